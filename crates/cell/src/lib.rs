@@ -1,0 +1,1 @@
+//! The scheduler, the device actors and the simulator.

@@ -1,0 +1,1 @@
+//! The PC-DMIS expression dialect.

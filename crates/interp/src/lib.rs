@@ -1,0 +1,1 @@
+//! Executes DMIS as a resumable state machine.

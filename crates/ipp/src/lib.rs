@@ -1,0 +1,1 @@
+//! The I++ DME driver and server.

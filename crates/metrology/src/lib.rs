@@ -1,0 +1,1 @@
+//! Fits, constructions, datum frames and tolerances.

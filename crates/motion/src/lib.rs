@@ -1,0 +1,1 @@
+//! Trajectories, bodies and clearance.

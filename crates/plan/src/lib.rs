@@ -1,0 +1,1 @@
+//! Verifies a program against a cell and shares work among carriages.

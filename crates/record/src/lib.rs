@@ -1,0 +1,1 @@
+//! What a job produces, as plain data.

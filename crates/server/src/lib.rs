@@ -1,0 +1,1 @@
+//! The REST API, the job queue and the dashboard.

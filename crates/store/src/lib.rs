@@ -1,0 +1,1 @@
+//! Programs, jobs and results in SQLite.
