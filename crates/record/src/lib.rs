@@ -1,1 +1,67 @@
-//! What a job produces, as plain data.
+//! What a job produces and how it is steered, as plain data.
+//!
+//! A running job emits [`Event`]s, and folding them gives a [`Document`], the result document. Start with those two.
+//! Everything here is at the edge of the system, so it is in millimetres, **degrees** and seconds.
+
+mod control;
+mod diagnostic;
+mod document;
+mod event;
+mod hit;
+mod live;
+mod measurement;
+mod timeline;
+
+pub use control::{Alarm, Control, Prompt, PromptKind, Reaction};
+pub use diagnostic::{Code, Diagnostic, Related, Severity};
+pub use document::{Document, Header, JobState, Verdict};
+pub use event::{Event, JobFile, Saved};
+pub use hit::Hit;
+pub use live::{Activity, CarriageState, CellState, TableState};
+pub use measurement::{Characteristic, Feature, Geometry, Placement, Status};
+pub use timeline::{Position, Span, SpanKind, Usage, usage};
+
+/// A point or a direction.
+pub type Xyz = [f64; 3];
+
+/// Text that many records share, such as a device name or a label.
+pub type Name = std::sync::Arc<str>;
+
+/// Declares an enum of fixed words, spelled the same in JSON, in SQL and on the terminal.
+macro_rules! words {
+    ($(#[$doc:meta])* $name:ident { $($(#[$meta:meta])* $variant:ident = $word:literal,)+ }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[derive(serde::Serialize, serde::Deserialize, utoipa::ToSchema)]
+        pub enum $name {
+            $($(#[$meta])* #[serde(rename = $word)] $variant,)+
+        }
+
+        impl $name {
+            /// The word for this value.
+            pub fn as_str(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $word,)+
+                }
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad(self.as_str())
+            }
+        }
+
+        impl std::str::FromStr for $name {
+            type Err = String;
+
+            fn from_str(word: &str) -> Result<Self, String> {
+                match word {
+                    $($word => Ok(Self::$variant),)+
+                    _ => Err(format!("`{word}` is not one of {}", [$($word),+].join(", "))),
+                }
+            }
+        }
+    };
+}
+pub(crate) use words;
