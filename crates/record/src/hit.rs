@@ -15,8 +15,10 @@ pub struct Hit {
     /// The line of the `PTMEAS` or `PAMEAS`.
     pub line: u32,
     /// The ball's centre in machine coordinates, at the moment of contact.
+    #[schema(value_type = [f64; 3])]
     pub center: Xyz,
     /// The unit vector from the surface to the ball's centre, as probed.
+    #[schema(value_type = [f64; 3])]
     pub direction: Xyz,
     /// The ball's radius; 0 for a non-contact sensor.
     pub radius: f64,

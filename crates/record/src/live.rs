@@ -25,6 +25,7 @@ pub struct CarriageState {
     #[schema(value_type = String)]
     pub name: Name,
     /// The centre of its tip, in machine coordinates.
+    #[schema(value_type = [f64; 3])]
     pub position: Xyz,
     /// The label of its sensor.
     #[schema(value_type = Option<String>)]

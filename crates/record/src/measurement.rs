@@ -9,12 +9,15 @@ use crate::{Name, Xyz, words};
 pub struct Geometry {
     /// The centre, a point on the feature, or a cone's apex.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<[f64; 3]>)]
     pub point: Option<Xyz>,
     /// The normal or the axis; a cone's leads to its wide end.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<[f64; 3]>)]
     pub direction: Option<Xyz>,
     /// A second direction: along a slot or an ellipse's major axis, or the normal of a line's plane.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<[f64; 3]>)]
     pub orientation: Option<Xyz>,
     /// The diameter; the major one of a torus or an ellipse.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -40,10 +43,13 @@ pub struct Geometry {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct Placement {
     /// Its origin.
+    #[schema(value_type = [f64; 3])]
     pub origin: Xyz,
     /// Its X axis.
+    #[schema(value_type = [f64; 3])]
     pub x: Xyz,
     /// Its Z axis.
+    #[schema(value_type = [f64; 3])]
     pub z: Xyz,
 }
 
@@ -76,6 +82,7 @@ pub struct Feature {
     pub frame: Option<Placement>,
     /// The hits as points on the surface, in the same coordinate system.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[schema(value_type = Vec<[f64; 3]>)]
     pub points: Vec<Xyz>,
 }
 

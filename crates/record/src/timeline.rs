@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::{Name, Xyz, words};
+use crate::{Name, words};
 
 words! {
     /// What a device did during a span.
@@ -26,7 +26,7 @@ words! {
 #[serde(untagged)]
 pub enum Position {
     /// The centre of a carriage's tip, in machine coordinates.
-    Tip(Xyz),
+    Tip([f64; 3]),
     /// A table's angle.
     Angle(f64),
 }
