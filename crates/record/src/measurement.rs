@@ -138,6 +138,10 @@ pub struct Characteristic {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[schema(value_type = Vec<String>)]
     pub datums: Vec<Name>,
+    /// The DMIS words that qualify its type, such as `XAXIS`, `RADIAL`, `2D` or `MMC`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[schema(value_type = Vec<String>)]
+    pub qualifiers: Vec<Name>,
 }
 
 impl Characteristic {
