@@ -1,0 +1,89 @@
+//! Features as the interpreter keeps them.
+//!
+//! Actuals and hits are in *part space*: machine coordinates as they were before any table turned. A nominal is bare
+//! numbers, read in whichever coordinate system is active when it is used (clause 5.3.2.3.1).
+
+use std::rc::Rc;
+
+use nalgebra::{Isometry3, Point3, Vector3};
+use serde::{Deserialize, Serialize};
+use tandem_record::Name;
+
+use super::geometry::{Geometry, SurfacePoint};
+use super::saved::{isometry, xyz};
+
+/// How a nominal was written. Its actual is written the same way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Notation {
+    /// Its points were polar.
+    pub polar: bool,
+    /// It used the longer of its type's formats: an arc's four points, both walls of parallel planes, a sphere's pole.
+    pub long: bool,
+}
+
+/// `F()`: a feature as drawn.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Nominal {
+    pub geometry: Geometry,
+    pub notation: Notation,
+    /// A direction or a size was zero, as in programs taught on the part: the numbers say nothing about the feature.
+    pub blank: bool,
+    /// `BOUND` planes, in the nominal's own numbers. Each normal points to the side that is trimmed away.
+    pub bounds: Vec<SurfacePoint>,
+}
+
+/// One contact, in part space.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Hit {
+    /// The ball's centre.
+    #[serde(with = "xyz")]
+    pub center: Point3<f64>,
+    /// The ball's radius; 0 for a non-contact sensor.
+    pub radius: f64,
+    /// Out of the material: as probed until the feature is fitted, then the fitted surface's.
+    #[serde(with = "xyz")]
+    pub normal: Vector3<f64>,
+    /// The point on the feature: the centre less the radius along the normal, or the centre itself under `PRCOMP/OFF`.
+    #[serde(with = "xyz")]
+    pub surface: Point3<f64>,
+    /// What was aimed at, in the nominal's own numbers.
+    pub target: SurfacePoint,
+}
+
+/// `FA()`: a feature as measured, constructed or given.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Feature {
+    pub label: Name,
+    /// Its `F()` when it was made. One that was given without an `F()` is its own nominal.
+    pub nominal: Rc<Nominal>,
+    /// From the nominal's numbers to part space, by the `D()` chain that was active when it was made.
+    #[serde(with = "isometry")]
+    pub nominal_frame: Isometry3<f64>,
+    /// The same by the `DA()` chain.
+    #[serde(with = "isometry")]
+    pub actual_frame: Isometry3<f64>,
+    /// In part space.
+    pub actual: Geometry,
+    /// What it was fitted to, after `GEOALG`'s elimination and filter. A best fit through points has them here too.
+    pub hits: Vec<Hit>,
+    /// The range of the fit's residuals.
+    pub form: Option<f64>,
+    /// The actuals that make up a pattern or a compound.
+    pub members: Vec<Rc<Feature>>,
+    pub carriages: Vec<Name>,
+    /// The line that made it.
+    pub line: u32,
+}
+
+impl Hit {
+    pub(crate) fn transformed(&self, by: &Isometry3<f64>) -> Self {
+        Self { center: by * self.center, normal: by * self.normal, surface: by * self.surface, ..*self }
+    }
+}
+
+impl Feature {
+    /// Where it is drawn, in part space.
+    pub(crate) fn drawn(&self) -> Geometry {
+        self.nominal.geometry.transformed(&self.nominal_frame)
+    }
+}

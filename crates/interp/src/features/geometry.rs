@@ -1,0 +1,299 @@
+//! The numbers of one feature, whatever its type.
+
+use std::sync::Arc;
+
+use nalgebra::{Isometry3, Point3, Rotation3, Vector3};
+use serde::{Deserialize, Serialize};
+
+/// Which side of a feature of size the probe is on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Side {
+    /// A hole or a slot.
+    Inner,
+    /// A boss or a block.
+    Outer,
+}
+
+/// A point on a surface, with the unit normal that points out of the material.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct SurfacePoint {
+    #[serde(with = "crate::features::saved::xyz")]
+    pub point: Point3<f64>,
+    #[serde(with = "crate::features::saved::xyz")]
+    pub normal: Vector3<f64>,
+}
+
+/// How a slot (`CPARLN`) ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Ends {
+    Round,
+    Flat,
+    Open,
+}
+
+/// What the members of a compound feature have in common.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Shared {
+    Axis,
+    Plane,
+    Center,
+}
+
+/// The latitudes and longitudes that bound a segment of a sphere or torus, each from start to stop.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Patch {
+    pub latitude: [f64; 2],
+    pub longitude: [f64; 2],
+}
+
+/// The type of a feature and its sizes. Each variant says what [`Geometry`]'s point and vectors mean for it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Form {
+    /// The direction is the surface normal.
+    Point,
+    /// The direction is the normal of the edge, the secondary that of the adjacent surface.
+    EdgePoint,
+    /// A bounded line runs from the point for `length`. The secondary is the normal of the plane it lies in.
+    Line { length: Option<f64> },
+    /// The direction is the normal.
+    Plane,
+    /// The direction is the normal of its plane.
+    Circle { diameter: f64 },
+    /// Runs counter-clockwise about the direction, from `start` past the secondary, for `sweep`.
+    Arc { radius: f64, start: f64, sweep: f64 },
+    /// Whole axes, the major along the secondary. `by_minor` says which of them is the feature's diameter.
+    Ellipse { major: f64, minor: f64, by_minor: bool },
+    /// `CPARLN`: the direction is the normal of its plane, and its length runs along the secondary.
+    Slot { ends: Ends, length: f64, width: f64 },
+    /// The direction is the pole; what lies above `latitude` can be touched.
+    Sphere { diameter: f64, latitude: Option<f64> },
+    /// A bounded cylinder runs from the point for `length`.
+    Cylinder { diameter: f64, length: Option<f64> },
+    /// The point is the apex, the direction leads to the open end and `angle` is the full one.
+    Cone { angle: f64 },
+    /// Diameters of the centre line and of the tube.
+    Torus { major: f64, minor: f64 },
+    /// The point and direction are those of the centre plane.
+    ParallelPlanes { width: f64 },
+    /// As parallel planes, each wall leaning by `draft` so that the width grows along the secondary.
+    SymmetricPlanes { width: f64, draft: f64 },
+    /// The point and direction are those of the centre plane; the axis is the secondary.
+    ElongatedCylinder { size: f64, radius: f64, length: Option<f64> },
+    /// `RCTNGL`: widths along the direction, the secondary and their cross product.
+    Prism { widths: [f64; 3] },
+    /// Runs from the point for `length`, and counter-clockwise from the secondary for `sweep`.
+    CylinderSegment { radius: f64, length: f64, sweep: f64 },
+    /// As a cylinder segment, with a radius at either end.
+    ConeSegment { radii: [f64; 2], length: f64, sweep: f64 },
+    /// The direction is the north pole and the secondary the prime meridian.
+    SphereSegment { radius: f64, patch: Patch },
+    /// As a sphere segment; `major` and `minor` are radii.
+    TorusSegment { major: f64, minor: f64, patch: Patch },
+    /// `REVSURF`: a polyline of (radius, height along the axis), written in the half plane of the secondary.
+    Revolution { profile: Arc<[[f64; 2]]> },
+    /// `GCURVE`: the point and direction are those of its plane.
+    Curve { points: Arc<[SurfacePoint]> },
+    /// `GSURF`.
+    Surface { points: Arc<[SurfacePoint]> },
+    /// `PATERN`: the labels of its members. An actual's point is their centroid.
+    Pattern { members: Arc<[String]> },
+    /// `COMPOUND`: the point and direction are those of what its members share.
+    Compound { shared: Shared, members: Arc<[String]> },
+    /// `OBJECT`: parameters that only their author understands, as DMIS text.
+    Object { parameters: Arc<[String]> },
+}
+
+/// A feature's shape and place. The vectors have unit length.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Geometry {
+    pub form: Form,
+    pub side: Option<Side>,
+    #[serde(with = "crate::features::saved::xyz")]
+    pub point: Point3<f64>,
+    #[serde(with = "crate::features::saved::xyz")]
+    pub direction: Vector3<f64>,
+    #[serde(with = "crate::features::saved::xyz")]
+    pub secondary: Vector3<f64>,
+}
+
+/// A point and a unit vector: a line along it, or a plane across it.
+pub(crate) type Located = (Point3<f64>, Vector3<f64>);
+
+impl SurfacePoint {
+    pub(crate) fn transformed(&self, by: &Isometry3<f64>) -> Self {
+        Self { point: by * self.point, normal: by * self.normal }
+    }
+}
+
+impl Side {
+    /// +1 where the probe is outside the shape, -1 where it is inside.
+    pub(crate) fn sign(self) -> f64 {
+        match self {
+            Self::Inner => -1.0,
+            Self::Outer => 1.0,
+        }
+    }
+}
+
+impl Form {
+    /// The minor word of its `FEAT` statement.
+    pub(crate) fn word(&self) -> &'static str {
+        match self {
+            Self::Point => "POINT",
+            Self::EdgePoint => "EDGEPT",
+            Self::Line { .. } => "LINE",
+            Self::Plane => "PLANE",
+            Self::Circle { .. } => "CIRCLE",
+            Self::Arc { .. } => "ARC",
+            Self::Ellipse { .. } => "ELLIPS",
+            Self::Slot { .. } => "CPARLN",
+            Self::Sphere { .. } => "SPHERE",
+            Self::Cylinder { .. } => "CYLNDR",
+            Self::Cone { .. } => "CONE",
+            Self::Torus { .. } => "TORUS",
+            Self::ParallelPlanes { .. } => "PARPLN",
+            Self::SymmetricPlanes { .. } => "SYMPLN",
+            Self::ElongatedCylinder { .. } => "ELONGCYL",
+            Self::Prism { .. } => "RCTNGL",
+            Self::CylinderSegment { .. } => "CYLRADSEGMNT",
+            Self::ConeSegment { .. } => "CONRADSEGMNT",
+            Self::SphereSegment { .. } => "SPHRADSEGMNT",
+            Self::TorusSegment { .. } => "TORRADSEGMNT",
+            Self::Revolution { .. } => "REVSURF",
+            Self::Curve { .. } => "GCURVE",
+            Self::Surface { .. } => "GSURF",
+            Self::Pattern { .. } => "PATERN",
+            Self::Compound { .. } => "COMPOUND",
+            Self::Object { .. } => "OBJECT",
+        }
+    }
+
+    /// The fewest points that fix it (clause 6.125).
+    pub(crate) fn least_points(&self) -> usize {
+        match self {
+            Self::Point | Self::EdgePoint | Self::Object { .. } | Self::Pattern { .. } | Self::Compound { .. } => 1,
+            Self::Line { .. } | Self::Curve { .. } => 2,
+            Self::Plane | Self::Circle { .. } | Self::Arc { .. } | Self::Surface { .. } => 3,
+            Self::Slot { ends: Ends::Open, .. } => 3,
+            Self::Sphere { .. } | Self::SphereSegment { .. } | Self::ParallelPlanes { .. } => 4,
+            Self::Ellipse { .. } | Self::Slot { .. } => 5,
+            Self::Cylinder { .. } | Self::CylinderSegment { .. } | Self::Cone { .. } | Self::ConeSegment { .. } => 6,
+            Self::SymmetricPlanes { .. } | Self::Revolution { .. } => 6,
+            Self::Torus { .. } | Self::TorusSegment { .. } | Self::ElongatedCylinder { .. } | Self::Prism { .. } => 9,
+        }
+    }
+
+    /// Whether it is an outline in a plane, so that `SNSET/DEPTH` applies to it.
+    pub(crate) fn is_outline(&self) -> bool {
+        matches!(self, Self::Circle { .. } | Self::Arc { .. } | Self::Ellipse { .. } | Self::Slot { .. })
+    }
+
+    /// The diameter of a round feature.
+    pub(crate) fn diameter(&self) -> Option<f64> {
+        match *self {
+            Self::Circle { diameter } | Self::Sphere { diameter, .. } | Self::Cylinder { diameter, .. } => Some(diameter),
+            Self::Arc { radius, .. } | Self::CylinderSegment { radius, .. } | Self::SphereSegment { radius, .. } => {
+                Some(2.0 * radius)
+            }
+            Self::Ellipse { major, minor, by_minor } => Some(if by_minor { minor } else { major }),
+            Self::Torus { major, .. } => Some(major),
+            Self::TorusSegment { major, .. } => Some(2.0 * major),
+            _ => None,
+        }
+    }
+
+    /// The distance between the long walls of a slot or block.
+    pub(crate) fn width(&self) -> Option<f64> {
+        match *self {
+            Self::Slot { width, .. } | Self::ParallelPlanes { width } | Self::SymmetricPlanes { width, .. } => Some(width),
+            Self::ElongatedCylinder { radius, .. } => Some(2.0 * radius),
+            _ => None,
+        }
+    }
+
+    /// How far a bounded line or axis runs from the feature's point.
+    pub(crate) fn axial_length(&self) -> Option<f64> {
+        match *self {
+            Self::Line { length } | Self::Cylinder { length, .. } | Self::ElongatedCylinder { length, .. } => length,
+            Self::CylinderSegment { length, .. } | Self::ConeSegment { length, .. } => Some(length),
+            _ => None,
+        }
+    }
+}
+
+impl Geometry {
+    /// A feature with no side, whose secondary is any vector across its direction.
+    pub(crate) fn new(form: Form, point: Point3<f64>, direction: Vector3<f64>) -> Self {
+        Self { form, side: None, point, direction, secondary: across(&direction, &Vector3::x()) }
+    }
+
+    /// The same feature in another coordinate system, or moved.
+    pub(crate) fn transformed(&self, by: &Isometry3<f64>) -> Self {
+        let moved = |points: &[SurfacePoint]| points.iter().map(|p| p.transformed(by)).collect();
+        let form = match &self.form {
+            Form::Curve { points } => Form::Curve { points: moved(points) },
+            Form::Surface { points } => Form::Surface { points: moved(points) },
+            form => form.clone(),
+        };
+        Self { form, side: self.side, point: by * self.point, direction: by * self.direction, secondary: by * self.secondary }
+    }
+
+    /// The feature's own coordinate system: Z is its direction and X its secondary, made square to Z.
+    pub(crate) fn pose(&self) -> Isometry3<f64> {
+        let x = across(&self.direction, &self.secondary);
+        let axes = Rotation3::from_basis_unchecked(&[x, self.direction.cross(&x), self.direction]);
+        Isometry3::from_parts(self.point.into(), axes.into())
+    }
+
+    /// The middle of a bounded feature, else its point.
+    pub(crate) fn center(&self) -> Point3<f64> {
+        let along = if matches!(self.form, Form::ElongatedCylinder { .. }) { self.secondary } else { self.direction };
+        self.point + along * self.form.axial_length().unwrap_or(0.0) / 2.0
+    }
+
+    /// The point that it reduces to (Table 8). As on most machines, an unbounded cylinder gives its own point.
+    pub(crate) fn as_point(&self) -> Option<Point3<f64>> {
+        match self.form {
+            Form::ConeSegment { radii: [start, end], length, .. } => {
+                (start != end).then(|| self.point + self.direction * length * start / (start - end))
+            }
+            Form::Line { .. } | Form::Plane | Form::ParallelPlanes { .. } | Form::SymmetricPlanes { .. } => None,
+            Form::ElongatedCylinder { .. } | Form::Revolution { .. } | Form::Object { .. } => None,
+            Form::Curve { .. } | Form::Surface { .. } | Form::Pattern { .. } => None,
+            Form::Compound { shared, .. } => (shared == Shared::Center).then_some(self.point),
+            _ => Some(self.center()),
+        }
+    }
+
+    /// The line that it reduces to (Table 8).
+    pub(crate) fn as_line(&self) -> Option<Located> {
+        match self.form {
+            Form::Line { .. } | Form::Cylinder { .. } | Form::Cone { .. } | Form::Revolution { .. } => {}
+            Form::CylinderSegment { .. } | Form::ConeSegment { .. } | Form::Torus { .. } | Form::TorusSegment { .. } => {}
+            Form::Compound { shared: Shared::Axis, .. } => {}
+            Form::Slot { .. } | Form::Ellipse { .. } => return Some((self.point, self.secondary)),
+            _ => return None,
+        }
+        Some((self.point, self.direction))
+    }
+
+    /// The plane that it reduces to (Table 8).
+    pub(crate) fn as_plane(&self) -> Option<Located> {
+        use Form::*;
+        let planar = matches!(self.form, Plane | ParallelPlanes { .. } | SymmetricPlanes { .. } | ElongatedCylinder { .. })
+            || matches!(self.form, Torus { .. } | TorusSegment { .. } | Compound { shared: Shared::Plane, .. });
+        planar.then_some((self.point, self.direction))
+    }
+}
+
+/// The unit vector square to `direction` that is nearest to `wanted`; any square one if they are parallel.
+pub(crate) fn across(direction: &Vector3<f64>, wanted: &Vector3<f64>) -> Vector3<f64> {
+    let square = |v: &Vector3<f64>| (v - direction * direction.dot(v)).try_normalize(1e-6);
+    square(wanted).or_else(|| square(&Vector3::x())).or_else(|| square(&Vector3::y())).unwrap_or_else(Vector3::x)
+}
+
+/// The counter-clockwise angle about `axis` from one vector to another, from 0 to a full turn.
+pub(crate) fn turn_between(axis: &Vector3<f64>, from: &Vector3<f64>, to: &Vector3<f64>) -> f64 {
+    let cosine = from.dot(to) - from.dot(axis) * to.dot(axis);
+    from.cross(to).dot(axis).atan2(cosine).rem_euclid(std::f64::consts::TAU)
+}
