@@ -3,6 +3,7 @@
 //! Millimetres, radians and seconds throughout. Start with [`Command`].
 
 mod command;
+mod features;
 mod probing;
 
 pub use command::*;

@@ -191,7 +191,9 @@ impl Form {
     /// The diameter of a round feature.
     pub(crate) fn diameter(&self) -> Option<f64> {
         match *self {
-            Self::Circle { diameter } | Self::Sphere { diameter, .. } | Self::Cylinder { diameter, .. } => Some(diameter),
+            Self::Circle { diameter } | Self::Sphere { diameter, .. } | Self::Cylinder { diameter, .. } => {
+                Some(diameter)
+            }
             Self::Arc { radius, .. } | Self::CylinderSegment { radius, .. } | Self::SphereSegment { radius, .. } => {
                 Some(2.0 * radius)
             }
@@ -205,7 +207,9 @@ impl Form {
     /// The distance between the long walls of a slot or block.
     pub(crate) fn width(&self) -> Option<f64> {
         match *self {
-            Self::Slot { width, .. } | Self::ParallelPlanes { width } | Self::SymmetricPlanes { width, .. } => Some(width),
+            Self::Slot { width, .. } | Self::ParallelPlanes { width } | Self::SymmetricPlanes { width, .. } => {
+                Some(width)
+            }
             Self::ElongatedCylinder { radius, .. } => Some(2.0 * radius),
             _ => None,
         }
@@ -235,7 +239,13 @@ impl Geometry {
             Form::Surface { points } => Form::Surface { points: moved(points) },
             form => form.clone(),
         };
-        Self { form, side: self.side, point: by * self.point, direction: by * self.direction, secondary: by * self.secondary }
+        Self {
+            form,
+            side: self.side,
+            point: by * self.point,
+            direction: by * self.direction,
+            secondary: by * self.secondary,
+        }
     }
 
     /// The feature's own coordinate system: Z is its direction and X its secondary, made square to Z.
@@ -269,7 +279,10 @@ impl Geometry {
     pub(crate) fn as_line(&self) -> Option<Located> {
         match self.form {
             Form::Line { .. } | Form::Cylinder { .. } | Form::Cone { .. } | Form::Revolution { .. } => {}
-            Form::CylinderSegment { .. } | Form::ConeSegment { .. } | Form::Torus { .. } | Form::TorusSegment { .. } => {}
+            Form::CylinderSegment { .. }
+            | Form::ConeSegment { .. }
+            | Form::Torus { .. }
+            | Form::TorusSegment { .. } => {}
             Form::Compound { shared: Shared::Axis, .. } => {}
             Form::Slot { .. } | Form::Ellipse { .. } => return Some((self.point, self.secondary)),
             _ => return None,
@@ -280,8 +293,9 @@ impl Geometry {
     /// The plane that it reduces to (Table 8).
     pub(crate) fn as_plane(&self) -> Option<Located> {
         use Form::*;
-        let planar = matches!(self.form, Plane | ParallelPlanes { .. } | SymmetricPlanes { .. } | ElongatedCylinder { .. })
-            || matches!(self.form, Torus { .. } | TorusSegment { .. } | Compound { shared: Shared::Plane, .. });
+        let planar =
+            matches!(self.form, Plane | ParallelPlanes { .. } | SymmetricPlanes { .. } | ElongatedCylinder { .. })
+                || matches!(self.form, Torus { .. } | TorusSegment { .. } | Compound { shared: Shared::Plane, .. });
         planar.then_some((self.point, self.direction))
     }
 }

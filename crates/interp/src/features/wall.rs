@@ -71,7 +71,9 @@ fn outside(form: &Form, p: &Vector3<f64>) -> Option<Outside> {
         Form::Torus { major, minor } => ball(p - radial * major / 2.0, minor / 2.0),
         Form::TorusSegment { major, minor, .. } => ball(p - radial * major, minor),
         Form::Ellipse { major, minor, .. } => outside_ellipse(major / 2.0, minor / 2.0, p.xy()),
-        Form::Slot { ends: Ends::Round, length, width } => ball(x * past(p.x, (length - width) / 2.0) + y * p.y, width / 2.0),
+        Form::Slot { ends: Ends::Round, length, width } => {
+            ball(x * past(p.x, (length - width) / 2.0) + y * p.y, width / 2.0)
+        }
         Form::Slot { ends: Ends::Flat, length, width } => farther(slab(y, width), slab(x, length)),
         Form::Slot { ends: Ends::Open, width, .. } => slab(y, width),
         Form::ParallelPlanes { width } => slab(z, width),
@@ -85,7 +87,11 @@ fn outside(form: &Form, p: &Vector3<f64>) -> Option<Outside> {
             let (gap, normal) = outside_profile(profile, Vector2::new(r, p.z))?;
             (gap, radial * normal.x + z * normal.y)
         }
-        Form::Curve { .. } | Form::Surface { .. } | Form::Pattern { .. } | Form::Compound { .. } | Form::Object { .. } => {
+        Form::Curve { .. }
+        | Form::Surface { .. }
+        | Form::Pattern { .. }
+        | Form::Compound { .. }
+        | Form::Object { .. } => {
             return None;
         }
     })
