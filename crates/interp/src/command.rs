@@ -8,6 +8,7 @@ use std::fmt;
 use nalgebra::{Point3, Unit, Vector3};
 use tandem_record::{Diagnostic, Name, Prompt};
 
+use crate::extension::Extension;
 use crate::probing::{Contact, Scan, Touch};
 
 /// A carriage, by its place in the cell.
@@ -143,6 +144,15 @@ pub enum Command {
         /// How fast.
         pace: Pace,
     },
+    /// Move the tip's centre through these points without stopping, as along an arc. Replies [`Reply::At`].
+    Follow {
+        /// The points after the present position.
+        path: Vec<Point3<f64>>,
+        /// How fast.
+        pace: Pace,
+    },
+    /// From now on this carriage rounds the corners between moves within this radius (`FLY`), or stops at each.
+    Fly(Option<f64>),
     /// Move to the carriage's home in the cell file. Replies [`Reply::At`].
     Home(Pace),
     /// Say where the tip's centre is. Replies [`Reply::At`].
@@ -162,17 +172,34 @@ pub enum Command {
         /// How fast.
         pace: Pace,
     },
+    /// A `CRGDEF` gives this carriage a work volume.
+    DefineVolume {
+        /// Which.
+        carriage: CarriageId,
+        /// Two opposite corners.
+        corners: [Point3<f64>; 2],
+    },
+    /// A `ROTDEF` says where a table is while every table stands at its starting angle.
+    DefineTable {
+        /// Which.
+        table: TableId,
+        /// A point on its axis.
+        center: Point3<f64>,
+        /// Its axis.
+        axis: Unit<Vector3<f64>>,
+        /// The table that it rides on.
+        base: Option<TableId>,
+    },
+    /// Read every temperature sensor of the cell. Replies [`Reply::Temperatures`].
+    ReadTemperatures,
     /// Take this collision zone, first come first served.
     EnterZone(Name),
     /// Give up this collision zone.
     LeaveZone(Name),
-    /// Wait until these carriages have all reached this marker.
-    WaitMarker {
-        /// The marker's number.
-        marker: u32,
-        /// Who meets there.
-        carriages: Vec<CarriageId>,
-    },
+    /// A `DMESW/COMAND` extension that the cell carries out.
+    Extension(Extension),
+    /// The interrupt routine has ended. The reply is the reply to the command that it interrupted.
+    Return,
     /// Stand still for this long.
     Delay(f64),
     /// Hold until the operator goes on. The simulator goes on by itself.
@@ -199,6 +226,10 @@ pub enum Reply {
         /// Its ball's radius; a controller's outranks the program's.
         radius: f64,
     },
+    /// Degrees Celsius, by sensor name.
+    Temperatures(Vec<(Name, f64)>),
+    /// Not done yet: first run this macro on the same lane, then yield [`Command::Return`].
+    Interrupt(Name),
     /// What the operator typed.
     Answer(String),
     /// What the work returned.

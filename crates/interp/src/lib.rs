@@ -3,8 +3,10 @@
 //! Millimetres, radians and seconds throughout. Start with [`Command`].
 
 mod command;
+mod extension;
 mod features;
 mod probing;
 
 pub use command::*;
+pub use extension::{Extension, Routine};
 pub use probing::*;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use nalgebra::{Isometry3, Point3, Unit, Vector3};
 use tandem_record::Name;
 
-use crate::command::Pace;
+use crate::command::{Pace, TableId};
 
 /// One `PTMEAS`: a move to the approach point, the touch, and a move back.
 #[derive(Clone, Debug)]
@@ -45,6 +45,9 @@ pub struct Scan {
     pub path: Vec<ScanPoint>,
     /// Along the path.
     pub pace: Pace,
+    /// A table that turns by this angle meanwhile, evenly from the first point to the last. Each point's `target` and
+    /// `normal` are then those at its own moment; the subject's `frame` is that of the first.
+    pub turn: Option<(TableId, f64)>,
 }
 
 /// One point of a scan; the fields are those of a [`Touch`].

@@ -114,9 +114,11 @@ impl Sweep {
         let styli = (!self.search && !other.search).then_some((&self.stylus, &other.stylus, 0.0));
         let rams = [(&self.ram, &other.ram), (&self.ram, &other.stylus), (&self.stylus, &other.ram)];
         self.bounds.is_apart(&other.bounds, clearance)
-            || rams.into_iter().map(|(a, b)| (a, b, clearance)).chain(styli).all(|(a, b, least)| {
-                a.bounds().is_apart(&b.bounds(), least) || gap(a, b).distance >= least - TOLERANCE
-            })
+            || rams
+                .into_iter()
+                .map(|(a, b)| (a, b, clearance))
+                .chain(styli)
+                .all(|(a, b, least)| a.bounds().is_apart(&b.bounds(), least) || gap(a, b).distance >= least - TOLERANCE)
     }
 
     /// Whether the ram keeps `clearance` from the solid and the stylus stays out of it.

@@ -9,6 +9,10 @@ pub struct Hit {
     /// The carriage that took it. Each carriage takes its hits in the same order in every `CRMODE`.
     #[schema(value_type = String)]
     pub carriage: Name,
+    /// Which of that carriage's touches and scans gave it, from 0. One that found nothing leaves a gap, and a retry
+    /// counts again from the start of its feature.
+    #[serde(default)]
+    pub touch: u32,
     /// The feature's label.
     #[schema(value_type = String)]
     pub feature: Name,
