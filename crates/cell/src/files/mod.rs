@@ -1,0 +1,14 @@
+//! The cell, part and hits files. Their values are as written: millimetres, **degrees** and seconds.
+
+mod cell;
+mod checks;
+mod hits;
+mod part;
+mod text;
+
+pub use cell::{
+    CarriageConfig, CellConfig, InputConfig, SIMULATED, SensorConfig, TableConfig, ThermometerConfig, ZoneConfig,
+};
+pub use checks::Problem;
+pub use hits::HitsFile;
+pub use part::{CarriageError, Deviation, Part, PartPose, ScriptedInput, TableError, TipError};
