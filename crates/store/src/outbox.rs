@@ -1,0 +1,76 @@
+//! The log of events, and how far each target has got in it.
+
+use rusqlite::Connection;
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::sql::{Json, Sql, json};
+use crate::{Job, Result, Store, Time};
+
+/// Something that happened, written in the same transaction as the change itself.
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+pub struct StoredEvent {
+    /// Rises with every event, and is never used twice.
+    pub id: i64,
+    /// When it happened.
+    pub time: Time,
+    /// `job.` and the job's new state; `job.released`, `job.changed`, `program.uploaded`, `prompt` or `alarm`.
+    #[serde(rename = "type")]
+    pub kind: String,
+    /// The job, for every `job.` event.
+    #[schema(value_type = Object)]
+    pub data: serde_json::Value,
+}
+
+pub(crate) fn publish(db: &Connection, kind: &str, data: &impl Serialize) -> Result<()> {
+    db.run("INSERT INTO events (time, type, data) VALUES (?, ?, ?)", (Time::now(), kind, Json(data))).map(drop)
+}
+
+pub(crate) fn publish_state(db: &Connection, job: &Job) -> Result<()> {
+    publish(db, &format!("job.{}", job.state), job)
+}
+
+pub(crate) fn newest(db: &Connection) -> Result<i64> {
+    Ok(db.value("SELECT max(id) FROM events", [])?.unwrap_or(0))
+}
+
+impl Store {
+    /// The id of the newest event; 0 where there is none.
+    pub fn newest_event(&self) -> Result<i64> {
+        self.read(newest)
+    }
+
+    /// Up to `limit` of the events that follow the one with the id `after`.
+    pub fn events(&self, after: i64, limit: u32) -> Result<Vec<StoredEvent>> {
+        self.read(|db| {
+            db.rows("SELECT id, time, type, data FROM events WHERE id > ? ORDER BY id LIMIT ?", (after, limit), |row| {
+                Ok(StoredEvent { id: row.get(0)?, time: row.get(1)?, kind: row.get(2)?, data: json(row, 3)? })
+            })
+        })
+    }
+
+    /// Publishes an event that goes with no other change.
+    pub fn publish(&self, kind: &'static str, data: serde_json::Value) -> Result<()> {
+        self.write(move |db| publish(db, kind, &data))
+    }
+
+    /// The last event that `target` has acknowledged. A new target starts at the present.
+    pub fn open_delivery(&self, target: &str) -> Result<i64> {
+        let target = target.to_owned();
+        self.write(move |db| {
+            db.run("INSERT OR IGNORE INTO deliveries VALUES (?, ?)", (&target, newest(db)?))?;
+            Ok(db.value("SELECT event FROM deliveries WHERE target = ?", [target])?.unwrap_or(0))
+        })
+    }
+
+    /// Notes that `target` has every event up to this one.
+    pub fn delivered(&self, target: &str, event: i64) -> Result<()> {
+        let target = target.to_owned();
+        self.write(move |db| db.run("UPDATE deliveries SET event = ? WHERE target = ?", (event, target)).map(drop))
+    }
+
+    /// Forgets the events up to and including this one.
+    pub fn forget_events(&self, up_to: i64) -> Result<()> {
+        self.write(move |db| db.run("DELETE FROM events WHERE id <= ? AND id < ?", (up_to, newest(db)?)).map(drop))
+    }
+}

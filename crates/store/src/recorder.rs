@@ -1,0 +1,104 @@
+//! How a running job's events reach the disk without making the cell wait for each commit.
+
+mod ledger;
+
+use std::sync::{Arc, Mutex};
+
+use rusqlite::Connection;
+use tandem_record::Event;
+
+pub(crate) use self::ledger::Ledger;
+use crate::database::lock;
+use crate::{Error, Job, Result, Store};
+
+/// How far the cell may run ahead of the disk, in events. It bounds the memory that a fast simulation takes.
+const BACKLOG: usize = 16_384;
+
+/// Stores one job's events as they come.
+///
+/// What is on disk is always a prefix of the events: after a write has failed, nothing later is written, and every call
+/// gives that error.
+#[derive(Clone)]
+pub struct Recorder {
+    store: Store,
+    job: Arc<Job>,
+    shared: Arc<Shared>,
+}
+
+struct Shared {
+    backlog: Mutex<Backlog>,
+    ledger: Mutex<Ledger>,
+}
+
+#[derive(Default)]
+struct Backlog {
+    events: Vec<Event>,
+    failure: Option<Error>,
+}
+
+impl Shared {
+    fn write_backlog(&self, db: &Connection) -> Result<()> {
+        let events = {
+            let mut backlog = lock(&self.backlog);
+            backlog.failure.clone().map_or(Ok(()), Err)?;
+            std::mem::take(&mut backlog.events)
+        };
+        // Noted at once, since a later piece may be waiting in this same transaction.
+        lock(&self.ledger).write(db, events).inspect_err(|error| self.fail(error))
+    }
+
+    fn fail(&self, error: &Error) {
+        lock(&self.backlog).failure.get_or_insert_with(|| error.clone());
+    }
+}
+
+impl Recorder {
+    pub(crate) fn new(store: Store, ledger: Ledger) -> Self {
+        let job = Arc::new(ledger.job().clone());
+        Self { store, job, shared: Arc::new(Shared { backlog: Mutex::default(), ledger: Mutex::new(ledger) }) }
+    }
+
+    /// The job, as it was when it began.
+    pub fn job(&self) -> &Job {
+        &self.job
+    }
+
+    /// Takes one event. It is written a moment later; but a state that ends the job is on disk, with all that went
+    /// before it, when this returns.
+    pub fn record(&self, event: Event) -> Result<()> {
+        let ends = matches!(event, Event::State { state, .. } if state.has_ended());
+        let waiting = {
+            let mut backlog = lock(&self.shared.backlog);
+            backlog.failure.clone().map_or(Ok(()), Err)?;
+            backlog.events.push(event);
+            backlog.events.len()
+        };
+        if ends || waiting >= BACKLOG {
+            return self.flush();
+        }
+        if waiting == 1 {
+            self.write_soon(drop);
+        }
+        Ok(())
+    }
+
+    /// Waits until every event so far is on disk.
+    pub fn flush(&self) -> Result<()> {
+        let (reply, outcome) = crossbeam_channel::bounded(1);
+        self.write_soon(move |result| drop(reply.send(result)));
+        outcome.recv().unwrap_or(Err(Error::Stopped))
+    }
+
+    /// Sets the part's disposition. It is written together with the state that ends the job.
+    pub fn dispose(&self, disposition: Option<String>) {
+        lock(&self.shared.ledger).disposition = disposition;
+    }
+
+    fn write_soon(&self, done: impl FnOnce(Result<()>) + Send + 'static) {
+        let (writing, settling) = (Arc::clone(&self.shared), Arc::clone(&self.shared));
+        self.store.writer().queue(
+            move |db| writing.write_backlog(db),
+            move |result| done(result.inspect_err(|error| settling.fail(error))),
+        );
+    }
+}
