@@ -28,6 +28,7 @@ pub type Xyz = [f64; 3];
 pub type Name = std::sync::Arc<str>;
 
 /// Declares an enum of fixed words, spelled the same in JSON, in SQL and on the terminal.
+#[macro_export]
 macro_rules! words {
     ($(#[$doc:meta])* $name:ident { $($(#[$meta:meta])* $variant:ident = $word:literal,)+ }) => {
         $(#[$doc])*
@@ -55,7 +56,7 @@ macro_rules! words {
         impl std::str::FromStr for $name {
             type Err = String;
 
-            fn from_str(word: &str) -> Result<Self, String> {
+            fn from_str(word: &str) -> std::result::Result<Self, String> {
                 match word {
                     $($word => Ok(Self::$variant),)+
                     _ => Err(format!("`{word}` is not one of {}", [$($word),+].join(", "))),
@@ -64,4 +65,3 @@ macro_rules! words {
         }
     };
 }
-pub(crate) use words;

@@ -31,7 +31,19 @@ impl SeriesIndex {
         let extra = (!extra.is_empty()).then_some(Json(extra));
         db.run(
             "INSERT OR REPLACE INTO characteristics VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            params![series, job, seq, c.line, c.status.as_str(), c.nominal, c.measured, c.deviation, c.lower, c.upper, extra],
+            params![
+                series,
+                job,
+                seq,
+                c.line,
+                c.status.as_str(),
+                c.nominal,
+                c.measured,
+                c.deviation,
+                c.lower,
+                c.upper,
+                extra
+            ],
         )?;
         Ok(())
     }
@@ -40,7 +52,8 @@ impl SeriesIndex {
         let occurrence = self.occurrences.entry((c.label.clone(), c.kind.clone(), c.features.clone())).or_default();
         *occurrence += 1;
         let key = params![self.program, &*c.label, &*c.kind, Json(&c.features), *occurrence];
-        let sql = "SELECT id FROM series WHERE program = ? AND label = ? AND type = ? AND features = ? AND occurrence = ?";
+        let sql =
+            "SELECT id FROM series WHERE program = ? AND label = ? AND type = ? AND features = ? AND occurrence = ?";
         if let Some(id) = db.value(sql, key)? {
             return Ok(id);
         }
@@ -51,7 +64,8 @@ impl SeriesIndex {
 
 /// A job's characteristics, in program order.
 pub(crate) fn of_job(db: &Connection, job: JobId) -> Result<Vec<Characteristic>> {
-    let sql = "SELECT label, type, features, line, status, nominal, measured, deviation, lower, upper, coalesce(extra, '{}')
+    let sql =
+        "SELECT label, type, features, line, status, nominal, measured, deviation, lower, upper, coalesce(extra, '{}')
                FROM characteristics JOIN series ON id = series WHERE job = ? ORDER BY seq";
     db.rows(sql, [job], fields)?.into_iter().map(|fields| Ok(serde_json::from_value(fields.into())?)).collect()
 }

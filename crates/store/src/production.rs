@@ -80,7 +80,8 @@ impl Store {
     pub fn tally(&self, filter: &JobFilter) -> Result<Vec<(JobState, Verdict, u32)>> {
         self.read(|db| {
             let jobs = filter.condition(db, None)?;
-            let sql = format!("SELECT state, verdict, count(*) FROM jobs {} WHERE {} GROUP BY 1, 2", jobs.access, jobs.sql);
+            let sql =
+                format!("SELECT state, verdict, count(*) FROM jobs {} WHERE {} GROUP BY 1, 2", jobs.access, jobs.sql);
             db.rows(&sql, jobs.params(), |row| Ok((word(row, 0)?, word(row, 1)?, row.get(2)?)))
         })
     }
@@ -98,7 +99,8 @@ impl Store {
                 jobs.access, jobs.sql
             );
             db.rows(&sql, jobs.params(), |row| {
-                let (start, passed, failed, busy): (Time, u32, u32, f64) = (row.get(0)?, row.get(2)?, row.get(3)?, row.get(4)?);
+                let (start, passed, failed, busy): (Time, u32, u32, f64) =
+                    (row.get(0)?, row.get(2)?, row.get(3)?, row.get(4)?);
                 let yield_share = (passed + failed > 0).then(|| f64::from(passed) / f64::from(passed + failed));
                 let elapsed = (now.0 - start.0).clamp(1, length) as f64 / 1000.0;
                 // A job counts wholly in the period in which it ends, and a simulation may outrun the clock.
@@ -117,7 +119,9 @@ impl Store {
                  WHERE {} GROUP BY device ORDER BY device",
                 jobs.access, jobs.sql
             );
-            db.rows(&sql, jobs.params(), |row| Ok(Usage { device: row.get(0)?, busy: row.get(1)?, waiting: row.get(2)? }))
+            db.rows(&sql, jobs.params(), |row| {
+                Ok(Usage { device: row.get(0)?, busy: row.get(1)?, waiting: row.get(2)? })
+            })
         })
     }
 }

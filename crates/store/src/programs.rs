@@ -61,7 +61,8 @@ pub struct ProgramVersion {
     pub uploaded_by: Option<String>,
 }
 
-const SELECT: &str = "SELECT name, version, sha256, files, diagnostics, cycle_time, uploaded, uploaded_by FROM programs";
+const SELECT: &str =
+    "SELECT name, version, sha256, files, diagnostics, cycle_time, uploaded, uploaded_by FROM programs";
 
 fn read(row: &Row) -> rusqlite::Result<ProgramVersion> {
     Ok(ProgramVersion {
@@ -142,7 +143,8 @@ impl Store {
     /// The content of a version's files, the main one first.
     pub fn program_files(&self, program: &ProgramVersion) -> Result<Vec<SourceFile>> {
         self.read(|db| {
-            let load = |file: &FileEntry| Ok(SourceFile { name: file.name.clone(), bytes: blobs::get(db, &file.sha256)? });
+            let load =
+                |file: &FileEntry| Ok(SourceFile { name: file.name.clone(), bytes: blobs::get(db, &file.sha256)? });
             program.files.iter().map(load).collect()
         })
     }

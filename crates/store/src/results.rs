@@ -66,7 +66,9 @@ impl Store {
 
     /// A job's DMIS output so far.
     pub fn output(&self, id: JobId) -> Result<String> {
-        self.read_job(id, |db, _| Ok(db.rows(PIECES, (id, Log::Output.as_str()), |row| row.get::<_, String>(0))?.concat()))
+        self.read_job(id, |db, _| {
+            Ok(db.rows(PIECES, (id, Log::Output.as_str()), |row| row.get::<_, String>(0))?.concat())
+        })
     }
 
     /// What a job's program has told the operator.
@@ -96,7 +98,9 @@ impl Store {
 
     /// The names of the files that a job's program wrote.
     pub fn file_names(&self, id: JobId) -> Result<Vec<String>> {
-        self.read_job(id, |db, _| db.rows("SELECT name FROM job_files WHERE job = ? ORDER BY name", [id], |row| row.get(0)))
+        self.read_job(id, |db, _| {
+            db.rows("SELECT name FROM job_files WHERE job = ? ORDER BY name", [id], |row| row.get(0))
+        })
     }
 
     /// The text of a file that a job's program wrote.

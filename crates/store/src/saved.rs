@@ -11,9 +11,10 @@ use crate::{Job, Result, Source, Time, blobs};
 pub(crate) fn put(db: &Connection, job: &Job, item: &Saved) -> Result<()> {
     let source = job.source.as_str();
     match &item.value {
-        Some(value) => {
-            db.run("INSERT OR REPLACE INTO saved VALUES (?, ?, ?, ?, ?)", (source, &item.key, Json(value), job.id, Time::now()))
-        }
+        Some(value) => db.run(
+            "INSERT OR REPLACE INTO saved VALUES (?, ?, ?, ?, ?)",
+            (source, &item.key, Json(value), job.id, Time::now()),
+        ),
         None => db.run("DELETE FROM saved WHERE source = ? AND key = ?", (source, &item.key)),
     }
     .map(drop)

@@ -104,7 +104,12 @@ fn insert(db: &Connection, job: &NewJob, route: Route, batch: Option<JobId>) -> 
 }
 
 /// Runs `make` unless this key has made a job before.
-fn once(db: &Connection, scope: &str, key: Option<Idempotency>, make: impl FnOnce() -> Result<Job>) -> Result<Submitted> {
+fn once(
+    db: &Connection,
+    scope: &str,
+    key: Option<Idempotency>,
+    make: impl FnOnce() -> Result<Job>,
+) -> Result<Submitted> {
     let Some(Idempotency { key, digest }) = key else {
         return Ok(Submitted { job: make()?, repeated: false });
     };
@@ -181,7 +186,10 @@ impl Store {
         self.write(move |db| {
             once(db, "import", Some(key), || {
                 let id = insert(db, &job, Route::Import, None)?;
-                db.run("UPDATE jobs SET state = ?, started = submitted WHERE id = ?", (JobState::Running.as_str(), id))?;
+                db.run(
+                    "UPDATE jobs SET state = ?, started = submitted WHERE id = ?",
+                    (JobState::Running.as_str(), id),
+                )?;
                 Ledger::new(job::find(db, id)?, Some(measured)).write(db, events)?;
                 job::find(db, id)
             })

@@ -1,8 +1,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use jiff::Timestamp;
 use jiff::tz::TimeZone;
-use jiff::{Timestamp, civil};
 use rusqlite::types::{FromSql, FromSqlResult, ToSql, ToSqlOutput, ValueRef};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use utoipa::ToSchema;
@@ -20,8 +20,7 @@ impl Time {
 
     /// Reads a date and time that names no zone as the time of this computer's clock.
     pub(crate) fn local(text: &str) -> Option<Self> {
-        let zoned = text.parse::<civil::DateTime>().ok()?.to_zoned(TimeZone::system()).ok()?;
-        Some(Self(zoned.timestamp().as_millisecond()))
+        Some(Self(TimeZone::system().to_timestamp(text.parse().ok()?).ok()?.as_millisecond()))
     }
 
     /// So many seconds later.
@@ -46,7 +45,7 @@ impl FromStr for Time {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let utc = |_| Ok::<_, jiff::Error>(text.parse::<civil::DateTime>()?.to_zoned(TimeZone::UTC)?.timestamp());
+        let utc = |_| TimeZone::UTC.to_timestamp(text.parse()?);
         match text.parse::<Timestamp>().or_else(utc) {
             Ok(moment) => Ok(Self(moment.as_millisecond())),
             Err(_) => Err(format!("`{text}` is not a time such as 2026-03-01 or 2026-03-01T06:00:00Z")),

@@ -78,6 +78,8 @@ impl Store {
 
     /// The valid token that has this secret.
     pub fn token(&self, secret: &str) -> Result<Option<Token>> {
-        self.read(|db| db.row(&format!("{SELECT} WHERE sha256 = ? AND revoked IS NULL"), [sha256(secret.as_bytes())], read))
+        self.read(|db| {
+            db.row(&format!("{SELECT} WHERE sha256 = ? AND revoked IS NULL"), [sha256(secret.as_bytes())], read)
+        })
     }
 }

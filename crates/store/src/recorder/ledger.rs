@@ -116,12 +116,27 @@ impl Ledger {
     }
 
     fn write_hits(&mut self, db: &Connection, hits: Vec<Hit>) -> Result<()> {
-        let mut insert = db.prepare_cached("INSERT OR REPLACE INTO hits VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")?;
+        let mut insert =
+            db.prepare_cached("INSERT OR REPLACE INTO hits VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")?;
         for hit in hits {
             let ([x, y, z], [i, j, k]) = (hit.center, hit.direction);
             let seq = self.hits.entry(hit.carriage.clone()).or_default();
             let (carriage, feature) = (&*hit.carriage, &*hit.feature);
-            insert.execute(params![self.job.id, carriage, *seq, feature, hit.line, x, y, z, i, j, k, hit.radius, hit.time])?;
+            insert.execute(params![
+                self.job.id,
+                carriage,
+                *seq,
+                feature,
+                hit.line,
+                x,
+                y,
+                z,
+                i,
+                j,
+                k,
+                hit.radius,
+                hit.time
+            ])?;
             *seq += 1;
         }
         Ok(())
@@ -202,7 +217,12 @@ fn write_header(db: &Connection, job: &Job, header: &Header) -> Result<()> {
     let either = |submitted: &Option<String>, told: &Option<String>| submitted.clone().or_else(|| told.clone());
     db.run(
         "UPDATE jobs SET serial = ?, part_id = ?, lot = ? WHERE id = ?",
-        (either(&job.serial, &header.serial), either(&job.part_id, &header.part_id), either(&job.lot, &header.lot), job.id),
+        (
+            either(&job.serial, &header.serial),
+            either(&job.part_id, &header.part_id),
+            either(&job.lot, &header.lot),
+            job.id,
+        ),
     )?;
     Ok(())
 }

@@ -1,0 +1,7 @@
+//! The store against real SQLite files.
+
+mod file;
+mod history;
+mod queue;
+mod recording;
+mod support;
