@@ -1,17 +1,20 @@
 //! The subcommands. Each module has an `Args`, whose doc comment is its help, and an `execute`.
 
+mod eval;
 mod manual;
 
 use crate::Outcome;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
+    Eval(eval::Args),
     Manual(manual::Args),
 }
 
 impl Command {
     pub(crate) fn execute(self) -> Outcome {
         match self {
+            Self::Eval(args) => eval::execute(args),
             Self::Manual(args) => manual::execute(args),
         }
     }

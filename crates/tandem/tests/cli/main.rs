@@ -1,4 +1,5 @@
 //! Drives the real binary as its users do. One module a topic.
 
+mod eval;
 mod help;
 mod support;

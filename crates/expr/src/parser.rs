@@ -1,0 +1,449 @@
+//! Tokens to instructions, in one pass.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use tandem_record::Code;
+
+use crate::code::{Instruction, Member, Op, PathStep, Routine};
+use crate::error::{Error, Mistake};
+use crate::lexer::{Lexeme, Token, lex};
+use crate::operators::Operator;
+use crate::references::is_dimension_element;
+use crate::value::Value;
+use crate::{functions, limits};
+
+/// A parsed expression: statements separated by `;`, the last of which gives the value.
+#[derive(Debug, Clone)]
+pub struct Expression(pub(crate) Arc<Routine>);
+
+impl Expression {
+    /// Parses `text`.
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        Self::parse_part(&text.into(), 0..text.len())
+    }
+
+    /// Parses a part of `text`, so that a caret can point into the whole.
+    pub(crate) fn parse_part(text: &Arc<str>, part: Range<usize>) -> Result<Self, Error> {
+        if text.len() > limits::TEXT {
+            return Err(Mistake::limit(format!("the text is longer than {} bytes", limits::TEXT)).at(text, 0..0));
+        }
+        let lexemes = lex(text, part.clone())?;
+        let mut parser = Parser { text, lexemes, at: 0, nesting: 0, parameters: Vec::new(), code: Vec::new() };
+        parser.statements()?;
+        Ok(Self(Arc::new(Routine { text: Arc::clone(text), span: part, parameters: 0, instructions: parser.code })))
+    }
+
+    /// Like [`Self::parse_part`], but `A=1` as the last statement is refused: it would always hold.
+    pub(crate) fn parse_condition(text: &Arc<str>, part: Range<usize>) -> Result<Self, Error> {
+        let expression = Self::parse_part(text, part)?;
+        match expression.0.instructions.last() {
+            Some(Instruction { op: Op::Assign(..), span }) => {
+                Err(Mistake::new(Code::Syntax, "= assigns; write == to compare").at(text, span.clone()))
+            }
+            _ => Ok(expression),
+        }
+    }
+
+    /// The text it was parsed from.
+    pub fn text(&self) -> &str {
+        self.0.text[self.0.span.clone()].trim()
+    }
+
+    /// Places a mistake that concerns the whole expression.
+    pub(crate) fn blame(&self, mistake: Mistake) -> Error {
+        let start = self.0.span.end - self.0.text[self.0.span.clone()].trim_start().len();
+        mistake.at(&self.0.text, start..start + self.text().len())
+    }
+}
+
+/// Binary operators, loosest first. All group from the left. A `=` that cannot assign compares.
+const LEVELS: [&[(&str, Operator)]; 4] = [
+    &[
+        ("==", Operator::Equal),
+        ("=", Operator::Equal),
+        ("<>", Operator::Unequal),
+        ("<", Operator::Less),
+        ("<=", Operator::AtMost),
+        (">", Operator::Greater),
+        (">=", Operator::AtLeast),
+    ],
+    &[("+", Operator::Add), ("-", Operator::Subtract)],
+    &[("*", Operator::Multiply), ("/", Operator::Divide), ("%", Operator::Remainder)],
+    &[("^", Operator::Power)],
+];
+
+type Parsed<T = ()> = Result<T, Error>;
+
+struct Parser<'t> {
+    text: &'t Arc<str>,
+    lexemes: Vec<Lexeme>,
+    at: usize,
+    nesting: usize,
+    /// Of every function around the present place, outermost first.
+    parameters: Vec<String>,
+    code: Vec<Instruction>,
+}
+
+impl Parser<'_> {
+    fn statements(&mut self) -> Parsed {
+        self.eat("`");
+        loop {
+            self.statement()?;
+            let separated = self.eat(";");
+            if self.peek(0) == &Token::End {
+                return Ok(());
+            }
+            if !separated {
+                return Err(self.expected("an operator or the end"));
+            }
+            self.emit(Op::Discard, self.start());
+        }
+    }
+
+    fn statement(&mut self) -> Parsed {
+        if self.is(0, "ARRAY") && self.is(1, "INDICES") {
+            return self.instance_bounds();
+        }
+        if self.is(0, "ASSIGN") && self.is(1, "/") {
+            self.at += 2;
+        }
+        if self.assignment_follows() { self.assignment() } else { self.expression() }
+    }
+
+    /// `ARRAY INDICES/1..5,..`
+    fn instance_bounds(&mut self) -> Parsed {
+        let start = self.start();
+        self.at += 2;
+        self.expect("/")?;
+        let mut count = 0;
+        while !self.eat("..") {
+            self.expression()?;
+            self.expect("..")?;
+            self.expression()?;
+            self.expect(",")?;
+            count += 1;
+        }
+        self.emit(Op::InstanceBounds(count), start);
+        Ok(())
+    }
+
+    /// Whether a name, its fields and indices, and then `=` come next.
+    fn assignment_follows(&self) -> bool {
+        let mut brackets = 0_usize;
+        for ahead in 1.. {
+            match self.peek(ahead) {
+                Token::End => break,
+                Token::Sign("[") => brackets += 1,
+                Token::Sign("]") if brackets > 0 => brackets -= 1,
+                _ if brackets > 0 => {}
+                Token::Sign(".") => {}
+                Token::Name(_) if self.is(ahead - 1, ".") => {}
+                token => return token == &Token::Sign("=") && matches!(self.peek(0), Token::Name(_)),
+            }
+        }
+        false
+    }
+
+    /// `V1.SIDE[2]=5`
+    fn assignment(&mut self) -> Parsed {
+        let start = self.start();
+        let name = self.name("a variable")?;
+        let mut path = Vec::new();
+        while !self.is(0, "=") {
+            if self.eat(".") {
+                path.push(PathStep::Field(self.name("a field")?));
+            } else {
+                self.expect("[")?;
+                path.extend((0..self.list("]", 1)?).map(|_| PathStep::Index));
+            }
+            if path.len() > limits::VALUE_DEPTH {
+                return Err(self.too_deep());
+            }
+        }
+        let span = start..self.end();
+        self.at += 1;
+        self.expression()?;
+        self.code.push(Instruction { op: Op::Assign(name, path), span });
+        Ok(())
+    }
+
+    fn expression(&mut self) -> Parsed {
+        self.nested(|parser| parser.logical("OR", true, |parser| parser.logical("AND", false, |p| p.binary(0))))
+    }
+
+    /// A chain of `AND` or of `OR`, which stops at the first operand whose truth is `decisive`.
+    fn logical(&mut self, word: &str, decisive: bool, operand: fn(&mut Self) -> Parsed) -> Parsed {
+        let mut start = self.start();
+        operand(self)?;
+        let mut exits = Vec::new();
+        while self.is(0, word) {
+            exits.push(self.emit(Op::JumpIf(decisive, 0), start));
+            self.at += 1;
+            start = self.start();
+            operand(self)?;
+        }
+        if !exits.is_empty() {
+            self.emit(Op::Truth, start);
+            let done = self.emit(Op::Jump(0), start);
+            exits.into_iter().for_each(|exit| self.land(exit));
+            self.emit(Op::Push(decisive.into()), start);
+            self.land(done);
+        }
+        Ok(())
+    }
+
+    fn binary(&mut self, level: usize) -> Parsed {
+        let Some(operators) = LEVELS.get(level) else { return self.unary() };
+        let start = self.start();
+        self.binary(level + 1)?;
+        while let Some((_, operator)) = operators.iter().find(|(sign, _)| self.is(0, sign)) {
+            self.at += 1;
+            self.binary(level + 1)?;
+            self.emit(Op::Binary(*operator), start);
+        }
+        Ok(())
+    }
+
+    /// A sign binds tighter than `^`, so `-2^2` is 4.
+    fn unary(&mut self) -> Parsed {
+        let start = self.start();
+        let op = match self.peek(0) {
+            Token::Sign("-") => Some(Op::Negate),
+            Token::Sign("!") => Some(Op::Not),
+            Token::Sign("+") => None,
+            _ => return self.postfix(),
+        };
+        self.at += 1;
+        self.nested(Self::unary)?;
+        if let Some(op) = op {
+            self.emit(op, start);
+        }
+        Ok(())
+    }
+
+    /// `CIR1.HIT[1..4].X`, `TABLE[2](4)`
+    fn postfix(&mut self) -> Parsed {
+        let start = self.start();
+        self.primary()?;
+        loop {
+            let op = if self.eat(".") {
+                Op::Member(self.member()?)
+            } else if self.eat("(") {
+                Op::Call(self.list(")", 0)?)
+            } else if self.eat("[") {
+                self.subscript()?
+            } else {
+                return Ok(());
+            };
+            self.emit(op, start);
+        }
+    }
+
+    fn member(&mut self) -> Parsed<Member> {
+        let name = self.name("an extension or field after the dot")?;
+        let is_axis = self.is(0, ".") && matches!(self.peek(1), Token::Name(next) if is_dimension_element(next));
+        // In `FUNCTION((X),X.X)` the second X can only be meant as it is written.
+        let own =
+            |slot: &usize| matches!(self.code.last(), Some(Instruction { op: Op::Parameter(of), .. }) if of == slot);
+        let parameter = self.parameter(&name).filter(|slot| !own(slot));
+        Ok(Member { name, parameter, is_axis })
+    }
+
+    fn subscript(&mut self) -> Parsed<Op> {
+        self.expression()?;
+        if self.eat("..") {
+            self.expression()?;
+            self.expect("]")?;
+            return Ok(Op::Slice);
+        }
+        if self.eat(",") {
+            return Ok(Op::Index(1 + self.list("]", 1)?));
+        }
+        self.expect("]")?;
+        Ok(Op::Index(1))
+    }
+
+    fn primary(&mut self) -> Parsed {
+        let start = self.start();
+        let op = match self.peek(0).clone() {
+            Token::Number(number) => Op::Push(Value::Real(number)),
+            Token::Text(text) => Op::Push(text.into()),
+            Token::Pattern(pattern) => Op::Pattern(pattern),
+            Token::Name(name) if name == "AND" || name == "OR" => return Err(self.expected("a value")),
+            Token::Name(name) => match self.parameter(&name) {
+                Some(slot) => Op::Parameter(slot),
+                None if self.is(1, "(") && name == "IF" => return self.conditional(),
+                None if self.is(1, "(") && name == "FUNCTION" => return self.function(),
+                None => match functions::find(&name) {
+                    Some(builtin) if self.is(1, "(") => return self.builtin(builtin),
+                    _ => Op::Name(name),
+                },
+            },
+            Token::Sign("(") => {
+                self.at += 1;
+                self.expression()?;
+                return self.expect(")");
+            }
+            Token::Sign("{") => return self.pointer(),
+            Token::Sign(_) | Token::End => return Err(self.expected("a value")),
+        };
+        self.at += 1;
+        self.emit(op, start);
+        Ok(())
+    }
+
+    /// `{CIR1}`, `{"CIR"+N}`
+    fn pointer(&mut self) -> Parsed {
+        let start = self.start();
+        self.at += 1;
+        let op = match self.peek(0).clone() {
+            Token::Name(name) if self.is(1, "}") && self.parameter(&name).is_none() => {
+                self.at += 1;
+                Op::PointerTo(name)
+            }
+            _ => self.expression().map(|()| Op::Pointer)?,
+        };
+        self.expect("}")?;
+        self.emit(op, start);
+        Ok(())
+    }
+
+    /// `IF(N<2,1,N*F(N-1))`: only the chosen branch is evaluated.
+    fn conditional(&mut self) -> Parsed {
+        self.at += 2;
+        let start = self.start();
+        self.expression()?;
+        let otherwise = self.emit(Op::JumpIf(false, 0), start);
+        self.expect(",")?;
+        self.expression()?;
+        let done = self.emit(Op::Jump(0), start);
+        self.land(otherwise);
+        self.expect(",")?;
+        self.expression()?;
+        self.land(done);
+        self.expect(")")
+    }
+
+    /// `FUNCTION((A,B),A+B)`
+    fn function(&mut self) -> Parsed {
+        let start = self.start();
+        self.at += 2;
+        self.expect("(")?;
+        let outer = self.parameters.len();
+        while !self.eat(")") {
+            if self.parameters.len() > outer {
+                self.expect(",")?;
+            }
+            let name_start = self.start();
+            let name = self.name("a parameter")?;
+            if self.parameters[outer..].contains(&name) {
+                let mistake = Mistake::new(Code::Syntax, format!("{name} is a parameter already"));
+                return Err(mistake.at(self.text, name_start..self.end()));
+            }
+            self.parameters.push(name);
+        }
+        self.expect(",")?;
+        let around = std::mem::take(&mut self.code);
+        self.expression()?;
+        self.expect(")")?;
+        let body = Routine {
+            text: Arc::clone(self.text),
+            span: start..self.end(),
+            parameters: self.parameters.drain(outer..).count(),
+            instructions: std::mem::replace(&mut self.code, around),
+        };
+        self.emit(Op::Function(Arc::new(body)), start);
+        Ok(())
+    }
+
+    fn builtin(&mut self, builtin: &'static functions::Builtin) -> Parsed {
+        let start = self.start();
+        self.at += 2;
+        let count = self.list(")", 0)?;
+        builtin.admits(count).map_err(|mistake| mistake.at(self.text, start..self.end()))?;
+        self.emit(Op::Builtin(builtin, count), start);
+        Ok(())
+    }
+
+    /// At least `least` expressions separated by commas, then `close`. Gives their number.
+    fn list(&mut self, close: &str, least: usize) -> Parsed<usize> {
+        let mut count = 0;
+        while count < least || !self.eat(close) {
+            if count > 0 && !self.eat(",") {
+                return Err(self.expected(&format!("`,` or `{close}`")));
+            }
+            self.expression()?;
+            count += 1;
+        }
+        Ok(count)
+    }
+
+    fn nested(&mut self, parse: fn(&mut Self) -> Parsed) -> Parsed {
+        if self.nesting == limits::NESTING {
+            return Err(self.too_deep());
+        }
+        self.nesting += 1;
+        parse(self)?;
+        self.nesting -= 1;
+        Ok(())
+    }
+
+    fn parameter(&self, name: &str) -> Option<usize> {
+        self.parameters.iter().rposition(|parameter| parameter == name)
+    }
+
+    /// Adds an instruction for the text from `start` to the last token read, and gives its place.
+    fn emit(&mut self, op: Op, start: usize) -> usize {
+        self.code.push(Instruction { op, span: start..self.end().max(start) });
+        self.code.len() - 1
+    }
+
+    /// Aims the jump at `from` at the next instruction.
+    fn land(&mut self, from: usize) {
+        let here = self.code.len();
+        if let Op::Jump(to) | Op::JumpIf(_, to) = &mut self.code[from].op {
+            *to = here;
+        }
+    }
+
+    fn peek(&self, ahead: usize) -> &Token {
+        self.lexemes.get(self.at + ahead).map_or(&Token::End, |lexeme| &lexeme.token)
+    }
+
+    fn is(&self, ahead: usize, spelling: &str) -> bool {
+        self.peek(ahead).is(spelling)
+    }
+
+    fn eat(&mut self, sign: &str) -> bool {
+        let found = self.is(0, sign);
+        self.at += usize::from(found);
+        found
+    }
+
+    fn expect(&mut self, sign: &str) -> Parsed {
+        if self.eat(sign) { Ok(()) } else { Err(self.expected(&format!("`{sign}`"))) }
+    }
+
+    fn name(&mut self, what: &str) -> Parsed<String> {
+        let Token::Name(name) = self.peek(0).clone() else { return Err(self.expected(what)) };
+        self.at += 1;
+        Ok(name)
+    }
+
+    fn start(&self) -> usize {
+        self.lexemes[self.at].span.start
+    }
+
+    fn end(&self) -> usize {
+        self.lexemes[self.at.saturating_sub(1)].span.end
+    }
+
+    fn expected(&self, what: &str) -> Error {
+        self.lexemes[self.at].unexpected(self.text, what)
+    }
+
+    fn too_deep(&self) -> Error {
+        Mistake::limit(format!("nested more than {} deep", limits::NESTING)).at(self.text, self.start()..self.start())
+    }
+}

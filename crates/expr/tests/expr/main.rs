@@ -1,0 +1,7 @@
+//! Tests of the dialect through its public interface.
+
+mod bounds;
+mod manual;
+mod part;
+mod references;
+mod rules;
