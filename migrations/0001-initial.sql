@@ -101,14 +101,15 @@ CREATE TABLE submissions (
 CREATE TABLE hits (
     job      INTEGER NOT NULL,
     carriage TEXT NOT NULL,
-    seq      INTEGER NOT NULL, -- counted for each carriage, the order that every CRMODE shares
+    touch    INTEGER NOT NULL, -- counted for each carriage, in the order that every CRMODE shares
+    point    INTEGER NOT NULL, -- within a scan
     feature  TEXT NOT NULL,
     line     INTEGER NOT NULL,
     x REAL NOT NULL, y REAL NOT NULL, z REAL NOT NULL,
     i REAL NOT NULL, j REAL NOT NULL, k REAL NOT NULL,
     radius   REAL NOT NULL,
     time     REAL NOT NULL,
-    PRIMARY KEY (job, carriage, seq)
+    PRIMARY KEY (job, carriage, touch, point)
 ) STRICT, WITHOUT ROWID;
 
 CREATE TABLE features (

@@ -1,5 +1,6 @@
 //! How a running job's events reach the disk without making the cell wait for each commit.
 
+mod hits;
 mod ledger;
 
 use std::sync::{Arc, Mutex};

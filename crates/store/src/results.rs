@@ -79,8 +79,8 @@ impl Store {
     /// A job's raw hits: carriage after carriage, each one's in the order in which it took them.
     /// With `after`, only those taken later than so many seconds into the job.
     pub fn hits(&self, id: JobId, after: Option<f64>) -> Result<Vec<Hit>> {
-        let sql = "SELECT carriage, feature, line, x, y, z, i, j, k, radius, time FROM hits
-                   WHERE job = ?1 AND (?2 IS NULL OR time > ?2) ORDER BY carriage, seq";
+        let sql = "SELECT carriage, feature, line, x, y, z, i, j, k, radius, time, touch FROM hits
+                   WHERE job = ?1 AND (?2 IS NULL OR time > ?2) ORDER BY carriage, touch, point";
         self.read_job(id, |db, _| {
             db.rows(sql, (id, after), |row| {
                 Ok(Hit {
@@ -91,6 +91,7 @@ impl Store {
                     direction: [row.get(6)?, row.get(7)?, row.get(8)?],
                     radius: row.get(9)?,
                     time: row.get(10)?,
+                    touch: row.get(11)?,
                 })
             })
         })

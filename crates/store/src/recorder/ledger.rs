@@ -7,6 +7,7 @@ use serde::Serialize;
 use serde_json::json;
 use tandem_record::{Diagnostic, Event, Header, Hit, JobState, Name, Span, Status, usage};
 
+use super::hits::HitWriter;
 use crate::characteristics::SeriesIndex;
 use crate::results::Log;
 use crate::sql::{Json, Sql};
@@ -18,7 +19,7 @@ pub(crate) struct Ledger {
     job: Job,
     backdated: Option<Time>,
     series: SeriesIndex,
-    hits: BTreeMap<Name, u32>,
+    hits: HitWriter,
     counts: Counts,
     /// Seconds busy and waiting, by device.
     usage: BTreeMap<Name, (f64, f64)>,
@@ -49,9 +50,9 @@ impl Ledger {
     pub(crate) fn new(job: Job, backdated: Option<Time>) -> Self {
         Self {
             series: SeriesIndex::new(&job.program),
+            hits: HitWriter::new(job.id),
             job,
             backdated,
-            hits: BTreeMap::new(),
             counts: Counts::default(),
             usage: BTreeMap::new(),
             disposition: None,
@@ -110,36 +111,9 @@ impl Ledger {
     }
 
     fn write_gathered(&mut self, db: &Connection, hits: Vec<Hit>, logs: Logs, state: JobState) -> Result<()> {
-        self.write_hits(db, hits)?;
+        self.hits.write(db, hits)?;
         self.write_logs(db, logs)?;
         self.write_counts(db, state)
-    }
-
-    fn write_hits(&mut self, db: &Connection, hits: Vec<Hit>) -> Result<()> {
-        let mut insert =
-            db.prepare_cached("INSERT OR REPLACE INTO hits VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")?;
-        for hit in hits {
-            let ([x, y, z], [i, j, k]) = (hit.center, hit.direction);
-            let seq = self.hits.entry(hit.carriage.clone()).or_default();
-            let (carriage, feature) = (&*hit.carriage, &*hit.feature);
-            insert.execute(params![
-                self.job.id,
-                carriage,
-                *seq,
-                feature,
-                hit.line,
-                x,
-                y,
-                z,
-                i,
-                j,
-                k,
-                hit.radius,
-                hit.time
-            ])?;
-            *seq += 1;
-        }
-        Ok(())
     }
 
     fn write_logs(&mut self, db: &Connection, logs: Logs) -> Result<()> {
@@ -166,7 +140,7 @@ impl Ledger {
         let mut job = job::find(db, self.job.id)?;
         // Until a resumed job has caught up, the rows of its first run are still there.
         let count = |stored: u32, told: u32| if state == JobState::Completed { told } else { stored.max(told) };
-        job.hits = count(job.hits, self.hits.values().sum());
+        job.hits = count(job.hits, self.hits.count());
         job.features = count(job.features, self.counts.features);
         job.skipped = count(job.skipped, self.counts.skipped);
         job.characteristics = count(job.characteristics, self.counts.characteristics);
@@ -196,9 +170,7 @@ impl Ledger {
             // A resumed job may have taken a shorter way than its first run.
             db.run("DELETE FROM features WHERE job = ? AND seq >= ?", (id, self.counts.features))?;
             db.run("DELETE FROM characteristics WHERE job = ? AND seq >= ?", (id, self.counts.characteristics))?;
-            for (carriage, count) in &self.hits {
-                db.run("DELETE FROM hits WHERE job = ? AND carriage = ? AND seq >= ?", (id, &**carriage, count))?;
-            }
+            self.hits.drop_leftovers(db)?;
         }
         if state.has_ended() {
             db.run("UPDATE jobs SET disposition = ? WHERE id = ?", (&self.disposition, id))?;

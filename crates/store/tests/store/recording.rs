@@ -12,7 +12,7 @@ fn varied_events() -> Vec<Event> {
             operator: Some("shift 2".into()),
             ..Header::default()
         })),
-        hit("A", 1.0),
+        hit("A", 0, 1.0),
         Event::Span(from_value(span).unwrap()),
         feature(0, "BORE"),
         feature(1, "BOSS"),
@@ -37,7 +37,7 @@ fn a_stored_document_is_the_fold_of_its_events() {
     assert_eq!(document, expected);
     assert_eq!((job.verdict, job.characteristics, job.out, job.lot.as_deref()), (Verdict::Fail, 2, 1, Some("L1")));
     assert_eq!(store.output(id).unwrap(), "FILNAM/'a'\nENDFIL\n");
-    assert_eq!(store.hits(id, None).unwrap().into_iter().map(Event::Hit).collect::<Vec<_>>(), [hit("A", 1.0)]);
+    assert_eq!(store.hits(id, None).unwrap().into_iter().map(Event::Hit).collect::<Vec<_>>(), [hit("A", 0, 1.0)]);
 }
 
 #[test]
@@ -52,17 +52,17 @@ fn a_resumed_job_overwrites_its_own_rows_and_hides_none_meanwhile() {
     let Fixture { store, folder: _folder, .. } = fixture();
     let id = store.submit(job(), None, 10).unwrap().job.id;
     let first = store.start_next(None, Source::Simulated).unwrap().unwrap();
-    for event in [hit("A", 1.0), hit("B", 2.0), feature(0, "BORE"), diameter("BORE", 20.01), hit("A", 3.0)] {
+    for event in [hit("A", 0, 1.0), hit("B", 0, 2.0), feature(0, "BORE"), diameter("BORE", 20.01), hit("A", 1, 3.0)] {
         first.record(event).unwrap();
     }
     first.flush().unwrap();
     assert_eq!(store.recover().unwrap()[0].state, JobState::Interrupted);
 
     let second = store.resume(id).unwrap();
-    second.record(hit("B", 2.0)).unwrap();
+    second.record(hit("B", 0, 2.0)).unwrap();
     second.flush().unwrap();
     assert_eq!(store.results(id).unwrap().1.characteristics.len(), 1);
-    for event in [hit("A", 1.0), feature(0, "BORE"), diameter("BORE", 20.01), hit("A", 4.0), completed()] {
+    for event in [hit("A", 0, 1.0), feature(0, "BORE"), diameter("BORE", 20.01), hit("A", 1, 4.0), completed()] {
         second.record(event).unwrap();
     }
     let (job, document) = store.results(id).unwrap();
@@ -118,4 +118,13 @@ fn the_same_file_imported_twice_is_one_job() {
     assert_eq!((first.repeated, second.repeated, &first.job), (false, true, &second.job));
     assert_eq!(first.job.source, Source::Imported);
     assert_eq!(store.results(first.job.id).unwrap().1, document);
+}
+
+#[test]
+fn a_retry_replaces_the_hits_of_the_attempt_that_failed() {
+    let Fixture { store, folder: _folder, .. } = fixture();
+    let touches = [(0, 1.0), (1, 2.0), (2, 3.0), (3, 4.0), (1, 5.0), (2, 6.0), (2, 7.0)];
+    let id = run(&store, job(), touches.map(|(touch, time)| hit("A", touch, time)));
+    assert_eq!(store.hits(id, None).unwrap().iter().map(|hit| hit.time).collect::<Vec<_>>(), [1.0, 5.0, 6.0, 7.0]);
+    assert_eq!(store.job(id).unwrap().hits, 4);
 }

@@ -42,9 +42,9 @@ pub(crate) fn diameter(feature: &str, measured: f64) -> Event {
     Event::Characteristic(Box::new(from_value::<Characteristic>(fields).unwrap()))
 }
 
-pub(crate) fn hit(carriage: &str, x: f64) -> Event {
+pub(crate) fn hit(carriage: &str, touch: u32, x: f64) -> Event {
     let fields = json!({
-        "carriage": carriage, "feature": "BORE", "line": 5, "center": [x, 0.1 + 0.2, -5.0], "direction": [0.0, 0.0, 1.0],
+        "carriage": carriage, "touch": touch, "feature": "BORE", "line": 5, "center": [x, 0.1 + 0.2, -5.0], "direction": [0.0, 0.0, 1.0],
         "radius": 1.0, "time": x,
     });
     Event::Hit(from_value(fields).unwrap())
