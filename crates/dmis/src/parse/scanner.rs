@@ -1,0 +1,318 @@
+//! Cuts a statement into its target, its major word and one item for each parameter.
+
+use super::symbols::Symbols;
+use super::{Fault, Parsed};
+use crate::expr::{Expr, Type};
+use crate::label::{Label, LabelKind, LabelName, PointRange};
+use crate::lines::trim_start;
+use crate::parameter::Field;
+use crate::statement::Major;
+use crate::suggest::{excerpt, nearest};
+use crate::word::Word;
+use std::ops::Range;
+use std::sync::Arc;
+use tandem_record::Code;
+
+/// One parameter, before the grammar gives it a role.
+#[derive(Clone)]
+pub(crate) struct Item {
+    pub(crate) token: Token,
+    pub(crate) start: u32,
+    pub(crate) end: u32,
+    /// The type of its value. A word has one once it has been taken for a variable.
+    pub(crate) value_type: Option<Type>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Token {
+    /// A minor word or a plain variable.
+    Word(Word),
+    Value(Expr),
+    Label(Label, Option<Arc<PointRange>>),
+    /// `(name)`, which may also be an expression.
+    Bracketed(LabelName, Option<Box<Expr>>),
+    /// A value with a width.
+    Field(Box<Field>),
+}
+
+impl Item {
+    pub(crate) fn range(&self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+pub(super) struct Scanner<'a> {
+    pub(super) text: &'a str,
+    pub(super) at: usize,
+    pub(super) symbols: &'a mut Symbols,
+    /// Whether a colon begins a width, rather than an angle's minutes.
+    pub(super) widths: bool,
+    /// How many expressions are open around the one being read.
+    pub(super) nesting: usize,
+}
+
+impl<'a> Scanner<'a> {
+    pub(super) fn new(text: &'a str, symbols: &'a mut Symbols) -> Self {
+        Scanner { text, at: 0, symbols, widths: false, nesting: 0 }
+    }
+
+    /// The byte at an offset from here, or 0 past the end.
+    #[inline]
+    pub(super) fn byte(&self, ahead: usize) -> u8 {
+        self.text.as_bytes().get(self.at + ahead).copied().unwrap_or(0)
+    }
+
+    /// The next byte that is not blank.
+    #[inline]
+    pub(super) fn peek(&mut self) -> u8 {
+        match self.byte(0) {
+            byte @ b'!'..=b'~' => byte,
+            _ if self.at == self.text.len() => 0,
+            _ => {
+                self.at = self.text.len() - trim_start(&self.text[self.at..]).len();
+                self.byte(0)
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn eat(&mut self, byte: u8) -> bool {
+        let found = self.peek() == byte;
+        self.at += usize::from(found);
+        found
+    }
+
+    pub(super) fn expect(&mut self, byte: u8) -> Parsed<()> {
+        if self.eat(byte) { Ok(()) } else { Err(self.unexpected(&format!("`{}`", byte as char))) }
+    }
+
+    /// Letters, digits and underscores.
+    #[inline]
+    pub(super) fn word(&mut self) -> Word {
+        self.word_after(Word::default())
+    }
+
+    #[inline]
+    fn word_after(&mut self, mut word: Word) -> Word {
+        while let byte @ (b'A'..=b'Z' | b'a'..=b'z' | b'0'..=b'9' | b'_') = self.byte(0) {
+            word = word.push(byte);
+            self.at += 1;
+        }
+        word
+    }
+
+    #[cold]
+    pub(super) fn unexpected(&mut self, expected: &str) -> Box<Fault> {
+        self.peek();
+        let rest = &self.text[self.at..];
+        let Some(first) = rest.chars().next() else {
+            return Fault::error(
+                Code::Syntax,
+                self.at..self.at,
+                format!("expected {expected}, but the statement ends"),
+            );
+        };
+        let is_part = |c: char| c.is_alphanumeric() || matches!(c, '_' | '.');
+        let length = if is_part(first) { rest.find(|c| !is_part(c)).unwrap_or(rest.len()) } else { first.len_utf8() };
+        let help = match first {
+            '"' | '‘' | '’' | '“' | '”' | '`' | '´' => Some("a text stands between plain apostrophes: 'text'"),
+            '$' => Some("a `$` continues a statement only at the end of a line, and with another line after it"),
+            ';' => Some("parameters are separated by commas, and the decimal mark is a point"),
+            '<' | '>' | '=' | '!' => Some("values are compared with .EQ. .NE. .LT. .LE. .GT. and .GE."),
+            '−' | '–' | '—' => Some("type the minus sign as a plain hyphen"),
+            _ => None,
+        };
+        let message = format!("expected {expected}, found `{}`", excerpt(&rest[..length]).escape_debug());
+        Fault::error(Code::Syntax, self.at..self.at + length, message).with_help(help)
+    }
+
+    /// Reads up to the major word. A target before it becomes the first item.
+    pub(super) fn head(&mut self, items: &mut Vec<Item>) -> Parsed<(Word, Range<usize>)> {
+        if !self.peek().is_ascii_alphabetic() {
+            return Err(self.unexpected("a statement").with_help(Some("a comment begins with $$")));
+        }
+        let word = self.word();
+        let range = 0..self.at;
+        match self.peek() {
+            b'(' if LabelKind::from_word(word).is_none() && !self.text.contains('=') => return Ok((word, range)),
+            b'(' | b'[' | b'=' => {}
+            _ => return Ok((word, range)),
+        }
+        self.at = 0;
+        self.item(items, false)?;
+        self.expect(b'=')?;
+        if !self.peek().is_ascii_alphabetic() {
+            let help = matches!(items[0].token, Token::Word(_) | Token::Value(_));
+            return Err(self.unexpected("a major word").with_help(help.then_some("write NAME=ASSIGN/value")));
+        }
+        let start = self.at;
+        Ok((self.word(), start..self.at))
+    }
+
+    /// Reads the slash and what follows it.
+    pub(super) fn parameters(&mut self, major: Major, items: &mut Vec<Item>, faults: &mut Vec<Fault>) -> Parsed<()> {
+        if self.at_end() {
+            return Ok(());
+        }
+        self.expect(b'/')?;
+        if self.at_end() {
+            faults.push(Fault::vendor(self.at - 1..self.at, "a slash should be followed by parameters"));
+            return Ok(());
+        }
+        self.widths = matches!(major, Major::Read | Major::Write);
+        self.symbols.declaring = matches!(major, Major::Decl | Major::Macro);
+        self.symbols.calling = major == Major::Call;
+        let bare_labels =
+            matches!(major, Major::Jumpto | Major::Error | Major::Resume | Major::Iterat | Major::Text | Major::Call);
+        loop {
+            self.item(items, bare_labels)?;
+            if !self.eat(b',') {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Checks that nothing is left but a comment, and returns where that begins.
+    pub(super) fn end(&mut self, faults: &mut Vec<Fault>) -> Parsed<Option<usize>> {
+        if !self.at_end() {
+            return Err(self.unexpected("a comma or the end of the statement"));
+        }
+        if self.at == self.text.len() {
+            return Ok(None);
+        }
+        faults.push(Fault::vendor(self.at..self.at + 2, "a comment should have a line of its own"));
+        Ok(Some(self.at))
+    }
+
+    #[inline]
+    fn at_end(&mut self) -> bool {
+        self.peek() == b'$' && self.byte(1) == b'$' || self.at == self.text.len()
+    }
+
+    #[inline]
+    fn at_item_end(&mut self) -> bool {
+        matches!(self.peek(), b',' | b'=') || self.at_end()
+    }
+
+    /// Words, labels and plain numbers make up most of a program, and are read without the expression parser.
+    #[inline]
+    fn item(&mut self, items: &mut Vec<Item>, bare_labels: bool) -> Parsed<()> {
+        let first = self.peek();
+        let start = self.at;
+        let mut push = |token, value_type, end: usize| {
+            items.push(Item { token, start: start as u32, end: end as u32, value_type });
+            Ok(())
+        };
+        if first.is_ascii_alphabetic() {
+            let word = self.word();
+            let end = self.at;
+            if self.at_item_end() {
+                return push(Token::Word(word), None, end);
+            }
+            if self.byte(0) == b'('
+                && let Some(kind) = LabelKind::from_word(word)
+            {
+                let label = Label { kind, name: self.label_name()? };
+                let end = self.at;
+                return match self.point_range()? {
+                    None => push(Token::Label(label, None), None, end),
+                    points => push(Token::Label(label, points), None, self.at),
+                };
+            }
+        } else if let Some((number, value_type)) = self.plain_number()
+            && let end = self.at
+            && self.at_item_end()
+        {
+            return push(Token::Value(number), Some(value_type), end);
+        }
+        self.at = start;
+        let (token, value_type) = self.uncommon_item(bare_labels)?;
+        push(token, value_type, self.text[..self.at].trim_end().len())
+    }
+
+    fn uncommon_item(&mut self, bare_labels: bool) -> Parsed<(Token, Option<Type>)> {
+        const ODD_WORDS: [&str; 8] = ["2D", "3D", "2RC", "4POINT", "-XDIR", "-YDIR", "-ZDIR", "-PRBRAD"];
+        let start = self.at;
+        let sign = if self.eat(b'-') { Word::new("-") } else { Word::default() };
+        self.peek();
+        let word = self.word_after(sign);
+        if ODD_WORDS.iter().any(|odd| Word::new(odd) == word) && self.at_item_end() {
+            return Ok((Token::Word(word), None));
+        }
+        self.at = start;
+        if bare_labels && let Some(found) = self.bracketed() {
+            return Ok(found);
+        }
+        self.at = start;
+        let value = self.expression()?;
+        if !(self.widths && self.eat(b':')) {
+            return Ok((Token::Value(value.expr), Some(value.value_type)));
+        }
+        let width = Some(self.typed(Type::Integer)?.expr);
+        let decimals = if self.eat(b':') { Some(self.typed(Type::Integer)?.expr) } else { None };
+        Ok((Token::Field(Box::new(Field { value: value.expr, width, decimals })), Some(value.value_type)))
+    }
+
+    /// `(text)` alone in its place, read as a label and, if it can be, as an expression.
+    fn bracketed(&mut self) -> Option<(Token, Option<Type>)> {
+        let start = self.at;
+        let name = (self.byte(0) == b'(').then(|| self.label_name().ok()).flatten().filter(|_| self.at_item_end())?;
+        let end = std::mem::replace(&mut self.at, start);
+        let known = self.symbols.undeclared.len();
+        let value = self.expression().ok().filter(|_| self.at_item_end() && self.symbols.undeclared.len() == known);
+        self.symbols.undeclared.truncate(known);
+        (self.at, self.nesting) = (end, 0);
+        let value_type = value.as_ref().map(|value| value.value_type);
+        Some(match value {
+            // Upper case would change a string, and no label holds one.
+            Some(value) if self.text[start..end].contains('\'') => (Token::Value(value.expr), value_type),
+            value => (Token::Bracketed(name, value.map(|value| Box::new(value.expr))), value_type),
+        })
+    }
+
+    /// Reads from the opening parenthesis to the closing one.
+    pub(super) fn label_name(&mut self) -> Parsed<LabelName> {
+        let open = self.at;
+        self.at += 1;
+        if self.eat(b'@') {
+            let variable = self.text_variable()?;
+            self.expect(b')')?;
+            return Ok(LabelName::Indirect(variable));
+        }
+        let mut depth = 1;
+        let rest = &self.text[self.at..];
+        let length = rest.bytes().position(|byte| {
+            depth += i32::from(byte == b'(') - i32::from(byte == b')');
+            depth == 0
+        });
+        let Some(length) = length else {
+            return Err(Fault::error(Code::Syntax, open..open + 1, "this parenthesis is not closed"));
+        };
+        self.at += length + 1;
+        if length == 0 {
+            return Err(Fault::error(Code::Syntax, open..self.at, "a label needs a name"));
+        }
+        Ok(self.symbols.label_name(&rest[..length]))
+    }
+
+    fn point_range(&mut self) -> Parsed<Option<Arc<PointRange>>> {
+        if !self.eat(b'[') {
+            return Ok(None);
+        }
+        let first = self.typed(Type::Integer)?.expr;
+        let last = if self.eat(b',') { Some(self.typed(Type::Integer)?.expr) } else { None };
+        self.expect(b']')?;
+        Ok(Some(Arc::new(PointRange { first, last })))
+    }
+
+    /// The fault for `NAME(` where the name is neither a function's nor a label type's.
+    #[cold]
+    pub(super) fn unknown_call(&self, name: Range<usize>) -> Box<Fault> {
+        let typed = &self.text[name.clone()];
+        let functions = crate::Function::ALL.iter().map(|function| function.word());
+        let prefixes = LabelKind::ALL.iter().map(|kind| kind.prefix()).filter(|prefix| !prefix.is_empty());
+        let help = nearest(typed, functions.chain(prefixes)).map(|word| format!("did you mean {word}?"));
+        let message = format!("`{}` is neither a function nor a type of label", excerpt(typed));
+        Fault::error(Code::Syntax, name, message).with_help(help)
+    }
+}

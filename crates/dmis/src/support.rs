@@ -1,0 +1,73 @@
+//! The statements that Tandem only records, or refuses. Every other one is executed.
+//!
+//! This is the one source of the support table in the docs, of the characterization file, and of the `unsupported` errors
+//! that are found before anything moves.
+
+use crate::parameter::Parameter;
+use crate::statement::{Kind, Major};
+
+/// How far a statement is carried out, short of being executed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Level {
+    /// It is checked, kept for `OBTAIN` and passed to the output where the standard says so, and has no other effect.
+    Recorded,
+    /// A program that contains it does not start.
+    Refused,
+}
+
+/// Some forms of one statement.
+#[derive(Debug, Clone, Copy)]
+pub struct Row {
+    /// The statement.
+    pub major: Major,
+    /// The row is about the forms that contain all these minor words.
+    pub words: &'static [&'static str],
+    /// What becomes of them.
+    pub level: Level,
+    /// Why, as the end of a sentence.
+    pub reason: &'static str,
+}
+
+const fn recorded(major: Major, words: &'static [&'static str], reason: &'static str) -> Row {
+    Row { major, words, level: Level::Recorded, reason }
+}
+
+const fn refused(major: Major, words: &'static [&'static str], reason: &'static str) -> Row {
+    Row { major, words, level: Level::Refused, reason }
+}
+
+/// The first row that matches a statement applies.
+pub const ROWS: &[Row] = &[
+    refused(Major::Includ, &["DME"], "the file is in one controller's own language"),
+    recorded(Major::Extfil, &["DME"], "only calling one of its routines would need the file"),
+    recorded(Major::Extfil, &["SYS"], "the cell file says which commands may run"),
+];
+
+impl Row {
+    /// `INCLUD/DME`
+    pub fn title(&self) -> String {
+        let slash = if self.words.is_empty() { "" } else { "/" };
+        format!("{}{slash}{}", self.major, self.words.join(","))
+    }
+}
+
+/// The row about a statement, or `None` if it is executed.
+#[inline]
+pub fn row(kind: &Kind) -> Option<&'static Row> {
+    const HAS_ROWS: [bool; 256] = {
+        let (mut table, mut index) = ([false; 256], 0);
+        while index < ROWS.len() {
+            table[ROWS[index].major as usize] = true;
+            index += 1;
+        }
+        table
+    };
+    let major = kind.major();
+    if !HAS_ROWS[major as usize] {
+        return None;
+    }
+    let parameters = kind.parameters();
+    let has =
+        |word: &&str| parameters.iter().any(|parameter| matches!(parameter, Parameter::Word(found) if found == word));
+    ROWS.iter().find(|row| row.major == major && row.words.iter().all(has))
+}
