@@ -210,6 +210,14 @@ pub enum Command {
     Compute(Work),
 }
 
+impl Command {
+    /// Whether `DMEHW/PAUSE` holds it back (6.45).
+    pub(crate) fn is_motion(&self) -> bool {
+        use Command::{Follow, Home, Move, Rotate, Scan, SelectSensor, Touch};
+        matches!(self, Move { .. } | Follow { .. } | Home(_) | Touch(_) | Scan(_) | SelectSensor(_) | Rotate { .. })
+    }
+}
+
 /// How a command ended.
 #[derive(Debug)]
 pub enum Reply {

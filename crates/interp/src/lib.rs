@@ -1,12 +1,25 @@
 //! Executes DMIS as a resumable state machine that yields canonical commands.
 //!
-//! Millimetres, radians and seconds throughout. Start with [`Command`].
+//! An [`Interpreter`] has no clock and no thread, and does no I/O but through its [`Host`]. It asks a cell for
+//! [`Command`]s and produces [`tandem_record::Event`]s in program order. Millimetres, radians and seconds throughout.
+//!
+//! Start with [`Interpreter`] and [`Command`]. Inside, `engine/dispatch.rs` leads from each statement to its handler.
 
 mod command;
+mod dialog;
+mod engine;
 mod extension;
 mod features;
+mod host;
+mod interpreter;
+mod language;
+mod output;
 mod probing;
+mod setup;
 
 pub use command::*;
 pub use extension::{Extension, Routine};
+pub use host::{FolderHost, Host, HostError, MemoryHost};
+pub use interpreter::{Interpreter, Recovery};
 pub use probing::*;
+pub use setup::{CarriageSetup, Limits, Setup};

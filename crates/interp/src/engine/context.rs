@@ -1,0 +1,194 @@
+//! What a statement's handler works with.
+
+use std::any::Any;
+use std::rc::Rc;
+
+use tandem_record::{Code, Diagnostic, Event, Feature, Name, Severity};
+
+use super::names::{self, Key, Place};
+use super::port::{Answer, Port};
+use super::{Block, Definition, Fault, Job, Labelled, Modal, Outcome, Sharing, Thread};
+use crate::command::{CarriageId, Command, Lane, Order, Origin, Reply, Step, Work};
+use crate::language::{Unmeasured, calls};
+use crate::output::{Entry, FeatureSlot, Line};
+use crate::setup::{CarriageSetup, Setup};
+
+/// One lane's view of its job.
+pub(crate) struct Context {
+    /// The lane's settings. Change them with [`set_modal`](Self::set_modal).
+    pub(crate) modal: Modal,
+    /// The measurement block that is open.
+    pub(crate) block: Option<Block>,
+    pub(crate) job: Rc<Job>,
+    pub(crate) lane: Lane,
+    /// The carriage that carries out this lane's commands.
+    pub(crate) carriage: CarriageId,
+    /// Where the lane is in the program.
+    pub(crate) thread: Thread,
+    /// On the common lane of a program for several carriages: their contexts, in `CRGDEF` order.
+    pub(crate) carriages: Vec<Context>,
+    /// The present section's place in its phase.
+    pub(super) section: usize,
+    pub(super) port: Rc<Port>,
+}
+
+impl Context {
+    pub(super) fn new(job: Rc<Job>, lane: Lane, carriage: CarriageId, modal: Modal) -> Self {
+        let thread = Thread::new(job.globals.clone(), carriage);
+        Self { modal, block: None, job, lane, carriage, thread, carriages: vec![], section: 0, port: Rc::default() }
+    }
+
+    pub(crate) fn setup(&self) -> &Setup {
+        &self.job.setup
+    }
+
+    /// What the cell says of this lane's carriage.
+    pub(crate) fn carriage_setup(&self) -> &CarriageSetup {
+        &self.job.setup.carriages[self.carriage.0]
+    }
+
+    /// The statement being executed.
+    pub(crate) fn origin(&self) -> Origin {
+        self.job.origin(self.thread.at)
+    }
+
+    /// Changes a setting: in a common section for every carriage, else for this one (clause 5.4.5.4).
+    pub(crate) fn set_modal(&mut self, change: impl Fn(&mut Modal)) {
+        change(&mut self.modal);
+        self.carriages.iter_mut().for_each(|carriage| change(&mut carriage.modal));
+    }
+
+    /// Has the cell carry out a command. A failure comes back as a fault.
+    pub(crate) async fn issue(&mut self, command: Command) -> Outcome<Reply> {
+        if command.is_motion() && self.modal.hold.take() {
+            self.send(Command::Hold).await?;
+        }
+        self.send(command).await
+    }
+
+    async fn send(&mut self, command: Command) -> Outcome<Reply> {
+        let mut reply = self.exchange(command).await?;
+        while let Reply::Interrupt(routine) = reply {
+            calls::run_routine(self, &routine).await?;
+            reply = self.exchange(Command::Return).await?;
+        }
+        Ok(reply)
+    }
+
+    async fn exchange(&mut self, command: Command) -> Outcome<Reply> {
+        self.job.count_command()?;
+        self.thread.idle.set(0);
+        let order = Order { carriage: self.carriage, origin: self.origin(), command };
+        match self.port.exchange(Step::Command(order)).await {
+            Some(Answer::Reply(Reply::Failed(mishap))) => Err(mishap.into()),
+            Some(Answer::Reply(reply)) => Ok(reply),
+            _ => Err(Fault::new(Code::Machine, "the cell did not reply to a command")),
+        }
+    }
+
+    /// Does long work, such as a fit to a scan, without holding up the other carriages.
+    pub(crate) async fn compute<T: Send + 'static>(&mut self, work: impl FnOnce() -> T + Send + 'static) -> Outcome<T> {
+        match self.issue(Command::Compute(Work(Box::new(|| Box::new(work()))))).await? {
+            Reply::Computed(result) => result.downcast().map(|result| *result).map_err(|_| wrong_reply()),
+            _ => Err(wrong_reply()),
+        }
+    }
+
+    /// Gives a label its meaning, in this lane's layer.
+    pub(crate) fn define<T: Labelled>(&self, name: &Name, value: impl Into<Rc<T>>) -> Outcome {
+        let value: Rc<T> = value.into();
+        self.define_key((T::KIND, name.clone()), T::SHARING, value)
+    }
+
+    pub(crate) fn define_key(&self, key: Key, sharing: Sharing, value: Rc<dyn Definition>) -> Outcome {
+        self.job.names.borrow_mut().define(key, sharing, value, self.place())
+    }
+
+    /// As [`find`](Self::find), whatever the type.
+    pub(crate) fn find_key(&self, key: &Key) -> Outcome<Option<Rc<dyn Definition>>> {
+        let found = self.job.names.borrow_mut().find(key, &self.place())?;
+        match found.as_deref().and_then(|found| (found as &dyn Any).downcast_ref::<Unmeasured>()) {
+            Some(unmeasured) => Err(unmeasured.fault(&key.1)),
+            None => Ok(found),
+        }
+    }
+
+    /// As [`get`](Self::get), whatever the type.
+    pub(crate) fn get_key(&self, key: &Key) -> Outcome<Rc<dyn Definition>> {
+        self.find_key(key)?.ok_or_else(|| self.undefined(key))
+    }
+
+    /// What a label means here, if anything. It is a fault to ask for one that this lane may not use.
+    pub(crate) fn find<T: Labelled>(&self, name: &Name) -> Outcome<Option<Rc<T>>> {
+        let found = self.find_key(&(T::KIND, name.clone()))?;
+        Ok(found.and_then(|found| (found as Rc<dyn Any>).downcast().ok()))
+    }
+
+    /// What a label means here.
+    pub(crate) fn get<T: Labelled>(&self, name: &Name) -> Outcome<Rc<T>> {
+        self.find(name)?.ok_or_else(|| self.undefined(&(T::KIND, name.clone())))
+    }
+
+    /// Every name of one label type that this lane can see, in alphabetical order.
+    pub(crate) fn visible<T: Labelled>(&self) -> Vec<Name> {
+        self.job.names.borrow().visible(T::KIND, self.lane)
+    }
+
+    /// The fault of using a name that means nothing here.
+    pub(crate) fn undefined(&self, key: &Key) -> Fault {
+        match self.job.names.borrow().maker(key).cloned().or_else(|| self.made_by_another_carriage(key)) {
+            Some(maker) => names::made_meanwhile(key, &maker),
+            None if key.0 == "FA" => {
+                Fault::new(Code::Undefined, format!("{} has not been measured or constructed", names::show(key)))
+            }
+            None if key.0.is_empty() => Fault::new(Code::Undefined, format!("{} is not declared", key.1)),
+            None => Fault::new(Code::Undefined, format!("{} is not defined", names::show(key))),
+        }
+    }
+
+    pub(crate) fn place(&self) -> Place {
+        Place { lane: self.lane, section: self.section, origin: self.origin() }
+    }
+
+    /// Passes a statement to the output file, in this lane's units.
+    pub(crate) fn write(&self, line: &Line) {
+        self.write_text(line.print(self.modal.units, self.modal.decimals));
+    }
+
+    pub(crate) fn write_text(&self, line: String) {
+        self.job.count_output(line.len());
+        self.record(Entry::Statement(line));
+    }
+
+    /// Sends out a result, in program order.
+    pub(crate) fn emit(&self, event: Event) {
+        self.record(Entry::Event(event));
+    }
+
+    /// Puts a feature into the result document: at the end for a new slot, else in place of what the slot held.
+    pub(crate) fn emit_feature(&self, slot: &FeatureSlot, feature: Feature) {
+        self.record(Entry::Feature(slot.clone(), Box::new(feature)));
+    }
+
+    /// Warns about the statement being executed, once however often it runs.
+    pub(crate) fn warn(&self, code: Code, message: impl Into<String>) {
+        self.warn_of(Fault::new(code, message));
+    }
+
+    /// Reports a fault that the job survives.
+    pub(crate) fn warn_of(&self, fault: Fault) {
+        if self.job.is_first_warning(self.lane, self.thread.at, fault.message()) {
+            let warning = Diagnostic { severity: Severity::Warning, ..fault.into_diagnostic(&self.origin()) };
+            self.emit(Event::Diagnostic(Box::new(warning)));
+        }
+    }
+
+    pub(crate) fn record(&self, entry: Entry) {
+        self.job.journal.borrow_mut().push(self.lane, self.section, entry);
+    }
+}
+
+/// The fault of a reply that does not fit its command.
+pub(crate) fn wrong_reply() -> Fault {
+    Fault::new(Code::Machine, "the cell's reply does not fit the command")
+}

@@ -1,0 +1,88 @@
+//! The loop that every lane runs: one statement after another, and what follows a fault.
+
+use std::pin::Pin;
+use std::rc::Rc;
+
+use tandem_dmis::Kind;
+use tandem_record::Code;
+
+use super::{Answer, Context, Coroutine, Fault, Job, Modal, Outcome, Thread, dispatch};
+use crate::command::{CarriageId, Lane, Step};
+use crate::language::recovery;
+use crate::output::Entry;
+
+/// The common lane of a job.
+pub(crate) fn start(job: Rc<Job>) -> Coroutine {
+    let mut cx = Context::new(job, Lane::Common, CarriageId(0), Modal::default());
+    Coroutine::new(cx.port.clone(), async move {
+        if cx.setup().carriages.is_empty() {
+            return halt(&cx, Fault::new(Code::Input, "the cell has no carriage")).await;
+        }
+        if !cx.job.program.statements().iter().any(|statement| matches!(statement.kind, Kind::Filnam { .. })) {
+            cx.record(Entry::FileName(cx.job.default_file_name()));
+        }
+        run_until(&mut cx, &|_| false).await;
+    })
+}
+
+/// Executes statements until `done`, or the end of the program. A fault that nobody handles never returns.
+///
+/// The future is boxed because a lane can be inside itself: an interrupt's macro runs in the middle of a statement.
+pub(crate) fn run_until<'a>(
+    cx: &'a mut Context,
+    done: &'a dyn Fn(&Thread) -> bool,
+) -> Pin<Box<dyn Future<Output = ()> + 'a>> {
+    Box::pin(async move {
+        let program = cx.job.program.clone();
+        while !done(&cx.thread)
+            && let Some(statement) = program.statements().get(cx.thread.next)
+        {
+            cx.thread.at = cx.thread.next;
+            cx.thread.next += 1;
+            if cx.job.stepping.get() {
+                cx.port.exchange(Step::Statement(cx.origin())).await;
+            }
+            let outcome = match check_limits(cx).and_then(|()| recovery::before(cx, &statement.kind)) {
+                Ok(()) => dispatch::execute(cx, &statement.kind).await,
+                Err(fault) => Err(fault),
+            };
+            match outcome {
+                Ok(()) => recovery::after(cx, &statement.kind),
+                Err(fault) => deal_with(cx, fault).await,
+            }
+        }
+    })
+}
+
+fn check_limits(cx: &Context) -> Outcome {
+    cx.thread.spend(1);
+    let limit = cx.setup().limits.idle_statements;
+    if cx.thread.idle.get() > limit {
+        let message = format!("the program has done the work of {limit} statements without a move");
+        return Err(Fault::new(Code::Limit, message).help("look for an endless loop"));
+    }
+    cx.job.check_output()
+}
+
+/// Offers a fault to the program, then to the operator.
+async fn deal_with(cx: &mut Context, fault: Fault) {
+    let Err(fault) = recovery::by_program(cx, fault) else { return };
+    loop {
+        if let Some(Answer::Recovery(choice)) = cx.port.exchange(step_of(cx, &fault)).await
+            && recovery::by_operator(cx, &fault, choice)
+        {
+            return;
+        }
+    }
+}
+
+/// Stops a lane for good.
+pub(super) async fn halt(cx: &Context, fault: Fault) {
+    loop {
+        cx.port.exchange(step_of(cx, &fault)).await;
+    }
+}
+
+fn step_of(cx: &Context, fault: &Fault) -> Step {
+    Step::Fault(Box::new(fault.clone().into_diagnostic(&cx.origin())))
+}

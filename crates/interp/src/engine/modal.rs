@@ -1,0 +1,71 @@
+//! The settings that stay in force until they are changed (Table 13). Each carriage has its own.
+
+use tandem_dmis::statement::{Mode, StackItem};
+
+use crate::command::CarriageMode;
+use crate::language::{ErrorHandling, Units, WorkPlane};
+use crate::output::Decimals;
+
+#[derive(Clone)]
+pub(crate) struct Modal {
+    pub(crate) units: Units,
+    pub(crate) decimals: Decimals,
+    pub(crate) plane: WorkPlane,
+    pub(crate) mode: Mode,
+    pub(crate) carriage_mode: CarriageMode,
+    pub(crate) errors: ErrorHandling,
+    pub(crate) hold: Hold,
+}
+
+impl Default for Modal {
+    fn default() -> Self {
+        Self {
+            units: Units::default(),
+            decimals: Decimals::default(),
+            plane: WorkPlane::default(),
+            mode: Mode::ProgMan,
+            carriage_mode: CarriageMode::default(),
+            errors: ErrorHandling::default(),
+            hold: Hold::default(),
+        }
+    }
+}
+
+impl Modal {
+    /// Takes one group of settings back from what `PUSH` kept (6.138).
+    pub(crate) fn restore(&mut self, group: StackItem, pushed: Self) {
+        match group {
+            StackItem::Algorithms => self.plane = pushed.plane,
+            StackItem::Dme => {
+                (self.mode, self.carriage_mode, self.errors) = (pushed.mode, pushed.carriage_mode, pushed.errors);
+            }
+            StackItem::Datset => {}
+            StackItem::Report => (self.units, self.decimals) = (pushed.units, pushed.decimals),
+        }
+    }
+
+    /// `AUTO`, `PROG` or `MAN`.
+    pub(crate) fn mode_word(&self) -> &'static str {
+        match self.mode {
+            Mode::AutoProgMan | Mode::AutoMan => "AUTO",
+            Mode::ProgMan => "PROG",
+            Mode::Man => "MAN",
+        }
+    }
+}
+
+/// What `DMEHW` has asked for.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Hold {
+    /// The next motion waits for the operator.
+    pub(crate) pending: bool,
+    /// So does each one after it.
+    pub(crate) single: bool,
+}
+
+impl Hold {
+    /// Whether the motion that is about to start must wait.
+    pub(super) fn take(&mut self) -> bool {
+        std::mem::replace(&mut self.pending, self.single)
+    }
+}

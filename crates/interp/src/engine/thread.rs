@@ -1,0 +1,105 @@
+//! Where a lane is in the program, and how it got there.
+
+use std::cell::Cell;
+use std::ops::Range;
+use std::rc::Rc;
+
+use tandem_dmis::statement::StackItem;
+use tandem_record::Name;
+
+use super::Modal;
+use crate::command::CarriageId;
+use crate::language::{ErrorState, Scope};
+
+/// The main program, a carriage section, or a macro or module that is running.
+#[derive(Clone)]
+pub(crate) struct Call {
+    pub(crate) scope: Rc<Scope>,
+    /// The statements of the macro or module.
+    pub(crate) body: Range<usize>,
+    /// Where the caller goes on.
+    pub(crate) back: usize,
+    pub(crate) loops: Vec<Loop>,
+}
+
+impl Call {
+    pub(crate) fn outermost(scope: Rc<Scope>) -> Self {
+        Self { scope, body: 0..usize::MAX, back: 0, loops: vec![] }
+    }
+}
+
+/// A `DO` that has begun.
+#[derive(Clone, Copy)]
+pub(crate) struct Loop {
+    pub(crate) at: usize,
+    pub(crate) last: i64,
+    pub(crate) step: i64,
+}
+
+/// Where the open measurement block began.
+#[derive(Clone)]
+pub(crate) struct Measuring {
+    /// Its `MEAS`, `RMEAS` or `CALIB`.
+    pub(crate) at: usize,
+    /// How many calls were running there; 0 on a carriage's lane if a common section opened it.
+    pub(crate) depth: usize,
+    pub(crate) label: Name,
+    /// How many carriage sections it has had.
+    pub(crate) sections: usize,
+    /// A carriage has given up its part of the block.
+    pub(crate) spoiled: bool,
+}
+
+pub(crate) struct Thread {
+    /// The statement being executed.
+    pub(crate) at: usize,
+    /// The one to execute after it.
+    pub(crate) next: usize,
+    /// Innermost last; never empty.
+    pub(crate) calls: Vec<Call>,
+    /// On a carriage's lane, the statements of its present section.
+    pub(crate) section: Option<Range<usize>>,
+    pub(crate) measuring: Option<Measuring>,
+    pub(crate) errors: ErrorState,
+    /// The collision zones that the lane holds, and the statements that took them.
+    pub(crate) zones: Vec<(Name, usize)>,
+    pub(crate) pushed: Vec<(StackItem, Modal)>,
+    /// Between `DMESW/PAUSE` and `DMESW/CONTIN`.
+    pub(crate) ignoring: bool,
+    /// Work done since the last command, in statements.
+    pub(crate) idle: Cell<u64>,
+    /// The state of `RAND()`. It starts alike in every job, so that recorded hits replay.
+    pub(crate) random: Cell<u64>,
+}
+
+impl Thread {
+    pub(super) fn new(scope: Rc<Scope>, carriage: CarriageId) -> Self {
+        Self {
+            at: 0,
+            next: 0,
+            calls: vec![Call::outermost(scope)],
+            section: None,
+            measuring: None,
+            errors: ErrorState::default(),
+            zones: vec![],
+            pushed: vec![],
+            ignoring: false,
+            idle: Cell::new(0),
+            random: Cell::new(carriage.0 as u64),
+        }
+    }
+
+    pub(crate) fn scope(&self) -> &Rc<Scope> {
+        &self.calls[self.calls.len() - 1].scope
+    }
+
+    pub(crate) fn loops(&mut self) -> &mut Vec<Loop> {
+        let innermost = self.calls.len() - 1;
+        &mut self.calls[innermost].loops
+    }
+
+    /// Counts work towards [`Limits::idle_statements`](crate::Limits::idle_statements).
+    pub(crate) fn spend(&self, statements: usize) {
+        self.idle.set(self.idle.get() + statements as u64);
+    }
+}

@@ -1,0 +1,87 @@
+//! The interpreter as a cell sees it.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use tandem_dmis::Program;
+use tandem_record::Event;
+
+use crate::command::{CarriageId, Lane, Reply, Step};
+use crate::engine::{self, Answer, Coroutine, Job};
+use crate::setup::Setup;
+
+/// What an operator can do about a [`Step::Fault`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Recovery {
+    /// Measure the feature again from its start; outside a measurement, execute the statement again.
+    Retry,
+    /// Leave the feature unmeasured, and with it whatever needs the feature. The job can then no longer pass.
+    Skip,
+}
+
+/// One job's way through its program.
+///
+/// Ask a lane for its [`next`](Self::next) step, carry it out, [`reply`](Self::reply), and take the
+/// [`events`](Self::events). Start with [`Lane::Common`].
+pub struct Interpreter {
+    job: Rc<Job>,
+    common: Coroutine,
+    carriages: Vec<(CarriageId, Coroutine)>,
+}
+
+impl Interpreter {
+    /// Stands before the first statement of `program`.
+    pub fn new(program: Arc<Program>, setup: Setup) -> Self {
+        let job = Rc::new(Job::new(program, setup));
+        Self { common: engine::start(job.clone()), job, carriages: vec![] }
+    }
+
+    /// Runs a lane up to its next step. A carriage that has no section left is [`Step::Finished`].
+    pub fn next(&mut self, lane: Lane) -> Step {
+        let step = self.lane(lane).map_or(Step::Finished, Coroutine::resume);
+        if lane == Lane::Common {
+            self.carriages = self.common.take_launched();
+        }
+        step
+    }
+
+    /// Says how a lane's command ended.
+    pub fn reply(&mut self, lane: Lane, reply: Reply) {
+        self.answer(lane, Answer::Reply(reply));
+    }
+
+    /// Lets a lane go on after a [`Step::Fault`]. Without this, or where the fault is one that cannot be skipped, its
+    /// next step is the same fault.
+    pub fn recover(&mut self, lane: Lane, recovery: Recovery) {
+        self.answer(lane, Answer::Recovery(recovery));
+    }
+
+    /// Whether lanes yield [`Step::Statement`] before each statement.
+    pub fn set_stepping(&mut self, stepping: bool) {
+        self.job.stepping.set(stepping);
+    }
+
+    /// Takes what the program has produced since the last call, in program order.
+    pub fn events(&mut self) -> impl Iterator<Item = Event> {
+        std::iter::from_fn(|| self.job.journal.borrow_mut().pop())
+    }
+
+    /// Ends a job that will not reach [`Step::Finished`]. The [`events`](Self::events) then hold all that was measured,
+    /// also by carriages that were ahead of their turn, and the files written so far.
+    pub fn stop(&mut self) {
+        self.job.close();
+    }
+
+    fn answer(&mut self, lane: Lane, answer: Answer) {
+        if let Some(lane) = self.lane(lane) {
+            lane.answer(answer);
+        }
+    }
+
+    fn lane(&mut self, lane: Lane) -> Option<&mut Coroutine> {
+        match lane {
+            Lane::Common => Some(&mut self.common),
+            Lane::Carriage(id) => self.carriages.iter_mut().find(|(of, _)| *of == id).map(|(_, lane)| lane),
+        }
+    }
+}

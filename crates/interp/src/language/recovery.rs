@@ -1,0 +1,337 @@
+//! What follows a fault: the program's own handling (clause 5.4.2.1), and an operator's retry or skip.
+
+use std::rc::Rc;
+
+use tandem_dmis::statement::{ErrorClass, FeatureType, OnError, Output, Resume};
+use tandem_dmis::{Kind, LabelKind};
+use tandem_record::{Code, Event, Name};
+
+use super::Scope;
+use crate::command::Origin;
+use crate::engine::{Block, Call, Cause, Context, Definition, Fault, Measuring, Outcome, Sharing, first_label};
+use crate::interpreter::Recovery;
+
+pub(super) const ILLEGAL_TOUCH: i64 = 1;
+pub(super) const NO_TOUCH: i64 = 2;
+
+/// The code by which `ERROR` knows a fault. Faults of the program's text and of safety have none, and stop the job.
+fn error_code(fault: &Fault) -> Option<i64> {
+    match fault.code() {
+        _ if *fault.cause() == Cause::Stopped => None,
+        _ if *fault.cause() == Cause::IllegalTouch => Some(ILLEGAL_TOUCH),
+        Code::NoTouch => Some(NO_TOUCH),
+        Code::Degenerate => Some(3),
+        Code::Travel => Some(4),
+        Code::Io => Some(5),
+        Code::Value => Some(6),
+        _ => None,
+    }
+}
+
+fn error_word(code: i64) -> String {
+    match code {
+        ILLEGAL_TOUCH => "ILLEGALTOUCH".into(),
+        NO_TOUCH => "NOTOUCH".into(),
+        _ => code.to_string(),
+    }
+}
+
+/// One `ERROR` statement that is in force.
+#[derive(Clone)]
+struct Handler {
+    /// `None` stands for all.
+    code: Option<i64>,
+    /// The label's name and line, and the scope of the statement; `None` for `AUTO`.
+    target: Option<(Name, usize, Rc<Scope>)>,
+    /// The statement, for the output file.
+    text: String,
+}
+
+/// What `ERROR` and `BADTST` have set.
+#[derive(Clone, Default)]
+pub(crate) struct ErrorHandling {
+    /// The latest is last.
+    handlers: Vec<Handler>,
+    pub(super) polling: bool,
+}
+
+impl ErrorHandling {
+    /// What `VALUE/ERROR,ERR` and `VALUE/ERROR,ERRMODE` give.
+    pub(super) fn describe(&self) -> (String, String) {
+        let Some(handler) = self.handlers.last() else { return ("OFF".into(), "NONE".into()) };
+        let target = handler.target.as_ref().map_or("AUTO", |(name, ..)| name);
+        (target.into(), handler.code.map_or("ALL".into(), error_word))
+    }
+}
+
+/// The statement that a handler has interrupted.
+struct Suspended {
+    fault: Fault,
+    at: usize,
+    calls: Vec<Call>,
+    measuring: Option<Measuring>,
+    block: Option<Block>,
+}
+
+#[derive(Default)]
+pub(crate) struct ErrorState {
+    pub(super) bad_move: bool,
+    pub(super) bad_point: bool,
+    /// Statements of this section have been repeated or passed over after a fault.
+    pub(crate) has_recovered: bool,
+    last_code: Option<i64>,
+    /// The statement that `ERROR/AUTO` is trying again.
+    retried: Option<usize>,
+    suspended: Option<Box<Suspended>>,
+}
+
+impl ErrorState {
+    pub(super) fn is_handling(&self) -> bool {
+        self.suspended.is_some()
+    }
+
+    pub(super) fn last_error(&self) -> String {
+        self.last_code.map(error_word).unwrap_or_default()
+    }
+}
+
+/// Stands under the `FA()` of a feature that was given up, so that an earlier actual is never taken for it.
+pub(crate) struct Unmeasured(Origin);
+
+impl Definition for Unmeasured {}
+
+impl Unmeasured {
+    pub(crate) fn fault(&self, name: &Name) -> Fault {
+        Fault::new(Code::Undefined, format!("FA({name}) was left unmeasured after a fault"))
+            .related(&self.0, "given up here")
+            .caused_by(Cause::Unmeasured(name.clone()))
+    }
+}
+
+/// What `SCFEAT()` gives: in a handler, the feature whose measurement failed.
+pub(super) fn feature_in_hand(cx: &Context) -> &str {
+    let interrupted = cx.thread.errors.suspended.as_ref().and_then(|suspended| suspended.measuring.as_ref());
+    cx.thread.measuring.as_ref().or(interrupted).map_or("", |measuring| &measuring.label)
+}
+
+/// `BADTST`
+pub(crate) fn set_polling(cx: &mut Context, on: bool) -> Outcome {
+    cx.set_modal(|modal| modal.errors.polling = on);
+    Ok(())
+}
+
+/// `ERROR`
+pub(crate) fn set_handler(cx: &mut Context, statement: &OnError) -> Outcome {
+    let (class, target) = match statement {
+        OnError::Off => {
+            cx.set_modal(|modal| modal.errors.handlers.clear());
+            return Ok(());
+        }
+        OnError::Automatic(class) => (class, None),
+        OnError::Jump { handler, class } => {
+            (class, Some((cx.name(handler)?, cx.jump_target(handler)?, cx.thread.scope().clone())))
+        }
+    };
+    let code = match class {
+        ErrorClass::All => None,
+        ErrorClass::IllegalTouch => Some(ILLEGAL_TOUCH),
+        ErrorClass::NoTouch => Some(NO_TOUCH),
+        ErrorClass::Code(code) => Some(cx.integer(code)?),
+    };
+    let handler = Handler { code, target, text: cx.echoed()? };
+    cx.set_modal(|modal| {
+        modal.errors.handlers.retain(|earlier| code.is_some() && earlier.code != code);
+        modal.errors.handlers.push(handler.clone());
+    });
+    Ok(())
+}
+
+/// Notes what a statement begins, before it is executed.
+pub(crate) fn before(cx: &mut Context, kind: &Kind) -> Outcome {
+    let label = match kind {
+        Kind::Goto(_) => {
+            cx.thread.errors.bad_move = false;
+            return Ok(());
+        }
+        Kind::Endmes if cx.thread.measuring.as_ref().is_some_and(|measuring| measuring.spoiled) => {
+            return Err(Unmeasured(cx.origin()).fault(&feature_in_hand(cx).into()));
+        }
+        Kind::Meas(meas) => Some(&meas.label.0),
+        Kind::Rmeas(_) | Kind::Calib(_) => first_label(kind),
+        _ => return Ok(()),
+    };
+    let label = label.map_or(Ok("".into()), |label| cx.name(label))?;
+    let (at, depth) = (cx.thread.at, cx.thread.calls.len());
+    cx.thread.measuring = Some(Measuring { at, depth, label, sections: 0, spoiled: false });
+    cx.thread.errors.bad_point &= !measures_point(cx);
+    Ok(())
+}
+
+/// Notes that a statement has succeeded.
+pub(crate) fn after(cx: &mut Context, kind: &Kind) {
+    cx.thread.errors.retried = None;
+    if matches!(kind, Kind::Endmes) {
+        cx.thread.measuring = None;
+    }
+}
+
+fn measures_point(cx: &Context) -> bool {
+    let opening = cx.thread.measuring.as_ref().map(|measuring| cx.job.kind(measuring.at));
+    matches!(opening, Some(Kind::Meas(meas)) if meas.shape == FeatureType::Point)
+}
+
+/// Lets the program deal with a fault. What it does not deal with comes back.
+pub(crate) fn by_program(cx: &mut Context, fault: Fault) -> Outcome {
+    if matches!(fault.cause(), Cause::Unmeasured(_)) {
+        return pass_over_dependent(cx, fault);
+    }
+    let Some(code) = error_code(&fault) else { return Err(fault) };
+    cx.thread.errors.last_code = Some(code);
+    if cx.modal.errors.polling && matches!(code, ILLEGAL_TOUCH | NO_TOUCH) {
+        let is_move = matches!(cx.job.kind(cx.thread.at), Kind::Goto(_));
+        cx.thread.errors.bad_move |= is_move;
+        if measures_point(cx) {
+            cx.thread.errors.bad_point = true;
+            return give_up(cx);
+        }
+        if is_move {
+            return Ok(());
+        }
+    }
+    let handlers = cx.modal.errors.handlers.iter().rev();
+    let handler = handlers.filter(|_| !cx.thread.errors.is_handling()).find(|h| h.code.is_none_or(|own| own == code));
+    let Some(Handler { target, text, .. }) = handler.cloned() else { return Err(fault) };
+    let at = cx.thread.at;
+    match target {
+        None if code != NO_TOUCH || cx.thread.errors.retried == Some(at) => return Err(fault),
+        None => (cx.thread.errors.retried, cx.thread.next) = (Some(at), at),
+        Some((_, to, scope)) => {
+            let calls = cx.thread.calls.clone();
+            match calls.iter().rposition(|call| Rc::ptr_eq(&call.scope, &scope)) {
+                Some(depth) => cx.thread.calls.truncate(depth + 1),
+                None if Rc::ptr_eq(&scope, &cx.job.globals) => cx.thread.calls = vec![Call::outermost(scope)],
+                // The macro that set the handler has ended.
+                None => return Err(fault),
+            }
+            let (measuring, block) = (cx.thread.measuring.take(), cx.block.take());
+            cx.thread.errors.suspended = Some(Box::new(Suspended { fault: fault.clone(), at, calls, measuring, block }));
+            cx.thread.next = to;
+        }
+    }
+    cx.thread.errors.has_recovered = true;
+    cx.warn_of(fault);
+    cx.write_text(text);
+    Ok(())
+}
+
+/// Output and constructions that need an unmeasured feature are left out. Anything else might move on a wrong number.
+fn pass_over_dependent(cx: &mut Context, fault: Fault) -> Outcome {
+    let kind = cx.job.kind(cx.thread.at);
+    let Cause::Unmeasured(name) = fault.cause() else { return Err(fault) };
+    match kind {
+        Kind::Eval(_) => report_skipped(cx, name),
+        Kind::Output(output) if !matches!(**output, Output::Report(_)) => report_skipped(cx, name),
+        Kind::Const(_) => {
+            let Some(made) = first_label(kind).filter(|label| label.kind == LabelKind::F) else { return Err(fault) };
+            mark_unmeasured(cx, &cx.name(made)?)?;
+        }
+        Kind::Endmes if cx.thread.measuring.as_ref().is_some_and(|measuring| measuring.spoiled) => return give_up(cx),
+        _ => return Err(fault),
+    }
+    cx.warn_of(fault);
+    Ok(())
+}
+
+fn mark_unmeasured(cx: &Context, name: &Name) -> Outcome {
+    cx.define_key(("FA", name.clone()), Sharing::Actual, Rc::new(Unmeasured(cx.origin())))
+}
+
+/// Keeps the job from passing.
+fn report_skipped(cx: &Context, name: &Name) {
+    cx.emit(Event::Skipped(name.to_string()));
+}
+
+/// Leaves the open block unmeasured, and goes on after it.
+fn give_up(cx: &mut Context) -> Outcome {
+    cx.thread.errors.has_recovered = true;
+    let Some(measuring) = cx.thread.measuring.take() else { return Ok(()) };
+    if let (0, Some(section)) = (measuring.depth, &cx.thread.section) {
+        // Other carriages share the block. This one ends its section, and the common lane gives up at ENDMES.
+        cx.thread.next = section.end;
+        cx.thread.calls.truncate(1);
+        cx.thread.measuring = Some(Measuring { spoiled: true, ..measuring });
+        return Ok(());
+    }
+    cx.block = None;
+    cx.thread.calls.truncate(measuring.depth);
+    cx.thread.next = cx.job.partner(measuring.at)? + 1;
+    if matches!(cx.job.kind(measuring.at), Kind::Calib(_)) { Ok(()) } else { mark_unmeasured(cx, &measuring.label) }
+}
+
+/// As [`give_up`], and the job cannot pass.
+fn skip(cx: &mut Context) -> Outcome {
+    if let Some(measuring) = &cx.thread.measuring {
+        report_skipped(cx, &measuring.label);
+    }
+    give_up(cx)
+}
+
+/// Goes back to the start of the open block; to the statement itself if there is none, or if other carriages share it.
+fn start_again(cx: &mut Context) {
+    cx.thread.errors.has_recovered = true;
+    cx.thread.next = cx.thread.at;
+    if let Some(measuring) = cx.thread.measuring.take_if(|measuring| measuring.depth > 0) {
+        cx.block = None;
+        cx.thread.calls.truncate(measuring.depth);
+        cx.thread.next = measuring.at;
+    }
+}
+
+/// `RESUME`
+pub(crate) fn resume(cx: &mut Context, resume: &Resume) -> Outcome {
+    let Some(suspended) = cx.thread.errors.suspended.take() else {
+        return Err(Fault::new(Code::Section, "RESUME was reached, but no error is being handled")
+            .help("jump round the handler with JUMPTO"));
+    };
+    cx.echo()?;
+    let Suspended { fault, at, calls, measuring, block } = *suspended;
+    if let Resume::At(target) = resume {
+        let to = cx.jump_target(target)?;
+        if let Some(measuring) = measuring {
+            if (measuring.at + 1..=cx.job.partner(measuring.at)?).contains(&to) {
+                (cx.thread.measuring, cx.block) = (Some(measuring), block);
+            } else {
+                mark_unmeasured(cx, &measuring.label)?;
+            }
+        }
+        return cx.leave_for(to);
+    }
+    let origin = cx.origin();
+    (cx.thread.calls, cx.thread.measuring, cx.block) = (calls, measuring, block);
+    (cx.thread.at, cx.thread.next) = (at, at + 1);
+    match resume {
+        Resume::Current => cx.thread.next = at,
+        Resume::Start => start_again(cx),
+        Resume::End => skip(cx)?,
+        // Without its MEAS or its ENDMES, nothing is left of a block.
+        Resume::Next if matches!(cx.job.kind(at), Kind::Meas(_) | Kind::Rmeas(_) | Kind::Calib(_) | Kind::Endmes) => skip(cx)?,
+        Resume::Next | Resume::At(_) => {}
+        Resume::Stop => return Err(fault.related(&origin, "the program stops here").caused_by(Cause::Stopped)),
+    }
+    Ok(())
+}
+
+/// Does what the operator chose, if the fault allows it.
+pub(crate) fn by_operator(cx: &mut Context, fault: &Fault, choice: Recovery) -> bool {
+    if *fault.cause() == Cause::Stopped {
+        return false;
+    }
+    match choice {
+        Recovery::Retry => {
+            start_again(cx);
+            true
+        }
+        // Outside a block there is no feature to skip, and passing over a move would send the next one astray.
+        Recovery::Skip => cx.thread.measuring.is_some() && skip(cx).is_ok(),
+    }
+}

@@ -1,0 +1,167 @@
+//! Puts what the lanes produce into program order (clause 5.4.5.7).
+//!
+//! The first unfinished section of a phase writes straight through. Later sections are held back until their turn.
+
+use std::cell::Cell;
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use tandem_record::{Event, Feature, Header};
+
+use super::files::{FileWrite, Files};
+use crate::command::Lane;
+
+/// A feature's place in the result document, which is only known once its section's turn has come.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct FeatureSlot(Rc<Cell<Option<usize>>>);
+
+/// Something that must take effect in program order.
+pub(crate) enum Entry {
+    Event(Event),
+    Feature(FeatureSlot, Box<Feature>),
+    /// A line of DMIS output.
+    Statement(String),
+    /// The `FILNAM` line, which heads every DMIS output.
+    FileName(String),
+    /// The value of a QIS statement, by its major word.
+    Identity(String, String),
+    /// Text for a file that a common section opened.
+    Write(FileWrite),
+}
+
+#[derive(Default)]
+struct Section {
+    held: Vec<Entry>,
+    ended: bool,
+}
+
+pub(crate) struct Journal {
+    pub(crate) files: Files,
+    events: VecDeque<Event>,
+    sections: Vec<Section>,
+    /// The first section that has not ended.
+    live: usize,
+    features: usize,
+    /// The output so far, while it waits for `FILNAM`.
+    headless: Option<String>,
+    given: Header,
+    header: Header,
+}
+
+impl Journal {
+    pub(crate) fn new(given: Header) -> Self {
+        Self {
+            files: Files::default(),
+            events: VecDeque::new(),
+            sections: vec![],
+            live: 0,
+            features: 0,
+            headless: Some(String::new()),
+            header: given.clone(),
+            given,
+        }
+    }
+
+    pub(crate) fn begin_phase(&mut self, sections: usize) {
+        self.sections.resize_with(sections, Section::default);
+    }
+
+    /// Takes an entry from `lane`, which is in the `section`-th section of the phase if it is a carriage's.
+    pub(crate) fn push(&mut self, lane: Lane, section: usize, entry: Entry) {
+        if lane == Lane::Common {
+            return self.apply(entry);
+        }
+        self.files.observe(lane, &entry);
+        match self.sections.get_mut(section) {
+            Some(later) if section > self.live => later.held.push(entry),
+            _ => self.apply(entry),
+        }
+    }
+
+    /// Lets out an event that cannot wait for its turn.
+    pub(crate) fn push_at_once(&mut self, event: Event) {
+        self.events.push_back(event);
+    }
+
+    pub(crate) fn end_section(&mut self, section: usize) {
+        if let Some(section) = self.sections.get_mut(section) {
+            section.ended = true;
+        }
+        while self.sections.get(self.live).is_some_and(|section| section.ended) {
+            self.live += 1;
+            let held = self.sections.get_mut(self.live).map(|section| std::mem::take(&mut section.held));
+            held.into_iter().flatten().for_each(|entry| self.apply(entry));
+        }
+    }
+
+    /// Lets out all that is held back, whether or not the sections have ended.
+    pub(crate) fn end_phase(&mut self) {
+        for section in std::mem::take(&mut self.sections) {
+            section.held.into_iter().for_each(|entry| self.apply(entry));
+        }
+        self.live = 0;
+        self.files.end_phase();
+    }
+
+    /// Lets out the files that have changed.
+    pub(crate) fn deliver_files(&mut self) {
+        self.events.extend(self.files.take_changed().map(|file| Event::File(Box::new(file))));
+    }
+
+    /// Lets out everything, at the end of a job. `file_name` heads the output of one that never reached `FILNAM`.
+    pub(crate) fn close(&mut self, file_name: String) {
+        self.end_phase();
+        self.apply(Entry::FileName(file_name));
+        self.deliver_files();
+    }
+
+    pub(crate) fn pop(&mut self) -> Option<Event> {
+        self.events.pop_front()
+    }
+
+    fn apply(&mut self, entry: Entry) {
+        self.files.observe(Lane::Common, &entry);
+        match entry {
+            Entry::Event(event) => self.events.push_back(event),
+            Entry::Feature(FeatureSlot(slot), feature) => {
+                let index = slot.get().unwrap_or(self.features);
+                self.features = self.features.max(index + 1);
+                slot.set(Some(index));
+                self.events.push_back(Event::Feature { index, feature });
+            }
+            Entry::Statement(mut line) => {
+                line.push('\n');
+                match (&mut self.headless, self.events.back_mut()) {
+                    (Some(text), _) | (None, Some(Event::Output(text))) => text.push_str(&line),
+                    _ => self.events.push_back(Event::Output(line)),
+                }
+            }
+            Entry::FileName(line) => {
+                if let Some(text) = self.headless.take() {
+                    self.files.set_file_name(&line);
+                    self.events.push_back(Event::Output(format!("{line}\n{text}")));
+                }
+            }
+            Entry::Identity(word, value) => self.identify(word, value),
+            Entry::Write(write) => self.files.write(write),
+        }
+    }
+
+    fn identify(&mut self, word: String, value: String) {
+        let (header, given) = (&mut self.header, &self.given);
+        let (field, given) = match word.as_str() {
+            "PARTSN" => (&mut header.serial, &given.serial),
+            "PARTID" => (&mut header.part_id, &given.part_id),
+            "LOTID" => (&mut header.lot, &given.lot),
+            "OPERID" => (&mut header.operator, &given.operator),
+            _ => {
+                header.qis.insert(word, value);
+                return self.events.push_back(Event::Header(Box::new(header.clone())));
+            }
+        };
+        if given.is_none() {
+            *field = Some(value).filter(|value| !value.is_empty());
+            self.events.push_back(Event::Header(Box::new(header.clone())));
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! Quality information: what identifies the part, the lot, the operator and so on (clause 5.2.2.7).
+
+use std::rc::Rc;
+
+use tandem_dmis::statement::Parameter;
+use tandem_dmis::{Label, LabelKind};
+
+use super::{Entry, Field, Line};
+use crate::engine::{Context, Outcome, Sharing};
+use crate::language::AsWritten;
+
+/// `PARTID` and its like, and `QISDEF`.
+pub(crate) fn identify(cx: &Context, label: &Label) -> Outcome {
+    keep(cx, label, cx.evaluated()?)
+}
+
+/// Gives a QIS variable the text that an operator answered (6.142).
+pub(crate) fn answer(cx: &Context, label: &Label, text: &str) -> Outcome {
+    let key = cx.key(label)?;
+    let mut line = cx.get_key(&key)?.statement(&key.1, cx)?;
+    line.fields.truncate(usize::from(matches!(label.kind, LabelKind::Q | LabelKind::Tl | LabelKind::Cc)));
+    keep(cx, label, line.text(text))
+}
+
+/// What the job itself says of a QIS variable.
+pub(crate) fn given<'a>(cx: &'a Context, label: &Label) -> Option<&'a str> {
+    let header = &cx.setup().header;
+    match label.kind {
+        LabelKind::Ps => header.serial.as_deref(),
+        LabelKind::Pn => header.part_id.as_deref(),
+        LabelKind::Li => header.lot.as_deref(),
+        LabelKind::Op => header.operator.as_deref(),
+        _ => None,
+    }
+}
+
+/// The job outranks the program, in the output file as in the history.
+fn keep(cx: &Context, label: &Label, mut line: Line) -> Outcome {
+    if let Some(given) = given(cx, label) {
+        line.fields = vec![Field::Text(given.into())];
+    }
+    match &line.fields[..] {
+        [Field::Text(value)] if label.kind != LabelKind::Q => cx.record(Entry::Identity(line.major().into(), value.clone())),
+        [Field::Text(subject), Field::Text(value)] => cx.record(Entry::Identity(subject.clone(), value.clone())),
+        _ => {}
+    }
+    cx.thread.spend(20);
+    cx.define_key(cx.key(label)?, Sharing::Nominal, Rc::new(AsWritten(line)))
+}
+
+/// `TOOLDF` and `CUTCOM`, which a report passes on to a manufacturing device.
+pub(crate) fn adjust(cx: &Context) -> Outcome {
+    let kind = cx.job.kind(cx.thread.at);
+    for parameter in kind.parameters() {
+        if let Parameter::Label(used, _) = parameter {
+            cx.get_key(&cx.key(used)?)?;
+        }
+    }
+    match kind.target() {
+        Some(Parameter::Label(label, _)) => cx.define_as_written(label),
+        _ => Ok(()),
+    }
+}
