@@ -4,14 +4,12 @@
 //! [`Event::File`](tandem_record::Event::File) under its base name.
 
 use std::collections::BTreeMap;
-use std::io::{self, Read};
-use std::path::{Component, Path, PathBuf};
+use std::io;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use jiff::civil::DateTime;
-
-/// The largest data file that a program may read.
-const MAX_FILE_BYTES: u64 = 256 << 20;
+use tandem_dmis::{FileError, Files, Folder, fetch};
 
 /// Why a host did not do what a program asked.
 #[derive(Debug, thiserror::Error)]
@@ -27,9 +25,19 @@ pub enum HostError {
     Failed(String),
 }
 
+impl From<FileError> for HostError {
+    fn from(error: FileError) -> Self {
+        match error {
+            FileError::NotFound => Self::NotFound,
+            FileError::Denied => Self::Denied("it is outside the folders that this program may read"),
+            other => Self::Failed(other.to_string()),
+        }
+    }
+}
+
 impl From<io::Error> for HostError {
     fn from(error: io::Error) -> Self {
-        if error.kind() == io::ErrorKind::NotFound { Self::NotFound } else { Self::Failed(error.to_string()) }
+        FileError::from(error).into()
     }
 }
 
@@ -55,7 +63,7 @@ pub trait Host: Send + Sync {
 
     /// The local date and time.
     fn now(&self) -> DateTime {
-        jiff::Zoned::now().datetime()
+        jiff::ZonedDateTime::now().datetime()
     }
 }
 
@@ -69,7 +77,7 @@ pub(crate) fn base_name(path: &str) -> &str {
 /// A host whose files are given in advance, and which runs no commands.
 #[derive(Clone, Debug, Default)]
 pub struct MemoryHost {
-    /// The files, by name. A path finds its file by base name, in any letter case.
+    /// The files, by their paths from the program's folder.
     pub files: BTreeMap<String, Vec<u8>>,
     /// A date and time to give in place of the system's.
     pub time: Option<DateTime>,
@@ -77,13 +85,16 @@ pub struct MemoryHost {
 
 impl Host for MemoryHost {
     fn read(&self, path: &str) -> Result<Vec<u8>, HostError> {
-        let by_base_name = || self.files.iter().find(|(name, _)| base_name(name).eq_ignore_ascii_case(base_name(path)));
-        self.files.get(path).or_else(|| by_base_name().map(|(_, bytes)| bytes)).cloned().ok_or(HostError::NotFound)
+        Ok(fetch(&self.files, "", path)?.1)
     }
 
     fn now(&self) -> DateTime {
-        self.time.unwrap_or_else(|| jiff::Zoned::now().datetime())
+        self.time.unwrap_or_else(|| jiff::ZonedDateTime::now().datetime())
     }
+}
+
+fn folder(path: &Path) -> Folder {
+    Folder::of(&path.join("program"))
 }
 
 /// A host that keeps a program inside some folders.
@@ -97,57 +108,19 @@ pub struct FolderHost {
     pub commands: Vec<String>,
 }
 
-impl FolderHost {
-    /// Reads `path` if, with every link followed, it lies in one of `folders`.
-    fn read_within(path: &Path, folders: &[PathBuf]) -> Result<Vec<u8>, HostError> {
-        let real = path.canonicalize()?;
-        if !folders.iter().filter_map(|folder| canonical(folder)).any(|folder| real.starts_with(folder)) {
-            return Err(HostError::Denied(OUTSIDE));
-        }
-        if !real.is_file() {
-            return Err(HostError::Failed("it is not a plain file".into()));
-        }
-        let mut bytes = vec![];
-        std::fs::File::open(real)?.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
-        if bytes.len() as u64 > MAX_FILE_BYTES {
-            return Err(HostError::Failed(format!("it is larger than {} MB", MAX_FILE_BYTES >> 20)));
-        }
-        Ok(bytes)
-    }
-}
-
-const OUTSIDE: &str = "it lies outside the program's folder and the folders that the cell file lists";
-
-/// The parent of a bare file name is the empty path, which means the working folder.
-fn canonical(folder: &Path) -> Option<PathBuf> {
-    Path::new(".").join(folder).canonicalize().ok()
-}
-
 impl Host for FolderHost {
     fn read(&self, path: &str) -> Result<Vec<u8>, HostError> {
-        let written = PathBuf::from(path.replace('\\', "/"));
-        // A path of another computer, such as `C:\data\x.txt`, finds the file of that name beside the program.
-        for name in [written.as_path(), Path::new(base_name(path))] {
-            for folder in &self.folders {
-                match Self::read_within(&folder.join(name), &self.folders) {
-                    Err(HostError::NotFound) => {}
-                    found => return found,
-                }
-            }
-        }
-        // Answer alike for every path that leads out, so that a program cannot learn which files exist there.
-        let leads_out = written.components().any(|part| matches!(part, Component::ParentDir | Component::RootDir));
-        Err(if leads_out { HostError::Denied(OUTSIDE) } else { HostError::NotFound })
+        let (own, libraries) = self.folders.split_first().ok_or(HostError::NotFound)?;
+        Ok(fetch(&folder(own).with_libraries(libraries.iter().cloned()), "", path)?.1)
     }
 
     fn earlier_files(&self) -> Vec<String> {
-        let entries = self.output.as_deref().and_then(canonical).and_then(|folder| folder.read_dir().ok());
+        let entries = self.output.as_ref().and_then(|output| Path::new(".").join(output).read_dir().ok());
         entries.into_iter().flatten().filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect()
     }
 
     fn read_earlier(&self, name: &str) -> Result<Vec<u8>, HostError> {
-        let folder = self.output.as_ref().ok_or(HostError::NotFound)?;
-        Self::read_within(&folder.join(base_name(name)), std::slice::from_ref(folder))
+        Ok(folder(self.output.as_ref().ok_or(HostError::NotFound)?).read(base_name(name))?)
     }
 
     fn run(&self, command: &str, arguments: &[String], wait: bool) -> Result<(), HostError> {

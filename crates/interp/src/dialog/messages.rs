@@ -23,7 +23,8 @@ pub(crate) async fn text(cx: &mut Context, message: &Message) -> Outcome {
         Audience::Query { label, length, characters, justify } => {
             let (name, length) = (cx.name(label)?, cx.count(length, "the length of the answer")?);
             let kind = if *characters == Characters::Numeric { PromptKind::Number } else { PromptKind::Text };
-            let answer = Question::new(&name, &*text, kind).ask(cx, |answer| check(answer, length, *characters)).await?;
+            let answer =
+                Question::new(&name, &*text, kind).ask(cx, |answer| check(answer, length, *characters)).await?;
             let line = Line::new("TEXT").word("RES").label("", &name).integer(length as i64);
             cx.write(&line.word(characters.word()).word(justify.word()).text(answer));
         }
@@ -37,7 +38,11 @@ fn check(answer: &str, length: usize, characters: Characters) -> Result<String, 
         Characters::Numeric => (parse_real(answer).is_some(), "a number"),
         Characters::Printable => (!answer.contains(char::is_control), "printable text"),
     };
-    if fits && answer.chars().count() <= length { Ok(answer.into()) } else { Err(format!("{wanted}, at most {length} characters")) }
+    if fits && answer.chars().count() <= length {
+        Ok(answer.into())
+    } else {
+        Err(format!("{wanted}, at most {length} characters"))
+    }
 }
 
 /// Waits for the operator to go on.

@@ -35,7 +35,9 @@ impl Question {
         let (mut text, mut attempts) = (prompt.text.clone(), 0);
         loop {
             let asked = Prompt { text, line: cx.origin().line, ..prompt.clone() };
-            let Reply::Answer(answer) = cx.issue(Command::Ask(Box::new(asked))).await? else { return Err(wrong_reply()) };
+            let Reply::Answer(answer) = cx.issue(Command::Ask(Box::new(asked))).await? else {
+                return Err(wrong_reply());
+            };
             attempts += 1;
             match read(&answer) {
                 Ok(value) => return Ok(value),

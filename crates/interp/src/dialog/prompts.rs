@@ -49,7 +49,8 @@ async fn dialog(cx: &mut Context, pressed: &Answer, items: &[PromptItem]) -> Out
                 filled.push((answer, edit(cx, answer, &text, max.as_ref(), min.as_ref()).await?));
             }
             PromptItem::Check { text, answer } => {
-                let question = Question::among(&name_of(cx, answer)?, caption(Some(text))?, &["yes".into(), "no".into()]);
+                let question =
+                    Question::among(&name_of(cx, answer)?, caption(Some(text))?, &["yes".into(), "no".into()]);
                 filled.push((answer, question.ask(cx, |text| Ok(fields::parse(text, Type::Bool)?)).await?));
             }
             PromptItem::Group { text, answer, choices } => {
@@ -149,7 +150,11 @@ fn name_of(cx: &Context, answer: &Answer) -> Outcome<String> {
         Answer::Variable(variable) if variable.indices.is_empty() => Ok(variable.name.to_string()),
         Answer::Variable(variable) => {
             let index = |index: &Expr| Ok(cx.integer(index)?.to_string());
-            Ok(format!("{}[{}]", variable.name, variable.indices.iter().map(index).collect::<Outcome<Vec<_>>>()?.join(",")))
+            Ok(format!(
+                "{}[{}]",
+                variable.name,
+                variable.indices.iter().map(index).collect::<Outcome<Vec<_>>>()?.join(",")
+            ))
         }
     }
 }

@@ -153,9 +153,12 @@ pub(super) async fn select_zone(cx: &mut Context, zone: &Label, on: bool) -> Out
 pub(super) async fn end_section(cx: &mut Context) -> Outcome {
     for (name, at) in std::mem::take(&mut cx.thread.zones) {
         if !cx.thread.errors.has_recovered {
-            return Err(Fault::new(Code::Section, format!("CZ({name}) is still held when this carriage's section ends"))
-                .help(format!("add CZSLCT/CZ({name}),OFF before the next CRSLCT"))
-                .at(&cx.job.origin(at)));
+            return Err(Fault::new(
+                Code::Section,
+                format!("CZ({name}) is still held when this carriage's section ends"),
+            )
+            .help(format!("add CZSLCT/CZ({name}),OFF before the next CRSLCT"))
+            .at(&cx.job.origin(at)));
         }
         cx.issue(Command::LeaveZone(name)).await?;
     }

@@ -98,7 +98,9 @@ impl Fault {
         if diagnostic.line.is_none() {
             diagnostic = diagnostic.at(&*origin.file, origin.line);
         }
-        related.into_iter().fold(diagnostic, |all, (origin, message)| all.with_related(&origin.file, origin.line, message))
+        related
+            .into_iter()
+            .fold(diagnostic, |all, (origin, message)| all.with_related(&origin.file, origin.line, message))
     }
 }
 

@@ -56,9 +56,11 @@ impl Job {
             has_lanes: program.statements().iter().filter(|s| matches!(s.kind, Kind::Crgdef(_))).nth(1).is_some(),
             file_names: program.files().iter().map(|file| file.name.as_str().into()).collect(),
             attached: RefCell::default(),
-            interest: program.statements().iter().fold(Interest::default(), |interest, statement| match &statement.kind {
-                Kind::Report(report) => interest.including(report),
-                _ => interest,
+            interest: program.statements().iter().fold(Interest::default(), |interest, statement| {
+                match &statement.kind {
+                    Kind::Report(report) => interest.including(report),
+                    _ => interest,
+                }
             }),
             spans: RefCell::default(),
             commands: Cell::new(0),

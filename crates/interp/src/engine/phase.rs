@@ -167,8 +167,12 @@ impl Context {
         };
         let makes = |statement: &Kind| match (statement, statement.target()) {
             (Kind::Decl(decl), _) => kind.is_empty() && decl.variables.iter().any(|v| v.0.name.as_str() == &**name),
-            (_, Some(Parameter::Label(label, _))) => is_it(label, false) || (label.kind == LabelKind::D && is_it(label, true)),
-            (Kind::Meas(_) | Kind::Rmeas(_) | Kind::Const(_), _) => first_label(statement).is_some_and(|l| is_it(l, true)),
+            (_, Some(Parameter::Label(label, _))) => {
+                is_it(label, false) || (label.kind == LabelKind::D && is_it(label, true))
+            }
+            (Kind::Meas(_) | Kind::Rmeas(_) | Kind::Const(_), _) => {
+                first_label(statement).is_some_and(|l| is_it(l, true))
+            }
             (Kind::Datdef(datdef), _) => is_it(&datdef.datum, false),
             _ => false,
         };

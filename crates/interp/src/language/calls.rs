@@ -76,7 +76,8 @@ pub(crate) async fn call(cx: &mut Context, call: &statement::Call) -> Outcome {
                 .help("write it as a DMIS macro"));
         }
         statement::Call::Command { path, timing, arguments } => {
-            let command = External { path: cx.text(path)?.to_string(), arguments: plain(cx, arguments)?, at: cx.thread.at };
+            let command =
+                External { path: cx.text(path)?.to_string(), arguments: plain(cx, arguments)?, at: cx.thread.at };
             match timing {
                 Some(CallTiming::Attach) => cx.job.attached.borrow_mut().push(command),
                 Some(CallTiming::Continue | CallTiming::Spawn) => run_command(cx, command, false).await?,
@@ -196,7 +197,8 @@ fn enter(cx: &mut Context, scope: Rc<Scope>, first: usize, last: usize) -> Outco
 /// `ENDMAC`, and the `ENDFIL` of a module.
 pub(crate) fn leave(cx: &mut Context) -> Outcome {
     let ended = if cx.thread.calls.len() > 1 { cx.thread.calls.pop() } else { None };
-    let ended = ended.ok_or_else(|| Fault::new(Code::Section, "the program reached the end of a macro that was not called"))?;
+    let ended =
+        ended.ok_or_else(|| Fault::new(Code::Section, "the program reached the end of a macro that was not called"))?;
     cx.thread.next = ended.back;
     Ok(())
 }

@@ -67,7 +67,9 @@ pub(crate) fn end_loop(cx: &mut Context) -> Outcome {
     let at = cx.job.partner(cx.thread.at)?;
     let running = cx.thread.loops().iter().rposition(|state| state.at == at);
     let (Some(running), Kind::Do(statement)) = (running, cx.job.kind(at)) else {
-        return Err(Fault::new(Code::Section, "this loop was entered without its DO").related(&cx.job.origin(at), "the DO"));
+        return Err(
+            Fault::new(Code::Section, "this loop was entered without its DO").related(&cx.job.origin(at), "the DO")
+        );
     };
     let state = cx.thread.calls[cx.thread.calls.len() - 1].loops[running];
     let index = Value::truncated(cx.read(&statement.index)?.real()?)?.integer()?;

@@ -104,7 +104,9 @@ impl Context {
         self.job.kind(self.thread.at).print_with(|parameter| {
             let field = match parameter {
                 Parameter::Value(_, Expr::Integer(_) | Expr::Real(..) | Expr::Dms(_)) => return Ok(None),
-                Parameter::Argument(Argument { value: Some(Expr::Integer(_) | Expr::Real(..)), .. }) => return Ok(None),
+                Parameter::Argument(Argument { value: Some(Expr::Integer(_) | Expr::Real(..)), .. }) => {
+                    return Ok(None);
+                }
                 Parameter::Word(_) | Parameter::Literal(_) => return Ok(None),
                 parameter => self.field(parameter)?,
             };
@@ -118,7 +120,9 @@ impl Context {
     pub(crate) fn evaluated(&self) -> Outcome<Line> {
         let kind = self.job.kind(self.thread.at);
         let line = match kind.target() {
-            Some(Parameter::Label(label, _)) => Line::labelled(label.kind.prefix(), &self.name(label)?, kind.major().word()),
+            Some(Parameter::Label(label, _)) => {
+                Line::labelled(label.kind.prefix(), &self.name(label)?, kind.major().word())
+            }
             _ => Line::new(kind.major().word()),
         };
         kind.parameters().into_iter().try_fold(line, |line, parameter| Ok(line.field(self.field(parameter)?)))

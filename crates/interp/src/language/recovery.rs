@@ -214,7 +214,8 @@ pub(crate) fn by_program(cx: &mut Context, fault: Fault) -> Outcome {
                 None => return Err(fault),
             }
             let (measuring, block) = (cx.thread.measuring.take(), cx.block.take());
-            cx.thread.errors.suspended = Some(Box::new(Suspended { fault: fault.clone(), at, calls, measuring, block }));
+            cx.thread.errors.suspended =
+                Some(Box::new(Suspended { fault: fault.clone(), at, calls, measuring, block }));
             cx.thread.next = to;
         }
     }
@@ -314,7 +315,9 @@ pub(crate) fn resume(cx: &mut Context, resume: &Resume) -> Outcome {
         Resume::Start => start_again(cx),
         Resume::End => skip(cx)?,
         // Without its MEAS or its ENDMES, nothing is left of a block.
-        Resume::Next if matches!(cx.job.kind(at), Kind::Meas(_) | Kind::Rmeas(_) | Kind::Calib(_) | Kind::Endmes) => skip(cx)?,
+        Resume::Next if matches!(cx.job.kind(at), Kind::Meas(_) | Kind::Rmeas(_) | Kind::Calib(_) | Kind::Endmes) => {
+            skip(cx)?
+        }
         Resume::Next | Resume::At(_) => {}
         Resume::Stop => return Err(fault.related(&origin, "the program stops here").caused_by(Cause::Stopped)),
     }

@@ -28,7 +28,10 @@ pub(crate) fn decimals(cx: &mut Context, settings: &[DecimalPlaces]) -> Outcome 
             Digits::Count(count) => cx.count(count, "the number of decimal places")?,
         };
         if places > MAX_DECIMALS {
-            return Err(Fault::new(Code::Limit, format!("a number cannot have more than {MAX_DECIMALS} decimal places")));
+            return Err(Fault::new(
+                Code::Limit,
+                format!("a number cannot have more than {MAX_DECIMALS} decimal places"),
+            ));
         }
         cx.set_modal(|modal| match of {
             Printed::All => modal.decimals = Decimals::all(places),

@@ -24,7 +24,8 @@ impl Labelled for Kept {
 /// In every method, `device` is the statement's `DID()`; each storage file is a place of its own.
 impl Context {
     pub(crate) fn save(&self, label: &Key, device: Option<&Label>, value: &impl Serialize) -> Outcome {
-        let value = serde_json::to_value(value).map_err(|error| Fault::new(Code::Io, format!("cannot save: {error}")))?;
+        let value =
+            serde_json::to_value(value).map_err(|error| Fault::new(Code::Io, format!("cannot save: {error}")))?;
         self.keep(label, device, Some(value))
     }
 
@@ -57,7 +58,12 @@ impl Context {
     /// Whether anything was saved to the storage file of this name.
     pub(crate) fn has_saved_in(&self, file: &str) -> bool {
         let (prefix, own) = (format!("{file}:"), self.visible::<Kept>());
-        self.setup().saved.keys().map(String::as_str).chain(own.iter().map(|key| &**key)).any(|key| key.starts_with(&prefix))
+        self.setup()
+            .saved
+            .keys()
+            .map(String::as_str)
+            .chain(own.iter().map(|key| &**key))
+            .any(|key| key.starts_with(&prefix))
     }
 
     pub(super) fn is_saved(&self, label: &Label) -> Outcome<bool> {
@@ -84,7 +90,8 @@ impl Context {
         let file = device.map(|device| devices::storage_name(self, device)).transpose()?;
         let file = file.map(|file| format!("{file}:")).unwrap_or_default();
         let is_sensor = matches!(*kind, "S" | "SA");
-        let carriage = if is_sensor { format!("{}/", self.carriage_setup().name.to_uppercase()) } else { String::new() };
+        let carriage =
+            if is_sensor { format!("{}/", self.carriage_setup().name.to_uppercase()) } else { String::new() };
         Ok(format!("{file}{carriage}{kind}({name})").into())
     }
 }

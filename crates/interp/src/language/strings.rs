@@ -18,7 +18,11 @@ impl Context {
 
     pub(crate) fn check_text(&self, bytes: usize) -> Outcome {
         let limit = self.setup().limits.string_length;
-        if bytes <= limit { Ok(()) } else { Err(Fault::new(Code::Limit, format!("a string is longer than {limit} bytes"))) }
+        if bytes <= limit {
+            Ok(())
+        } else {
+            Err(Fault::new(Code::Limit, format!("a string is longer than {limit} bytes")))
+        }
     }
 }
 

@@ -128,7 +128,8 @@ pub(crate) fn declare(cx: &Context, decl: &Decl) -> Outcome {
     };
     for Variable { name, indices } in decl.variables.iter().map(|declared| &declared.0) {
         let dimensions = indices.iter().map(|index| size(cx, index)).collect::<Outcome<Vec<_>>>()?;
-        let is_same = |b: &Binding| b.made.0 == cx.lane && b.storage.holds == holds && b.storage.dimensions == dimensions;
+        let is_same =
+            |b: &Binding| b.made.0 == cx.lane && b.storage.holds == holds && b.storage.dimensions == dimensions;
         if !scope.bindings.borrow().get(name).is_some_and(|bindings| bindings.iter().any(is_same)) {
             scope.bind(name, cx.allocate(holds, dimensions)?);
         }
@@ -164,7 +165,8 @@ impl Context {
     pub(super) fn pass(&self, argument: &Expr) -> Outcome<Binding> {
         let Expr::Variable(variable) = argument else { return self.pass_value(self.value(argument)?) };
         let binding = self.binding(&variable.name)?;
-        let element = if variable.indices.is_empty() { binding.element } else { Some(self.element(&binding, variable)?) };
+        let element =
+            if variable.indices.is_empty() { binding.element } else { Some(self.element(&binding, variable)?) };
         Ok(Binding { element, made: self.here(), ..binding })
     }
 
@@ -265,7 +267,8 @@ impl Context {
 
     fn check_change(&self, storage: &Storage, name: &str) -> Outcome {
         if storage.owner != self.lane {
-            let whose = if storage.owner == Lane::Common { "is common to all carriages" } else { "is another carriage's" };
+            let whose =
+                if storage.owner == Lane::Common { "is common to all carriages" } else { "is another carriage's" };
             return Err(Fault::new(Code::Ownership, format!("{name} {whose}, so this carriage cannot change it"))
                 .help("declare a variable in this carriage's section, or change this one after CRSLCT/ALL"));
         }

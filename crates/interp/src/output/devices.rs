@@ -193,10 +193,15 @@ pub(crate) async fn read(cx: &mut Context, label: &Label, wanted: &[statement::F
         let Expr::Variable(variable) = &field.value else { return Err(Fault::wrong_type("READ needs variables")) };
         let (holds, width) = (cx.type_of(variable)?, count(cx, field.width.as_ref())?);
         let value = {
-            let State::Reading(reader) = &mut *device.state.borrow_mut() else { return Err(not_open(&name, "for input")) };
+            let State::Reading(reader) = &mut *device.state.borrow_mut() else {
+                return Err(not_open(&name, "for input"));
+            };
             let Some(text) = reader.field(holds, width, wanted.len() == 1).map(str::to_owned) else {
-                return Err(Fault::new(Code::Io, format!("'{}' ends before the value of {}", device.path, variable.name))
-                    .help(format!("test EOF(DID({name})) before each READ")));
+                return Err(Fault::new(
+                    Code::Io,
+                    format!("'{}' ends before the value of {}", device.path, variable.name),
+                )
+                .help(format!("test EOF(DID({name})) before each READ")));
             };
             fields::parse(&text, holds).map_err(|expected| {
                 let place = format!("line {} of '{}'", reader.line(), device.path);
@@ -233,7 +238,11 @@ pub(crate) fn write(cx: &Context, label: &Label, given: &[statement::Field]) -> 
         State::Writing(Some(file)) => {
             let write = FileWrite { file: file.clone(), text: text + "\r\n" };
             // A carriage's own file needs no ordering, and the carriage may want to read it back.
-            if device.owner == cx.lane { cx.job.journal.borrow_mut().files.write(write) } else { cx.record(Entry::Write(write)) }
+            if device.owner == cx.lane {
+                cx.job.journal.borrow_mut().files.write(write)
+            } else {
+                cx.record(Entry::Write(write))
+            }
         }
         _ => return Err(not_open(&name, "for direct output")),
     }

@@ -73,7 +73,8 @@ pub(crate) fn parse(text: &str, holds: Type) -> Result<Value, &'static str> {
         Type::Text(_) | Type::Any => Ok(text.into()),
         Type::Real => parse_real(text).map(Value::Real).ok_or("a number"),
         Type::Integer | Type::Long => {
-            let whole = || parse_real(text).filter(|real| real.fract() == 0.0).and_then(|real| Value::truncated(real).ok());
+            let whole =
+                || parse_real(text).filter(|real| real.fract() == 0.0).and_then(|real| Value::truncated(real).ok());
             text.trim().parse().ok().map(Value::Integer).or_else(whole).ok_or("a whole number")
         }
         Type::Bool => match text.trim().trim_matches('.').to_uppercase().as_str() {

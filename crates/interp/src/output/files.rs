@@ -58,9 +58,12 @@ impl Files {
         }
         let users = self.users.entry(name.clone()).or_default();
         if let Some((.., other)) = users.iter().find(|(user, changed, _)| *user != lane && (changes || *changed)) {
-            return Err(Fault::new(Code::Ownership, format!("another carriage uses the file '{name}' in the same phase"))
-                .related(other, "used here")
-                .help("open the file in a common section; every carriage can then write to it"));
+            return Err(Fault::new(
+                Code::Ownership,
+                format!("another carriage uses the file '{name}' in the same phase"),
+            )
+            .related(other, "used here")
+            .help("open the file in a common section; every carriage can then write to it"));
         }
         if !users.iter().any(|(user, changed, _)| (*user, *changed) == (lane, changes)) {
             users.push((lane, changes, origin.clone()));
@@ -136,9 +139,10 @@ impl Files {
     }
 
     pub(super) fn take_changed(&mut self) -> impl Iterator<Item = JobFile> {
-        let changed = self.files.iter_mut().filter_map(|(name, file)| {
-            std::mem::take(&mut file.changed).then(|| (name, &file.text))
-        });
+        let changed = self
+            .files
+            .iter_mut()
+            .filter_map(|(name, file)| std::mem::take(&mut file.changed).then(|| (name, &file.text)));
         changed.map(|(name, text)| JobFile { name: name.to_string(), text: text.clone() })
     }
 }

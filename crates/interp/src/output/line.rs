@@ -167,7 +167,14 @@ impl Decimals {
     pub(crate) const DEFAULT: usize = 6;
 
     pub(crate) fn all(places: usize) -> Self {
-        Self { angle: places, distance: places, humidity: places, deviation: places, temperature: places, vector: places }
+        Self {
+            angle: places,
+            distance: places,
+            humidity: places,
+            deviation: places,
+            temperature: places,
+            vector: places,
+        }
     }
 }
 

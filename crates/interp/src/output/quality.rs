@@ -40,7 +40,9 @@ fn keep(cx: &Context, label: &Label, mut line: Line) -> Outcome {
         line.fields = vec![Field::Text(given.into())];
     }
     match &line.fields[..] {
-        [Field::Text(value)] if label.kind != LabelKind::Q => cx.record(Entry::Identity(line.major().into(), value.clone())),
+        [Field::Text(value)] if label.kind != LabelKind::Q => {
+            cx.record(Entry::Identity(line.major().into(), value.clone()))
+        }
         [Field::Text(subject), Field::Text(value)] => cx.record(Entry::Identity(subject.clone(), value.clone())),
         _ => {}
     }

@@ -66,7 +66,8 @@ pub(crate) struct Interest {
 impl Interest {
     pub(crate) fn including(self, report: &statement::Report) -> Self {
         use ReportItem::{AirCelsius, AirFahrenheit, PartCelsius, PartFahrenheit};
-        let is_temperature = |item: &ReportItem| matches!(item, AirCelsius | AirFahrenheit | PartCelsius | PartFahrenheit);
+        let is_temperature =
+            |item: &ReportItem| matches!(item, AirCelsius | AirFahrenheit | PartCelsius | PartFahrenheit);
         Self { any: true, temperatures: self.temperatures || report.items.iter().any(is_temperature) }
     }
 }
@@ -126,7 +127,18 @@ pub(crate) async fn write(cx: &mut Context, label: &Label, features: &[Name]) ->
 }
 
 fn write_circumstance(cx: &Context, item: &ReportItem, when: &Circumstances) {
-    let mut line = format!("{item} = ");
+    let word = match item {
+        ReportItem::Algorithm => "ALGOR",
+        ReportItem::Date => "DATE",
+        ReportItem::Time => "TIME",
+        ReportItem::Mode => "MODE",
+        ReportItem::AirCelsius => "TEMPC",
+        ReportItem::AirFahrenheit => "TEMPF",
+        ReportItem::PartCelsius => "TEMPWC",
+        ReportItem::PartFahrenheit => "TEMPWF",
+        ReportItem::Humidity | ReportItem::Qis(_) => "HUMID",
+    };
+    let mut line = format!("{word} = ");
     match item {
         ReportItem::Algorithm => push_quoted(&mut line, when.algorithm),
         ReportItem::Date => line += &clock::date(when.time),
@@ -137,10 +149,12 @@ fn write_circumstance(cx: &Context, item: &ReportItem, when: &Circumstances) {
         }
         _ => {
             let of_part = matches!(item, ReportItem::PartCelsius | ReportItem::PartFahrenheit);
-            let sensors = when.temperatures.iter().filter(|(name, _)| name.to_uppercase().starts_with("PART") == of_part);
+            let sensors =
+                when.temperatures.iter().filter(|(name, _)| name.to_uppercase().starts_with("PART") == of_part);
             let (count, sum) = sensors.fold((0.0, 0.0), |(count, sum), (_, celsius)| (count + 1.0, sum + celsius));
             if count == 0.0 {
-                return cx.warn(Code::Unsupported, format!("{item} is left out of the report: the cell has no such sensor"));
+                return cx
+                    .warn(Code::Unsupported, format!("{word} is left out of the report: the cell has no such sensor"));
             }
             let fahrenheit = matches!(item, ReportItem::AirFahrenheit | ReportItem::PartFahrenheit);
             let units = crate::language::Units { fahrenheit, ..cx.modal.units };

@@ -48,7 +48,12 @@ impl VendorFormat {
     }
 }
 
-fn lay_out([feature, label, kind]: [&str; 3], numbers: impl Iterator<Item = String>, unit: &str, status: &str) -> String {
+fn lay_out(
+    [feature, label, kind]: [&str; 3],
+    numbers: impl Iterator<Item = String>,
+    unit: &str,
+    status: &str,
+) -> String {
     let numbers: String = numbers.map(|number| format!(" {number:>12}")).collect();
     format!("{feature:<20} {label:<20} {kind:<8}{numbers} {unit:<4} {status}\n")
 }
