@@ -2,19 +2,30 @@
 //!
 //! Lengths are millimetres and angles radians. The crate knows no DMIS words and does no I/O.
 //!
-//! Start with [`Shape`], a [`Form`] placed by a [`Frame`], and [`fit()`], which turns [`Hit`]s into one. Everything
+//! Start with [`Shape`], a [`Form`] placed by a [`Frame`], and [`fit()`], which turns [`Hit`]s into one. A [`DatumFrame`]
+//! lays the drawing on the part, for alignments and for tolerance [`Zone`]s. Everything
 //! that is optimised goes through one of two solvers in `solve`: least squares or minimax.
 
+mod datum;
 mod distance;
+mod element;
 mod error;
+mod filter;
 mod fit;
+mod form;
 mod hit;
 mod shape;
 mod solve;
 mod space;
+mod uncertainty;
 
+pub use datum::{Datum, DatumFrame, Freedom, Gap, Ideal, Role, Zone, at_angle};
+pub use element::Element;
 pub use error::Error;
+pub use filter::{Conditioning, Filter, Kernel, Pass};
 pub use fit::{Algorithm, Fit, Primitive, fit, fit_points};
+pub use form::{minimum_zone, per_unit, section_circle, sections};
 pub use hit::{Hit, Side};
 pub use shape::{Ends, Form, Shape};
-pub use space::{Direction, Frame, Point, Vector, centroid, direction, frame_from_axes};
+pub use space::{Direction, Frame, Point, Vector, centroid, direction, extremes, frame_from_axes};
+pub use uncertainty::{Conformance, Uncertainty};

@@ -37,7 +37,7 @@ pub fn centroid(points: impl IntoIterator<Item = Point>) -> Point {
 }
 
 /// The least and the greatest of `values`.
-pub(crate) fn extremes(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
+pub fn extremes(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| (low.min(x), high.max(x)))
 }
 

@@ -1,0 +1,119 @@
+//! The rigid motions that are still allowed, as a basis of twists.
+
+use nalgebra::UnitQuaternion;
+
+use crate::space::Spread;
+use crate::{Frame, Point, Vector};
+
+/// A motion that moves a constraint by less than this, per millimetre of its own, is not stopped by it. Nominal
+/// directions are often written with only three or four decimals.
+const NEGLIGIBLE: f64 = 2e-3;
+
+/// A small rigid motion, under which the point `p` moves by `shift + turn x p`.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Twist {
+    pub(super) shift: Vector,
+    pub(super) turn: Vector,
+}
+
+impl Twist {
+    /// The twist whose product with a motion is how far that moves `point` along `normal`.
+    pub(super) fn probe(point: &Point, normal: &Vector) -> Self {
+        Self { shift: *normal, turn: point.coords.cross(normal) }
+    }
+
+    pub(super) fn dot(&self, other: &Self) -> f64 {
+        self.shift.dot(&other.shift) + self.turn.dot(&other.turn)
+    }
+
+    /// This twist and `times` another.
+    pub(super) fn plus(self, times: f64, other: &Self) -> Self {
+        Self { shift: self.shift + other.shift * times, turn: self.turn + other.turn * times }
+    }
+
+    /// The screw motion that it generates. Following the screw keeps a turn about a datum axis on that axis.
+    pub(super) fn motion(&self) -> Frame {
+        let angle = self.turn.norm();
+        let (a, b) = if angle < 1e-4 {
+            (0.5 - angle * angle / 24.0, 1.0 / 6.0)
+        } else {
+            (2.0 * ((angle / 2.0).sin() / angle).powi(2), (angle - angle.sin()) / angle.powi(3))
+        };
+        let swept = self.turn.cross(&self.shift);
+        let shift = self.shift + swept * a + self.turn.cross(&swept) * b;
+        Frame::from_parts(shift.into(), UnitQuaternion::new_eps(self.turn, 0.0))
+    }
+
+    pub(super) fn is_shift(&self) -> bool {
+        self.turn.norm() < 1e-12
+    }
+}
+
+/// The degrees of freedom of a coordinate system.
+#[derive(Debug, Clone)]
+pub struct Freedom {
+    /// Each moves the part by about a millimetre.
+    pub(super) twists: Vec<Twist>,
+    /// The size of the part, which turns an angle into a length.
+    pub(super) reach: f64,
+}
+
+impl Freedom {
+    /// Shifts along, and turns about, the chosen ones of the X, Y and Z axes, for a part that has these `points`.
+    pub fn new(shifts: [bool; 3], turns: [bool; 3], points: &[Point]) -> Self {
+        let spread = Spread::of(points.iter().copied());
+        let reach = spread.reach().max(1.0);
+        let chosen = |axes: [bool; 3]| (0..3).filter(move |&k| axes[k]).map(|k| Vector::ith(k, 1.0));
+        let mask = Vector::from(shifts.map(f64::from));
+        let turn = |axis: Vector| {
+            // As far as the shifts allow, the part turns about its own middle.
+            let turn = axis / reach;
+            Twist { shift: spread.center.coords.cross(&turn).component_mul(&mask), turn }
+        };
+        let shifts = chosen(shifts).map(|shift| Twist { shift, ..Twist::default() });
+        Self { twists: shifts.chain(chosen(turns).map(turn)).collect(), reach }
+    }
+
+    /// All six.
+    pub fn all(points: &[Point]) -> Self {
+        Self::new([true; 3], [true; 3], points)
+    }
+
+    /// How many are left.
+    pub fn count(&self) -> usize {
+        self.twists.len()
+    }
+
+    /// Keeps the motions that none of `probes` feels, and returns one for each freedom that is taken away.
+    pub(super) fn restrict(&mut self, probes: &[Twist]) -> Vec<Twist> {
+        let mut taken = Vec::new();
+        loop {
+            let felt = self.twists.iter().enumerate().flat_map(|(k, twist)| {
+                // A shift is preferred, as no turn about a fixed axis reaches everywhere that a shift does.
+                let preference = if twist.is_shift() { 20.0 } else { 1.0 };
+                let responses = probes.iter().map(move |probe| (probe.dot(twist).abs(), probe));
+                responses
+                    .filter(|(response, _)| *response > NEGLIGIBLE)
+                    .map(move |(r, probe)| (r * preference, k, probe))
+            });
+            let Some((_, k, probe)) = felt.max_by(|a, b| a.0.total_cmp(&b.0)) else { return taken };
+            let pivot = self.twists.remove(k);
+            for twist in self.twists.iter_mut().filter(|twist| pivot.is_shift() || !twist.is_shift()) {
+                *twist = twist.plus(-probe.dot(twist) / probe.dot(&pivot), &pivot);
+            }
+            taken.push(pivot);
+        }
+    }
+
+    /// Whether the part can slide along `normal` without turning.
+    pub(super) fn slides_along(&self, normal: &Vector) -> bool {
+        self.twists.iter().any(|twist| twist.is_shift() && twist.shift.dot(normal).abs() > NEGLIGIBLE)
+    }
+
+    /// The same turns, with every shift allowed.
+    pub(super) fn with_shifts(&self) -> Self {
+        let shifts = (0..3).map(|k| Twist { shift: Vector::ith(k, 1.0), ..Twist::default() });
+        let turns = self.twists.iter().filter(|twist| !twist.is_shift()).copied();
+        Self { twists: shifts.chain(turns).collect(), reach: self.reach }
+    }
+}

@@ -1,0 +1,204 @@
+//! Datum reference frames, best-fit alignments and tolerance zones.
+//!
+//! All three ask where the drawing lies on the part. A [`DatumFrame`] holds that motion and the [`Freedom`] that is
+//! left in it. Datums and best fits use the freedom up; tolerance [`Zone`]s may then use what remains.
+
+mod freedom;
+mod placement;
+mod zone;
+
+use std::f64::consts::PI;
+
+pub use freedom::Freedom;
+use freedom::Twist;
+use placement::{Misfit, Placement};
+pub use zone::{Gap, Ideal, Zone};
+
+use crate::element::square_to;
+use crate::solve::{Goal, Model, least_squares, minimax, sum_of_squares};
+use crate::{Direction, Element, Error, Frame, Point, Vector, direction};
+
+/// What a datum feature does to the frame.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// It orients the frame, and then locates it.
+    Full,
+    /// The middle of a slot or tab. As `Full`, but once the frame can only swing about an earlier datum, it is swung
+    /// to the slot's centre: that says more than the direction of a short slot does.
+    Width,
+    /// One point of a surface, which stops motion along its normal alone.
+    Contact,
+}
+
+/// One datum of a frame.
+#[derive(Debug, Clone)]
+pub struct Datum {
+    /// The feature as drawn.
+    pub drawn: Element,
+    /// The same kind of element as measured, through the middle of what was measured.
+    pub actual: Element,
+    /// What it does.
+    pub role: Role,
+    /// For a datum at a material condition: the play that its size leaves, and the ends of its measured axis or plane.
+    pub play: Option<(f64, Vec<Point>)>,
+}
+
+/// Where the drawing lies on the part, and how it may still move.
+#[derive(Clone)]
+pub struct DatumFrame {
+    /// From the drawing's coordinates to the part's.
+    pub motion: Frame,
+    /// What is left when every datum is held fast.
+    freedom: Freedom,
+    /// What is left when the datums that have play are let go; `limits` then keep them within that play.
+    mobility: Freedom,
+    limits: Vec<Zone>,
+}
+
+impl DatumFrame {
+    /// A frame that no datum holds yet.
+    pub fn new(motion: Frame, freedom: Freedom) -> Self {
+        Self { motion, mobility: freedom.clone(), freedom, limits: vec![] }
+    }
+
+    /// The degrees of freedom that are left.
+    pub fn freedom(&self) -> &Freedom {
+        &self.freedom
+    }
+
+    /// Lets `datum` take every degree of freedom that it can from those that earlier datums left.
+    ///
+    /// # Errors
+    /// When the datum cannot be reached by the motions that are left.
+    pub fn hold(&mut self, datum: &Datum) -> Result<(), Error> {
+        let directions = datum.drawn.direction().zip(datum.actual.direction()).filter(|_| datum.role != Role::Contact);
+        let swings = datum.role == Role::Width && directions.is_some_and(|(n, _)| !self.freedom.slides_along(&n));
+        let fast = datum.play.is_none();
+        if swings {
+            self.locate(datum, fast)?;
+        }
+        if let Some((drawn, actual)) = directions {
+            self.orient(drawn, actual, fast);
+        }
+        if !swings {
+            self.locate(datum, fast)?;
+        }
+        if let Some((play, ends)) = &datum.play {
+            let zone = Zone::around(datum.drawn, 0.0, ends.clone());
+            self.limits.push(Zone::around(datum.drawn, zone.width(&self.motion).max(*play), zone.points));
+        }
+        Ok(())
+    }
+
+    /// Takes away what `probes` feel. Unless the datum is held `fast`, the frame keeps that as mobility.
+    fn take(&mut self, probes: &[Twist], fast: bool) -> Vec<Twist> {
+        let taken = self.freedom.restrict(probes);
+        // A datum holds only what it took: a tertiary hole stops a swing, not a shift towards the secondary.
+        let held = |twist: &Twist| {
+            let strength = probes.iter().map(|probe| probe.dot(twist).powi(2)).sum::<f64>().sqrt();
+            probes.iter().fold(Twist::default(), |sum, probe| sum.plus(probe.dot(twist) / strength, probe))
+        };
+        if fast {
+            self.mobility.restrict(&taken.iter().map(held).collect::<Vec<_>>());
+        }
+        taken
+    }
+
+    fn orient(&mut self, drawn: Direction, actual: Direction, fast: bool) {
+        let probes = square_to(drawn).map(|axis| Twist { turn: axis * self.freedom.reach, ..Twist::default() });
+        let actual = self.motion.inverse_transform_vector(&actual);
+        let twist = match self.take(&probes, fast)[..] {
+            [] => return,
+            [only] => {
+                let axis = only.turn.normalize();
+                let (from, to) = (axis.cross(&drawn), axis.cross(&actual));
+                Twist::default().plus(axis.dot(&from.cross(&to)).atan2(from.dot(&to)) / only.turn.norm(), &only)
+            }
+            // Two turns are free only when all three are, so the shortest one is among the motions allowed.
+            [first, second, ..] => {
+                let axis = direction(drawn.cross(&actual)).map_or(square_to(drawn)[0], |axis| *axis);
+                let turn = axis * drawn.cross(&actual).norm().atan2(drawn.dot(&actual));
+                let spin = self.freedom.twists.iter().find(|twist| !twist.is_shift()).copied().unwrap_or_default();
+                let basis = [first, second, spin];
+                let rows = (0..3).map(|k| (basis.map(|twist| twist.turn[k]), turn[k]));
+                let shares = crate::solve::linear_least_squares(rows).unwrap_or_default();
+                basis.iter().zip(shares).fold(Twist::default(), |sum, (twist, share)| sum.plus(share, twist))
+            }
+        };
+        self.motion *= twist.motion();
+    }
+
+    fn locate(&mut self, datum: &Datum, fast: bool) -> Result<(), Error> {
+        let probes: Vec<_> = datum.drawn.normals().iter().map(|n| Twist::probe(&datum.drawn.point(), n)).collect();
+        let taken = self.take(&probes, fast);
+        self.descend(&taken, &[Zone::around(datum.drawn, 0.0, vec![datum.actual.point()])])
+    }
+
+    fn descend(&mut self, twists: &[Twist], zones: &[Zone]) -> Result<(), Error> {
+        if !twists.is_empty() {
+            let start = Placement { motion: self.motion, twists, misfit: Misfit::Distances(zones) };
+            self.motion = least_squares(start)?.0.motion;
+        }
+        Ok(())
+    }
+
+    fn probes(&self, zones: &[Zone]) -> Vec<Twist> {
+        let mut probes = Vec::new();
+        zones.iter().for_each(|zone| zone.components(&self.motion, &mut |_, probe| probes.push(probe)));
+        probes
+    }
+
+    /// Brings `zones` as near their points as it can, by least squares, and takes away the freedom that this needs.
+    ///
+    /// # Errors
+    /// When the iteration does not settle.
+    pub fn best_fit(&mut self, zones: &[Zone]) -> Result<(), Error> {
+        let taken = self.take(&self.probes(zones), true);
+        self.descend(&taken, zones)
+    }
+
+    /// As [`best_fit`](Self::best_fit) for a part that may lie any way up, and without using any freedom up.
+    pub fn rough_fit(&mut self, zones: &[Zone]) {
+        let twists = &self.freedom.twists;
+        let start = Placement { motion: self.motion, twists, misfit: Misfit::Distances(zones) };
+        let half_turns = twists.iter().enumerate().filter(|(_, twist)| !twist.is_shift()).map(|(k, twist)| {
+            start.stepped(&std::array::from_fn(|j| if j == k { PI / twist.turn.norm() } else { 0.0 }))
+        });
+        let starts = std::iter::once(start).chain(half_turns).filter(|_| !twists.is_empty());
+        let mut least = f64::INFINITY;
+        for (found, _) in starts.filter_map(|start| least_squares(start).ok()) {
+            // A symmetric pattern fits upside down as well as upright, and must then stay upright.
+            let cost = sum_of_squares(&found);
+            if cost < 0.5 * least - 1e-6 {
+                (self.motion, least) = (found.motion, cost);
+            }
+        }
+    }
+
+    /// The frame that keeps only the orientation of this one, as orientation tolerances and lower tiers do.
+    pub fn oriented_only(&self) -> Self {
+        Self::new(self.motion, self.freedom.with_shifts())
+    }
+
+    /// The motion, among those that the datums allow, under which the worst point of `zones` is furthest inside.
+    ///
+    /// # Errors
+    /// When the iteration does not settle.
+    pub fn settle(&self, zones: &[Zone]) -> Result<Frame, Error> {
+        if self.mobility.twists.is_empty() || zones.is_empty() {
+            return Ok(self.motion);
+        }
+        let mut near = self.clone();
+        near.best_fit(zones)?;
+        let probes = [near.probes(zones), near.probes(&self.limits)].concat();
+        let twists = self.mobility.clone().restrict(&probes);
+        let misfit = Misfit::Excesses { zones, limits: &self.limits };
+        Ok(minimax(Placement { motion: near.motion, twists: &twists, misfit }, Goal::Peak)?.0.motion)
+    }
+}
+
+/// The direction nearest to `like` that makes `angle` with `axis`, or its supplement if that is nearer.
+pub fn at_angle(like: Direction, axis: Direction, angle: f64) -> Direction {
+    let sideways: Vector = direction(*like - *axis * axis.dot(&like)).map_or(square_to(axis)[0], |side| *side);
+    Direction::new_normalize(sideways * angle.sin().abs() + *axis * angle.cos().abs().copysign(axis.dot(&like)))
+}
