@@ -1,0 +1,86 @@
+// Numbers and times as people read them. Lengths follow the chosen unit.
+
+import { lengthUnit } from "./preferences";
+
+const MM_PER_INCH = 25.4;
+export const NOTHING = "–";
+
+type Maybe = number | null | undefined;
+
+/** How to show the values of one characteristic. */
+export interface Scale {
+  unit: string;
+  digits: number;
+  /** Shown units per millimetre or degree. */
+  factor: number;
+}
+
+export function scaleOf(angular = false): Scale {
+  if (angular) return { unit: "°", digits: 4, factor: 1 };
+  return lengthUnit.value === "in"
+    ? { unit: "in", digits: 5, factor: 1 / MM_PER_INCH }
+    : { unit: "mm", digits: 4, factor: 1 };
+}
+
+export function fixed(value: Maybe, digits: number): string {
+  if (value == null) return NOTHING;
+  const text = Math.abs(value).toFixed(digits);
+  return value < 0 && Number(text) !== 0 ? `−${text}` : text;
+}
+
+export function quantity(value: Maybe, scale = scaleOf()): string {
+  return fixed(value == null ? value : value * scale.factor, scale.digits);
+}
+
+export function signed(value: Maybe, scale = scaleOf()): string {
+  const text = quantity(value, scale);
+  return Number(text) > 0 ? `+${text}` : text;
+}
+
+export function withUnit(value: Maybe, scale = scaleOf()): string {
+  return value == null ? NOTHING : `${quantity(value, scale)}${scale.unit === "°" ? "" : " "}${scale.unit}`;
+}
+
+/** A place in the cell, where a tenth of a millimetre is fine enough. */
+export function coarse(): Scale {
+  const scale = scaleOf();
+  return { ...scale, digits: scale.digits - 3 };
+}
+
+export function percent(share: Maybe, digits = 0): string {
+  return share == null ? NOTHING : `${fixed(share * 100, digits)}%`;
+}
+
+export function count(value: number, noun?: string): string {
+  const number = value.toLocaleString("en");
+  return noun ? `${number} ${noun}${value === 1 ? "" : "s"}` : number;
+}
+
+export function duration(seconds: Maybe): string {
+  if (seconds == null) return NOTHING;
+  if (seconds < 59.95) return `${seconds.toFixed(1)} s`;
+  const whole = Math.round(seconds);
+  const minutes = Math.floor(whole / 60);
+  return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+const DATE_TIME = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+const DAY = new Intl.DateTimeFormat(undefined, { month: "short", day: "numeric" });
+
+export function dateTime(time: string | null | undefined): string {
+  return time ? DATE_TIME.format(new Date(time)) : NOTHING;
+}
+
+export function day(time: string): string {
+  return DAY.format(new Date(time));
+}
+
+export function capitalized(word: string): string {
+  return word.charAt(0).toUpperCase() + word.slice(1);
+}
+
+/** The smallest of 1, 2, 5, 10, 20 and so on that is at least `value`. */
+export function roundUp(value: number): number {
+  const decade = 10 ** Math.floor(Math.log10(value));
+  return decade * ([1, 2, 5].find((step) => step * decade >= value) ?? 10);
+}

@@ -1,0 +1,35 @@
+// Choices that this browser remembers.
+
+import { effect, signal, type Signal } from "@preact/signals";
+
+/** Stored only once somebody changes it, so that a default can follow the system. */
+function remembered<T extends string>(name: string, allowed: readonly T[], fallback: T): Signal<T> {
+  const key = `tandem.${name}`;
+  const choice = signal(allowed.find((value) => value === localStorage.getItem(key)) ?? fallback);
+  let last = choice.peek();
+  effect(() => {
+    if (choice.value !== last) localStorage.setItem(key, (last = choice.value));
+  });
+  return choice;
+}
+
+const systemTheme = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
+
+export const lengthUnit = remembered("unit", ["mm", "in"], "mm");
+export const chosenTheme = remembered("theme", ["light", "dark"], systemTheme);
+
+/** True while the browser lays the page out for paper: lists then show every row, and the page is light. */
+export const printing = signal(false);
+addEventListener("beforeprint", () => (printing.value = true));
+addEventListener("afterprint", () => (printing.value = false));
+
+/** The theme that the stylesheet has now. Canvases repaint when it changes. */
+export const appliedTheme = signal("");
+effect(() => {
+  appliedTheme.value = document.documentElement.dataset["theme"] = printing.value ? "light" : chosenTheme.value;
+});
+
+/** The colour behind one of the stylesheet's custom properties, for drawing on a canvas. */
+export function color(name: string): string {
+  return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+}

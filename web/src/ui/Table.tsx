@@ -1,0 +1,60 @@
+import type { ComponentChildren } from "preact";
+import { useEffect } from "preact/hooks";
+import { useWindow } from "./measure";
+
+/** As `--row` in the stylesheet. */
+const ROW_HEIGHT = 38;
+
+export interface Column<Row> {
+  name: string;
+  cell: (row: Row) => ComponentChildren;
+  /** In pixels; columns without one share the rest. */
+  width?: number;
+  /** `number` aligns right; `optional` gives way where the table is narrow. */
+  class?: string;
+}
+
+interface Props<Row> {
+  columns: Column<Row>[];
+  rows: Row[];
+  rowClass?: (row: Row) => string;
+  /** A short cut for the pointer. Each such row also holds a link or a button, for the keyboard. */
+  onPick?: (row: Row) => void;
+  /** Called when the last row comes near the screen. */
+  onEnd?: () => void;
+}
+
+/** A scrolling table that renders only the rows in sight, however many there are. */
+export function Table<Row>({ columns, rows, rowClass, onPick, onEnd }: Props<Row>) {
+  const { box, first, last, above, below, onScroll } = useWindow(rows.length, ROW_HEIGHT);
+  useEffect(() => void (last === rows.length && onEnd?.()), [last, rows]);
+  const pick = (row: Row) => (event: MouseEvent) => (event.target as Element).closest("a, button") || onPick?.(row);
+  return (
+    <div class="table" ref={box} onScroll={onScroll}>
+      <table class={onPick && "pickable"} aria-rowcount={rows.length + 1}>
+        <thead>
+          <tr>
+            {columns.map(({ name, width, class: kind }) => (
+              <th key={name} scope="col" class={kind} style={{ width: width && `${width}px` }}>
+                {name}
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          <tr aria-hidden="true" style={{ height: above }} />
+          {rows.slice(first, last).map((row, offset) => (
+            <tr key={first + offset} aria-rowindex={first + offset + 2} class={rowClass?.(row)} onClick={pick(row)}>
+              {columns.map((column) => (
+                <td key={column.name} class={column.class}>
+                  {column.cell(row)}
+                </td>
+              ))}
+            </tr>
+          ))}
+          <tr aria-hidden="true" style={{ height: below }} />
+        </tbody>
+      </table>
+    </div>
+  );
+}

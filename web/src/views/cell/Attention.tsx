@@ -1,0 +1,95 @@
+import { cell, type CellStatus } from "../../api/cell";
+import { jobs } from "../../api/jobs";
+import type { Prompt } from "../../api/record";
+import { may, refreshSoon } from "../../state/live";
+import { useAction } from "../../state/load";
+import type { Tone } from "../../ui/Badge";
+import { Icon } from "../../ui/Icon";
+import { submitted } from "../../ui/inputs";
+import { Problem } from "../../ui/states";
+
+function Question({ job, prompt }: { job: number; prompt: Prompt }) {
+  const { run, busy, error } = useAction();
+  const answer = submitted(({ value }) => run(() => jobs.answer(job, prompt.id, value).finally(refreshSoon)));
+  const inputs = {
+    text: <input name="value" aria-label={prompt.text} />,
+    number: <input name="value" aria-label={prompt.text} type="number" step="any" required />,
+    choice: prompt.choices?.map((choice) => (
+      <button key={choice} name="value" value={choice}>
+        {choice}
+      </button>
+    )),
+    confirm: null,
+  };
+  return (
+    <>
+      <form class="notice warn question" onSubmit={answer}>
+        <Icon name="question" />
+        <span>{prompt.text}</span>
+        {may("operate") ? (
+          <fieldset class="row" disabled={busy}>
+            {inputs[prompt.kind]}
+            {prompt.kind !== "choice" && (
+              <button class="primary">{prompt.kind === "confirm" ? "Confirm" : "Answer"}</button>
+            )}
+          </fieldset>
+        ) : (
+          <small>An operator must answer this.</small>
+        )}
+      </form>
+      <Problem error={error} />
+    </>
+  );
+}
+
+function Notice({ tone, text }: { tone: Tone; text: string }) {
+  return (
+    <div class={`notice ${tone}`} role={tone === "bad" ? "alert" : undefined}>
+      <Icon name={tone === "quiet" ? "info" : "alert"} />
+      <span>{text}</span>
+    </div>
+  );
+}
+
+function Alarms({ alarms }: Pick<CellStatus, "alarms">) {
+  const { run, error } = useAction();
+  return (
+    <>
+      <div class="notice bad" role="alert">
+        <Icon name="alert" />
+        <ul class="alarms">
+          {alarms.toReversed().map(({ number, text, device, line }) => (
+            <li>
+              <strong>Alarm {number}</strong> {text}{" "}
+              <small>{[device, line && `line ${line}`].filter(Boolean).join(", ")}</small>
+            </li>
+          ))}
+        </ul>
+        {may("operate") && (
+          <button onClick={() => run(() => cell.acknowledge().finally(refreshSoon))}>Acknowledge</button>
+        )}
+      </div>
+      <Problem error={error} />
+    </>
+  );
+}
+
+/** Everything that the cell has to tell a person, the most urgent first. */
+export function Attention({ now }: { now: CellStatus }) {
+  const { job, fault, prompts, alarms, inputs, messages } = now;
+  const message = job && messages.at(-1);
+  return (
+    <>
+      {job && fault && <Notice tone="bad" text={`${fault.line ? `Line ${fault.line}: ` : ""}${fault.message}`} />}
+      {job && prompts.map((prompt) => <Question key={`${job.id} ${prompt.id}`} job={job.id} prompt={prompt} />)}
+      {job?.state === "interrupted" && (
+        <Notice tone="bad" text="The server stopped during this job. Nothing moves until it is resumed or aborted." />
+      )}
+      {alarms.length > 0 && <Alarms alarms={alarms} />}
+      {inputs.length > 0 && (
+        <Notice tone="warn" text={`No new job starts while an input is raised: ${inputs.join(", ")}`} />
+      )}
+      {message && <Notice tone="quiet" text={message} />}
+    </>
+  );
+}

@@ -1,0 +1,58 @@
+import type { CellStatus } from "../../api/cell";
+import type { Layout } from "../../api/layout";
+import type { Activity } from "../../api/record";
+import { carriageColor } from "../../scene/machine";
+import { coarse, fixed, quantity } from "../../state/format";
+import { ACTIVITIES } from "../../timeline/lanes";
+
+interface Props {
+  name: string;
+  color: string;
+  activity: Activity | null;
+  position: string;
+  remark?: string;
+}
+
+function Device({ name, color, activity, position, remark }: Props) {
+  return (
+    <li class={`device ${activity?.kind === "wait" ? "warn" : ""}`} style={{ borderTopColor: `var(--${color})` }}>
+      <p>
+        <strong>{name}</strong>
+        <small>{activity?.line ? `line ${activity.line}` : ""}</small>
+      </p>
+      <h2>{activity ? ACTIVITIES[activity.kind] : "Idle"}</h2>
+      <small title={activity?.reason}>{activity?.reason ?? remark}</small>
+      <code>{position}</code>
+    </li>
+  );
+}
+
+/** What each carriage and table is doing, or what it waits for. */
+export function Devices({ now, layout }: { now: CellStatus; layout: Layout }) {
+  return (
+    <ul class="devices" aria-label="Devices">
+      {now.carriages.map(({ name, activity, position, sensor, holds }) => (
+        <Device
+          key={name}
+          name={name}
+          color={carriageColor(layout, name)}
+          activity={activity}
+          position={position.map((value, axis) => `${"XYZ"[axis]} ${quantity(value, coarse())}`).join("  ")}
+          remark={[sensor && `Sensor ${sensor}`, holds.length > 0 && `holds ${holds.join(", ")}`]
+            .filter(Boolean)
+            .join(", ")}
+        />
+      ))}
+      {now.tables.map(({ name, activity, angle }) => (
+        <Device
+          key={name}
+          name={name}
+          color="span-rotate"
+          activity={activity}
+          position={`${fixed(angle, 2)}°`}
+          remark="Rotary table"
+        />
+      ))}
+    </ul>
+  );
+}

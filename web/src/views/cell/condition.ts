@@ -1,0 +1,21 @@
+import type { CellStatus } from "../../api/cell";
+import { LOOKS, type Look } from "../../ui/Badge";
+
+/** The most urgent reason for a person to come to the cell, if there is one. */
+export function attentionOf({ job, fault, prompts, alarms }: CellStatus): Look | undefined {
+  if (job && fault) return { tone: "bad", icon: "alert", text: "Fault" };
+  if (job && prompts.length > 0) return { tone: "warn", icon: "question", text: "Answer needed" };
+  if (job?.state === "interrupted") return LOOKS.interrupted;
+  if (job?.state !== "running" && alarms.length > 0) return { tone: "bad", icon: "alert", text: "Alarm" };
+  return undefined;
+}
+
+/** The cell's state in a word or two. */
+export function conditionOf(status: CellStatus): Look {
+  const attention = attentionOf(status);
+  if (attention) return attention;
+  if (status.job) return LOOKS[status.job.state];
+  if (status.inputs.length > 0) return { tone: "warn", icon: "pause", text: "Held" };
+  if (status.queue[0]?.waiting_for_part) return { tone: "warn", icon: "clock", text: "Load a part" };
+  return { tone: "quiet", icon: "dash", text: "Idle" };
+}

@@ -1,0 +1,54 @@
+import { roundUp, signed, withUnit } from "../../state/format";
+import { extremes, type Residual } from "./geometry";
+
+const SECTORS = 360;
+const RADIUS = 62;
+const RING_GAP = 15;
+
+const angleOf = ({ u, v }: Residual) => Math.atan2(v, u);
+
+/** A scan is cut down to the highest and lowest hit of each degree, so that no peak is lost. */
+function envelope(residuals: Residual[]): Residual[] {
+  const sectors = Map.groupBy(residuals, (hit) => Math.floor((angleOf(hit) * SECTORS) / (2 * Math.PI)));
+  const kept = [...sectors.values()].flatMap((hits) => {
+    const sorted = hits.sort((a, b) => a.value - b.value);
+    return hits.length > 2 ? [sorted[0]!, sorted.at(-1)!] : hits;
+  });
+  return kept.sort((a, b) => angleOf(a) - angleOf(b));
+}
+
+/** Roundness: each hit's distance from the fitted circle, magnified. */
+export function PolarPlot({ residuals }: { residuals: Residual[] }) {
+  const [low, high] = extremes(residuals.map((hit) => hit.value));
+  const step = roundUp(Math.max(-low, high, 1e-4) / 2);
+  const at = (angle: number, value: number) => {
+    const radius = RADIUS + (value / step) * RING_GAP;
+    return [radius * Math.cos(angle), -radius * Math.sin(angle)];
+  };
+  const hits = envelope(residuals);
+  // Between sparse hits the trace follows the circle, not the chord.
+  const trace = hits.flatMap((hit, index) => {
+    const next = hits[(index + 1) % hits.length]!;
+    const gap = (angleOf(next) - angleOf(hit) + 2 * Math.PI) % (2 * Math.PI);
+    const steps = Math.ceil(gap / 0.08) || 1;
+    return Array.from({ length: steps }, (_, n) =>
+      at(angleOf(hit) + (gap * n) / steps, hit.value + ((next.value - hit.value) * n) / steps),
+    );
+  });
+  return (
+    <figure class="form-plot">
+      <svg viewBox="-100 -100 200 200" aria-label="Polar plot of roundness">
+        <path class="grid" d="M-98 0H98M0-98V98" />
+        {[-2, -1, 0, 1, 2].map((ring) => (
+          <circle class={ring ? "grid" : "reference"} r={RADIUS + ring * RING_GAP} />
+        ))}
+        <polygon class="trace" points={trace.join(" ")} />
+        {hits.length <= 72 &&
+          hits.map((hit) => at(angleOf(hit), hit.value)).map(([x, y]) => <circle class="hit" cx={x} cy={y} r="2.6" />)}
+      </svg>
+      <figcaption>
+        {signed(low)} to {signed(high)} from the fitted circle; rings {withUnit(step)} apart
+      </figcaption>
+    </figure>
+  );
+}

@@ -1,0 +1,106 @@
+import { jobs, type Job } from "../../api/jobs";
+import { hasEnded, type Results } from "../../api/record";
+import { capitalized, count, dateTime, duration } from "../../state/format";
+import { useAction } from "../../state/load";
+import { link } from "../../state/route";
+import { Badge, LOOKS } from "../../ui/Badge";
+import { Icon } from "../../ui/Icon";
+import { Facts } from "../../ui/layout";
+import { Problem } from "../../ui/states";
+
+const EXPORTS = {
+  html: "Printable report",
+  csv: "Spreadsheet",
+  qif: "QIF 3.0 Results",
+  dfq: "Q-DAS",
+  dmo: "DMIS output",
+  json: "Result document",
+};
+
+function tally({ characteristics, out, undecided }: Job): string {
+  if (characteristics === 0) return "nothing toleranced";
+  const doubts = undecided > 0 ? `, ${count(undecided)} undecided` : "";
+  return out + undecided > 0
+    ? `${count(out)} of ${count(characteristics)} out${doubts}`
+    : `${count(characteristics)} in tolerance`;
+}
+
+/** Why a job's results are not those of a whole part. */
+function shortfall(job: Job, results: Results | undefined): string | undefined {
+  const error = results?.diagnostics.findLast((diagnostic) => diagnostic.severity === "error");
+  if (job.state === "failed" && error)
+    return `The job stopped${error.line ? ` at line ${error.line}` : ""}: ${error.message}`;
+  if (job.state === "failed" || job.state === "aborted")
+    return "The job did not run to its end, so the results are partial.";
+  return results?.skipped?.length ? `Not measured: ${results.skipped.join(", ")}` : undefined;
+}
+
+/** The verdict first, then which part it is about. */
+export function Summary({ job, results }: { job: Job; results: Results | undefined }) {
+  const { run, error } = useAction();
+  const { tone, icon, text } = LOOKS[hasEnded(job.state) ? job.verdict : job.state];
+  const warning = shortfall(job, results);
+  const save = (format: string) => (event: MouseEvent) => {
+    (event.currentTarget as Element).closest("details")!.open = false;
+    void run(() => jobs.export(job.id, format));
+  };
+  return (
+    <>
+      <section class={`summary ${tone}`}>
+        <div class="verdict">
+          <strong>
+            <Icon name={icon} />
+            {text}
+          </strong>
+          {tally(job)}
+        </div>
+        <div class="identity">
+          <div class="row">
+            <h1>{job.serial ?? `Job ${job.id}`}</h1>
+            {hasEnded(job.state) && job.state !== "completed" && <Badge of={job.state} />}
+            {job.source !== "real" && <span class="tag">{job.source}</span>}
+          </div>
+          <Facts
+            of={{
+              Job: job.id,
+              Program: job.version ? (
+                <a
+                  href={link(["programs", job.program], { version: job.version })}
+                >{`${job.program} v${job.version}`}</a>
+              ) : (
+                job.program
+              ),
+              Part: job.part_id,
+              Lot: job.lot && <a href={link(["jobs"], { lot: job.lot })}>{job.lot}</a>,
+              Order: job.order,
+              Disposition: job.disposition && capitalized(job.disposition),
+              "Re-evaluates": job.reevaluates && <a href={link(["jobs", job.reevaluates])}>job {job.reevaluates}</a>,
+              [job.finished_at ? "Ended" : "Submitted"]: dateTime(job.finished_at ?? job.submitted_at),
+              "Cycle time": job.cycle_time > 0 && duration(job.cycle_time),
+            }}
+          />
+        </div>
+        <div class="row screen-only">
+          <button onClick={() => print()}>
+            <Icon name="print" />
+            Print
+          </button>
+          <details class="menu">
+            <summary class="button">
+              <Icon name="download" />
+              Download
+            </summary>
+            <div>
+              {Object.entries(EXPORTS).map(([format, caption]) => (
+                <button key={format} onClick={save(format)}>
+                  {caption} <small>.{format}</small>
+                </button>
+              ))}
+            </div>
+          </details>
+        </div>
+      </section>
+      <Problem error={error ?? (warning ? new Error(warning) : undefined)} />
+    </>
+  );
+}

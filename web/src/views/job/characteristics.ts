@@ -1,0 +1,78 @@
+import type { Characteristic, Feature, Status } from "../../api/record";
+
+/** A characteristic with the name by which it is known across jobs. */
+export interface Named extends Characteristic {
+  name: string;
+  /** From 0, where a loop evaluates the same tolerance on the same features again. */
+  repeat: number;
+}
+
+/** Such as `DIA · BORE1`, or `DIA · BORE1 (2)` for its second evaluation in one job. */
+export function nameOf({ label, features }: { label: string; features: string[] }, occurrence: number): string {
+  return [label, features.join(", ")].filter(Boolean).join(" · ") + (occurrence > 1 ? ` (${occurrence})` : "");
+}
+
+export function named(characteristics: Characteristic[]): Named[] {
+  const seen = new Map<string, number>();
+  return characteristics.map((characteristic) => {
+    const repeat = seen.get(nameOf(characteristic, 1)) ?? 0;
+    seen.set(nameOf(characteristic, 1), repeat + 1);
+    return { ...characteristic, repeat, name: nameOf(characteristic, repeat + 1) };
+  });
+}
+
+/** The share of the tolerance used: 0 between two limits or at a zone's nominal, and ±1 at a limit. */
+export function used({ measured, nominal, lower, upper }: Characteristic): number | null {
+  const limit = upper ?? lower;
+  if (measured === null || limit === null) return null;
+  const middle = lower !== null && upper !== null ? (lower + upper) / 2 : (nominal ?? 0);
+  return limit === middle ? null : (measured - middle) / Math.abs(limit - middle);
+}
+
+const GRAVITY: Record<Status, number> = { in: 0, undecided: 1, out: 2 };
+
+export function worstFirst(a: Characteristic, b: Characteristic): number {
+  return GRAVITY[b.status] - GRAVITY[a.status] || Math.abs(used(b) ?? 0) - Math.abs(used(a) ?? 0);
+}
+
+/** The worst status of each toleranced feature, by label. */
+export function featureStatuses(characteristics: Characteristic[]): Map<string, Status> {
+  const worst = new Map<string, Status>();
+  for (const { features, status } of characteristics) {
+    for (const label of features) if (GRAVITY[status] >= GRAVITY[worst.get(label) ?? "in"]) worst.set(label, status);
+  }
+  return worst;
+}
+
+/** The measurement that a characteristic judged, unless its label was measured a different number of times. */
+export function judgedFeature(characteristic: Named, all: Named[], features: Feature[]): Feature | undefined {
+  const instances = features.filter((feature) => feature.label === characteristic.features[0]);
+  if (instances.length === 1) return instances[0];
+  const evaluations = all.filter((other) => nameOf(other, 1) === nameOf(characteristic, 1));
+  return instances.length === evaluations.length ? instances[characteristic.repeat] : undefined;
+}
+
+export function typeOf({ type, qualifiers = [], datums = [] }: Characteristic): string {
+  return [[type, ...qualifiers].join(" "), ...datums].join(" | ");
+}
+
+/** One characteristic in two jobs; either may lack it. */
+export interface Pair {
+  name: string;
+  angular: boolean | undefined;
+  here: Named | undefined;
+  there: Named | undefined;
+  difference: number | null;
+}
+
+/** Pairs by name. The largest change in the share of tolerance used comes first, and what has no partner last. */
+export function compare(ours: Characteristic[], theirs: Characteristic[]): Pair[] {
+  const [own, other] = [ours, theirs].map((all) => new Map(named(all).map((row) => [row.name, row])));
+  const pairs = Array.from(new Set([...own!.keys(), ...other!.keys()]), (name): Pair => {
+    const [here, there] = [own!.get(name), other!.get(name)];
+    const difference = here?.measured != null && there?.measured != null ? here.measured - there.measured : null;
+    return { name, angular: (here ?? there)?.angular, here, there, difference };
+  });
+  const change = ({ here, there }: Pair) => (here && there ? Math.abs((used(here) ?? 0) - (used(there) ?? 0)) : -1);
+  return pairs.sort((a, b) => change(b) - change(a));
+}

@@ -1,0 +1,70 @@
+import { useMemo } from "preact/hooks";
+import type { Sources } from "../../api/programs";
+import type { Diagnostic } from "../../api/record";
+import { machineScene, stageOf } from "../../scene/machine";
+import { cloud } from "../../scene/shapes";
+import { Viewport } from "../../scene/Viewport";
+import { Diagnostics } from "../../source/Diagnostics";
+import { Source } from "../../source/Source";
+import { status } from "../../state/live";
+import { amend, linkHere, route } from "../../state/route";
+import { Select } from "../../ui/inputs";
+import { Panel } from "../../ui/layout";
+
+/** The carriages where a hazard arises, in today's cell. */
+function Hazard({ finding }: { finding: Diagnostic }) {
+  const scene = useMemo(() => {
+    const layout = status.peek()?.layout;
+    if (!layout) return undefined;
+    const places = finding.places ?? [];
+    const tips = places.map((place) => place.position);
+    const pose = Object.fromEntries(places.map(({ device, position }) => [device.toUpperCase(), position]));
+    const { shapes, labels, extent } = machineScene(stageOf(layout, tips), { pose, onPart: [] });
+    const marks = cloud("dots", tips, "bad", 9);
+    const label = { at: tips[0]!, text: `✕ ${finding.code}, line ${finding.line}`, color: "bad" };
+    return { shapes: [...shapes, marks], labels: [label, ...labels], extent: [...extent, ...tips] };
+  }, [finding]);
+  return scene ? (
+    <Panel title="Where it happens" class="grow">
+      <Viewport scene={scene} name="The carriages at the hazard" />
+    </Panel>
+  ) : null;
+}
+
+/** A program's files with what the checker and the verifier found: in the text, as a list, and in the cell. */
+export function SourceTab({ files, diagnostics }: { files: Sources; diagnostics: Diagnostic[] }) {
+  const { query } = route.value;
+  const named = (name: string | null | undefined) => files.find((other) => other.name === name) ?? files[0];
+  const file = named(query["file"]);
+  const own = useMemo(() => diagnostics.filter((diagnostic) => named(diagnostic.file) === file), [diagnostics, file]);
+  const line = Number(query["line"]) || (own.find((diagnostic) => diagnostic.severity === "error")?.line ?? undefined);
+  const placed = diagnostics.filter((diagnostic) => diagnostic.places?.length);
+  const hazard = placed.find((finding) => finding.line === line) ?? placed[0];
+
+  const tools = files.length > 1 && (
+    <Select
+      name="File"
+      value={file.name}
+      options={files.map(({ name }) => [name, name])}
+      onChange={(name) => amend({ file: name, line: undefined })}
+    />
+  );
+  return (
+    <div class={`grow ${diagnostics.length > 0 ? "with-findings" : "column"}`}>
+      <Panel title="Source" class="grow" tools={tools}>
+        <Source key={file.name} text={file.text} diagnostics={own} focus={line} />
+      </Panel>
+      {diagnostics.length > 0 && (
+        <div class="column">
+          <Panel title="Findings" class="findings">
+            <Diagnostics
+              of={diagnostics}
+              linkTo={(finding) => linkHere({ file: finding.file ?? undefined, line: String(finding.line) })}
+            />
+          </Panel>
+          {hazard && <Hazard finding={hazard} />}
+        </div>
+      )}
+    </div>
+  );
+}
