@@ -139,6 +139,10 @@ pub trait Driver: Send {
     /// Stops the device at once. Every operation that has not ended must still end, as [`Failure::Stopped`] with the
     /// device's position, and the device must then accept new ones.
     fn stop(&mut self) {}
+
+    /// After a missed or illegal touch a real device ends every new operation as [`Failure::Stopped`], since it was
+    /// planned from the wrong place. This says that the cell knows, and that operations may run again.
+    fn resume(&mut self) {}
 }
 
 /// What a real device tells the cell.
@@ -148,6 +152,10 @@ pub enum Signal {
     Ended(Outcome),
     /// The device is passing this place; only for the live view.
     Position(Place),
+    /// The operation that is about to end has left the device here, as after a tool change or a manual hit.
+    Settled(Place),
+    /// Something that the controller remarks on, such as a speed that it has lowered.
+    Warning(String),
     /// An emergency stop, a timeout or a lost connection, in the controller's own words. Every device is stopped and
     /// the job fails with `machine`. No operation of this device needs to end.
     Fault(String),

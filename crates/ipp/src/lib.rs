@@ -1,1 +1,13 @@
-//! The I++ DME driver and server.
+//! I++ DME 1.4.3, the protocol of CMM controllers: a driver for real machines, and a server that plays one.
+//!
+//! [`connect`] opens a cell's controllers for a job, and [`Server`] serves simulated ones. Both stand on [`wire`],
+//! the lines of the protocol. On the wire and in the server, units are millimetres, **degrees** and seconds. A bare
+//! number in a comment is a section of the specification.
+
+mod driver;
+mod server;
+mod stations;
+pub mod wire;
+
+pub use driver::{connect, home};
+pub use server::{Idle, Port, Server, ServerOptions};

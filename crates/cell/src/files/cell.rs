@@ -5,6 +5,7 @@ use tandem_motion::{Body, Bounds, Point, Solid, Vector};
 use tandem_record::{Diagnostic, Reaction, Xyz};
 
 use super::checks::{Checks, Problem};
+use super::ipp::{CarriageIpp, TableIpp};
 use super::text::read_toml;
 
 /// The `driver` of a simulated device.
@@ -85,7 +86,7 @@ pub struct CarriageConfig {
     /// [`SIMULATED`], or the address of a controller.
     pub driver: String,
     /// Settings that only the I++ DME driver reads.
-    pub ipp: Option<toml::Table>,
+    pub ipp: CarriageIpp,
     /// Sensors for programs that recall one that they do not define.
     #[serde(rename = "sensor")]
     pub sensors: Vec<SensorConfig>,
@@ -109,7 +110,7 @@ impl Default for CarriageConfig {
             index_time: 3.0,
             change_time: 10.0,
             driver: SIMULATED.into(),
-            ipp: None,
+            ipp: CarriageIpp::default(),
             sensors: vec![],
         }
     }
@@ -156,7 +157,7 @@ pub struct TableConfig {
     /// [`SIMULATED`], or the address of a controller, which may be a carriage's.
     pub driver: String,
     /// Settings that only the I++ DME driver reads.
-    pub ipp: Option<toml::Table>,
+    pub ipp: TableIpp,
 }
 
 impl Default for TableConfig {
@@ -170,7 +171,7 @@ impl Default for TableConfig {
             load_radius: 0.0,
             load_height: 0.0,
             driver: SIMULATED.into(),
-            ipp: None,
+            ipp: TableIpp::default(),
         }
     }
 }
@@ -309,6 +310,7 @@ impl CarriageConfig {
         checks.not_negative("index_time", self.index_time);
         checks.not_negative("change_time", self.change_time);
         check_driver(checks, &self.driver);
+        checks.within("ipp", |checks| self.ipp.check(checks));
         checks.named("sensor", &self.sensors, |sensor| &sensor.name, SensorConfig::check);
     }
 }
@@ -331,6 +333,7 @@ impl TableConfig {
             checks.positive("load_height", self.load_height);
         }
         check_driver(checks, &self.driver);
+        checks.within("ipp", |checks| self.ipp.check(checks));
     }
 }
 

@@ -3,6 +3,7 @@
 mod cell;
 mod checks;
 mod hits;
+mod ipp;
 mod part;
 mod text;
 
@@ -11,4 +12,5 @@ pub use cell::{
 };
 pub use checks::Problem;
 pub use hits::HitsFile;
+pub use ipp::{AngleRange, CarriageIpp, TableCommand, TableIpp};
 pub use part::{CarriageError, Deviation, Part, PartPose, ScriptedInput, TableError, TipError};

@@ -1,0 +1,103 @@
+//! `[carriage.ipp]` and `[table.ipp]`: the ways in which I++ DME controllers differ.
+
+use serde::{Deserialize, Serialize};
+
+use super::checks::Checks;
+
+/// How to talk to a carriage's controller.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct CarriageIpp {
+    /// How long the controller may be silent, beyond twice what a motion should take.
+    pub timeout: f64,
+    /// How long homing, changing a tool or aligning it may take.
+    pub change_timeout: f64,
+    /// Work in `MultipleArmCsy`, the system in which the controller has coupled its arms, rather than in `MachineCsy`.
+    pub coupled: bool,
+    /// By how many degrees a head may miss the direction that it is aligned to.
+    pub align_tolerance: f64,
+    /// The probe can scan. Otherwise each point of a scan is a touch of its own.
+    pub scanning: bool,
+    /// An operator takes the hits of `MODE/MAN`. Otherwise the machine does, as in a rehearsal.
+    pub jog_box: bool,
+}
+
+impl Default for CarriageIpp {
+    fn default() -> Self {
+        Self {
+            timeout: 10.0,
+            change_timeout: 120.0,
+            coupled: false,
+            align_tolerance: 2.0,
+            scanning: true,
+            jog_box: true,
+        }
+    }
+}
+
+/// How a controller counts and commands a rotary table.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct TableIpp {
+    /// 1 where the controller's `R` rises as the table turns right-handed about its axis, else -1.
+    pub sign: f64,
+    /// Which angles the controller takes.
+    pub range: AngleRange,
+    /// Which command turns the table.
+    pub command: TableCommand,
+}
+
+impl Default for TableIpp {
+    fn default() -> Self {
+        Self { sign: 1.0, range: AngleRange::Continuous, command: TableCommand::Goto }
+    }
+}
+
+/// How a controller writes a quarter turn back from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum AngleRange {
+    /// -90, and it counts on through whole turns.
+    Continuous,
+    /// -90; angles lie above -180 and up to 180.
+    Signed,
+    /// 270; angles lie from 0 to below 360.
+    Positive,
+}
+
+impl AngleRange {
+    /// `degrees` as the controller writes it.
+    pub fn wrap(self, degrees: f64) -> f64 {
+        // Rounded, so that a hair below a whole turn is not sent as 360.
+        let degrees = (degrees * 1e8).round() / 1e8;
+        match self {
+            Self::Continuous => degrees,
+            Self::Signed => 180.0 - (180.0 - degrees).rem_euclid(360.0),
+            Self::Positive => degrees.rem_euclid(360.0),
+        }
+    }
+}
+
+/// The command that turns a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum TableCommand {
+    /// `GoTo(R(angle))`.
+    Goto,
+    /// `AlignPart`, which turns one direction onto another.
+    AlignPart,
+}
+
+impl CarriageIpp {
+    pub(super) fn check(&self, checks: &mut Checks) {
+        checks.positive("timeout", self.timeout);
+        checks.positive("change_timeout", self.change_timeout);
+        checks.not_negative("align_tolerance", self.align_tolerance);
+    }
+}
+
+impl TableIpp {
+    pub(super) fn check(&self, checks: &mut Checks) {
+        checks.require("sign", self.sign.abs() == 1.0, "must be 1 or -1");
+    }
+}

@@ -1,0 +1,9 @@
+//! The wire, the server and the driver, over real sockets on loopback.
+
+mod client;
+mod driver;
+mod faults;
+mod nist;
+mod scripted;
+mod server;
+mod wire;
