@@ -10,6 +10,7 @@ mod dialog;
 mod engine;
 mod extension;
 mod features;
+mod frames;
 mod host;
 mod interpreter;
 mod language;

@@ -3,6 +3,7 @@
 use tandem_dmis::statement::{Mode, StackItem};
 
 use crate::command::CarriageMode;
+use crate::frames::ActiveFrames;
 use crate::language::{ErrorHandling, Units, WorkPlane};
 use crate::output::Decimals;
 
@@ -15,6 +16,7 @@ pub(crate) struct Modal {
     pub(crate) carriage_mode: CarriageMode,
     pub(crate) errors: ErrorHandling,
     pub(crate) hold: Hold,
+    pub(crate) frames: ActiveFrames,
 }
 
 impl Default for Modal {
@@ -27,6 +29,7 @@ impl Default for Modal {
             carriage_mode: CarriageMode::default(),
             errors: ErrorHandling::default(),
             hold: Hold::default(),
+            frames: ActiveFrames::default(),
         }
     }
 }
@@ -39,7 +42,7 @@ impl Modal {
             StackItem::Dme => {
                 (self.mode, self.carriage_mode, self.errors) = (pushed.mode, pushed.carriage_mode, pushed.errors);
             }
-            StackItem::Datset => {}
+            StackItem::Datset => self.frames = pushed.frames,
             StackItem::Report => (self.units, self.decimals) = (pushed.units, pushed.decimals),
         }
     }

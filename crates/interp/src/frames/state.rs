@@ -1,0 +1,139 @@
+//! The active coordinate system, and those that have labels.
+
+use std::ops::Mul;
+
+use nalgebra::{Matrix3, Rotation3, UnitQuaternion};
+use serde::{Deserialize, Serialize};
+use tandem_dmis::statement::Matrix;
+use tandem_dmis::{Label, LabelKind};
+use tandem_metrology::Frame;
+use tandem_record::Name;
+
+use crate::engine::{Context, Definition, Fault, Labelled, Outcome, Sharing};
+use crate::features::saved::isometry;
+use crate::output::Line;
+
+/// A rigid motion as drawn and as measured. For a coordinate system, from its own coordinates to part space.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Frames {
+    #[serde(with = "isometry")]
+    pub nominal: Frame,
+    #[serde(with = "isometry")]
+    pub actual: Frame,
+}
+
+impl Frames {
+    /// A motion that is the same in both chains.
+    pub(crate) fn both(frame: Frame) -> Self {
+        Self { nominal: frame, actual: frame }
+    }
+
+    pub(crate) fn inverse(&self) -> Self {
+        Self { nominal: self.nominal.inverse(), actual: self.actual.inverse() }
+    }
+
+    /// The same, without the stretch that rounding builds up in a long chain.
+    pub(crate) fn renormalized(mut self) -> Self {
+        self.nominal.rotation.renormalize();
+        self.actual.rotation.renormalize();
+        self
+    }
+}
+
+impl Mul for Frames {
+    type Output = Self;
+
+    fn mul(self, inner: Self) -> Self {
+        Self { nominal: self.nominal * inner.nominal, actual: self.actual * inner.actual }
+    }
+}
+
+/// What a lane remembers about coordinate systems.
+#[derive(Clone, Default)]
+pub(crate) struct ActiveFrames {
+    pub(super) frames: Frames,
+    /// `None` until the program has made one.
+    pub label: Option<Name>,
+}
+
+impl ActiveFrames {
+    /// Turns the axes about their origin by the rotation of `by`, which is a motion of part space.
+    pub(crate) fn turn_axes(&mut self, by: &Frames) {
+        self.frames.nominal.append_rotation_wrt_center_mut(&by.nominal.rotation);
+        self.frames.actual.append_rotation_wrt_center_mut(&by.actual.rotation);
+    }
+}
+
+/// `DA()`, together with its `D()`.
+pub(super) struct System {
+    pub(super) frames: Frames,
+    /// Its output format.
+    pub(super) line: Line,
+}
+
+impl Labelled for System {
+    const KIND: &'static str = "DA";
+    const SHARING: Sharing = Sharing::Actual;
+}
+
+impl Definition for System {
+    fn statement(&self, _: &Name, _: &Context) -> Outcome<Line> {
+        Ok(self.line.clone())
+    }
+}
+
+impl Context {
+    /// The active coordinate system.
+    pub(crate) fn frames(&self) -> Frames {
+        self.modal.frames.frames
+    }
+
+    /// Makes `frames` the active coordinate system, under `name`, and writes how the present statement got there.
+    pub(super) fn activate(&mut self, name: &Name, frames: Frames) -> Outcome {
+        let frames = frames.renormalized();
+        let major = self.job.kind(self.thread.at).major().word();
+        let change = frames.actual.inverse() * self.frames().actual;
+        if !change.to_homogeneous().iter().all(|x| x.is_finite()) {
+            return Err(Fault::bad_value("this moves the coordinate system beyond any number"));
+        }
+        let line = with_matrix(Line::labelled("DA", name, major), &change);
+        self.write(&line);
+        self.define(name, System { frames, line })?;
+        self.set_modal(|modal| (modal.frames.frames, modal.frames.label) = (frames, Some(name.clone())));
+        Ok(())
+    }
+
+    /// Ends a statement that makes `D(label)`, which lies at `change` in the active coordinate system.
+    pub(super) fn establish(&mut self, label: &Label, change: Frames) -> Outcome {
+        self.define_as_written(label)?;
+        self.activate(&self.name(label)?, self.frames() * change)
+    }
+
+    /// The motion that the twelve numbers of a `TRMATX` stand for.
+    pub(super) fn matrix(&self, matrix: &Matrix) -> Outcome<Frame> {
+        let columns = [self.components(&matrix.a)?, self.components(&matrix.b)?, self.components(&matrix.c)?];
+        let mut axes = Matrix3::from_columns(&columns);
+        // Programs round the numbers, often to three places.
+        if !(axes.is_orthogonal(5e-3) && axes.determinant() > 0.0) {
+            return Err(Fault::bad_value("the matrix must hold three square unit vectors that form a right hand"));
+        }
+        for _ in 0..4 {
+            axes = axes * (Matrix3::identity() * 3.0 - axes.tr_mul(&axes)) / 2.0;
+        }
+        let rotation = UnitQuaternion::from_rotation_matrix(&Rotation3::from_matrix_unchecked(axes));
+        Ok(Frame::from_parts(self.offset(&matrix.d)?.into(), rotation))
+    }
+}
+
+/// Where `D()` or `DA()` lies in part space.
+pub(crate) fn named(cx: &Context, label: &Label) -> Outcome<Frame> {
+    let frames = cx.get::<System>(&cx.name(label)?)?.frames;
+    Ok(if label.kind == LabelKind::D { frames.nominal } else { frames.actual })
+}
+
+/// Appends `TRMATX` and the twelve numbers of `change`, which takes old coordinates to new ones.
+pub(crate) fn with_matrix(line: Line, change: &Frame) -> Line {
+    let axes = change.rotation.to_rotation_matrix().into_inner();
+    let line = axes.column_iter().fold(line.word("TRMATX"), |line, axis| line.direction(axis.into()));
+    line.point(change.translation.vector.into())
+}
