@@ -8,6 +8,7 @@ use tandem_record::Event;
 
 use crate::command::{CarriageId, Lane, Reply, Step};
 use crate::engine::{self, Answer, Coroutine, Job};
+use crate::inspection::Inspection;
 use crate::setup::Setup;
 
 /// What an operator can do about a [`Step::Fault`].
@@ -59,6 +60,11 @@ impl Interpreter {
     /// Whether lanes yield [`Step::Statement`] before each statement.
     pub fn set_stepping(&mut self, stepping: bool) {
         self.job.stepping.set(stepping);
+    }
+
+    /// Looks at the statement ahead of a lane whose last step was [`Step::Statement`].
+    pub fn inspect(&mut self, lane: Lane) -> Option<Inspection> {
+        self.lane(lane)?.inspect()
     }
 
     /// Takes what the program has produced since the last call, in program order.

@@ -79,7 +79,9 @@ pub(super) async fn define(cx: &mut Context, crgdef: &Crgdef) -> Outcome {
     if !cx.job.has_lanes {
         cx.carriage = id;
     } else if cx.carriages.iter().all(|carriage| carriage.carriage != id) {
-        cx.carriages.push(Context::new(cx.job.clone(), Lane::Carriage(id), id, cx.modal.clone()));
+        let mut carriage = Context::new(cx.job.clone(), Lane::Carriage(id), id, cx.modal.clone());
+        carriage.thread.pushed = cx.thread.pushed.clone();
+        cx.carriages.push(carriage);
     }
     if let Some(volume) = &crgdef.volume {
         let (near, size) = (Point3::from(cx.offset(&volume.corner)?), cx.offset(&volume.size)?);

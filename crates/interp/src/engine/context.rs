@@ -10,7 +10,7 @@ use super::port::{Answer, Port};
 use super::{Block, Definition, Fault, Job, Labelled, Modal, Outcome, Sharing, Thread};
 use crate::command::{CarriageId, Command, Lane, Order, Origin, Reply, Step, Work};
 use crate::language::{Unmeasured, calls};
-use crate::output::{Entry, FeatureSlot, Line};
+use crate::output::{Entry, FeatureSlot, Line, Notation};
 use crate::setup::{CarriageSetup, Setup};
 
 /// One lane's view of its job.
@@ -25,7 +25,7 @@ pub(crate) struct Context {
     pub(crate) carriage: CarriageId,
     /// Where the lane is in the program.
     pub(crate) thread: Thread,
-    /// On the common lane of a program for several carriages: their contexts, in `CRGDEF` order.
+    /// On the common lane of a program for several carriages: their contexts.
     pub(crate) carriages: Vec<Context>,
     /// The present section's place in its phase.
     pub(super) section: usize,
@@ -108,7 +108,7 @@ impl Context {
     pub(crate) fn find_key(&self, key: &Key) -> Outcome<Option<Rc<dyn Definition>>> {
         let found = self.job.names.borrow_mut().find(key, &self.place())?;
         match found.as_deref().and_then(|found| (found as &dyn Any).downcast_ref::<Unmeasured>()) {
-            Some(unmeasured) => Err(unmeasured.fault(&key.1)),
+            Some(unmeasured) => Err(unmeasured.fault()),
             None => Ok(found),
         }
     }
@@ -157,7 +157,7 @@ impl Context {
 
     pub(crate) fn write_text(&self, line: String) {
         self.job.count_output(line.len());
-        self.record(Entry::Statement(line));
+        self.record(Entry::Statement(line, Notation { units: self.modal.units, plane: self.modal.plane }));
     }
 
     /// Sends out a result, in program order.

@@ -101,7 +101,7 @@ impl Job {
 
     pub(super) fn check_output(&self) -> Outcome {
         let limit = self.setup.limits.output_bytes;
-        if self.output_bytes.get() <= limit {
+        if self.output_bytes.get() + self.journal.borrow().files.copied <= limit {
             return Ok(());
         }
         Err(Fault::new(Code::Limit, format!("the job has written {limit} bytes")).help("look for an endless loop"))

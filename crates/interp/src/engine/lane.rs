@@ -8,6 +8,7 @@ use tandem_record::Code;
 
 use super::{Answer, Context, Coroutine, Fault, Job, Modal, Outcome, Thread, dispatch};
 use crate::command::{CarriageId, Lane, Step};
+use crate::inspection::Inspection;
 use crate::language::recovery;
 use crate::output::Entry;
 
@@ -40,7 +41,9 @@ pub(crate) fn run_until<'a>(
             cx.thread.at = cx.thread.next;
             cx.thread.next += 1;
             if cx.job.stepping.get() {
-                cx.port.exchange(Step::Statement(cx.origin())).await;
+                while let Some(Answer::Inspect) = cx.port.exchange(Step::Statement(cx.origin())).await {
+                    cx.port.inspection.set(Some(Inspection::of(cx)));
+                }
             }
             let outcome = match check_limits(cx).and_then(|()| recovery::before(cx, &statement.kind)) {
                 Ok(()) => dispatch::execute(cx, &statement.kind).await,

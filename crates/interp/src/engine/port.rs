@@ -11,12 +11,15 @@ use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
 
 use crate::command::{CarriageId, Reply, Step};
+use crate::inspection::Inspection;
 use crate::interpreter::Recovery;
 
 /// What a stopped lane is told.
 pub(crate) enum Answer {
     Reply(Reply),
     Recovery(Recovery),
+    /// Leave an [`Inspection`] and stay at the statement.
+    Inspect,
 }
 
 /// Where a lane and its caller leave things for each other.
@@ -24,6 +27,7 @@ pub(crate) enum Answer {
 pub(crate) struct Port {
     step: Cell<Option<Step>>,
     answer: Cell<Option<Answer>>,
+    pub(super) inspection: Cell<Option<Inspection>>,
     launched: Cell<Vec<(CarriageId, Coroutine)>>,
 }
 
@@ -46,11 +50,12 @@ impl Port {
 pub(crate) struct Coroutine {
     port: Rc<Port>,
     future: Option<Pin<Box<dyn Future<Output = ()>>>>,
+    at_statement: bool,
 }
 
 impl Coroutine {
     pub(crate) fn new(port: Rc<Port>, future: impl Future<Output = ()> + 'static) -> Self {
-        Self { port, future: Some(Box::pin(future)) }
+        Self { port, future: Some(Box::pin(future)), at_statement: false }
     }
 
     /// Runs the lane to its next step.
@@ -60,7 +65,17 @@ impl Coroutine {
         {
             self.future = None;
         }
-        self.port.step.take().unwrap_or(Step::Finished)
+        let step = self.port.step.take().unwrap_or(Step::Finished);
+        self.at_statement = matches!(step, Step::Statement(_));
+        step
+    }
+
+    pub(crate) fn inspect(&mut self) -> Option<Inspection> {
+        if self.at_statement {
+            self.answer(Answer::Inspect);
+            self.resume();
+        }
+        self.port.inspection.take()
     }
 
     pub(crate) fn answer(&self, answer: Answer) {

@@ -6,7 +6,7 @@ use tandem_dmis::Kind;
 use tandem_dmis::statement::{self, Any, Argument, CallTiming, MacroParameter};
 use tandem_record::{Code, Name};
 
-use super::{Scope, variables};
+use super::{ErrorHandling, Scope, variables};
 use crate::command::Lane;
 use crate::engine::{Call, Context, Definition, Fault, Labelled, Outcome, Sharing, run_until};
 use crate::output::Entry;
@@ -115,6 +115,8 @@ pub(crate) async fn run_routine(cx: &mut Context, name: &Name) -> Outcome {
     let called = find_macro(cx, name)?;
     enter_macro(cx, &called, &[])?;
     let (modal, block, measuring) = (cx.modal.clone(), cx.block.take(), cx.thread.measuring.take());
+    // The handlers lie outside the routine, and could not come back into the statement that it interrupts.
+    cx.modal.errors = ErrorHandling::default();
     run_until(cx, &|thread| thread.calls.len() <= depth).await;
     (cx.modal, cx.block, cx.thread.measuring, cx.thread.at) = (modal, block, measuring, at);
     Ok(())

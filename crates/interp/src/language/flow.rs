@@ -22,10 +22,8 @@ pub(crate) fn leave_branch(cx: &mut Context) -> Outcome {
 /// `SELECT`
 pub(crate) fn select(cx: &mut Context, selector: &Expr) -> Outcome {
     let selected = match cx.value(selector)? {
-        // MOD() and others give whole numbers as reals.
-        Value::Real(real) if real.fract() == 0.0 => Value::truncated(real)?,
-        value @ (Value::Integer(_) | Value::Text(_)) => value,
-        value => return Err(value.is_not("an integer or a string")),
+        text @ Value::Text(_) => text,
+        number => Value::Integer(number.integer()?),
     };
     let end = cx.job.partner(cx.thread.at)?;
     let mut otherwise = end;
@@ -72,7 +70,7 @@ pub(crate) fn end_loop(cx: &mut Context) -> Outcome {
         );
     };
     let state = cx.thread.calls[cx.thread.calls.len() - 1].loops[running];
-    let index = Value::truncated(cx.read(&statement.index)?.real()?)?.integer()?;
+    let index = cx.read(&statement.index)?.integer()?;
     let index = index.checked_add(state.step).ok_or_else(overflow)?;
     cx.assign(&statement.index, Value::Integer(index))?;
     if state.includes(index) {

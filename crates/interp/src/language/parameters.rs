@@ -110,9 +110,7 @@ impl Context {
                 Parameter::Word(_) | Parameter::Literal(_) => return Ok(None),
                 parameter => self.field(parameter)?,
             };
-            let mut text = String::new();
-            field.print(&mut text, self.modal.units, self.modal.decimals);
-            Ok(Some(text))
+            Ok(Some(field.to_text(self.modal.units, self.modal.decimals)))
         })
     }
 
@@ -133,7 +131,7 @@ impl Context {
         self.define_key(self.key(label)?, Sharing::Nominal, Rc::new(AsWritten(self.evaluated()?)))
     }
 
-    fn field(&self, parameter: Parameter<'_>) -> Outcome<Field> {
+    pub(crate) fn field(&self, parameter: Parameter<'_>) -> Outcome<Field> {
         Ok(match parameter {
             Parameter::Word(word) => Field::Word(word.into()),
             Parameter::Literal(text) => Field::Word(text.to_owned().into()),

@@ -35,11 +35,7 @@ fn field_value(cx: &Context, field: &Field, variable: &Variable) -> Outcome<Valu
         Field::Integer(integer) => Ok(Value::Integer(*integer)),
         Field::Real(real) | Field::Component(real) => Value::finite(*real),
         Field::Length(length) | Field::Deviation(length) => cx.length_value(*length),
-        Field::Angle(_) | Field::AngleDeviation(_) if as_text => {
-            let mut text = String::new();
-            field.print(&mut text, units, cx.modal.decimals);
-            Ok(text.into())
-        }
+        Field::Angle(_) | Field::AngleDeviation(_) if as_text => Ok(field.to_text(units, cx.modal.decimals).into()),
         Field::Angle(angle) | Field::AngleDeviation(angle) => cx.angle_value(*angle),
     }
 }

@@ -2,14 +2,15 @@
 
 use std::rc::Rc;
 
-use tandem_dmis::statement::{ErrorClass, FeatureType, OnError, Output, Resume};
+use tandem_dmis::statement::{ErrorClass, FeatureType, OnError, Parameter, Resume};
 use tandem_dmis::{Kind, LabelKind};
-use tandem_record::{Code, Event, Name};
+use tandem_record::{Characteristic, Code, Event, Name};
 
 use super::Scope;
 use crate::command::Origin;
 use crate::engine::{Block, Call, Cause, Context, Definition, Fault, Measuring, Outcome, Sharing, first_label};
 use crate::interpreter::Recovery;
+use crate::output::Field;
 
 pub(super) const ILLEGAL_TOUCH: i64 = 1;
 pub(super) const NO_TOUCH: i64 = 2;
@@ -96,14 +97,22 @@ impl ErrorState {
 }
 
 /// Stands under the `FA()` of a feature that was given up, so that an earlier actual is never taken for it.
-pub(crate) struct Unmeasured(Origin);
+pub(crate) struct Unmeasured {
+    feature: Name,
+    given_up: Origin,
+}
 
 impl Definition for Unmeasured {}
 
 impl Unmeasured {
-    pub(crate) fn fault(&self, name: &Name) -> Fault {
+    fn here(cx: &Context, feature: &Name) -> Self {
+        Self { feature: feature.clone(), given_up: cx.origin() }
+    }
+
+    pub(crate) fn fault(&self) -> Fault {
+        let name = &self.feature;
         Fault::new(Code::Undefined, format!("FA({name}) was left unmeasured after a fault"))
-            .related(&self.0, "given up here")
+            .related(&self.given_up, "given up here")
             .caused_by(Cause::Unmeasured(name.clone()))
     }
 }
@@ -154,7 +163,7 @@ pub(crate) fn before(cx: &mut Context, kind: &Kind) -> Outcome {
             return Ok(());
         }
         Kind::Endmes if cx.thread.measuring.as_ref().is_some_and(|measuring| measuring.spoiled) => {
-            return Err(Unmeasured(cx.origin()).fault(&feature_in_hand(cx).into()));
+            return Err(Unmeasured::here(cx, &feature_in_hand(cx).into()).fault());
         }
         Kind::Meas(meas) => Some(&meas.label.0),
         Kind::Rmeas(_) | Kind::Calib(_) => first_label(kind),
@@ -230,8 +239,10 @@ fn pass_over_dependent(cx: &mut Context, fault: Fault) -> Outcome {
     let kind = cx.job.kind(cx.thread.at);
     let Cause::Unmeasured(name) = fault.cause() else { return Err(fault) };
     match kind {
-        Kind::Eval(_) => report_skipped(cx, name),
-        Kind::Output(output) if !matches!(**output, Output::Report(_)) => report_skipped(cx, name),
+        Kind::Eval(_) | Kind::Output(_) => {
+            report_skipped(cx, name);
+            leave_undecided(cx, kind, name)?;
+        }
         Kind::Const(_) => {
             let Some(made) = first_label(kind).filter(|label| label.kind == LabelKind::F) else { return Err(fault) };
             mark_unmeasured(cx, &cx.name(made)?)?;
@@ -243,8 +254,25 @@ fn pass_over_dependent(cx: &mut Context, fault: Fault) -> Outcome {
     Ok(())
 }
 
+/// Records the tolerances of an `OUTPUT` or `EVAL` as not evaluated, in place of any earlier `TA()`.
+fn leave_undecided(cx: &Context, statement: &Kind, feature: &Name) -> Outcome {
+    for parameter in statement.parameters() {
+        let Parameter::Label(label, _) = parameter else { continue };
+        if !matches!(label.kind, LabelKind::T | LabelKind::Ta) {
+            continue;
+        }
+        let name = cx.name(label)?;
+        let definition = cx.get_key(&("T", name.clone()))?.statement(&name, cx)?;
+        let kind = if let Some(Field::Word(word)) = definition.fields.first() { word.as_ref() } else { "" };
+        cx.define_key(("TA", name.clone()), Sharing::LastActual, Rc::new(Unmeasured::here(cx, feature)))?;
+        let (features, line) = (vec![feature.clone()], cx.origin().line);
+        cx.emit(Event::Characteristic(Box::new(Characteristic::undecided(name, kind.into(), features, line))));
+    }
+    Ok(())
+}
+
 fn mark_unmeasured(cx: &Context, name: &Name) -> Outcome {
-    cx.define_key(("FA", name.clone()), Sharing::Actual, Rc::new(Unmeasured(cx.origin())))
+    cx.define_key(("FA", name.clone()), Sharing::Actual, Rc::new(Unmeasured::here(cx, name)))
 }
 
 /// Keeps the job from passing.

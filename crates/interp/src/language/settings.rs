@@ -99,7 +99,6 @@ pub(crate) fn push(cx: &mut Context, groups: &[StackItem]) -> Outcome {
 /// `POP`. A group that was not pushed stays as it is (6.138).
 pub(crate) fn pop(cx: &mut Context, groups: &[StackItem]) -> Outcome {
     require_common(cx)?;
-    let before = (cx.modal.units, cx.modal.plane);
     let restore = |cx: &mut Context| {
         for group in groups {
             if let Some(top) = cx.thread.pushed.iter().rposition(|(pushed, _)| pushed == group) {
@@ -109,12 +108,5 @@ pub(crate) fn pop(cx: &mut Context, groups: &[StackItem]) -> Outcome {
     };
     restore(cx);
     cx.carriages.iter_mut().for_each(restore);
-    // POP itself has no output, but whoever reads the file must know what its later numbers mean.
-    if cx.modal.units != before.0 {
-        cx.write(&cx.modal.units.statement());
-    }
-    if cx.modal.plane != before.1 {
-        cx.write(&cx.modal.plane.statement());
-    }
     Ok(())
 }

@@ -43,6 +43,8 @@ impl Value {
     pub(crate) fn integer(&self) -> Outcome<i64> {
         match self {
             Self::Integer(integer) => Ok(*integer),
+            // MOD(), MN(), MX() and SIGN() give whole numbers as reals.
+            Self::Real(real) if real.fract() == 0.0 => Self::truncated(*real)?.integer(),
             Self::Real(_) => Err(self.is_not("an integer").help("INT() and NINT() make an integer of a real number")),
             _ => Err(self.is_not("an integer")),
         }

@@ -147,14 +147,25 @@ fn size(cx: &Context, expr: &Expr) -> Outcome<usize> {
 impl Context {
     pub(crate) fn read(&self, variable: &Variable) -> Outcome<Value> {
         let binding = self.binding(&variable.name)?;
-        let element = self.element(&binding, variable)?;
+        let element = self.element(&binding, &variable.name, &variable.indices)?;
         self.load(&binding.storage, element, &variable.name)
     }
 
     pub(crate) fn assign(&self, variable: &Variable, value: Value) -> Outcome {
         let binding = self.binding(&variable.name)?;
-        let element = self.element(&binding, variable)?;
+        let element = self.element(&binding, &variable.name, &variable.indices)?;
         self.store(&binding.storage, element, value, &variable.name)
+    }
+
+    /// A variable that is not an array, by its name in upper case.
+    pub(crate) fn read_named(&self, name: &str) -> Outcome<Value> {
+        let binding = self.binding(name)?;
+        self.load(&binding.storage, self.element(&binding, name, &[])?, name)
+    }
+
+    pub(crate) fn assign_named(&self, name: &str, value: Value) -> Outcome {
+        let binding = self.binding(name)?;
+        self.store(&binding.storage, self.element(&binding, name, &[])?, value, name)
     }
 
     pub(crate) fn type_of(&self, variable: &Variable) -> Outcome<Type> {
@@ -166,7 +177,7 @@ impl Context {
         let Expr::Variable(variable) = argument else { return self.pass_value(self.value(argument)?) };
         let binding = self.binding(&variable.name)?;
         let element =
-            if variable.indices.is_empty() { binding.element } else { Some(self.element(&binding, variable)?) };
+            if variable.indices.is_empty() { binding.element } else { Some(self.element(&binding, &variable.name, &variable.indices)?) };
         Ok(Binding { element, made: self.here(), ..binding })
     }
 
@@ -216,7 +227,7 @@ impl Context {
         Err(self.undefined(&("", name.into())))
     }
 
-    fn element(&self, binding: &Binding, Variable { name, indices }: &Variable) -> Outcome<usize> {
+    fn element(&self, binding: &Binding, name: &str, indices: &[Expr]) -> Outcome<usize> {
         let dimensions = if binding.element.is_some() { &[][..] } else { &binding.storage.dimensions };
         if indices.len() != dimensions.len() {
             let message = format!("{name} has {} dimensions, but is given {} indices", dimensions.len(), indices.len());

@@ -9,7 +9,7 @@ use tandem_record::{Code, Event, Name, PromptKind};
 
 use super::fields::{self, Reader};
 use super::files::{Feed, FileWrite};
-use super::{Entry, Line, report};
+use super::{Entry, Line, Notation, report};
 use crate::command::Lane;
 use crate::dialog::Question;
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome};
@@ -88,7 +88,7 @@ pub(crate) fn open(cx: &Context, open: &Open) -> Outcome {
         Access::Write(mode) => State::Writing(Some(create(cx, &device, *mode)?)),
         Access::Results { format, mode, .. } => {
             let feed = match format {
-                ResultFormat::Dmis => Feed::Dmis,
+                ResultFormat::Dmis => Feed::Dmis(Notation::default()),
                 ResultFormat::Vendor(label) => Feed::Vendor(report::format(cx, label)?),
             };
             let file = create(cx, &device, *mode)?;

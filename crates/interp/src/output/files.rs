@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use tandem_record::{Code, Event, JobFile, Name};
 
+use super::Notation;
 use super::journal::Entry;
 use super::vendor::VendorFormat;
 use crate::command::{Lane, Origin};
@@ -19,7 +20,7 @@ pub(crate) struct FileWrite {
 
 /// What an `OPEN/...,FDATA` copies to its file.
 pub(crate) enum Feed {
-    Dmis,
+    Dmis(Notation),
     Vendor(VendorFormat),
 }
 
@@ -29,16 +30,18 @@ struct File {
     /// How many bytes of it are from an earlier job.
     inherited: usize,
     changed: bool,
-    /// What is copied here, and from which lane; the common lane stands for all of them.
-    feed: Option<(Lane, Feed)>,
 }
 
 #[derive(Default)]
 pub(crate) struct Files {
     files: BTreeMap<Name, File>,
+    /// What is copied to each file, and from which lane; the common lane stands for all of them.
+    feeds: BTreeMap<Name, (Lane, Feed)>,
     /// The carriages that have opened each file in this phase, and whether to change it.
     users: BTreeMap<Name, Vec<(Lane, bool, Origin)>>,
     file_name: Option<String>,
+    /// The bytes that feeds have added to the files.
+    pub(crate) copied: usize,
 }
 
 impl Files {
@@ -80,7 +83,7 @@ impl Files {
         if self.files.len() >= MAX_FILES && !self.files.contains_key(name) {
             return Err(Fault::new(Code::Limit, format!("the job has written {MAX_FILES} files")));
         }
-        self.files.insert(name.clone(), File { inherited: text.len(), text, changed: true, feed: None });
+        self.files.insert(name.clone(), File { inherited: text.len(), text, changed: true });
         Ok(())
     }
 
@@ -96,45 +99,47 @@ impl Files {
     /// Copies the output of `lane` to a file from now on.
     pub(crate) fn start_feed(&mut self, name: &Name, lane: Lane, feed: Feed) {
         let file = self.files.entry(name.clone()).or_default();
-        if let (Feed::Vendor(format), true) = (&feed, file.text.is_empty()) {
-            file.push(&format.heading());
+        match (&feed, &self.file_name) {
+            (Feed::Vendor(format), _) if file.text.is_empty() => file.push(&format.heading()),
+            (Feed::Dmis(_), Some(line)) => file.head_with(line),
+            _ => {}
         }
-        file.feed = Some((lane, feed));
-        file.head_with(self.file_name.as_deref());
+        self.feeds.insert(name.clone(), (lane, feed));
     }
 
     /// Stops copying output to a file. With `end`, a DMIS output file gets its `ENDFIL`.
     pub(crate) fn stop_feed(&mut self, name: &str, end: bool) {
-        if let Some(file) = self.files.get_mut(name)
-            && matches!(file.feed.take(), Some((_, Feed::Dmis)))
-            && end
-        {
+        if let (Some((_, Feed::Dmis(_))), Some(file), true) = (self.feeds.remove(name), self.files.get_mut(name), end) {
             file.push("ENDFIL\n");
         }
     }
 
     /// Ends every DMIS output file, as `ENDFIL` does.
     pub(crate) fn end_feeds(&mut self) {
-        let names: Vec<Name> = self.files.keys().cloned().collect();
+        let names: Vec<Name> = self.feeds.keys().cloned().collect();
         names.iter().for_each(|name| self.stop_feed(name, true));
     }
 
     pub(super) fn set_file_name(&mut self, line: &str) {
         self.file_name = Some(line.to_owned());
-        self.files.values_mut().for_each(|file| file.head_with(Some(line)));
+        for (name, (_, feed)) in &self.feeds {
+            if let (Feed::Dmis(_), Some(file)) = (feed, self.files.get_mut(name)) {
+                file.head_with(line);
+            }
+        }
     }
 
     /// Copies an entry to the files that `lane` feeds.
     pub(super) fn observe(&mut self, lane: Lane, entry: &Entry) {
-        for file in self.files.values_mut() {
-            let text = match (&file.feed, entry) {
-                (Some((from, Feed::Dmis)), Entry::Statement(line)) if *from == lane => format!("{line}\n"),
-                (Some((from, Feed::Vendor(format))), Entry::Event(Event::Characteristic(found))) if *from == lane => {
-                    format.row(found)
-                }
+        for (name, (_, feed)) in self.feeds.iter_mut().filter(|(_, (from, _))| *from == lane) {
+            let mut text = String::new();
+            match (feed, entry) {
+                (Feed::Dmis(so_far), Entry::Statement(line, notation)) => so_far.append(&mut text, line, *notation),
+                (Feed::Vendor(format), Entry::Event(Event::Characteristic(found))) => text = format.row(found),
                 _ => continue,
-            };
-            file.push(&text);
+            }
+            self.copied += text.len();
+            self.files.entry(name.clone()).or_default().push(&text);
         }
     }
 
@@ -154,10 +159,8 @@ impl File {
     }
 
     /// Gives a DMIS output file its first line, unless it has one (clause 5.1.9.2).
-    fn head_with(&mut self, file_name: Option<&str>) {
-        if let (Some(line), Some((_, Feed::Dmis))) = (file_name, &self.feed)
-            && !self.text.starts_with("FILNAM/")
-        {
+    fn head_with(&mut self, line: &str) {
+        if !self.text.starts_with("FILNAM/") {
             self.text.insert_str(0, &format!("{line}\n"));
             self.inherited += if self.inherited > 0 { line.len() + 1 } else { 0 };
             self.changed = true;

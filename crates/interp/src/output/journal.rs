@@ -6,8 +6,10 @@ use std::cell::Cell;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
 use tandem_record::{Event, Feature, Header};
 
+use super::Notation;
 use super::files::{FileWrite, Files};
 use crate::command::Lane;
 
@@ -20,7 +22,7 @@ pub(crate) enum Entry {
     Event(Event),
     Feature(FeatureSlot, Box<Feature>),
     /// A line of DMIS output.
-    Statement(String),
+    Statement(String, Notation),
     /// The `FILNAM` line, which heads every DMIS output.
     FileName(String),
     /// The value of a QIS statement, by its major word.
@@ -44,6 +46,8 @@ pub(crate) struct Journal {
     features: usize,
     /// The output so far, while it waits for `FILNAM`.
     headless: Option<String>,
+    notation: Notation,
+    skipped: FxHashSet<String>,
     given: Header,
     header: Header,
 }
@@ -57,6 +61,8 @@ impl Journal {
             live: 0,
             features: 0,
             headless: Some(String::new()),
+            notation: Notation::default(),
+            skipped: FxHashSet::default(),
             header: given.clone(),
             given,
         }
@@ -122,6 +128,7 @@ impl Journal {
     fn apply(&mut self, entry: Entry) {
         self.files.observe(Lane::Common, &entry);
         match entry {
+            Entry::Event(Event::Skipped(label)) if !self.skipped.insert(label.clone()) => {}
             Entry::Event(event) => self.events.push_back(event),
             Entry::Feature(FeatureSlot(slot), feature) => {
                 let index = slot.get().unwrap_or(self.features);
@@ -129,13 +136,14 @@ impl Journal {
                 slot.set(Some(index));
                 self.events.push_back(Event::Feature { index, feature });
             }
-            Entry::Statement(mut line) => {
-                line.push('\n');
-                match (&mut self.headless, self.events.back_mut()) {
-                    (Some(text), _) | (None, Some(Event::Output(text))) => text.push_str(&line),
-                    _ => self.events.push_back(Event::Output(line)),
+            Entry::Statement(line, notation) => match (&mut self.headless, self.events.back_mut()) {
+                (Some(text), _) | (None, Some(Event::Output(text))) => self.notation.append(text, &line, notation),
+                _ => {
+                    let mut text = String::new();
+                    self.notation.append(&mut text, &line, notation);
+                    self.events.push_back(Event::Output(text));
                 }
-            }
+            },
             Entry::FileName(line) => {
                 if let Some(text) = self.headless.take() {
                     self.files.set_file_name(&line);

@@ -136,7 +136,13 @@ impl Line {
 }
 
 impl Field {
-    pub(crate) fn print(&self, out: &mut String, units: Units, decimals: Decimals) {
+    pub(crate) fn to_text(&self, units: Units, decimals: Decimals) -> String {
+        let mut text = String::new();
+        self.print(&mut text, units, decimals);
+        text
+    }
+
+    fn print(&self, out: &mut String, units: Units, decimals: Decimals) {
         match self {
             Self::Word(word) => out.push_str(word),
             Self::Text(text) => push_quoted(out, text),

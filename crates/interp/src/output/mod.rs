@@ -8,7 +8,9 @@ mod line;
 pub(crate) mod quality;
 pub(crate) mod report;
 pub(crate) mod results;
+mod transcript;
 mod vendor;
 
 pub(crate) use journal::{Entry, FeatureSlot, Journal};
 pub(crate) use line::{Decimals, Field, Line, push_fixed, push_quoted};
+pub(crate) use transcript::Notation;

@@ -1,0 +1,42 @@
+//! What a lane that is being stepped can tell of the statement ahead of it, for tools that rewrite programs.
+
+use tandem_dmis::Expr;
+use tandem_dmis::statement::Parameter;
+
+use crate::engine::{Context, Outcome};
+use crate::language::Value;
+use crate::output::Field;
+
+/// A lane at a [`Step::Statement`](crate::Step::Statement).
+#[derive(Clone, Debug)]
+pub struct Inspection {
+    /// The statement's place in [`Program::statements`](tandem_dmis::Program::statements).
+    pub statement: usize,
+    /// The statement with exact values for its expressions and labels; `None` if one of them has no value.
+    pub text: Option<String>,
+    /// Millimetres in the program's present unit of length.
+    pub unit: f64,
+}
+
+impl Inspection {
+    pub(crate) fn of(cx: &Context) -> Self {
+        let (random, idle) = (cx.thread.random.get(), cx.thread.idle.get());
+        let text = cx.job.kind(cx.thread.at).print_with(|parameter| exact(cx, parameter)).ok();
+        cx.thread.random.set(random);
+        cx.thread.idle.set(idle);
+        Self { statement: cx.thread.at, text, unit: cx.modal.units.millimetres() }
+    }
+}
+
+fn exact(cx: &Context, parameter: Parameter<'_>) -> Outcome<Option<String>> {
+    let field = match parameter {
+        Parameter::Value(_, Expr::Integer(_) | Expr::Real(..) | Expr::Dms(_)) => return Ok(None),
+        Parameter::Value(_, expr) => match cx.value(expr)? {
+            Value::Real(real) => return Ok(Some(real.to_string())),
+            value => Field::from(value),
+        },
+        Parameter::Label(..) => cx.field(parameter)?,
+        _ => return Ok(None),
+    };
+    Ok(Some(field.to_text(cx.modal.units, cx.modal.decimals)))
+}
