@@ -145,6 +145,30 @@ pub struct Characteristic {
 }
 
 impl Characteristic {
+    /// A tolerance that could not be evaluated.
+    pub fn undecided(label: Name, kind: Name, features: Vec<Name>, line: u32) -> Self {
+        let (nominal, measured, deviation, lower, upper, bonus, uncertainty) = Default::default();
+        let (angular, datums, qualifiers) = Default::default();
+        let status = Status::Undecided;
+        Self {
+            label,
+            kind,
+            features,
+            line,
+            nominal,
+            measured,
+            deviation,
+            lower,
+            upper,
+            status,
+            angular,
+            bonus,
+            uncertainty,
+            datums,
+            qualifiers,
+        }
+    }
+
     /// The share of the tolerance used: 0 in the middle of two limits or at a zone's nominal, -1 at the lower limit and
     /// 1 at the upper one.
     pub fn used(&self) -> Option<f64> {

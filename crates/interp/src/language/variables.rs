@@ -176,8 +176,11 @@ impl Context {
     pub(super) fn pass(&self, argument: &Expr) -> Outcome<Binding> {
         let Expr::Variable(variable) = argument else { return self.pass_value(self.value(argument)?) };
         let binding = self.binding(&variable.name)?;
-        let element =
-            if variable.indices.is_empty() { binding.element } else { Some(self.element(&binding, &variable.name, &variable.indices)?) };
+        let element = if variable.indices.is_empty() {
+            binding.element
+        } else {
+            Some(self.element(&binding, &variable.name, &variable.indices)?)
+        };
         Ok(Binding { element, made: self.here(), ..binding })
     }
 

@@ -18,7 +18,8 @@ impl Notation {
     pub(super) fn append(&mut self, out: &mut String, line: &str, notation: Self) {
         let before = std::mem::replace(self, notation);
         let units = (before.units != notation.units && !line.starts_with("UNITS/")).then(|| notation.units.statement());
-        let plane = (before.plane != notation.plane && !line.starts_with("WKPLAN/")).then(|| notation.plane.statement());
+        let plane =
+            (before.plane != notation.plane && !line.starts_with("WKPLAN/")).then(|| notation.plane.statement());
         for statement in units.into_iter().chain(plane) {
             out.extend([&statement.print(notation.units, Decimals::default()), "\n"]);
         }

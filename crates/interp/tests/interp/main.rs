@@ -1,4 +1,11 @@
 //! Runs DMIS programs against a cell that does exactly what it is told.
 
+mod carriages;
+mod devices;
+mod dialog;
 mod expressions;
+mod flow;
+mod limits;
+mod macros;
+mod reports;
 mod rig;
