@@ -15,6 +15,8 @@ use crate::value::{Collection, Value};
 /// `base.name`. On an array it gives the array of each element's member.
 pub(crate) fn member(cx: &mut Context, base: &Value, name: &str, is_axis: bool) -> Outcome<Value> {
     match base {
+        // A DMIS `PROMPT` leaves its answer in a variable, where PC-DMIS has a comment's input.
+        Value::Text(_) | Value::Integer(_) | Value::Real(_) if name == "INPUT" => Ok(base.clone()),
         Value::Point(_) if name == "XYZ" || name == "IJK" => Ok(base.clone()),
         Value::Point(point) => Ok(point[component(name)?].into()),
         Value::Structure(fields) => {

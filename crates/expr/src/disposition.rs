@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
 use tandem_record::Code;
 
 use crate::error::{Error, Mistake};
@@ -12,8 +11,7 @@ use crate::parser::Expression;
 use crate::source::Source;
 
 /// What is to become of a part.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Disposition {
     /// It can be used.
     Accept,
@@ -21,6 +19,17 @@ pub enum Disposition {
     Rework,
     /// It cannot.
     Scrap,
+}
+
+impl Disposition {
+    /// The word that a MES gets.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Accept => "accept",
+            Self::Rework => "rework",
+            Self::Scrap => "scrap",
+        }
+    }
 }
 
 /// The rule that held for a part.

@@ -14,6 +14,7 @@
 mod access;
 mod code;
 mod context;
+mod directive;
 mod disposition;
 mod error;
 mod evaluator;
@@ -22,12 +23,14 @@ mod lexer;
 mod limits;
 mod operators;
 mod parser;
+mod reader;
 mod references;
 mod results;
 mod source;
 mod value;
 mod watch;
 
+pub use directive::{Check, Directive, Quantity};
 pub use disposition::{Decision, Disposition, DispositionRules};
 pub use error::{Error, Mistake};
 pub use evaluator::{Evaluation, Evaluator};

@@ -57,6 +57,12 @@ impl Expression {
     }
 }
 
+impl PartialEq for Expression {
+    fn eq(&self, other: &Self) -> bool {
+        self.text() == other.text()
+    }
+}
+
 /// Binary operators, loosest first. All group from the left. A `=` that cannot assign compares.
 const LEVELS: [&[(&str, Operator)]; 4] = [
     &[

@@ -106,7 +106,7 @@ impl Source for Results<'_> {
         self.document.features.iter().filter(is_first).map(|feature| feature.label.to_string()).collect()
     }
 
-    fn feature_count(&self, label: &str) -> Result<usize, Mistake> {
+    fn feature_count(&self, label: &str, _by_carriage: bool) -> Result<usize, Mistake> {
         Ok(self.features.get(label).map_or(0, Vec::len))
     }
 
@@ -126,7 +126,9 @@ impl Source for Results<'_> {
 
     fn hit(&self, label: &str, instance: usize, index: usize) -> Option<ProbedPoint> {
         let feature = self.stored(label, instance)?;
-        let point = moved(*feature.points.get(index)?, self.to_current(feature));
+        // The document shows only some points of a long scan, which would be the wrong ones by their index.
+        let is_whole = feature.points.len() == feature.hits as usize;
+        let point = moved(*feature.points.get(index).filter(|_| is_whole)?, self.to_current(feature));
         Some(ProbedPoint { point, ..ProbedPoint::default() })
     }
 

@@ -62,8 +62,9 @@ pub trait Source {
         Vec::new()
     }
 
-    /// How often the feature has been measured or constructed.
-    fn feature_count(&self, _label: &str) -> Result<usize, Mistake> {
+    /// How often the feature has been measured or constructed. `by_carriage` says that the expression names a carriage,
+    /// so that a label which several have made is not ambiguous.
+    fn feature_count(&self, _label: &str, _by_carriage: bool) -> Result<usize, Mistake> {
         Ok(0)
     }
 

@@ -77,7 +77,7 @@ fn is_own_axis(characteristic: &Characteristic, axis: &str) -> bool {
 fn on_feature_axis(cx: &mut Context, characteristic: &Characteristic, axis: &str) -> Outcome<Option<[f64; 2]>> {
     let extension = FEATURE_AXES.iter().find(|(known, _)| *known == axis);
     let (Some((_, extension)), [label]) = (extension, characteristic.features.as_slice()) else { return Ok(None) };
-    if cx.source.feature_count(label)? > 1 {
+    if cx.source.feature_count(label, false)? > 1 {
         let message = format!("{label} was made several times; name the instance, as in {label}[1].{extension}");
         return Err(Mistake::value(message));
     }

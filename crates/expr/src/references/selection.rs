@@ -63,7 +63,7 @@ impl Places {
 /// The labels that `id` matches and that have an instance.
 fn candidates(cx: &mut Context, id: &str) -> Outcome<Vec<(String, Places)>> {
     // A DMIS label may itself hold `*`, `?` or `:`.
-    if let count @ 1.. = cx.source.feature_count(id)? {
+    if let count @ 1.. = cx.source.feature_count(id, false)? {
         return Ok(vec![(id.to_owned(), Places::All(count))]);
     }
     let (carriage, pattern) = id.split_once(':').map_or((None, id), |(carriage, rest)| (Some(carriage), rest));
@@ -71,7 +71,7 @@ fn candidates(cx: &mut Context, id: &str) -> Outcome<Vec<(String, Places)>> {
     cx.spend_on_elements(labels.len() * pattern.len().div_ceil(4))?;
     let mut found = Vec::new();
     for label in labels.into_iter().filter(|label| matches(pattern, label)) {
-        let count = cx.source.feature_count(&label)?;
+        let count = cx.source.feature_count(&label, carriage.is_some())?;
         let places = match carriage {
             None => Places::All(count),
             Some(carriage) => {

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
-use tandem_expr::{DispositionRules, Evaluator, Results, WatchCommand};
+use tandem_expr::{Directive, DispositionRules, Evaluator, Results, WatchCommand};
 
 use crate::part::{answer, part};
 
@@ -64,7 +64,7 @@ fn survives(text: &str) {
             Err(error) => assert!(error.caret().ends_with('^')),
         }
     }
-    for error in [WatchCommand::parse(text).err(), DispositionRules::parse(text).err()].into_iter().flatten() {
+    for error in [WatchCommand::parse(text).err(), Directive::parse(&format!("CHECK {text}")).and_then(Result::err), DispositionRules::parse(text).err()].into_iter().flatten() {
         assert!(error.caret().ends_with('^'));
     }
 }

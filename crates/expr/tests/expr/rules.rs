@@ -1,7 +1,7 @@
 //! Watch rules and disposition rules.
 
 use tandem_expr::{
-    Action, Disposition, DispositionRules, Mistake, NOT_YET, Results, Source, Value, Watch, WatchCommand,
+    Action, Directive, Disposition, DispositionRules, Mistake, NOT_YET, Results, Source, Value, Watch, WatchCommand,
 };
 
 use crate::part::part;
@@ -21,8 +21,8 @@ impl Source for Reading {
 fn watching(rules: &[&str]) -> Watch<usize> {
     let mut watch = Watch::default();
     for (place, rule) in rules.iter().enumerate() {
-        assert!(WatchCommand::is_meant(rule), "{rule}");
-        watch.apply(WatchCommand::parse(rule).unwrap(), place).unwrap();
+        let Some(Ok(Directive::Watch(command))) = Directive::parse(rule) else { panic!("{rule}") };
+        watch.apply(command, place).unwrap();
     }
     watch
 }
@@ -88,7 +88,13 @@ fn a_malformed_rule_is_refused_at_its_fault() {
     for (rule, column) in [("WHEN T=1 DO PAUSE", 6), ("WHEN T>1", 9), ("WHEN T>1 DO STOP", 13), ("ID=1.5 WHEN", 4)] {
         assert_eq!(WatchCommand::parse(rule).unwrap_err().column(), column, "{rule}");
     }
-    assert!(!WatchCommand::is_meant("IDENTIFY"));
+}
+
+#[test]
+fn another_vendor_s_command_is_no_directive() {
+    for text in ["IDENTIFY", "CHECK AIR", "LETTER=A", "FROM HOME", "CANCEL"] {
+        assert!(Directive::parse(text).is_none(), "{text}");
+    }
 }
 
 #[test]
