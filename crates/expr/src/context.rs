@@ -14,7 +14,7 @@ use crate::value::Value;
 pub(crate) struct Context<'s> {
     pub(crate) source: &'s dyn Source,
     lenient: bool,
-    steps: usize,
+    pub(crate) steps: usize,
     /// Forgiven during the present instruction, and not placed yet.
     pub(crate) forgiven: Option<Mistake>,
 }

@@ -95,7 +95,9 @@ fn check(text: Arc<str>, start: usize) -> Result<Check, Error> {
     const LONGEST_LABEL: usize = 64;
     let end = start + text[start..].find('=').unwrap_or_default();
     let label = text[start..end].trim().to_uppercase();
-    if !(1..=LONGEST_LABEL).contains(&label.chars().count()) || label.contains(|c: char| "()\"'$@[],".contains(c) || c.is_control()) {
+    if !(1..=LONGEST_LABEL).contains(&label.chars().count())
+        || label.contains(|c: char| "()\"'$@[],".contains(c) || c.is_control())
+    {
         let message = format!("expected a label of 1 to {LONGEST_LABEL} characters, as a tolerance has");
         return Err(Mistake::new(Code::Syntax, message).at(&text, start..end));
     }

@@ -30,6 +30,8 @@ pub struct Evaluation {
     pub value: Value,
     /// The mistakes that a lenient evaluator forgave.
     pub warnings: Vec<Error>,
+    /// How much work it was.
+    pub steps: usize,
 }
 
 impl Evaluator {
@@ -48,7 +50,7 @@ impl Evaluator {
         match Expression::parse(text) {
             Ok(expression) => self.evaluate(&expression, source),
             Err(error) if self.lenient && error.code == Code::Syntax => {
-                Ok(Evaluation { value: Value::Integer(0), warnings: vec![error] })
+                Ok(Evaluation { value: Value::Integer(0), warnings: vec![error], steps: 0 })
             }
             Err(error) => Err(error),
         }
@@ -66,7 +68,7 @@ impl Evaluator {
     }
 
     /// Evaluates `expression`, which must give an integer or a real.
-    pub fn number(&mut self, expression: &Expression, source: &dyn Source) -> Result<f64, Error> {
+    pub(crate) fn number(&mut self, expression: &Expression, source: &dyn Source) -> Result<f64, Error> {
         let value = self.evaluate(expression, source)?.value;
         value.as_number().ok_or_else(|| expression.blame(Mistake::wrong_type("a number", &value)))
     }
@@ -102,7 +104,7 @@ impl Machine<'_, '_> {
             let Some(instruction) = frame.routine.instructions.get(frame.next) else {
                 match callers.pop() {
                     Some(caller) => frame = caller,
-                    None => return Ok(Evaluation { value: self.pop(), warnings: self.warnings }),
+                    None => return Ok(Evaluation { value: self.pop(), warnings: self.warnings, steps: self.cx.steps }),
                 }
                 continue;
             };

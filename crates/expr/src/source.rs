@@ -57,7 +57,7 @@ pub trait Source {
         Ok(None)
     }
 
-    /// The label of every feature, each once, in the order they were first made.
+    /// The label of every feature, each once.
     fn feature_labels(&self) -> Vec<String> {
         Vec::new()
     }
@@ -88,9 +88,14 @@ pub trait Source {
         None
     }
 
-    /// A coordinate system.
-    fn alignment(&self, _label: &str) -> Result<Option<Alignment>, Mistake> {
-        Ok(None)
+    /// How often the coordinate system has been made.
+    fn alignment_count(&self, _label: &str) -> Result<usize, Mistake> {
+        Ok(0)
+    }
+
+    /// One instance of a coordinate system.
+    fn alignment(&self, _label: &str, _instance: usize) -> Option<Alignment> {
+        None
     }
 
     /// A fact by its key, in upper case without blanks. Without a subject, the current one is meant.

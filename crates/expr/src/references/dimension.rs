@@ -27,22 +27,7 @@ pub(crate) fn is_element(name: &str) -> bool {
     ELEMENTS.contains(&name)
 }
 
-pub(super) fn member(cx: &mut Context, label: &str, instances: &Choice, name: &str) -> Outcome<Value> {
-    let count = cx.source.dimension_count(label)?;
-    let mut values = Vec::new();
-    for place in instances.places(cx, count, format_args!("the instances of {label}"))? {
-        cx.spend_on_elements(ELEMENTS.len())?;
-        if let Some(characteristic) = cx.source.dimension(label, place) {
-            values.push(of_instance(cx, &characteristic, name)?);
-        }
-    }
-    match (instances, values.as_slice()) {
-        (Choice::Default | Choice::One(_), [value]) => Ok(value.clone()),
-        _ => Ok(Value::array(values)),
-    }
-}
-
-fn of_instance(cx: &mut Context, characteristic: &Characteristic, name: &str) -> Outcome<Value> {
+pub(super) fn member(cx: &mut Context, characteristic: &Characteristic, name: &str) -> Outcome<Value> {
     let Characteristic { label, kind, .. } = characteristic;
     if is_element(name) {
         let missing = || Mistake::undefined(format!("the {kind} dimension {label} has no .{name}"));

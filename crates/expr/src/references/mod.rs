@@ -60,7 +60,7 @@ pub(crate) fn pointer(cx: &mut Context, id: &str) -> Outcome<Value> {
 pub(crate) fn exists(cx: &mut Context, id: &str) -> Outcome<bool> {
     cx.spend(id.len())?;
     let id = id.trim().to_uppercase();
-    Ok(selection::count(cx, &id)? > 0 || cx.source.dimension_count(&id)? > 0 || cx.source.alignment(&id)?.is_some())
+    Ok(selection::count(cx, &id)? > 0 || cx.source.dimension_count(&id)? > 0 || cx.source.alignment_count(&id)? > 0)
 }
 
 impl Pointer {
@@ -97,7 +97,7 @@ impl Pointer {
             return Ok(selection::select(cx, &self.id, &self.instances)?.len());
         }
         match selection::count(cx, &self.id)? {
-            0 => Ok(cx.source.dimension_count(&self.id)?.max(cx.source.alignment(&self.id)?.iter().len())),
+            0 => Ok(cx.source.dimension_count(&self.id)?.max(cx.source.alignment_count(&self.id)?)),
             count => Ok(count),
         }
     }
@@ -108,15 +108,19 @@ impl Pointer {
             let members = self.features(cx)?;
             return hits::member(cx, &members, hits, name);
         }
-        let is_feature = selection::count(cx, &self.id)? > 0;
-        if (!is_feature || alignment::is_extension(name))
-            && let Some(alignment) = cx.source.alignment(&self.id)?
-            && (alignment::is_extension(name) || cx.source.dimension_count(&self.id)? == 0)
+        let (source, id) = (cx.source, self.id.as_str());
+        let (of_dimension, of_alignment) = (is_axis || is_dimension_element(name), alignment::is_extension(name));
+        let is_no_feature = !of_dimension && !of_alignment && selection::count(cx, id)? == 0;
+        if (of_dimension || is_no_feature)
+            && let count @ 1.. = source.dimension_count(id)?
         {
-            return alignment::member(&alignment, name);
+            return self
+                .each(cx, count, |cx, at| source.dimension(id, at).map(|found| dimension::member(cx, &found, name)));
         }
-        if (!is_feature || is_axis || is_dimension_element(name)) && cx.source.dimension_count(&self.id)? > 0 {
-            return dimension::member(cx, &self.id, &self.instances, name);
+        if (of_alignment || is_no_feature)
+            && let count @ 1.. = source.alignment_count(id)?
+        {
+            return self.each(cx, count, |_, at| source.alignment(id, at).map(|found| alignment::member(&found, name)));
         }
         let members = self.features(cx)?;
         match name {
@@ -125,6 +129,23 @@ impl Pointer {
             }
             _ if self.is_set() => feature::of_set(cx, &members, name),
             _ => feature::member(cx, &members[0], name),
+        }
+    }
+
+    /// What `read` gives for the chosen one of `count` instances, or an array of that for a range.
+    fn each(
+        &self,
+        cx: &mut Context,
+        count: usize,
+        read: impl Fn(&mut Context, usize) -> Option<Outcome<Value>>,
+    ) -> Outcome<Value> {
+        let places = self.instances.places(cx, count, format_args!("the instances of {}", self.id))?;
+        let values =
+            places.filter_map(|at| cx.spend_on_elements(10).map_or_else(|spent| Some(Err(spent)), |()| read(cx, at)));
+        let values = values.collect::<Outcome<Vec<_>>>()?;
+        match values.as_slice() {
+            [value] if !self.is_set() => Ok(value.clone()),
+            _ => Ok(Value::array(values)),
         }
     }
 

@@ -48,7 +48,11 @@ impl WatchCommand {
     /// Parses `[ID=n] WHEN|WHENEVER|EVERY|FROM condition DO action...` or `CANCEL(n)`.
     pub fn parse(text: &str) -> Result<Self, Error> {
         let mut reader = Reader::new(text.into(), 0)?;
-        let order = if reader.eat("CANCEL") { Order::Cancel(bracketed_id(&mut reader)?) } else { Order::Add(rule(&mut reader)?) };
+        let order = if reader.eat("CANCEL") {
+            Order::Cancel(bracketed_id(&mut reader)?)
+        } else {
+            Order::Add(rule(&mut reader)?)
+        };
         reader.finish(Self(order))
     }
 }

@@ -64,7 +64,14 @@ fn survives(text: &str) {
             Err(error) => assert!(error.caret().ends_with('^')),
         }
     }
-    for error in [WatchCommand::parse(text).err(), Directive::parse(&format!("CHECK {text}")).and_then(Result::err), DispositionRules::parse(text).err()].into_iter().flatten() {
+    for error in [
+        WatchCommand::parse(text).err(),
+        Directive::parse(&format!("CHECK {text}")).and_then(Result::err),
+        DispositionRules::parse(text).err(),
+    ]
+    .into_iter()
+    .flatten()
+    {
         assert!(error.caret().ends_with('^'));
     }
 }
