@@ -6,6 +6,7 @@
 //! Start with [`Interpreter`] and [`Command`]. Inside, `engine/dispatch.rs` leads from each statement to its handler.
 
 mod command;
+mod construction;
 mod dialog;
 mod engine;
 mod extension;
@@ -15,8 +16,12 @@ mod host;
 mod inspection;
 mod interpreter;
 mod language;
+mod measurement;
+mod motion;
 mod output;
 mod probing;
+mod scanning;
+mod sensors;
 mod setup;
 
 pub use command::*;

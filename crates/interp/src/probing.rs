@@ -75,6 +75,8 @@ pub struct Subject {
     pub frame: Isometry3<f64>,
     /// Its nominal surface, in `frame`.
     pub surface: Surface,
+    /// It is a calibration artefact, which keeps its place and size however the part lies.
+    pub artefact: bool,
 }
 
 /// A nominal surface. `inner` is true where the material lies outside it, as round a bore.

@@ -6,6 +6,7 @@
 //! lays the drawing on the part, for alignments and for tolerance [`Zone`]s. Everything
 //! that is optimised goes through one of two solvers in `solve`: least squares or minimax.
 
+pub mod construct;
 mod datum;
 mod distance;
 mod element;

@@ -19,6 +19,8 @@ pub(crate) struct Context {
     pub(crate) modal: Modal,
     /// The measurement block that is open.
     pub(crate) block: Option<Block>,
+    /// How often this lane has measured each label.
+    pub(crate) measured: rustc_hash::FxHashMap<Name, u32>,
     pub(crate) job: Rc<Job>,
     pub(crate) lane: Lane,
     /// The carriage that carries out this lane's commands.
@@ -35,7 +37,18 @@ pub(crate) struct Context {
 impl Context {
     pub(super) fn new(job: Rc<Job>, lane: Lane, carriage: CarriageId, modal: Modal) -> Self {
         let thread = Thread::new(job.globals.clone(), carriage);
-        Self { modal, block: None, job, lane, carriage, thread, carriages: vec![], section: 0, port: Rc::default() }
+        Self {
+            modal,
+            block: None,
+            measured: Default::default(),
+            job,
+            lane,
+            carriage,
+            thread,
+            carriages: vec![],
+            section: 0,
+            port: Rc::default(),
+        }
     }
 
     pub(crate) fn setup(&self) -> &Setup {
@@ -45,6 +58,16 @@ impl Context {
     /// What the cell says of this lane's carriage.
     pub(crate) fn carriage_setup(&self) -> &CarriageSetup {
         &self.job.setup.carriages[self.carriage.0]
+    }
+
+    /// The name of this lane's carriage.
+    pub(crate) fn carriage_name(&self) -> Name {
+        self.carriage_setup().name.clone()
+    }
+
+    /// Whether this is a common section of a program for several carriages, where no carriage is selected.
+    pub(crate) fn is_shared(&self) -> bool {
+        self.lane == Lane::Common && self.job.has_lanes
     }
 
     /// The statement being executed.

@@ -1,16 +1,25 @@
 //! From each statement to its handler.
 
-use tandem_dmis::Kind;
+use tandem_dmis::statement::Const;
+use tandem_dmis::{Kind, Placement};
 
 use super::carriages::{self, Zone};
 use super::{Context, Fault, Outcome};
 use crate::dialog::{messages, prompts};
 use crate::language::{calls, flow, queries, recovery, settings, software, variables};
 use crate::output::{devices, quality, report, results};
+use crate::{construction, features, measurement, motion, scanning, sensors};
 
 pub(super) async fn execute(cx: &mut Context, kind: &Kind) -> Outcome {
     if let Some((label, _)) = kind.identification() {
         return quality::identify(cx, label);
+    }
+    if cx.job.has_lanes {
+        match kind.placement() {
+            Placement::Common => carriages::require_common(cx)?,
+            Placement::Carriage => carriages::require_carriage(cx)?,
+            Placement::Anywhere => {}
+        }
     }
     match kind {
         // Program structure and flow
@@ -52,6 +61,26 @@ pub(super) async fn execute(cx: &mut Context, kind: &Kind) -> Outcome {
         Kind::Mode(mode) => settings::mode(cx, *mode),
 
         // Features
+        Kind::Feat(feat) => features::define(cx, feat),
+        Kind::Geom(geom) => features::geom(cx, geom),
+        Kind::Bound { subject, planes } if subject.kind == tandem_dmis::LabelKind::F => {
+            features::bound(cx, subject, planes)
+        }
+        Kind::Const(statement) => match &**statement {
+            Const::Feature { shape, label, method } => construction::construct(cx, *shape, label, method).await,
+            Const::SoftGauge { .. } | Const::SoftPart { .. } => {
+                Err(Fault::unsupported("Tandem does not execute soft gauges"))
+            }
+        },
+        Kind::Xtract { feature, from } => construction::xtract(cx, feature, from).await,
+        Kind::Meas(meas) => measurement::meas(cx, meas),
+        Kind::Rmeas(rmeas) => measurement::rmeas(cx, rmeas).await,
+        Kind::Ptmeas(ptmeas) => measurement::ptmeas(cx, ptmeas).await,
+        Kind::Endmes => measurement::endmes(cx).await,
+        Kind::Geoalg(geoalg) => measurement::geoalg(cx, geoalg),
+        Kind::Prcomp(switch) => measurement::prcomp(cx, switch.is_on()),
+        Kind::Ptbuff(switch) => measurement::ptbuff(cx, switch.is_on()),
+        Kind::Tecomp(tecomp) => measurement::tecomp(cx, tecomp).await,
 
         // Coordinate systems
 
@@ -75,6 +104,17 @@ pub(super) async fn execute(cx: &mut Context, kind: &Kind) -> Outcome {
         Kind::Write { device, fields } => devices::write(cx, device, fields),
 
         // Motion
+        Kind::Goto(goto) => motion::goto(cx, goto).await,
+        Kind::Gotarg(target) => motion::begin_sequence(cx, target),
+        Kind::Endgo => motion::end_sequence(cx),
+        Kind::Gohome => motion::go_home(cx).await,
+        Kind::From(home) => motion::set_home(cx, home),
+        Kind::Rapid(share) => motion::rapid(cx, share),
+        Kind::Fly(fly) => motion::fly(cx, fly),
+        Kind::Finpos(switch) => motion::finpos(cx, switch.is_on()),
+        Kind::Croscl(switch) => motion::croscl(cx, switch.is_on()),
+        Kind::Fedrat { motion, rate } => motion::fedrat(cx, *motion, rate),
+        Kind::Aclrat { motion, rate } => motion::aclrat(cx, *motion, rate),
 
         // Carriages
         Kind::Crgdef(crgdef) => carriages::define(cx, crgdef).await,
@@ -84,8 +124,32 @@ pub(super) async fn execute(cx: &mut Context, kind: &Kind) -> Outcome {
         Kind::Czslct { zone, state } => carriages::select_zone(cx, zone, state.is_on()).await,
 
         // Rotary tables
+        Kind::Rotdef(rotdef) => motion::rotdef(cx, rotdef).await,
+        Kind::Rotab(rotab) => motion::rotab(cx, rotab).await,
+        Kind::Rotset { table, angle } => motion::rotset(cx, table, angle),
 
         // Sensors and scanning
+        Kind::Snsdef(snsdef) => sensors::snsdef(cx, snsdef),
+        Kind::Snslct(snslct) => sensors::snslct(cx, snslct).await,
+        Kind::Snset(settings) => measurement::snset(cx, settings),
+        Kind::Snsmnt(mount) => sensors::snsmnt(cx, mount),
+        Kind::Refmnt { label, mount } => sensors::refmnt(cx, label, mount),
+        Kind::Sensor(sensor) => sensors::sensor(cx, sensor),
+        Kind::Extens { label, extension } => sensors::extens(cx, label, extension),
+        Kind::Wrist(wrist) => sensors::wrist(cx, wrist),
+        Kind::Cmpntgrp { label, components } => sensors::cmpntgrp(cx, label, components),
+        Kind::Snsgrp(group) => sensors::snsgrp(cx, group),
+        Kind::Group { label, sensors } => sensors::group(cx, label, sensors),
+        Kind::Thldef { label, pockets } => sensors::thldef(cx, label, pockets),
+        Kind::Calib(calib) => sensors::calib(cx, calib).await,
+        Kind::Algdef(algorithm) => cx.define_as_written(&algorithm.label),
+        Kind::Fildef { label, .. } => cx.define_as_written(label),
+        Kind::Litdef(light) => cx.define_as_written(&light.label),
+        Kind::Windef(window) => cx.define_as_written(&window.label),
+        Kind::Scnmod(switch) => scanning::scnmod(cx, switch.is_on()),
+        Kind::Scnset(scnset) => scanning::scnset(cx, scnset),
+        Kind::Path(path) => scanning::path(cx, path),
+        Kind::Pameas(scans) => scanning::pameas(cx, scans).await,
         _ => Err(Fault::unsupported(format!("Tandem does not execute {}", kind.major().word()))),
     }
 }

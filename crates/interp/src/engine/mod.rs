@@ -24,16 +24,4 @@ pub(crate) use phase::first_label;
 pub(crate) use port::{Answer, Coroutine};
 pub(crate) use thread::{Call, Loop, Measuring, Thread};
 
-/// A measurement block that is open.
-#[derive(Clone)]
-pub(crate) struct Block;
-
-impl Block {
-    /// An empty copy for one carriage section. `section` counts the sections of the block from 1, in text order.
-    pub(crate) fn share(&self, _section: usize) -> Self {
-        Self
-    }
-
-    /// Takes over the hits of one section; sections come in text order.
-    pub(crate) fn absorb(&mut self, _part: Self) {}
-}
+pub(crate) use crate::measurement::Block;

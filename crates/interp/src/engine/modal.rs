@@ -5,6 +5,7 @@ use tandem_dmis::statement::{Mode, StackItem};
 use crate::command::CarriageMode;
 use crate::frames::ActiveFrames;
 use crate::language::{ErrorHandling, Units, WorkPlane};
+use crate::measurement::Probing;
 use crate::output::Decimals;
 
 #[derive(Clone)]
@@ -16,6 +17,7 @@ pub(crate) struct Modal {
     pub(crate) carriage_mode: CarriageMode,
     pub(crate) errors: ErrorHandling,
     pub(crate) hold: Hold,
+    pub(crate) probing: Probing,
     pub(crate) frames: ActiveFrames,
 }
 
@@ -29,6 +31,7 @@ impl Default for Modal {
             carriage_mode: CarriageMode::default(),
             errors: ErrorHandling::default(),
             hold: Hold::default(),
+            probing: Probing::default(),
             frames: ActiveFrames::default(),
         }
     }
@@ -37,6 +40,7 @@ impl Default for Modal {
 impl Modal {
     /// Takes one group of settings back from what `PUSH` kept (6.138).
     pub(crate) fn restore(&mut self, group: StackItem, pushed: Self) {
+        self.probing.restore(group, &pushed.probing);
         match group {
             StackItem::Algorithms => self.plane = pushed.plane,
             StackItem::Dme => {

@@ -7,10 +7,13 @@ use std::rc::Rc;
 
 use nalgebra::{Isometry3, Point3, Vector3};
 use serde::{Deserialize, Serialize};
+use tandem_metrology::Algorithm;
 use tandem_record::Name;
 
 use super::geometry::{Geometry, SurfacePoint};
 use super::saved::{isometry, xyz};
+use crate::engine::{Context, Outcome};
+use crate::output::FeatureSlot;
 
 /// How a nominal was written. Its actual is written the same way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -30,6 +33,8 @@ pub(crate) struct Nominal {
     pub blank: bool,
     /// `BOUND` planes, in the nominal's own numbers. Each normal points to the side that is trimmed away.
     pub bounds: Vec<SurfacePoint>,
+    /// The labels of those planes.
+    pub bound_by: Vec<Name>,
 }
 
 /// One contact, in part space.
@@ -68,20 +73,92 @@ pub(crate) struct Feature {
     pub hits: Vec<Hit>,
     /// The range of the fit's residuals.
     pub form: Option<f64>,
+    /// The `GEOALG` algorithm that was in force for its type.
+    #[serde(skip)]
+    pub algorithm: Algorithm,
+    /// Whether `PTBUFF` was on.
+    pub buffered: bool,
     /// The actuals that make up a pattern or a compound.
     pub members: Vec<Rc<Feature>>,
     pub carriages: Vec<Name>,
     /// The line that made it.
     pub line: u32,
+    #[serde(skip)]
+    pub slot: FeatureSlot,
+}
+
+/// What a fit or a construction gives.
+pub(crate) struct Made {
+    pub geometry: Geometry,
+    pub hits: Vec<Hit>,
+    /// The range of the fit's residuals.
+    pub form: Option<f64>,
+}
+
+impl Nominal {
+    /// One that has no bounds, in the usual notation.
+    pub(crate) fn plain(geometry: Geometry) -> Self {
+        Self { geometry, notation: Notation::default(), blank: false, bounds: vec![], bound_by: vec![] }
+    }
+}
+
+impl Made {
+    /// A feature that no points were fitted to.
+    pub(crate) fn exactly(geometry: Geometry) -> Self {
+        Self { geometry, hits: vec![], form: None }
+    }
+
+    pub(crate) fn transformed(mut self, by: &Isometry3<f64>) -> Self {
+        self.hits.iter_mut().for_each(|hit| *hit = hit.transformed(by));
+        Self { geometry: self.geometry.transformed(by), ..self }
+    }
 }
 
 impl Hit {
+    /// A known point of a surface, as a tip without size would find it.
+    pub(crate) fn at(target: SurfacePoint) -> Self {
+        Self { center: target.point, radius: 0.0, normal: target.normal, surface: target.point, target }
+    }
+
+    /// Where the ball met the surface, whatever `PRCOMP` was.
+    pub(crate) fn contact(&self) -> Point3<f64> {
+        self.center - self.normal * self.radius
+    }
+
     pub(crate) fn transformed(&self, by: &Isometry3<f64>) -> Self {
         Self { center: by * self.center, normal: by * self.normal, surface: by * self.surface, ..*self }
     }
 }
 
 impl Feature {
+    /// What the present statement has made, in part space, with its nominal read in the active coordinate system.
+    pub(crate) fn new(cx: &Context, label: Name, nominal: Rc<Nominal>, made: Made) -> Self {
+        let frames = cx.frames();
+        Self {
+            label,
+            algorithm: cx.modal.probing.fitting(nominal.geometry.form.word()).algorithm,
+            buffered: cx.modal.probing.buffer,
+            nominal,
+            nominal_frame: frames.nominal,
+            actual_frame: frames.actual,
+            actual: made.geometry,
+            hits: made.hits,
+            form: made.form,
+            members: vec![],
+            carriages: vec![],
+            line: cx.origin().line,
+            slot: FeatureSlot::default(),
+        }
+    }
+
+    /// Makes it the meaning of its label, and adds it to the result document.
+    pub(crate) fn store(self, cx: &Context) -> Outcome {
+        let feature = Rc::new(self);
+        cx.define::<Self>(&feature.label, feature.clone())?;
+        feature.report(cx);
+        Ok(())
+    }
+
     /// Where it is drawn, in part space.
     pub(crate) fn drawn(&self) -> Geometry {
         self.nominal.geometry.transformed(&self.nominal_frame)

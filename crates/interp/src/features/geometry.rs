@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::{Isometry3, Point3, Rotation3, Vector3};
 use serde::{Deserialize, Serialize};
+use tandem_metrology::centroid;
 
 /// Which side of a feature of size the probe is on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -229,6 +230,23 @@ impl Geometry {
     /// A feature with no side, whose secondary is any vector across its direction.
     pub(crate) fn new(form: Form, point: Point3<f64>, direction: Vector3<f64>) -> Self {
         Self { form, side: None, point, direction, secondary: across(&direction, &Vector3::x()) }
+    }
+
+    /// The outside of a sphere, whose top faces `up`.
+    pub(crate) fn ball(center: Point3<f64>, diameter: f64, up: Vector3<f64>) -> Self {
+        Self { side: Some(Side::Outer), ..Self::new(Form::Sphere { diameter, latitude: None }, center, up) }
+    }
+
+    /// A generic surface, placed at the centroid of its points.
+    pub(crate) fn surface(points: Arc<[SurfacePoint]>) -> Self {
+        let point = centroid(points.iter().map(|at| at.point));
+        Self::new(Form::Surface { points }, point, Vector3::z())
+    }
+
+    /// A pattern, placed at the centroid of its members and directed like the first.
+    pub(crate) fn pattern<'a>(members: Arc<[String]>, of: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let direction = of.clone().next().map_or_else(Vector3::z, |first| first.direction);
+        Self::new(Form::Pattern { members }, centroid(of.map(Self::center)), direction)
     }
 
     /// The same feature in another coordinate system, or moved.

@@ -1,13 +1,14 @@
 //! The surface of a feature: how far a point is from it, and which way it faces there.
 
-use nalgebra::{Isometry3, Point3, Vector2, Vector3};
+use nalgebra::{Point3, Vector2, Vector3};
+use tandem_metrology::Shape;
 
-use super::geometry::{Ends, Form, Geometry, Side, SurfacePoint};
+use super::geometry::{Form, Geometry, Side, SurfacePoint, across};
 
 /// The surface that a probe meets on a feature. An outline's wall runs along its direction without end.
 pub(crate) struct Wall<'a> {
     geometry: &'a Geometry,
-    pose: Isometry3<f64>,
+    shape: Option<Shape>,
 }
 
 /// Where a point stands with respect to a wall.
@@ -21,7 +22,8 @@ pub(crate) struct Foot {
 
 impl<'a> Wall<'a> {
     pub(crate) fn of(geometry: &'a Geometry) -> Self {
-        Self { geometry, pose: geometry.pose() }
+        // A line's shape is all round it, but its wall is the surface that it lies in.
+        Self { geometry, shape: geometry.shape().filter(|shape| shape.form != tandem_metrology::Form::Line) }
     }
 
     /// `None` for a feature that has no surface.
@@ -30,9 +32,16 @@ impl<'a> Wall<'a> {
             let nearest = nearest(points, point)?;
             return Some(Foot { gap: (point - nearest.point).dot(&nearest.normal), normal: nearest.normal });
         }
-        let (gap, normal) = outside(&self.geometry.form, &self.pose.inverse_transform_point(point).coords)?;
+        let (gap, normal) = match &self.shape {
+            Some(shape) => (shape.distance(point), shape.normal_at(point)),
+            None => {
+                let pose = self.geometry.pose();
+                outside(&self.geometry.form, &pose.inverse_transform_point(point))
+                    .map(|(gap, normal)| (gap, pose * normal))?
+            }
+        };
         let sign = self.geometry.side.map_or(1.0, Side::sign);
-        Some(Foot { gap: sign * gap, normal: self.pose * (sign * normal) })
+        Some(Foot { gap: sign * gap, normal: sign * normal })
     }
 
     /// The nearest point of the wall.
@@ -46,71 +55,21 @@ pub(crate) fn nearest<'a>(points: &'a [SurfacePoint], to: &Point3<f64>) -> Optio
     points.iter().min_by(|a, b| (a.point - to).norm_squared().total_cmp(&(b.point - to).norm_squared()))
 }
 
-type Outside = (f64, Vector3<f64>);
-
-/// How far `p` is outside the solid shape, and the outward normal, both in the shape's own coordinates.
-fn outside(form: &Form, p: &Vector3<f64>) -> Option<Outside> {
-    let (x, y, z) = (Vector3::x(), Vector3::y(), Vector3::z());
-    let ball = |v: Vector3<f64>, radius: f64| (v.norm() - radius, v.try_normalize(0.0).unwrap_or(x));
-    let slab = |axis: Vector3<f64>, width: f64| (p.dot(&axis).abs() - width / 2.0, axis * p.dot(&axis).signum());
-    let farther = |a: Outside, b: Outside| if a.0 >= b.0 { a } else { b };
-    let past = |value: f64, half: f64| value - value.clamp(-half.max(0.0), half.max(0.0));
-    let (r, radial) = ball(Vector3::new(p.x, p.y, 0.0), 0.0);
-    let taper = |radius: f64, slope: f64| {
-        ((r - radius) * slope.cos() - p.z * slope.sin(), radial * slope.cos() - z * slope.sin())
-    };
-    Some(match *form {
-        Form::Point | Form::EdgePoint | Form::Plane => (p.z, z),
-        Form::Line { .. } => (p.x, x),
-        Form::Circle { diameter } | Form::Cylinder { diameter, .. } => (r - diameter / 2.0, radial),
-        Form::Arc { radius, .. } | Form::CylinderSegment { radius, .. } => (r - radius, radial),
-        Form::Sphere { diameter, .. } => ball(*p, diameter / 2.0),
-        Form::SphereSegment { radius, .. } => ball(*p, radius),
-        Form::Cone { angle } => taper(0.0, angle / 2.0),
-        Form::ConeSegment { radii: [start, end], length, .. } => taper(start, (end - start).atan2(length)),
-        Form::Torus { major, minor } => ball(p - radial * major / 2.0, minor / 2.0),
-        Form::TorusSegment { major, minor, .. } => ball(p - radial * major, minor),
-        Form::Ellipse { major, minor, .. } => outside_ellipse(major / 2.0, minor / 2.0, p.xy()),
-        Form::Slot { ends: Ends::Round, length, width } => {
-            ball(x * past(p.x, (length - width) / 2.0) + y * p.y, width / 2.0)
-        }
-        Form::Slot { ends: Ends::Flat, length, width } => farther(slab(y, width), slab(x, length)),
-        Form::Slot { ends: Ends::Open, width, .. } => slab(y, width),
-        Form::ParallelPlanes { width } => slab(z, width),
+/// How far a point is outside a form that has no [`Shape`], and the outward normal, in the form's own coordinates.
+pub(crate) fn outside(form: &Form, p: &Point3<f64>) -> Option<(f64, Vector3<f64>)> {
+    let (x, z) = (Vector3::x(), Vector3::z());
+    match *form {
+        Form::Line { .. } => Some((p.x, x)),
         Form::SymmetricPlanes { width, draft } => {
-            let (gap, normal) = slab(z, width);
-            (gap * draft.cos() - p.x * draft.sin(), normal * draft.cos() - x * draft.sin())
+            let (sine, cosine) = draft.sin_cos();
+            Some(((p.z.abs() - width / 2.0) * cosine - p.x * sine, z * cosine.copysign(p.z) - x * sine))
         }
-        Form::ElongatedCylinder { size, radius, .. } => ball(y * past(p.y, size / 2.0 - radius) + z * p.z, radius),
-        Form::Prism { widths } => farther(slab(z, widths[0]), farther(slab(x, widths[1]), slab(y, widths[2]))),
         Form::Revolution { ref profile } => {
-            let (gap, normal) = outside_profile(profile, Vector2::new(r, p.z))?;
-            (gap, radial * normal.x + z * normal.y)
+            let (gap, normal) = outside_profile(profile, Vector2::new(p.coords.xy().norm(), p.z))?;
+            Some((gap, across(&z, &p.coords) * normal.x + z * normal.y))
         }
-        Form::Curve { .. }
-        | Form::Surface { .. }
-        | Form::Pattern { .. }
-        | Form::Compound { .. }
-        | Form::Object { .. } => {
-            return None;
-        }
-    })
-}
-
-/// Finds the nearest point by moving along the circle of curvature, which converges from anywhere.
-fn outside_ellipse(a: f64, b: f64, p: Vector2<f64>) -> Outside {
-    let folded = p.abs();
-    let mut t = Vector2::repeat(std::f64::consts::FRAC_1_SQRT_2);
-    for _ in 0..16 {
-        let center = Vector2::new((a * a - b * b) / a * t.x.powi(3), (b * b - a * a) / b * t.y.powi(3));
-        let radius = (Vector2::new(a * t.x, b * t.y) - center).norm();
-        let Some(towards) = (folded - center).try_normalize(0.0) else { break };
-        let on = center + towards * radius;
-        t = Vector2::new((on.x / a).clamp(0.0, 1.0), (on.y / b).clamp(0.0, 1.0)).normalize();
+        _ => None,
     }
-    let normal = Vector2::new(b * t.x, a * t.y).normalize();
-    let gap = (folded - Vector2::new(a * t.x, b * t.y)).dot(&normal);
-    (gap, Vector3::new(normal.x.copysign(p.x), normal.y.copysign(p.y), 0.0))
 }
 
 /// The normal of a profile's piece that faces away from the axis, for a profile that runs either way.

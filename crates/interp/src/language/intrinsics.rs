@@ -117,9 +117,9 @@ pub(super) fn call(cx: &Context, function: Function, arguments: &[Expr]) -> Outc
         Eof => devices::at_end(cx, label()?, false).map(Value::from),
         Eoln => devices::at_end(cx, label()?, true).map(Value::from),
         Exist => exists(cx, label()?).map(Value::from),
-        Ptdata | Qtemp | Scsns | Vmcs | Vpcs => {
-            Err(Fault::unsupported(format!("Tandem does not execute {}()", function.word())))
-        }
+        Ptdata => crate::measurement::buffered_points(cx, label()?),
+        Scsns => Ok(crate::measurement::sensor_name(cx)),
+        Qtemp | Vmcs | Vpcs => Err(Fault::unsupported(format!("Tandem does not execute {}()", function.word()))),
     }
 }
 

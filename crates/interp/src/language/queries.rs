@@ -14,7 +14,7 @@ use crate::output::{Field, report};
 pub(crate) fn obtain(cx: &Context, Obtain { variable, source, ordinal }: &Obtain) -> Outcome {
     let key = cx.key(source)?;
     let line = match &source.points {
-        Some(_) => return Err(Fault::unsupported("Tandem does not OBTAIN a feature's points")),
+        Some(points) => crate::features::point_data(cx, source, points)?.swap_remove(0),
         None => cx.get_key(&key)?.statement(&key.1, cx)?,
     };
     let ordinal = cx.count(ordinal, "the ordinal")?;
@@ -80,7 +80,7 @@ pub(crate) async fn value(cx: &mut Context, ValueOf { variable, query }: &ValueO
         Query::Units(UnitsField::Temperature) => if units.fahrenheit { "TEMPF" } else { "TEMPC" }.into(),
         Query::Wkplan => cx.modal.plane.0.word().into(),
         Query::Criticality(label) => report::criticality(cx, label)?.into(),
-        _ => return Err(Fault::unsupported("Tandem does not give this VALUE")),
+        query => crate::measurement::value(cx, query).await?,
     };
     cx.assign(variable, value)
 }

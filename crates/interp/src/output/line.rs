@@ -33,6 +33,8 @@ pub(crate) enum Field {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Line {
     label: Option<(&'static str, Name)>,
+    /// The `[n]` after the label.
+    subscript: Option<usize>,
     major: &'static str,
     /// The parameters after the slash.
     pub(crate) fields: Vec<Field>,
@@ -41,7 +43,7 @@ pub(crate) struct Line {
 impl Line {
     /// `MAJOR/...`. With an empty major word the line begins with the slash, as point data does.
     pub(crate) fn new(major: &'static str) -> Self {
-        Self { label: None, major, fields: Vec::with_capacity(12) }
+        Self { label: None, subscript: None, major, fields: Vec::with_capacity(12) }
     }
 
     /// `KIND(name)=MAJOR/...`. With an empty major word there is no slash either, as in QIS output.
@@ -56,6 +58,11 @@ impl Line {
 
     pub(crate) fn major(&self) -> &'static str {
         self.major
+    }
+
+    /// Makes it a statement about one point of its feature, counted from 1.
+    pub(crate) fn subscript(self, point: usize) -> Self {
+        Self { subscript: Some(point), ..self }
     }
 
     pub(crate) fn field(mut self, field: Field) -> Self {
@@ -120,7 +127,8 @@ impl Line {
     pub(crate) fn print(&self, units: Units, decimals: Decimals) -> String {
         let mut out = String::with_capacity(32 + 12 * self.fields.len());
         if let Some((kind, name)) = &self.label {
-            out.extend([kind, "(", name, ")="]);
+            let subscript = self.subscript.map(|point| format!("[{point}]")).unwrap_or_default();
+            out.extend([kind, "(", name, ")", &subscript, "="]);
         }
         out.push_str(self.major);
         for (index, field) in self.fields.iter().enumerate() {

@@ -135,7 +135,13 @@ pub(crate) fn select(direction: Option<Vector3<f64>>) -> Operation {
 /// Downwards onto (10, 20, 30).
 pub(crate) fn target(manual: bool) -> Touch {
     let (target, normal) = (Point::new(10.0, 20.0, 30.0), Vector3::z_axis());
-    let subject = Subject { label: "P".into(), occurrence: 0, frame: Isometry3::identity(), surface: Surface::Flat };
+    let subject = Subject {
+        label: "P".into(),
+        occurrence: 0,
+        frame: Isometry3::identity(),
+        surface: Surface::Flat,
+        artefact: false,
+    };
     Touch {
         target,
         normal,

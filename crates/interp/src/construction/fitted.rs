@@ -1,0 +1,102 @@
+//! Best fits through features, and copies of them (input formats 1 and 11).
+
+use tandem_dmis::{Label, label};
+use tandem_record::Code;
+
+use super::Goal;
+use crate::engine::{Context, Fault, Outcome};
+use crate::features::{Form, Geometry, Hit, Made, Operand, SurfacePoint, across, selected_hits};
+use crate::measurement::{self, fit};
+
+pub(super) async fn best_fit(cx: &mut Context, goal: &Goal, from: &[label::IndexedFeature]) -> Outcome<Made> {
+    if from.iter().any(|label| label.points.is_some() != from[0].points.is_some()) {
+        return Err(Fault::wrong_type("a best fit takes either whole features or points of features, not both"));
+    }
+    let mut hits = vec![];
+    for label in from {
+        match &label.points {
+            Some(points) => hits.extend(selected_hits(cx, label, points)?),
+            None => hits.extend(points_of(cx, &Operand::read(cx, label)?)?),
+        }
+    }
+    let mut made = fit(cx, &goal.name, &goal.nominal, hits).await?;
+    if let Form::Arc { .. } = made.geometry.form {
+        made.geometry = measurement::bounded_by(&made.geometry, &made.hits);
+    }
+    Ok(made)
+}
+
+/// What a feature adds to a best fit: its point, the points of a free form, or the ends or hits of a line or plane.
+fn points_of(cx: &Context, operand: &Operand) -> Outcome<Vec<Hit>> {
+    let Operand { geometry, drawn, .. } = operand;
+    if let Form::Curve { points } | Form::Surface { points } = &geometry.form {
+        return Ok(points.iter().copied().map(Hit::at).collect());
+    }
+    if let Some(point) = geometry.as_point() {
+        let target = SurfacePoint { point: drawn.as_point().unwrap_or(drawn.point), normal: drawn.direction };
+        return Ok(vec![Hit { target, ..Hit::at(SurfacePoint { point, normal: geometry.direction }) }]);
+    }
+    let on_surface = |hit: Hit| Hit { center: hit.surface, radius: 0.0, ..hit };
+    Ok(operand.hits(cx).map_err(|_| operand.is_not("a point"))?.into_iter().map(on_surface).collect())
+}
+
+/// `TR`. With a coordinate system, the copy has in the active one the numbers that its source has in that one.
+pub(super) async fn transform(cx: &mut Context, goal: &Goal, of: &Label, frame: Option<&Label>) -> Outcome<Made> {
+    let source = Operand::read(cx, of)?;
+    let seen_from = frame.map(|label| crate::frames::named(cx, label)).transpose()?;
+    let moved = seen_from.map(|frame| frame.inverse() * cx.frames().actual).unwrap_or_default();
+    let (hits, form) = (source.hits(cx).unwrap_or_default(), source.feature.as_ref().and_then(|feature| feature.form));
+    let Made { geometry, hits, .. } = Made { geometry: source.geometry.clone(), hits, form }.transformed(&moved);
+    let (wanted, given) = (&goal.drawn().form, &geometry.form);
+    let is_free = |form: &Form| matches!(form, Form::Curve { .. } | Form::Surface { .. });
+    let is_alike = wanted.word() == given.word();
+    let refits = if is_alike {
+        cx.modal.probing.fittings.contains_key(wanted.word())
+    } else {
+        is_free(given) || is_free(wanted)
+    };
+    if refits && !hits.is_empty() {
+        return fit(cx, &goal.name, &goal.nominal, hits).await;
+    }
+    if is_alike {
+        return Ok(Made { geometry, hits, form });
+    }
+    cast(cx, goal, &Operand { geometry, ..source }).map(Made::exactly)
+}
+
+/// A feature of the nominal's type with whatever `source` has in common with it.
+fn cast(cx: &Context, goal: &Goal, source: &Operand) -> Outcome<Geometry> {
+    let (drawn, given) = (goal.drawn(), &source.geometry);
+    let (point, direction) = match drawn.form {
+        Form::Line { .. } | Form::Cylinder { .. } => {
+            given.as_line().map_or_else(|| Outcome::Ok((given.point, source.direction()?)), Ok)?
+        }
+        Form::Point | Form::Plane | Form::Sphere { .. } | Form::Circle { .. } | Form::Arc { .. } => {
+            (given.as_point().unwrap_or(given.center()), source.direction()?)
+        }
+        _ => return Err(source.is_not(&format!("a {}", drawn.form.word()))),
+    };
+    let direction = if matches!(given.form, Form::Sphere { .. }) { drawn.direction } else { goal.signed(direction) };
+    let mut form = drawn.form.clone();
+    match (&mut form, given.form.diameter()) {
+        (Form::Circle { diameter } | Form::Sphere { diameter, .. } | Form::Cylinder { diameter, .. }, Some(size)) => {
+            *diameter = size
+        }
+        (Form::Arc { radius, .. }, Some(size)) => *radius = size / 2.0,
+        (form, None) if form.diameter().is_some() => {
+            cx.warn(
+                Code::Assumed,
+                format!("{} has no diameter, so FA({}) has that of its nominal", source.label, goal.name),
+            );
+        }
+        _ => {}
+    }
+    let slide = form.axial_length().map_or(0.0, |_| direction.dot(&(drawn.point - point)));
+    Ok(Geometry {
+        form,
+        side: drawn.side,
+        point: point + direction * slide,
+        direction,
+        secondary: across(&direction, &drawn.secondary),
+    })
+}

@@ -1,0 +1,65 @@
+//! Groups of features: patterns and compounds (input format 14).
+
+use std::rc::Rc;
+
+use super::Goal;
+use crate::engine::{Context, Fault, Outcome};
+use crate::features::{Feature, Form, Geometry, Hit, Made, Operand, Shared, SurfacePoint, centroid};
+use crate::measurement::fit_plainly;
+
+/// The actuals of the features that a pattern's or a compound's nominal lists.
+pub(super) fn members(cx: &Context, goal: &Goal) -> Outcome<Vec<Rc<Feature>>> {
+    match &goal.drawn().form {
+        Form::Pattern { members } | Form::Compound { members, .. } => {
+            members.iter().map(|name| cx.get(&name.as_str().into())).collect()
+        }
+        form => Err(Fault::wrong_type(format!("a {} has no members to BUILD it from", form.word()))),
+    }
+}
+
+pub(super) fn build(cx: &Context, goal: &Goal, members: &[Rc<Feature>]) -> Outcome<Made> {
+    let (drawn, members) =
+        (goal.drawn(), members.iter().map(|member| Operand::actual(cx, member.clone())).collect::<Vec<_>>());
+    let (common, points) = match &drawn.form {
+        Form::Compound { shared: Shared::Axis, .. } => {
+            (Form::Line { length: None }, members.iter().map(|of| axis_points(cx, of)).collect())
+        }
+        Form::Compound { shared: Shared::Plane, .. } => {
+            (Form::Plane, members.iter().map(|of| plane_points(cx, of)).collect::<Outcome<Vec<_>>>())
+        }
+        Form::Pattern { members: names } => {
+            return Ok(Made::exactly(Geometry::pattern(names.clone(), members.iter().map(|member| &member.geometry))));
+        }
+        _ => {
+            let centers = members.iter().map(Operand::point).collect::<Outcome<Vec<_>>>()?;
+            return Ok(Made::exactly(Geometry { point: centroid(centers.into_iter()), ..drawn.clone() }));
+        }
+    };
+    let hits =
+        points?.into_iter().flatten().map(|point| Hit::at(SurfacePoint { point, normal: drawn.direction })).collect();
+    let made = fit_plainly(&goal.name, &Geometry { form: common, ..drawn.clone() }, hits)?;
+    Ok(Made { geometry: Geometry { form: drawn.form.clone(), ..made.geometry }, ..made })
+}
+
+/// The ends of a member's axis, over its length or else its hits; or the centre of a circle.
+fn axis_points(cx: &Context, member: &Operand) -> Outcome<Vec<nalgebra::Point3<f64>>> {
+    let Some((point, direction)) = member.geometry.as_line() else { return Ok(vec![member.point()?]) };
+    let hits = member.hits(cx).unwrap_or_default();
+    let heights = || hits.iter().map(|hit| direction.dot(&(hit.surface - point)));
+    let ends = match member.geometry.form.axial_length() {
+        Some(length) => vec![0.0, length],
+        None => vec![heights().reduce(f64::min).unwrap_or(0.0), heights().reduce(f64::max).unwrap_or(0.0)],
+    };
+    Ok(ends.into_iter().map(|height| point + direction * height).collect())
+}
+
+/// A plane's hits; for one that has none, a small triangle in it.
+fn plane_points(cx: &Context, member: &Operand) -> Outcome<Vec<nalgebra::Point3<f64>>> {
+    member.plane()?;
+    Ok(match member.hits(cx) {
+        Ok(hits) if matches!(member.geometry.form, Form::Plane) => hits.iter().map(|hit| hit.surface).collect(),
+        _ => [[1.0, 0.0], [-0.5, 1.0], [-0.5, -1.0]]
+            .map(|[x, y]| member.geometry.pose() * nalgebra::Point3::new(x, y, 0.0))
+            .to_vec(),
+    })
+}

@@ -1,0 +1,23 @@
+//! Measuring a feature: from `MEAS` through its touches to the fit at `ENDMES` (clause 5.4.7).
+
+mod algorithm;
+mod automatic;
+mod block;
+mod fit;
+mod queries;
+mod relative;
+mod route;
+mod settings;
+mod targets;
+mod thermal;
+mod touch;
+
+pub(crate) use algorithm::{Fitting, geoalg};
+pub(crate) use automatic::{Guide, complete};
+pub(crate) use block::{Block, Guidance, Purpose, block, endmes, may_move, meas, open};
+pub(crate) use fit::{bounded_by, fit, fit_plainly, solve};
+pub(crate) use queries::{buffered_points, sensor_name, value};
+pub(crate) use relative::{placed, rmeas};
+pub(crate) use settings::{Probing, prcomp, ptbuff, snset};
+pub(crate) use thermal::tecomp;
+pub(crate) use touch::{Placement, Target, keep, program_to_machine, ptmeas, take};

@@ -1,0 +1,12 @@
+//! Motion that measures nothing: the moves of carriages, and rotary tables.
+
+mod moves;
+mod rates;
+mod tables;
+
+pub(crate) use moves::{
+    Moving, begin_sequence, croscl, end_sequence, finpos, fly, go_home, goto, locate, move_to, rapid, set_home,
+    update_fly,
+};
+pub(crate) use rates::{Paces, aclrat, fedrat, speed};
+pub(crate) use tables::{Table, TableAxis, Tables, rotab, rotdef, rotset, turn};

@@ -1,0 +1,16 @@
+//! Sensors: how they are built, selected, set and calibrated (clause 5.4.4).
+
+mod calibration;
+mod components;
+mod definition;
+mod mapping;
+mod selection;
+mod table;
+mod wrist;
+
+pub(crate) use calibration::{Calibration, Task, calib, calibrate, diameter, group, output, recall, to_save};
+pub(crate) use components::{cmpntgrp, extens, refmnt, sensor, snsgrp, thldef, wrist};
+pub(crate) use definition::{Sensor, snsdef, snsmnt};
+pub(crate) use mapping::Mapping;
+pub(crate) use selection::{Selected, aim, attitude, change_during_move, selected, snslct};
+pub(crate) use table::TableCalibration;
