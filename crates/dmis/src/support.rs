@@ -41,6 +41,30 @@ pub const ROWS: &[Row] = &[
     refused(Major::Includ, &["DME"], "the file is in one controller's own language"),
     recorded(Major::Extfil, &["DME"], "only calling one of its routines would need the file"),
     recorded(Major::Extfil, &["SYS"], "the cell file says which commands may run"),
+    refused(Major::Call, &["EXTERN", "DME"], "the routine is in one controller's own language; write it as a macro"),
+    refused(Major::Open, &["CAD"], "Tandem works from the program's nominals, and has no CAD model"),
+    refused(Major::Open, &["DML"], NO_DML),
+    refused(Major::Save, &["DML"], NO_DML),
+    refused(Major::Recall, &["DML"], NO_DML),
+    recorded(Major::Disply, &[], "a job's DMIS output is always kept whole"),
+    recorded(Major::Dmehw, &["JOINTCONFIG"], "it is meant for articulated arms"),
+    recorded(Major::Vform, &["HIST"], CHARTS),
+    recorded(Major::Vform, &["PLOT"], CHARTS),
+    recorded(Major::Vform, &["STAT"], CHARTS),
+    recorded(Major::Vform, &["DME"], "it names another system's report"),
+];
+
+const NO_DML: &str = "DML has been superseded by QIF, which `tandem export` writes";
+const CHARTS: &str = "charts and statistics are in the dashboard and the HTML report";
+
+/// The numbers that `ERROR` can name.
+pub const ERROR_CODES: [(i64, &str); 6] = [
+    (1, "a touch where none was expected (ILLEGALTOUCH)"),
+    (2, "no touch within the search distance (NOTOUCH)"),
+    (3, "hits or features that do not determine the result"),
+    (4, "a move outside the travel"),
+    (5, "a file that cannot be read or written"),
+    (6, "a value that cannot be used"),
 ];
 
 impl Row {

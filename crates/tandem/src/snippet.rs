@@ -46,7 +46,7 @@ struct Source {
 impl Source {
     fn read(file: &str) -> Option<Self> {
         let bytes = std::fs::metadata(file).ok()?.is_file().then(|| std::fs::read(file).ok())??;
-        let decoded = String::from_utf8_lossy(&bytes);
+        let decoded = tandem_dmis::decode(bytes);
         let text = printable(&decoded.replace("\r\n", "\n").replace('\r', "\n")).into_owned();
         let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
         Some(Self { text: text.into(), line_starts })

@@ -72,21 +72,27 @@ pub(super) fn is_measurement(major: Major) -> bool {
     matches!(major, Major::Meas | Major::Rmeas | Major::Calib)
 }
 
-/// The statement that closes a block.
-fn closer(opener: Major) -> Option<Major> {
-    Some(match opener {
-        Major::If | Major::Else => Major::Endif,
-        Major::Do => Major::Enddo,
-        Major::Select => Major::Endsel,
-        Major::Case | Major::Dftcas => Major::Endcas,
-        Major::Macro => Major::Endmac,
-        Major::Meas | Major::Rmeas | Major::Calib => Major::Endmes,
-        Major::Gotarg => Major::Endgo,
-        Major::Simreqt => Major::Endsimreqt,
-        Major::Xtern => Major::Endxtn,
-        Major::Dmis | Major::Dmesw => opener,
-        _ => return None,
-    })
+impl Major {
+    /// The statement that closes the block that this one opens.
+    pub(crate) fn closer(self) -> Option<Major> {
+        Some(match self {
+            Major::If | Major::Else => Major::Endif,
+            Major::Do => Major::Enddo,
+            Major::Select => Major::Endsel,
+            Major::Case | Major::Dftcas => Major::Endcas,
+            Major::Macro => Major::Endmac,
+            Major::Meas | Major::Rmeas | Major::Calib => Major::Endmes,
+            Major::Gotarg => Major::Endgo,
+            Major::Simreqt => Major::Endsimreqt,
+            Major::Xtern => Major::Endxtn,
+            _ => return None,
+        })
+    }
+
+    pub(crate) fn closes_block(self) -> bool {
+        use Major::*;
+        matches!(self, Endif | Enddo | Endsel | Endcas | Endmac | Endmes | Endgo | Endsimreqt | Endxtn)
+    }
 }
 
 /// Whether a block may hold a statement.
@@ -138,9 +144,7 @@ impl Checker {
         use Major::*;
         match (major, seen.kind) {
             (Ptmeas | Goto, _) if self.blocks.open.last().is_some_and(|block| is_measurement(block.opener)) => {}
-            (Endif | Enddo | Endsel | Endcas | Endmac | Endmes | Endgo | Endsimreqt | Endxtn, _) => {
-                self.close(seen, major)
-            }
+            _ if major.closes_block() => self.close(seen, major),
             (Else, _) => self.otherwise(seen),
             (Case | Dftcas, _) => self.case(seen, major),
             (_, Some(Kind::Dmis(Switch::On) | Kind::Dmesw(self::Dmesw::Continue))) if self.blocks.is_ignoring() => {
@@ -215,7 +219,7 @@ impl Checker {
             }
             Membership::Refused if std::mem::replace(&mut block.faulted, true) => {}
             Membership::Refused => {
-                let help = match (block.opener, closer(block.opener)) {
+                let help = match (block.opener, block.opener.closer()) {
                     (Major::Select, _) => "put it after a CASE, or after ENDSEL".to_owned(),
                     (_, closer) => format!("is {} missing before it?", closer.map_or("", Major::word)),
                 };
@@ -241,7 +245,7 @@ impl Checker {
             let opener = match major {
                 Major::Else | Major::Endif => Major::If,
                 Major::Case | Major::Dftcas => Major::Select,
-                _ => Major::ALL.iter().copied().find(|&opener| fits(opener))?,
+                _ => Major::ALL.iter().copied().find(|opener| opener.closer() == Some(major))?,
             };
             self.report.error(seen.site, Code::Syntax, format!("{major} has no {opener} before it"));
             return None;
@@ -254,7 +258,7 @@ impl Checker {
     }
 
     fn close(&mut self, seen: &Seen<'_>, major: Major) {
-        let Some(block) = self.unwind(seen, |opener| closer(opener) == Some(major)) else { return };
+        let Some(block) = self.unwind(seen, |opener| opener.closer().unwrap_or(opener) == major) else { return };
         self.end_block_in_section(seen, &block);
         let partners = &mut self.blocks.partners;
         partners.push((block.index, seen.index));
@@ -324,7 +328,7 @@ impl Checker {
         if block.faulted {
             return;
         }
-        let message = match (block.opener, closer(block.opener)) {
+        let message = match (block.opener, block.opener.closer()) {
             (Major::Dmis, _) => "DMIS/OFF has no DMIS/ON".to_owned(),
             (Major::Dmesw, _) => "DMESW/PAUSE has no DMESW/CONTIN, so the rest of the file would be ignored".to_owned(),
             (Major::Else, _) => "IF has no ENDIF".to_owned(),

@@ -36,7 +36,7 @@ pub(super) struct Jumps {
     targets: FxHashMap<u32, Place>,
     loop_ends: FxHashMap<u32, u32>,
     /// Whether a target has an error in it or no fixed name.
-    unknown_target: bool,
+    pub(super) unknown_target: bool,
 }
 
 impl Jumps {

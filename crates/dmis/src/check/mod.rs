@@ -97,8 +97,10 @@ impl Checker {
         self.check_touches(seen, major);
         self.check_blocks(seen, major);
         let Some(kind) = seen.kind else {
-            if major == Major::Crslct {
-                self.sections.lose_track();
+            match major {
+                Major::Crslct => self.sections.lose_track(),
+                Major::JumpTarget => self.jumps.unknown_target = true,
+                _ => {}
             }
             return;
         };
@@ -126,7 +128,6 @@ impl Checker {
     }
 
     pub(crate) fn finish(mut self, symbols: &mut Symbols) -> (Report, Links) {
-        self.finish_sections();
         if !self.incomplete && !self.report.is_full() {
             self.finish_jumps();
             // A module that is checked alone lacks what its callers define.
@@ -142,6 +143,7 @@ impl Checker {
                 }
             }
         }
+        self.finish_sections();
         (self.report, self.links)
     }
 }

@@ -101,8 +101,8 @@ impl Parser {
         }
         let mut scanner = Scanner::new(text, &mut self.symbols);
         if text.starts_with('(') {
-            let name = scanner.label_name()?;
             self.major = Some(Major::JumpTarget);
+            let name = scanner.label_name()?;
             self.comment = scanner.end(&mut self.faults)?;
             return Ok(Kind::JumpTarget(Of(Label { kind: LabelKind::Jump, name })));
         }
@@ -143,27 +143,23 @@ fn head_word(line: &str) -> Option<&str> {
 
 /// Whether a line is meant as a statement, rather than as the rest of a comment. A mistyped move counts as one.
 pub(crate) fn is_statement(line: &str) -> bool {
-    if let Some(name) = line.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) {
-        return !name.contains(['(', ')']);
+    let mut parser = Parser::default();
+    if parser.statement(line).is_some() {
+        return true;
     }
-    // A statement that is itself wrapped may not have reached its major word.
-    if line.ends_with('$') && !line.contains('/') {
-        return starts_like_statement(line.trim_end_matches('$'));
+    let mut scanner = Scanner::new(line, &mut parser.symbols);
+    let Ok((word, range)) = scanner.head(&mut vec![]) else {
+        // A statement that is itself wrapped may break off inside its label.
+        let is_label = |(prefix, _): (&str, _)| LabelKind::from_word(Word::new(prefix.trim())).is_some();
+        return line.ends_with('$') && line.split_once('(').is_some_and(is_label);
+    };
+    let (has_target, typed) = (range.start > 0, line[range].to_ascii_uppercase());
+    let is_near = |major: &Major| major.word().len() > 3 && strsim::osa_distance(major.word(), &typed) <= 1;
+    match scanner.peek() {
+        b'/' => Major::from_word(word).is_some() || Major::ALL.iter().any(is_near),
+        b'$' => has_target && Major::ALL.iter().any(|major| major.word().starts_with(&typed)),
+        _ => false,
     }
-    let after_label = line.split_once(")=").filter(|_| starts_like_statement(line)).map_or(line, |(_, rest)| rest);
-    let Some(word) = head_word(after_label) else { return false };
-    match Major::from_word(Word::new(word)) {
-        _ if !after_label.contains('/') => Parser::default().statement(line).is_some(),
-        Some(_) => true,
-        None => Major::ALL
-            .iter()
-            .any(|major| major.word().len() > 3 && strsim::osa_distance(major.word(), &word.to_ascii_uppercase()) <= 1),
-    }
-}
-
-/// Whether text begins with a label's type and its parenthesis.
-fn starts_like_statement(text: &str) -> bool {
-    text.split_once('(').is_some_and(|(prefix, _)| LabelKind::from_word(Word::new(prefix.trim())).is_some())
 }
 
 /// Parses a statement that stands alone, such as one that was saved. Its variables need no declarations.

@@ -240,6 +240,11 @@ impl<'a> Scanner<'a> {
             return Ok((Token::Word(word), None));
         }
         self.at = start;
+        if bare_labels && self.eat(b'(') && self.peek() == b'@' {
+            self.at = start;
+            return Ok((Token::Bracketed(self.label_name()?, None), None));
+        }
+        self.at = start;
         if bare_labels && let Some(found) = self.bracketed() {
             return Ok(found);
         }

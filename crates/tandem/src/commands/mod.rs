@@ -1,7 +1,11 @@
 //! The subcommands. Each module has an `Args`, whose doc comment is its help, and an `execute`.
 
+mod check;
+mod chfile;
 mod eval;
+mod fmt;
 mod home;
+mod import;
 mod ipp_server;
 mod manual;
 
@@ -9,6 +13,10 @@ use crate::Outcome;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
+    Check(check::Args),
+    Fmt(fmt::Args),
+    Import(import::Args),
+    Chfile(chfile::Args),
     Eval(eval::Args),
     Home(home::Args),
     IppServer(ipp_server::Args),
@@ -18,6 +26,10 @@ pub(crate) enum Command {
 impl Command {
     pub(crate) fn execute(self) -> Outcome {
         match self {
+            Self::Check(args) => check::execute(args),
+            Self::Fmt(args) => fmt::execute(args),
+            Self::Import(args) => import::execute(args),
+            Self::Chfile(args) => chfile::execute(args),
             Self::Eval(args) => eval::execute(args),
             Self::Home(args) => home::execute(args),
             Self::IppServer(args) => ipp_server::execute(args),

@@ -2,4 +2,5 @@
 
 mod eval;
 mod help;
+mod language;
 mod support;
