@@ -39,4 +39,4 @@ pub use references::Pointer;
 pub use results::Results;
 pub use source::{Alignment, Nothing, ProbedPoint, Source, Topic};
 pub use value::{Closure, Collection, Value};
-pub use watch::{Action, Firing, NOT_YET, Watch, WatchCommand};
+pub use watch::{Action, Firing, Watch, WatchCommand};

@@ -1,9 +1,10 @@
 //! A result document as the source of references.
 
-use std::collections::HashMap;
+use std::borrow::Borrow;
+use std::collections::BTreeMap;
 
 use nalgebra::{Isometry3, Point3, Rotation3, Vector3};
-use tandem_record::{Characteristic, Document, Feature, Geometry, Placement, Status, Xyz};
+use tandem_record::{Characteristic, Document, Event, Feature, Geometry, Name, Placement, Status, Xyz};
 
 use crate::error::Mistake;
 use crate::source::{ProbedPoint, Source, Topic};
@@ -14,31 +15,46 @@ use crate::value::Value;
 /// Its features can lie in different coordinate systems. All are read in that of the last one, which stands in for
 /// PC-DMIS's current alignment, so that a difference of two coordinates always means something.
 #[derive(Debug)]
-pub struct Results<'d> {
-    document: &'d Document,
-    features: HashMap<&'d str, Vec<&'d Feature>>,
-    dimensions: HashMap<&'d str, Vec<&'d Characteristic>>,
-    traces: HashMap<String, Value>,
-    program: Option<(&'d str, u32)>,
+pub struct Results<D = Document> {
+    document: D,
+    /// Places in the document, by label.
+    features: BTreeMap<Name, Vec<usize>>,
+    dimensions: BTreeMap<Name, Vec<usize>>,
+    traces: BTreeMap<String, Value>,
+    program: BTreeMap<&'static str, Value>,
 }
 
-impl<'d> Results<'d> {
-    /// Indexes `document`.
-    pub fn new(document: &'d Document) -> Self {
-        let mut results = Self {
-            document,
-            features: HashMap::new(),
-            dimensions: HashMap::new(),
-            traces: HashMap::new(),
-            program: None,
-        };
-        for feature in &document.features {
-            results.features.entry(&feature.label).or_default().push(feature);
-        }
-        for characteristic in &document.characteristics {
-            results.dimensions.entry(&characteristic.label).or_default().push(characteristic);
-        }
+impl Results {
+    /// Follows a running job.
+    pub fn apply(&mut self, event: Event) {
+        let known = (self.document.features.len(), self.document.characteristics.len());
+        self.document.apply(event);
+        self.index_from(known);
+    }
+}
+
+impl<D: Borrow<Document>> Results<D> {
+    /// Indexes a document, owned or borrowed.
+    pub fn new(document: D) -> Self {
+        let (features, dimensions, traces, program) = Default::default();
+        let mut results = Self { document, features, dimensions, traces, program };
+        results.index_from((0, 0));
         results
+    }
+
+    /// The document that it reads.
+    pub fn document(&self) -> &Document {
+        self.document.borrow()
+    }
+
+    fn index_from(&mut self, (features, characteristics): (usize, usize)) {
+        let document = self.document.borrow();
+        for (place, feature) in (features..).zip(&document.features[features..]) {
+            self.features.entry(feature.label.clone()).or_default().push(place);
+        }
+        for (place, characteristic) in (characteristics..).zip(&document.characteristics[characteristics..]) {
+            self.dimensions.entry(characteristic.label.clone()).or_default().push(place);
+        }
     }
 
     /// Adds what the job knows and its document does not, such as its order, for `GETTRACEVALUE`.
@@ -48,27 +64,33 @@ impl<'d> Results<'d> {
     }
 
     /// Names the program, for `GETPROGRAMINFO`.
-    pub fn with_program(mut self, name: &'d str, version: u32) -> Self {
-        self.program = Some((name, version));
+    pub fn with_program(mut self, name: &str, version: u32) -> Self {
+        self.program.extend([("FILENAME", name.into()), ("PRGVERSION", (version as usize).into())]);
         self
     }
 
-    fn stored(&self, label: &str, instance: usize) -> Option<&'d Feature> {
-        self.features.get(label)?.get(instance).copied()
+    /// Says how long the program's run before this one took, for `LASTEXECUTIONTIME`.
+    pub fn with_last_cycle_time(mut self, seconds: Option<f64>) -> Self {
+        self.program.extend(seconds.map(|seconds| ("LASTCYCLETIME", seconds.into())));
+        self
+    }
+
+    fn stored(&self, label: &str, instance: usize) -> Option<&Feature> {
+        self.document().features.get(*self.features.get(label)?.get(instance)?)
     }
 
     /// From the coordinate system of `feature` to the current one, where they differ.
     fn to_current(&self, feature: &Feature) -> Option<Isometry3<f64>> {
-        let (own, current) = (feature.frame?, self.document.features.last()?.frame?);
+        let (own, current) = (feature.frame?, self.document().features.last()?.frame?);
         (own != current).then(|| isometry(current).inv_mul(&isometry(own)))
     }
 
     fn count(&self, status: Status) -> Value {
-        self.document.characteristics.iter().filter(|c| c.status == status).count().into()
+        self.document().characteristics.iter().filter(|c| c.status == status).count().into()
     }
 
     fn trace(&self, key: &str) -> Option<Value> {
-        let header = &self.document.header;
+        let header = &self.document().header;
         let text = match key {
             "SERIAL" => header.serial.as_ref(),
             "PART_ID" => header.part_id.as_ref(),
@@ -100,10 +122,9 @@ fn moved_geometry(geometry: &Geometry, by: Option<Isometry3<f64>>) -> Geometry {
     }
 }
 
-impl Source for Results<'_> {
+impl<D: Borrow<Document>> Source for Results<D> {
     fn feature_labels(&self) -> Vec<String> {
-        let is_first = |feature: &&Feature| self.stored(&feature.label, 0).is_some_and(|f| std::ptr::eq(f, *feature));
-        self.document.features.iter().filter(is_first).map(|feature| feature.label.to_string()).collect()
+        self.features.keys().map(ToString::to_string).collect()
     }
 
     fn feature_count(&self, label: &str, _by_carriage: bool) -> Result<usize, Mistake> {
@@ -137,7 +158,7 @@ impl Source for Results<'_> {
     }
 
     fn dimension(&self, label: &str, instance: usize) -> Option<Characteristic> {
-        self.dimensions.get(label)?.get(instance).map(|&characteristic| characteristic.clone())
+        self.document().characteristics.get(*self.dimensions.get(label)?.get(instance)?).cloned()
     }
 
     fn fact(&self, topic: Topic, key: &str, _subject: Option<&str>) -> Option<Value> {
@@ -146,13 +167,12 @@ impl Source for Results<'_> {
             (Topic::Program, "SERIALNUM") => self.trace("SERIAL"),
             (Topic::Program, "PARTNAME") => self.trace("PART_ID"),
             (Topic::Program, "REVISION") => self.trace("PARTRV"),
-            (Topic::Program, "NUMMEAS") => Some(self.document.characteristics.len().into()),
+            (Topic::Program, "NUMMEAS") => Some(self.document().characteristics.len().into()),
             (Topic::Program, "NUMOOT") => Some(self.count(Status::Out)),
             (Topic::Program, "NUMUNDECIDED") => Some(self.count(Status::Undecided)),
-            (Topic::Program, "VERDICT") => Some(self.document.verdict.as_str().into()),
-            (Topic::Program, "CYCLETIME") => Some(self.document.cycle_time.into()),
-            (Topic::Program, "FILENAME") => self.program.map(|(name, _)| name.into()),
-            (Topic::Program, "PRGVERSION") => self.program.map(|(_, version)| (version as usize).into()),
+            (Topic::Program, "VERDICT") => Some(self.document().verdict.as_str().into()),
+            (Topic::Program, "CYCLETIME") => Some(self.document().cycle_time.into()),
+            (Topic::Program, _) => self.program.get(key).cloned(),
             _ => None,
         }
     }

@@ -57,7 +57,7 @@ pub trait Source {
         Ok(None)
     }
 
-    /// The label of every feature, each once.
+    /// The label of every feature, each once, in alphabetical order.
     fn feature_labels(&self) -> Vec<String> {
         Vec::new()
     }

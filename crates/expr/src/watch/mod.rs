@@ -12,10 +12,6 @@ use crate::evaluator::Evaluator;
 use crate::limits;
 use crate::source::Source;
 
-/// The code with which a source refuses a live value that it does not have yet, such as the last result before the
-/// first one. A condition that needs such a value does not hold.
-pub const NOT_YET: Code = Code::Assumed;
-
 /// What a rule asks of the cell.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Action {
@@ -55,6 +51,9 @@ struct Armed<T> {
     held: bool,
     /// Set by `WHENEVER` and `FROM`, and kept only while they act.
     held_override: Option<f64>,
+    /// What its condition first waited for, and whether it has had a value since.
+    missing: Option<Error>,
+    answered: bool,
     ended: bool,
 }
 
@@ -74,7 +73,15 @@ impl<T: Clone> Watch<T> {
                 if self.rules.len() == limits::RULES {
                     return Err(Mistake::limit(format!("more than {} watch rules are in force", limits::RULES)));
                 }
-                self.rules.push(Armed { rule, origin, held: false, held_override: None, ended: false });
+                self.rules.push(Armed {
+                    rule,
+                    origin,
+                    held: false,
+                    held_override: None,
+                    missing: None,
+                    answered: false,
+                    ended: false,
+                });
             }
         }
         Ok(())
@@ -88,6 +95,14 @@ impl<T: Clone> Watch<T> {
     /// The factor on every speed that the rules ask for; the slowest of them holds.
     pub fn feed_override(&self) -> Option<f64> {
         self.rules.iter().filter_map(|armed| armed.held_override).chain(self.lasting_override).reduce(f64::min)
+    }
+
+    /// The rules whose conditions have only ever waited for something, which may be a mistyped label.
+    pub fn unanswered(&self) -> impl Iterator<Item = (&T, &Error)> {
+        self.rules
+            .iter()
+            .filter(|armed| !armed.answered)
+            .filter_map(|armed| Some((&armed.origin, armed.missing.as_ref()?)))
     }
 
     /// Evaluates every rule once, in the order they were added.
@@ -115,8 +130,11 @@ impl<T: Clone> Watch<T> {
         let continuous = matches!(trigger, Trigger::Whenever | Trigger::From);
         armed.held = (trigger == Trigger::From && held)
             || match evaluator.holds(&armed.rule.condition, source) {
-                Err(error) if error.code == NOT_YET => false,
-                outcome => outcome?,
+                Err(error) if is_not_measured_yet(&error) => {
+                    armed.missing.get_or_insert(error);
+                    false
+                }
+                outcome => outcome.inspect(|_| armed.answered = true)?,
             };
         armed.held_override = None;
         if !armed.held || (held && !continuous) {
@@ -148,4 +166,10 @@ impl<T: Clone> Watch<T> {
         self.rules.iter_mut().filter(|other| cancelled.contains(&other.rule.id)).for_each(|other| other.ended = true);
         Ok(())
     }
+}
+
+/// An unknown name with an extension or an index after it may be a result that is still to come. A condition that needs
+/// one does not hold yet.
+fn is_not_measured_yet(error: &Error) -> bool {
+    error.code == Code::Undefined && error.text[error.span.end..].trim_start().starts_with(['.', '['])
 }

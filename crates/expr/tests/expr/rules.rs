@@ -1,20 +1,17 @@
 //! Watch rules and disposition rules.
 
 use tandem_expr::{
-    Action, Directive, Disposition, DispositionRules, Mistake, NOT_YET, Results, Source, Value, Watch, WatchCommand,
+    Action, Directive, Disposition, DispositionRules, Mistake, Results, Source, Value, Watch, WatchCommand,
 };
 
 use crate::part::part;
 
 /// One live value, `T`.
-struct Reading(Option<f64>);
+struct Reading(f64);
 
 impl Source for Reading {
     fn variable(&self, name: &str) -> Result<Option<Value>, Mistake> {
-        match name {
-            "T" => self.0.map(|reading| Some(reading.into())).ok_or(Mistake::new(NOT_YET, "no reading yet")),
-            _ => Ok(None),
-        }
+        Ok((name == "T").then(|| self.0.into()))
     }
 }
 
@@ -32,13 +29,13 @@ const READINGS: [f64; 6] = [20.0, 25.0, 26.0, 20.0, 27.0, 20.0];
 /// How many actions each of the readings brings.
 fn firings(rules: &[&str]) -> [usize; 6] {
     let mut watch = watching(rules);
-    READINGS.map(|reading| watch.look(&Reading(Some(reading))).len())
+    READINGS.map(|reading| watch.look(&Reading(reading)).len())
 }
 
 fn overrides(rules: &[&str]) -> [f64; 6] {
     let mut watch = watching(rules);
     READINGS.map(|reading| {
-        watch.look(&Reading(Some(reading)));
+        watch.look(&Reading(reading));
         watch.feed_override().unwrap_or(1.0)
     })
 }
@@ -70,17 +67,18 @@ fn a_rule_is_cancelled_or_replaced_by_its_id() {
 
 #[test]
 fn an_alarm_s_number_and_text_are_expressions() {
-    let fired = watching(&["WHEN MAX(T,0)>22 DO ALARM(70,\"DO, (\"+T) PAUSE"]).look(&Reading(Some(23.5)));
+    let fired = watching(&["WHEN MAX(T,0)>22 DO ALARM(70,\"DO, (\"+T) PAUSE"]).look(&Reading(23.5));
     let actions: Vec<_> = fired.into_iter().map(|firing| firing.outcome.unwrap()).collect();
     assert_eq!(actions, [Action::Alarm { number: Some(70), text: "DO, (23.5".into() }, Action::Pause]);
 }
 
 #[test]
 fn a_value_that_is_not_there_yet_waits_but_a_mistake_ends_the_rule() {
-    let mut watch = watching(&["WHENEVER T>22 DO PAUSE", "WHENEVER U>22 DO PAUSE"]);
-    let fired = watch.look(&Reading(None));
+    let mut watch = watching(&["WHENEVER B2.D>12 DO PAUSE", "WHENEVER U>22 DO PAUSE"]);
+    let fired = watch.look(&Reading(20.0));
     assert_eq!(fired.iter().map(|firing| (firing.origin, firing.outcome.is_err())).collect::<Vec<_>>(), [(1, true)]);
-    assert_eq!(watch.look(&Reading(Some(30.0))).len(), 1);
+    assert_eq!(watch.unanswered().count(), 1);
+    assert_eq!((watch.look(&Results::new(part())).len(), watch.unanswered().count()), (1, 0));
 }
 
 #[test]
