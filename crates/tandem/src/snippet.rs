@@ -3,7 +3,10 @@
 use std::collections::HashMap;
 use std::io::IsTerminal;
 
-use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource, Report};
+use miette::{
+    GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, MietteError, MietteSpanContents,
+    NamedSource, Report, SourceCode, SourceSpan, SpanContents,
+};
 use tandem_record::{Diagnostic, Severity};
 
 use crate::console::{printable, remark};
@@ -62,6 +65,20 @@ impl Source {
     }
 }
 
+/// Without lines of context miette quotes only the span itself, so this widens it to its whole lines.
+struct WholeLines(std::sync::Arc<str>);
+
+impl SourceCode for WholeLines {
+    fn read_span(&self, span: &SourceSpan, _: usize, _: usize) -> Result<Box<dyn SpanContents<'_> + '_>, MietteError> {
+        let (before, after) = (self.0.get(..span.offset()), self.0.get(span.offset() + span.len()..));
+        let (before, after) = before.zip(after).ok_or(MietteError::OutOfBounds)?;
+        let start = before.rfind('\n').map_or(0, |end| end + 1);
+        let lines = start..self.0.len() - after.len() + after.find('\n').map_or(after.len(), |end| end + 1);
+        let (line, column) = (before.matches('\n').count(), before[start..].chars().count());
+        Ok(Box::new(MietteSpanContents::new(self.0[lines.clone()].as_bytes(), lines.into(), line, column, 1)))
+    }
+}
+
 fn report(diagnostic: &Diagnostic, source: Option<&Source>) -> Report {
     let span = source.zip(diagnostic.line);
     let span = span.and_then(|(source, line)| source.span(line, diagnostic.column.unwrap_or(1), diagnostic.length));
@@ -92,7 +109,9 @@ fn report(diagnostic: &Diagnostic, source: Option<&Source>) -> Report {
         });
     shown.help = diagnostic.help.as_deref().map(|help| printable(help).into_owned());
     match source {
-        Some(source) => Report::new(shown).with_source_code(NamedSource::new(printable(file), source.text.clone())),
+        Some(source) => {
+            Report::new(shown).with_source_code(NamedSource::new(printable(file), WholeLines(source.text.clone())))
+        }
         None => Report::new(shown),
     }
 }

@@ -192,7 +192,11 @@ impl Checker {
         let Some(name) = label.name.fixed() else { return };
         if self.labels.get(name).defined & source(label.kind).bit() == 0 {
             // Headers come in any order, and a macro is found wherever it stands.
-            let in_order = self.runs_in_order() && !matches!(label.kind, LabelKind::V | LabelKind::M);
+            let anywhere = matches!(label.kind, LabelKind::V | LabelKind::M);
+            // These only mention their labels, for whatever uses them later.
+            let mentions =
+                matches!(seen.major, Some(Major::Tol | Major::Keychar | Major::Report | Major::Matdef | Major::Datdef));
+            let in_order = self.runs_in_order() && !anywhere && !mentions;
             self.labels.early.push(Use { site: seen.site_of(item), kind: label.kind, name: name.clone(), in_order });
         }
     }

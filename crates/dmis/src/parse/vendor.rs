@@ -1,8 +1,9 @@
 //! Spellings and habits of other systems. They are tried only on a statement that does not parse as it stands.
+#![allow(clippy::ptr_arg, reason = "the habits share one signature, and one of them adds an item")]
 
 use super::{Cursor, Fault, Item, Symbols, Token};
 use crate::expr::{Expr, Type};
-use crate::label::LabelKind;
+use crate::label::{LabelKind, LabelName};
 use crate::statement::{Kind, Major};
 use crate::word::Word;
 use std::ops::Range;
@@ -52,8 +53,15 @@ pub(crate) const SPELLINGS: &[Spelling] = &[
     vendor("XYZAXIS", "XYZAXI"),
 ];
 
-/// `UNITS/M` is DMIS 3.0. It is not among the spellings, because `M` may name a variable.
-const METRES: Spelling = vendor("M", "METER");
+/// The abbreviations of DMIS 3.0 and 4.0. Each holds in one statement only, because elsewhere it may name a variable.
+const ABBREVIATIONS: &[(Major, Spelling)] = &[
+    (Major::Units, vendor("M", "METER")),
+    (Major::Text, vendor("A", "ALPHA")),
+    (Major::Text, vendor("N", "NUMERIC")),
+    (Major::Text, vendor("AN", "PRNTCHAR")),
+    (Major::Text, vendor("L", "LEFT")),
+    (Major::Text, vendor("R", "RIGHT")),
+];
 
 fn spelling(word: Word) -> Option<&'static Spelling> {
     SPELLINGS.iter().find(|spelling| Word::new(spelling.written) == word)
@@ -100,7 +108,7 @@ pub(super) fn repair(
 ) -> Option<Kind> {
     let mut warnings = vec![];
     let mut repaired = items.clone();
-    for habit in [respell, complete_mode, whole_count] {
+    for habit in [respell, complete_mode, whole_count, label_as_text] {
         if habit(major, &mut repaired, &mut warnings)
             && let Some(kind) = Cursor::new(text, &mut repaired, symbols).statement(major)
         {
@@ -118,13 +126,15 @@ pub(super) fn repair(
     None
 }
 
-#[allow(clippy::ptr_arg, reason = "every habit has one signature")]
 fn respell(major: Major, items: &mut Vec<Item>, warnings: &mut Vec<Fault>) -> bool {
     let mut changed = false;
     for item in items {
         let Token::Word(word) = item.token else { continue };
         let found = match spelling(word) {
-            None if major == Major::Units && word == Word::new(METRES.written) => Some(&METRES),
+            None => ABBREVIATIONS
+                .iter()
+                .find(|(of, short)| *of == major && Word::new(short.written) == word)
+                .map(|(_, short)| short),
             Some(Spelling { written: "RADIUS", .. }) if major != Major::Tol => None,
             found => found,
         };
@@ -146,7 +156,6 @@ fn complete_mode(major: Major, items: &mut Vec<Item>, warnings: &mut Vec<Fault>)
 }
 
 /// `MEAS/CIRCLE,F(C1),4.000`, from writers that print every number alike.
-#[allow(clippy::ptr_arg, reason = "every habit has one signature")]
 fn whole_count(major: Major, items: &mut Vec<Item>, warnings: &mut Vec<Fault>) -> bool {
     let count = items
         .iter_mut()
@@ -160,4 +169,15 @@ fn whole_count(major: Major, items: &mut Vec<Item>, warnings: &mut Vec<Fault>) -
     (item.token, item.value_type) = (Token::Value(Expr::Integer(count as i64)), Some(Type::Integer));
     warnings.push(Fault::vendor(item.range(), "the number of touches should be written as an integer"));
     true
+}
+
+/// `CALL/EXTERN,SYS,'program',(NAME)` passes the name.
+fn label_as_text(major: Major, items: &mut Vec<Item>, warnings: &mut Vec<Fault>) -> bool {
+    for item in items.iter_mut().filter(|_| major == Major::Call) {
+        if let Token::Bracketed(LabelName::Fixed(name), None) = &item.token {
+            (item.token, item.value_type) = (Token::Value(Expr::Text(name.to_string().into())), Some(Type::Text));
+            warnings.push(Fault::vendor(item.range(), "only a macro takes a label; its name is passed as a text"));
+        }
+    }
+    major == Major::Call
 }

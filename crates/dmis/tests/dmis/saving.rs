@@ -80,6 +80,8 @@ fn habits_of_other_systems_are_read_with_a_warning_that_strict_makes_an_error() 
         ("T(A)=TOL/CORTOL,RADIUS,-1,1", "T(A)=TOL/CORTOL,RADIAL,-1,1"),
         ("SNSSET/APPRCH,2", "SNSET/APPRCH,2"),
         ("UNITS/M,ANGDEC", "UNITS/METER,ANGDEC"),
+        ("TEXT/QUERY,(WHO),9,AN,LEFT,'?'", "TEXT/QUERY,(WHO),9,PRNTCHAR,LEFT,'?'"),
+        ("CALL/EXTERN,SYS,'plot',(HOLE)", "CALL/EXTERN,SYS,'plot','HOLE'"),
         ("MODE/PROG", "MODE/PROG,MAN"),
         ("GOHOME $$ park", "GOHOME"),
         ("GECOMP/OFF", "GECOMP/OFF"),
