@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use tandem_interp::{CarriageId, Contact, Scan, Sensor, TableId, Touch};
-use tandem_motion::{Point, Pose, Rate};
+use tandem_motion::{Axis, Point, Pose, Rate};
 use tandem_record::Diagnostic;
 
 use crate::files::CellConfig;
@@ -76,6 +76,8 @@ pub struct Probing {
     pub believed: Pose,
     /// For the simulator: the placement that they have really given it.
     pub real: Pose,
+    /// For the simulator: the real axis of the table that turns during a scan.
+    pub real_axis: Option<Axis>,
 }
 
 /// How an operation ended.

@@ -1,9 +1,29 @@
-//! The scheduler, the device actors and the simulator.
+//! The cell: a scheduler, an actor for each device, the guard and the simulator.
+//!
+//! [`start`] runs a [`JobSpec`] and gives a [`JobHandle`]; the job's results leave as [`tandem_record::Event`]s. The
+//! simulator, recorded hits and real controllers all stand behind the one [`Driver`] trait. [`nominal_run`] and
+//! [`Survey`] answer questions about a program or a cell without running a job.
+//!
+//! Inside, read `scheduler/mod.rs` for the rules, `layout/` for the geometry, and `actors/` for the messages. Units are
+//! millimetres, radians and seconds, but degrees in the files. The crate knows neither HTTP nor SQL.
 
+mod actors;
+mod course;
 mod driver;
+mod drivers;
 mod files;
+mod job;
+mod layout;
+mod nominal;
+mod preparation;
+mod rehearsal;
+mod scheduler;
+mod survey;
 mod watch;
 
 pub use driver::{Connect, Device, Driver, Failure, Link, Operation, Outcome, Place, Probing, Reporter, Signal};
 pub use files::*;
+pub use job::{JobHandle, JobSpec, Refusal, Source, Trace, Tracer, start};
+pub use nominal::{Act, Deed, Motion, NominalRun, Stage, nominal_run};
+pub use survey::{Blocker, Clearance, MoveCheck, Survey, SurveyError};
 pub use watch::{Intervention, Watch};

@@ -57,6 +57,12 @@ impl Interpreter {
         self.answer(lane, Answer::Recovery(recovery));
     }
 
+    /// Whether the program would deal with a failure of the lane's present command. If not, a cell may reply to a move
+    /// before it has ended.
+    pub fn handles_errors(&mut self, lane: Lane) -> bool {
+        self.lane(lane).is_some_and(|lane| lane.handles_errors())
+    }
+
     /// Whether lanes yield [`Step::Statement`] before each statement.
     pub fn set_stepping(&mut self, stepping: bool) {
         self.job.stepping.set(stepping);

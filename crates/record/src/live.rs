@@ -30,6 +30,11 @@ pub struct CarriageState {
     /// The label of its sensor.
     #[schema(value_type = Option<String>)]
     pub sensor: Option<Name>,
+    /// The radius of that sensor's ball.
+    pub tip_radius: f64,
+    /// From the end of the ram to the ball's centre.
+    #[schema(value_type = [f64; 3])]
+    pub offset: Xyz,
     /// Null while it is idle.
     pub activity: Option<Activity>,
     /// The collision zones and resources that it holds.

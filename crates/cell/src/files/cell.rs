@@ -10,6 +10,8 @@ use super::text::read_toml;
 
 /// The `driver` of a simulated device.
 pub const SIMULATED: &str = "sim";
+/// How far apart carriages start that have neither a home nor limits.
+const UNLIMITED_HOME_SPACING: f64 = 10_000.0;
 
 /// A cell, as its file describes it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -222,18 +224,62 @@ pub struct InputConfig {
 pub struct ThermometerConfig {
     /// The name that `TECOMP` uses.
     pub name: String,
+    /// A text file in which a logger keeps the present reading, in degrees Celsius. Only a real cell reads it.
+    pub file: Option<String>,
 }
 
 impl CellConfig {
     /// Reads a cell file; `file` is what diagnostics call it.
     pub fn read(file: &str, bytes: &[u8]) -> Result<Self, Vec<Diagnostic>> {
-        read_toml(file, bytes, Self::problems)
+        let mut cell = read_toml(file, bytes, Self::problems)?;
+        cell.spread_homes();
+        Ok(cell)
+    }
+
+    /// Keeps carriages that have no `home` from all starting in one place.
+    fn spread_homes(&mut self) {
+        let count = self.carriages.len() as f64;
+        for (place, carriage) in self.carriages.iter_mut().enumerate().filter(|(_, carriage)| carriage.home.is_none()) {
+            let (Bounds { min, max }, mut home) = (carriage.travel(), carriage.home());
+            if !(max.x - min.x).is_finite() {
+                home.x = (home.x + place as f64 * UNLIMITED_HOME_SPACING).min(max.x);
+            } else if carriage.ram[0] == 0.0 {
+                home.x = min.x + (max.x - min.x) * (place as f64 + 0.5) / count;
+            }
+            carriage.home = Some(home.into());
+        }
     }
 
     /// Whether no device has a real controller.
     pub fn is_simulated(&self) -> bool {
         let carriages = self.carriages.iter().map(|carriage| &carriage.driver);
         carriages.chain(self.tables.iter().map(|table| &table.driver)).all(|driver| driver == SIMULATED)
+    }
+
+    /// A cell with every default: one carriage without limits.
+    pub(crate) fn named(name: &str) -> Self {
+        Self {
+            name: name.into(),
+            clearance: default_clearance(),
+            folders: vec![],
+            commands: vec![],
+            carriages: default_carriages(),
+            tables: vec![],
+            zones: vec![],
+            inputs: vec![],
+            thermometers: vec![],
+        }
+    }
+
+    /// The names of its temperature sensors. A simulated cell that lists none has one all the same.
+    pub(crate) fn thermometer_names(&self, simulated: bool) -> Vec<&str> {
+        let listed = self.thermometers.iter().map(|thermometer| thermometer.name.as_str());
+        listed.chain((simulated && self.thermometers.is_empty()).then_some("PART")).collect()
+    }
+
+    /// The place of a carriage in [`Self::carriages`].
+    pub(crate) fn carriage_named(&self, name: &str) -> Option<usize> {
+        self.carriages.iter().position(|carriage| carriage.name.to_uppercase() == name.to_uppercase())
     }
 
     /// The place of a table in [`Self::tables`].

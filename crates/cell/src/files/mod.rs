@@ -12,5 +12,6 @@ pub use cell::{
 };
 pub use checks::Problem;
 pub use hits::HitsFile;
+pub(crate) use hits::Row;
 pub use ipp::{AngleRange, CarriageIpp, TableCommand, TableIpp};
 pub use part::{CarriageError, Deviation, Part, PartPose, ScriptedInput, TableError, TipError};

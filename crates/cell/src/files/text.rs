@@ -1,24 +1,14 @@
 //! Reading a file however it was saved, and finding the line of a mistake in it.
 
-use std::borrow::Cow;
-
 use serde::de::DeserializeOwned;
 use tandem_record::{Code, Diagnostic};
 use toml::de::DeValue;
 
 use super::checks::{Key, Problem};
 
-/// The text of a file in UTF-8, UTF-16 or Windows-1252, with every kind of line end made `\n`.
+/// The text of a file in any usual encoding, with every kind of line end made `\n`.
 pub(super) fn decode(bytes: &[u8]) -> String {
-    use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-    let guess = match bytes {
-        [_, 0, ..] => UTF_16LE,
-        [0, _, ..] => UTF_16BE,
-        _ if Encoding::utf8_valid_up_to(bytes) == bytes.len() => UTF_8,
-        _ => WINDOWS_1252,
-    };
-    let text: Cow<str> = guess.decode(bytes).0;
-    text.trim_end_matches(['\u{1a}', '\0']).replace("\r\n", "\n").replace('\r', "\n")
+    tandem_dmis::decode(bytes.to_vec()).replace("\r\n", "\n").replace('\r', "\n")
 }
 
 /// Reads a TOML file, and puts each of the `problems` of its values on its line.

@@ -28,6 +28,8 @@ pub(crate) struct Port {
     step: Cell<Option<Step>>,
     answer: Cell<Option<Answer>>,
     pub(super) inspection: Cell<Option<Inspection>>,
+    /// Whether a failure of the last command would go to an `ERROR` handler.
+    pub(super) handles_errors: Cell<bool>,
     launched: Cell<Vec<(CarriageId, Coroutine)>>,
 }
 
@@ -76,6 +78,10 @@ impl Coroutine {
             self.resume();
         }
         self.port.inspection.take()
+    }
+
+    pub(crate) fn handles_errors(&self) -> bool {
+        self.port.handles_errors.get()
     }
 
     pub(crate) fn answer(&self, answer: Answer) {

@@ -57,6 +57,11 @@ pub(crate) struct ErrorHandling {
 }
 
 impl ErrorHandling {
+    /// Whether the program has asked to hear of faults.
+    pub(crate) fn is_on(&self) -> bool {
+        self.polling || !self.handlers.is_empty()
+    }
+
     /// What `VALUE/ERROR,ERR` and `VALUE/ERROR,ERRMODE` give.
     pub(super) fn describe(&self) -> (String, String) {
         let Some(handler) = self.handlers.last() else { return ("OFF".into(), "NONE".into()) };

@@ -160,7 +160,15 @@ pub(crate) fn target(manual: bool) -> Touch {
 
 pub(crate) fn probing() -> Probing {
     let (believed, real) = (Isometry3::identity(), Isometry3::identity());
-    Probing { number: 0, tip_radius: 2.0, travel: RATE, probing: Rate { speed: 50.0, ..RATE }, believed, real }
+    Probing {
+        number: 0,
+        tip_radius: 2.0,
+        travel: RATE,
+        probing: Rate { speed: 50.0, ..RATE },
+        believed,
+        real,
+        real_axis: None,
+    }
 }
 
 pub(crate) fn touch(manual: bool) -> Operation {

@@ -1,0 +1,8 @@
+//! The drivers that need no machine: the simulator, and hits recorded earlier.
+
+mod recorded;
+mod simulator;
+mod surface;
+
+pub(crate) use recorded::{Recorded, Take, Takes};
+pub(crate) use simulator::Simulator;

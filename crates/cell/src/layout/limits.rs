@@ -1,0 +1,142 @@
+//! The space that an operation needs, and the limits that hold whatever the other carriages do.
+
+use tandem_interp::{CarriageId, Origin, TableId};
+use tandem_motion::{Point, Solid, Sweep};
+use tandem_record::{Code, Diagnostic};
+
+use super::{Layout, Zone, body_with, error_at, show};
+use crate::course::scan_centers;
+use crate::driver::{Device, Operation};
+
+impl Layout {
+    /// The space that a carriage takes up where it is.
+    pub(crate) fn at_rest(&self, carriage: CarriageId) -> Sweep {
+        let arm = &self.arms[carriage.0];
+        arm.body.at(arm.position)
+    }
+
+    /// All that a carriage sweeps in an operation that starts at `from`. Without bodies that is nothing.
+    pub(crate) fn sweeps(&self, device: Device, from: Point, operation: &Operation) -> Vec<Sweep> {
+        let (Device::Carriage(carriage), true) = (device, self.guarded) else { return vec![] };
+        let body = &self.arms[carriage.0].body;
+        match (operation, operation.stations()) {
+            (Operation::Move { to, .. }, _) => vec![body.sweep(from, *to)],
+            (Operation::Follow { path, .. }, _) => body.sweep_path(&[&[from], &path[..]].concat()),
+            (Operation::Select { sensor, .. }, _) => vec![body.sweep_change(&body_with(body, sensor), from)],
+            (_, None) => vec![],
+            (_, Some(at)) => {
+                let mut sweeps = Vec::with_capacity(4);
+                sweeps.push(body.sweep(from, at.approach));
+                sweeps.push(body.sweep(at.approach, at.contact));
+                sweeps.push(body.sweep(at.contact, at.search_end).searching());
+                if let Operation::Scan(scan, probing, _) = operation {
+                    sweeps.extend(body.sweep_path(&scan_centers(scan, probing.tip_radius)));
+                }
+                if at.lift_off != at.contact || at.retract != at.approach {
+                    sweeps.push(body.sweep(at.lift_off, at.retract));
+                }
+                sweeps
+            }
+        }
+    }
+
+    /// Checks an operation, given its sweeps, against travel, protection zones and what a turning table sweeps.
+    pub(crate) fn check(
+        &mut self,
+        device: Device,
+        operation: &Operation,
+        sweeps: &[Sweep],
+        origin: &Origin,
+    ) -> Result<(), Box<Diagnostic>> {
+        if let Device::Carriage(carriage) = device {
+            self.check_travel(carriage, operation, origin)?;
+            if let Some((zone, sweep)) = sweeps.iter().find_map(|sweep| Some((self.zone_hit(carriage, sweep)?, sweep)))
+            {
+                let (name, from, to) = (self.name_of(device), show(sweep.from()), show(sweep.to()));
+                let message = format!("{name} would enter protection zone {} between {from} and {to}", zone.name);
+                let help = format!("go round it; the ram keeps {} mm from a zone", self.config.clearance);
+                return Err(error_at(Code::Collision, origin, message).with_help(help).into());
+            }
+        }
+        match turn_of(device, operation) {
+            Some((table, by)) if self.guarded => self.check_turn(table, by, device, sweeps, origin),
+            _ => Ok(()),
+        }
+    }
+
+    /// The first zone that is on for this carriage and that the sweep is not clear of.
+    pub(crate) fn zone_hit(&self, carriage: CarriageId, sweep: &Sweep) -> Option<&Zone> {
+        self.zones_on(carriage).find(|zone| !sweep.is_clear_of_solid(&zone.solid, self.config.clearance))
+    }
+
+    pub(crate) fn zones_on(&self, carriage: CarriageId) -> impl Iterator<Item = &Zone> {
+        self.zones.iter().zip(&self.arms[carriage.0].zones_on).filter_map(|(zone, &on)| on.then_some(zone))
+    }
+
+    /// The search beyond the surface is not held against the travel, or nothing could be touched on the bed.
+    fn check_travel(
+        &mut self,
+        carriage: CarriageId,
+        operation: &Operation,
+        origin: &Origin,
+    ) -> Result<(), Box<Diagnostic>> {
+        let arm = &self.arms[carriage.0];
+        let outside = |points: &[Point]| points.iter().find_map(|point| Some((*point, arm.travel.exceeded_by(point)?)));
+        let found = match operation {
+            Operation::Move { to, .. } => outside(&[*to]),
+            Operation::Follow { path, .. } => outside(path),
+            Operation::Scan(scan, probing, _) => outside(&scan_centers(scan, probing.tip_radius)),
+            _ => None,
+        };
+        let stations = || operation.stations().and_then(|at| outside(&[at.approach, at.contact, at.retract]));
+        let Some((point, (axis, limit))) = found.or_else(stations) else { return Ok(()) };
+        let (name, axis) = (&arm.name, ["X", "Y", "Z"][axis]);
+        let message = format!("{name} would go to {}, past the end of its {axis} travel at {limit}", show(point));
+        if self.guarded {
+            return Err(error_at(Code::Travel, origin, message).into());
+        }
+        self.warn(Code::Travel, origin, message);
+        Ok(())
+    }
+
+    /// A carriage that scans on the table is of course within its load, but must still miss the zones that ride there.
+    fn check_turn(
+        &self,
+        table: TableId,
+        by: f64,
+        mover: Device,
+        own_sweeps: &[Sweep],
+        origin: &Origin,
+    ) -> Result<(), Box<Diagnostic>> {
+        let axis = self.tables.axis(table);
+        let carried = self.tables.ids().filter(|&other| self.tables.carries(table, other));
+        let loads: Vec<_> = carried.filter_map(|other| self.tables.load(other)).collect();
+        for carriage in self.carriages() {
+            let (scans, rest) = (mover == Device::Carriage(carriage), [self.at_rest(carriage)]);
+            let meets = |solid: &Solid| {
+                let mut sweeps = if scans { own_sweeps.iter() } else { rest.iter() };
+                sweeps.any(|sweep| !solid.turns_clear_of(&axis, by, sweep, self.config.clearance))
+            };
+            let rides = |zone: &&Zone| zone.rides.as_ref().is_some_and(|(on, _)| self.tables.carries(table, *on));
+            let obstacle = match self.zones_on(carriage).filter(rides).find(|zone| meets(&zone.solid)) {
+                Some(zone) => format!("protection zone {}", zone.name),
+                None if !scans && loads.iter().any(meets) => "its load".to_owned(),
+                None => continue,
+            };
+            let (table, arm) = (&self.tables[table].name, &self.arms[carriage.0]);
+            let message =
+                format!("table {table} cannot turn: {obstacle} would meet {} at {}", arm.name, show(arm.position));
+            return Err(error_at(Code::Collision, origin, message).with_help("move the carriage clear first").into());
+        }
+        Ok(())
+    }
+}
+
+/// The table that an operation turns, and by how much.
+pub(crate) fn turn_of(device: Device, operation: &Operation) -> Option<(TableId, f64)> {
+    match (device, operation) {
+        (Device::Table(table), Operation::Rotate { by, .. }) => Some((table, *by)),
+        (_, Operation::Scan(scan, ..)) => scan.turn,
+        _ => None,
+    }
+}

@@ -1,0 +1,221 @@
+//! Where everything in the cell is: the carriages' tips and bodies, the tables' angles and the protection zones.
+//!
+//! The layout turns commands into operations and knows the space that each needs. It knows nothing of time, so the
+//! scheduler and the rehearsal of a program share it.
+
+mod limits;
+mod operations;
+mod tables;
+
+use std::collections::{BTreeSet, HashSet};
+use std::sync::Arc;
+
+use tandem_interp::{CarriageId, CarriageSetup, Origin, Reply, Sensor, Setup, TableId};
+use tandem_motion::{Body, Bounds, Point, Solid, Vector};
+use tandem_record::{Code, Diagnostic, Name};
+
+pub(crate) use self::limits::turn_of;
+pub(crate) use self::operations::Resolved;
+use self::operations::TouchCounter;
+pub(crate) use self::tables::Tables;
+use crate::driver::{Device, Operation, Outcome, Place};
+use crate::files::{CellConfig, Part};
+
+/// A carriage, as far as space is concerned.
+pub(crate) struct Arm {
+    pub(crate) name: Name,
+    /// Where its tip is once the operations begun so far have ended.
+    pub(crate) position: Point,
+    /// The statement that brought it there.
+    pub(crate) last_motion: Option<Origin>,
+    pub(crate) body: Body,
+    pub(crate) sensor: Option<Arc<Sensor>>,
+    /// The radius within which it may round corners.
+    pub(crate) fly: Option<f64>,
+    pub(crate) touches: TouchCounter,
+    pub(crate) travel: Bounds,
+    /// Which of the cell's zones it must keep out of.
+    pub(crate) zones_on: Vec<bool>,
+}
+
+/// A protection zone.
+pub(crate) struct Zone {
+    pub(crate) name: Name,
+    /// Where it is now.
+    pub(crate) solid: Arc<Solid>,
+    /// The table that it rides on, and its shape with every table at 0.
+    rides: Option<(TableId, Solid)>,
+}
+
+/// The cell's geometry at one point of a program.
+pub(crate) struct Layout {
+    pub(crate) config: Arc<CellConfig>,
+    /// Whether a cell file gives the carriages bodies and limits.
+    pub(crate) guarded: bool,
+    pub(crate) arms: Vec<Arm>,
+    pub(crate) tables: Tables,
+    pub(crate) zones: Vec<Zone>,
+    /// The features that the part file changes and no touch has come to yet.
+    untouched: BTreeSet<Name>,
+    warnings: Vec<Diagnostic>,
+    /// A statement in a loop is warned about once.
+    warned: HashSet<Origin>,
+}
+
+impl Layout {
+    pub(crate) fn new(config: Arc<CellConfig>, guarded: bool, part: Option<&Part>) -> Self {
+        let zones = config.zones.iter().filter_map(|zone| {
+            let solid = zone.solid().ok()?;
+            let table = zone.table.as_ref().and_then(|name| config.table_named(name));
+            let rides = table.map(|table| (TableId(table), solid.clone()));
+            Some((Zone { name: upper(&zone.name), solid: Arc::new(solid), rides }, zone.active.unwrap_or(true)))
+        });
+        let (zones, zones_on): (Vec<_>, Vec<_>) = zones.unzip();
+        let arms = config.carriages.iter().map(|carriage| Arm {
+            name: upper(&carriage.name),
+            position: carriage.home(),
+            last_motion: None,
+            body: carriage.body(),
+            sensor: None,
+            fly: None,
+            touches: TouchCounter::default(),
+            travel: carriage.travel(),
+            zones_on: zones_on.clone(),
+        });
+        let (arms, tables) = (arms.collect(), Tables::new(&config.tables, part));
+        let untouched = part.iter().flat_map(|part| part.features.keys()).map(|label| upper(label)).collect();
+        Self { config, guarded, arms, tables, zones, untouched, warnings: vec![], warned: HashSet::new() }
+    }
+
+    /// Tells an interpreter's setup about the devices.
+    pub(crate) fn describe(&self, setup: &mut Setup) {
+        let carriages = self.arms.iter().zip(&self.config.carriages).map(|(arm, config)| {
+            let sensors = config.sensors.iter().map(|sensor| Sensor {
+                name: upper(&sensor.name),
+                radius: sensor.diameter / 2.0,
+                offset: Vector::from(sensor.offset),
+                direction: None,
+            });
+            CarriageSetup { name: arm.name.clone(), sensors: sensors.collect() }
+        });
+        setup.carriages = carriages.collect();
+        setup.tables = self.tables.iter().map(|table| table.name.clone()).collect();
+        setup.table_angles = self.tables.iter().map(|table| table.angle).collect();
+        setup.has_cell_file = self.guarded;
+    }
+
+    pub(crate) fn carriages(&self) -> impl Iterator<Item = CarriageId> + use<> {
+        (0..self.arms.len()).map(CarriageId)
+    }
+
+    pub(crate) fn name_of(&self, device: Device) -> &Name {
+        match device {
+            Device::Carriage(carriage) => &self.arms[carriage.0].name,
+            Device::Table(table) => &self.tables[table].name,
+        }
+    }
+
+    pub(crate) fn place_of(&self, device: Device) -> Place {
+        match device {
+            Device::Carriage(carriage) => Place::Tip(self.arms[carriage.0].position),
+            Device::Table(table) => Place::Angle(self.tables[table].angle),
+        }
+    }
+
+    pub(crate) fn put(&mut self, device: Device, place: Place) {
+        match device {
+            Device::Carriage(carriage) => self.arms[carriage.0].position = place.tip(),
+            Device::Table(table) => {
+                self.tables.turn_to(table, place.angle());
+                self.place_zones();
+            }
+        }
+    }
+
+    /// Takes it that an operation will be completed.
+    pub(crate) fn commit(&mut self, device: Device, operation: &Operation, origin: &Origin) {
+        self.put(device, operation.destination(self.place_of(device)));
+        let Device::Carriage(carriage) = device else { return };
+        let arm = &mut self.arms[carriage.0];
+        match operation {
+            Operation::Select { sensor, .. } => {
+                (arm.body, arm.sensor) = (body_with(&arm.body, sensor), Some(sensor.clone()));
+            }
+            _ => arm.last_motion = Some(origin.clone()),
+        }
+        if let Some((table, by)) = turn_of(device, operation) {
+            self.put(Device::Table(table), Place::Angle(self.tables[table].angle + by));
+        }
+    }
+
+    /// What the interpreter is told of an operation that was completed.
+    pub(crate) fn reply(&mut self, device: Device, operation: &Operation, outcome: Outcome) -> Reply {
+        match (device, outcome) {
+            (_, Outcome::Contact { contacts, .. }) if matches!(operation, Operation::Touch(..)) => {
+                Reply::Hit(contacts[0])
+            }
+            (_, Outcome::Contact { contacts, .. }) => Reply::Hits(contacts),
+            (Device::Carriage(carriage), Outcome::Mounted { radius }) => {
+                let body = &mut self.arms[carriage.0].body;
+                body.tip_radius = radius.unwrap_or(body.tip_radius);
+                Reply::Sensor { radius: body.tip_radius }
+            }
+            (Device::Carriage(carriage), _) => Reply::At(self.arms[carriage.0].position),
+            (Device::Table(_), _) => Reply::Done,
+        }
+    }
+
+    /// A carriage's body once an operation has ended.
+    pub(crate) fn body_after(&self, carriage: CarriageId, operation: &Operation) -> Body {
+        let body = &self.arms[carriage.0].body;
+        if let Operation::Select { sensor, .. } = operation { body_with(body, sensor) } else { *body }
+    }
+
+    /// At the end of a program: a label in the part file that nothing touched is probably misspelt.
+    pub(crate) fn warn_of_untouched(&mut self) {
+        if !self.untouched.is_empty() {
+            let labels = Vec::from_iter(std::mem::take(&mut self.untouched)).join(", ");
+            let message = format!("the part file changes {labels}, but the program touches nothing so labelled");
+            self.warnings.push(Diagnostic::warning(Code::Input, message));
+        }
+    }
+
+    /// The warnings since the last call.
+    pub(crate) fn take_warnings(&mut self) -> impl Iterator<Item = Diagnostic> {
+        self.warnings.drain(..)
+    }
+
+    pub(crate) fn warn(&mut self, code: Code, origin: &Origin, message: String) {
+        if self.warned.insert(origin.clone()) {
+            self.warnings.push(Diagnostic::warning(code, message).at(&*origin.file, origin.line));
+        }
+    }
+
+    fn place_zones(&mut self) {
+        for zone in &mut self.zones {
+            if let Some((table, shape)) = &zone.rides {
+                zone.solid = Arc::new(shape.placed(&self.tables.pose(*table)));
+            }
+        }
+    }
+}
+
+fn body_with(body: &Body, sensor: &Sensor) -> Body {
+    Body { tip_radius: sensor.radius, offset: sensor.offset, ..*body }
+}
+
+/// Labels are upper case in programs and results, however a file writes them.
+pub(crate) fn upper(name: &str) -> Name {
+    name.to_uppercase().into()
+}
+
+/// An error on a line of the program.
+pub(crate) fn error_at(code: Code, origin: &Origin, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::error(code, message).at(&*origin.file, origin.line)
+}
+
+/// A position as messages show it.
+pub(crate) fn show(point: Point) -> String {
+    let [x, y, z] = [point.x, point.y, point.z].map(|value| (value * 1000.0).round() / 1000.0 + 0.0);
+    format!("({x}, {y}, {z})")
+}

@@ -1,0 +1,134 @@
+//! Rotary tables, alone or in a cascade, and the placement that they give to what rides on them.
+
+use tandem_interp::TableId;
+use tandem_motion::{Axis, Point, Pose, Solid, Vector};
+use tandem_record::Name;
+
+use super::upper;
+use crate::files::{Part, PartPose, TableConfig, TableError};
+
+/// How far a `ROTDEF` may lie from the cell file's axis, as calibration would move it, before it is worth a warning.
+const AXIS_AGREEMENT: f64 = 1.0;
+
+pub(crate) struct Table {
+    pub(crate) name: Name,
+    pub(crate) angle: f64,
+    config: TableConfig,
+    /// The program's axis, with every table at 0.
+    defined: Axis,
+    error: TableError,
+    base: Option<TableId>,
+}
+
+impl Table {
+    /// The axis that loads and zones turn about: the cell file's, where it gives one.
+    fn axis(&self) -> Axis {
+        Axis {
+            point: self.config.center.map_or(self.defined.point, Point::from),
+            direction: self.config.axis.map_or(self.defined.direction, |axis| Vector::from(axis).normalize()),
+        }
+    }
+
+    /// The same line, in the sense that the program's angles have.
+    fn turning_axis(&self) -> Axis {
+        let axis = self.axis();
+        Axis { direction: axis.direction * axis.direction.dot(&self.defined.direction).signum(), ..axis }
+    }
+
+    fn real_axis(&self) -> Axis {
+        let tilt = PartPose { rotate: self.error.rotate, shift: [0.0; 3] }.isometry();
+        Axis { point: self.defined.point + Vector::from(self.error.shift), direction: tilt * self.defined.direction }
+    }
+}
+
+/// The cell's tables, by [`TableId`].
+pub(crate) struct Tables {
+    tables: Vec<Table>,
+    /// The placement of the part if the axes were as defined, and as they are in the simulator.
+    pub(crate) part_poses: (Pose, Pose),
+}
+
+impl Tables {
+    pub(super) fn new(configs: &[TableConfig], part: Option<&Part>) -> Self {
+        let table = |config: &TableConfig| {
+            let mut errors = part.into_iter().flat_map(|part| &part.tables);
+            let error = errors.find(|(name, _)| name.eq_ignore_ascii_case(&config.name)).map(|(_, error)| *error);
+            let unknown = Axis { point: Point::origin(), direction: Vector::z() };
+            let (name, config) = (upper(&config.name), config.clone());
+            let table =
+                Table { name, angle: 0.0, config, defined: unknown, error: error.unwrap_or_default(), base: None };
+            Table { defined: table.axis(), ..table }
+        };
+        Self { tables: configs.iter().map(table).collect(), part_poses: Default::default() }
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Table> {
+        self.tables.iter()
+    }
+
+    pub(crate) fn ids(&self) -> impl Iterator<Item = TableId> + use<> {
+        (0..self.tables.len()).map(TableId)
+    }
+
+    /// Takes a `ROTDEF`, and says whether it agrees with the cell file.
+    pub(super) fn define(&mut self, id: TableId, axis: Axis, base: Option<TableId>) -> bool {
+        let base = base.filter(|&base| !self.carries(id, base));
+        let table = &mut self.tables[id.0];
+        (table.defined, table.base) = (axis, base);
+        let own = table.axis();
+        let off_axis = |point: Point| (point - own.point).cross(&own.direction).norm();
+        off_axis(axis.point).max(off_axis(axis.point + axis.direction * 100.0)) <= AXIS_AGREEMENT
+    }
+
+    pub(super) fn turn_to(&mut self, id: TableId, angle: f64) {
+        self.tables[id.0].angle = angle;
+        // The part rides the last table of the cascade.
+        let last = self.ids().filter(|&other| self.carries(id, other)).max_by_key(|&other| self.chain(other).count());
+        let last = last.unwrap_or(id);
+        self.part_poses = (self.compose(last, |table| table.defined), self.compose(last, Table::real_axis));
+    }
+
+    /// Whether turning `id` moves `other`. A table moves itself.
+    pub(super) fn carries(&self, id: TableId, other: TableId) -> bool {
+        self.chain(other).any(|below| below == id)
+    }
+
+    /// The placement of what rides on a table.
+    pub(super) fn pose(&self, id: TableId) -> Pose {
+        self.compose(id, Table::turning_axis)
+    }
+
+    /// A table's axis where it is now.
+    pub(super) fn axis(&self, id: TableId) -> Axis {
+        self[id].turning_axis().placed(&self.pose(id))
+    }
+
+    /// The same for the simulator's misplaced axis.
+    pub(super) fn real_axis(&self, id: TableId) -> Axis {
+        self[id].real_axis().placed(&self.compose(id, Table::real_axis))
+    }
+
+    /// The cylinder that holds a table's load, where it is now.
+    pub(super) fn load(&self, id: TableId) -> Option<Solid> {
+        let (config, axis) = (&self[id].config, self[id].axis().placed(&self.pose(id)));
+        (config.load_radius > 0.0)
+            .then(|| Solid::cylinder(axis.point, axis.direction * config.load_height, config.load_radius))
+    }
+
+    /// A table, the one that it rides on, and so on down.
+    fn chain(&self, id: TableId) -> impl Iterator<Item = TableId> {
+        std::iter::successors(Some(id), |&id| self[id].base)
+    }
+
+    fn compose(&self, id: TableId, axis: impl Fn(&Table) -> Axis) -> Pose {
+        self.chain(id).fold(Pose::identity(), |above, id| axis(&self[id]).turn(self[id].angle) * above)
+    }
+}
+
+impl std::ops::Index<TableId> for Tables {
+    type Output = Table;
+
+    fn index(&self, id: TableId) -> &Table {
+        &self.tables[id.0]
+    }
+}

@@ -1,0 +1,186 @@
+//! Running a program with no clock and no waiting: each section to its end, in text order.
+//!
+//! Carriages share no data within a phase, so each does here just what it does under any `CRMODE`.
+
+use std::sync::Arc;
+
+use tandem_dmis::Program;
+use tandem_interp::{
+    CarriageId, Command, Host, HostError, Interpreter, Lane, Mishap, Order, Origin, Recovery, Reply, Setup, Step,
+};
+use tandem_record::{Code, Diagnostic, Event, PromptKind};
+
+use crate::driver::{Device, Failure, Operation, Outcome};
+use crate::files::Part;
+use crate::layout::{Layout, Resolved, error_at, upper};
+
+/// Stands in for the devices, and may take notes.
+pub(crate) trait Cast {
+    /// How an operation ends. The layout is as it is before the operation. An error stops this lane.
+    fn perform(
+        &mut self,
+        layout: &mut Layout,
+        device: Device,
+        operation: &Operation,
+        origin: &Origin,
+    ) -> Result<Outcome, Stop>;
+
+    /// A command that needs no device.
+    fn hear(&mut self, _layout: &Layout, _order: &Order) {}
+
+    /// A statement begins. Only called if the rehearsal is `stepping`.
+    fn statement(&mut self, _origin: Origin) {}
+
+    /// The interpreter has warned of something.
+    fn remark(&mut self, _diagnostic: Diagnostic) {}
+
+    /// Whether to skip the feature and go on after a fault.
+    fn skips(&mut self, _layout: &Layout, _carriage: CarriageId, _fault: &Diagnostic) -> bool {
+        false
+    }
+}
+
+/// Why a lane stopped early. The other sections of its phase still run.
+pub(crate) enum Stop {
+    /// The program has a fault.
+    Fault(Box<Diagnostic>),
+    /// It asks a question that has no answer.
+    Question(Box<Diagnostic>),
+    /// The cast has nothing more to give.
+    Exhausted,
+}
+
+/// Rehearses a program. It runs no external command, and its results are dropped.
+pub(crate) fn rehearse(
+    program: &Arc<Program>,
+    setup: &Setup,
+    layout: Layout,
+    stepping: bool,
+    cast: &mut impl Cast,
+) -> Result<(), Stop> {
+    let mut setup = Setup { host: Arc::new(Inert(setup.host.clone())), ..setup.clone() };
+    layout.describe(&mut setup);
+    let mut interpreter = Interpreter::new(program.clone(), setup);
+    interpreter.set_stepping(stepping);
+    Rehearsal { interpreter, layout, cast, carriage: CarriageId(0) }.run(Lane::Common)
+}
+
+struct Rehearsal<'a, C> {
+    interpreter: Interpreter,
+    layout: Layout,
+    cast: &'a mut C,
+    /// The carriage of the latest command.
+    carriage: CarriageId,
+}
+
+impl<C: Cast> Rehearsal<'_, C> {
+    /// Runs a lane to the end of its section, or of the program.
+    fn run(&mut self, lane: Lane) -> Result<(), Stop> {
+        loop {
+            let step = self.interpreter.next(lane);
+            let warnings = self.interpreter.events().filter_map(|event| match event {
+                Event::Diagnostic(diagnostic) => Some(*diagnostic),
+                _ => None,
+            });
+            warnings.chain(self.layout.take_warnings()).for_each(|warning| self.cast.remark(warning));
+            match step {
+                Step::Finished => return Ok(()),
+                Step::Statement(origin) => self.cast.statement(origin),
+                Step::Fault(fault) if self.cast.skips(&self.layout, self.carriage, &fault) => {
+                    self.interpreter.recover(lane, Recovery::Skip);
+                }
+                Step::Fault(fault) => return Err(Stop::Fault(fault)),
+                Step::Command(order) => {
+                    let ends_section = matches!(order.command, Command::SectionEnd);
+                    let reply = self.obey(lane, order)?;
+                    self.interpreter.reply(lane, reply);
+                    if ends_section {
+                        return Ok(());
+                    }
+                }
+            }
+        }
+    }
+
+    fn obey(&mut self, lane: Lane, order: Order) -> Result<Reply, Stop> {
+        let Order { carriage, origin, command } = order;
+        self.carriage = carriage;
+        let order = match self.layout.resolve(lane, carriage, &origin, command).map_err(Stop::Fault)? {
+            Resolved::Operation(device, operation) => return self.operate(device, &operation, &origin),
+            Resolved::Done(reply) => return Ok(reply),
+            Resolved::Other(command) => Order { carriage, origin, command },
+        };
+        self.cast.hear(&self.layout, &order);
+        Ok(match order.command {
+            Command::Phase { sections, .. } => {
+                self.run_phase(sections.iter().map(|section| Lane::Carriage(section.carriage)).collect())?;
+                Reply::Done
+            }
+            Command::Compute(work) => Reply::Computed(work.0()),
+            Command::ReadTemperatures => {
+                let names = self.layout.config.thermometer_names(true).into_iter();
+                Reply::Temperatures(names.map(|name| (upper(name), Part::REFERENCE_TEMPERATURE)).collect())
+            }
+            Command::Ask(prompt) if prompt.kind == PromptKind::Confirm => Reply::Answer(String::new()),
+            Command::Ask(prompt) => {
+                let fault =
+                    error_at(Code::Input, &order.origin, format!("\"{}\" needs its answer beforehand", prompt.text));
+                return Err(Stop::Question(
+                    fault.with_help(format!("give it as `--set {}=VALUE`", prompt.name)).into(),
+                ));
+            }
+            _ => Reply::Done,
+        })
+    }
+
+    fn run_phase(&mut self, sections: Vec<Lane>) -> Result<(), Stop> {
+        let (mut stopped, mut first_stop) = (vec![], None);
+        for (place, &lane) in sections.iter().enumerate() {
+            if stopped.contains(&lane) {
+                continue;
+            }
+            // After its last section a lane has one more step, with which it finishes.
+            let is_last = !sections[place + 1..].contains(&lane);
+            if let Err(stop) = self.run(lane).and_then(|()| if is_last { self.run(lane) } else { Ok(()) }) {
+                stopped.push(lane);
+                first_stop.get_or_insert(stop);
+            }
+        }
+        first_stop.map_or(Ok(()), Err)
+    }
+
+    fn operate(&mut self, device: Device, operation: &Operation, origin: &Origin) -> Result<Reply, Stop> {
+        let outcome = self.cast.perform(&mut self.layout, device, operation, origin)?;
+        self.layout.commit(device, operation, origin);
+        match outcome {
+            Outcome::Failed { failure: Failure::NoTouch, .. } => Ok(Reply::Failed(Mishap::NoTouch)),
+            Outcome::Failed { .. } => Err(Stop::Exhausted),
+            outcome => Ok(self.layout.reply(device, operation, outcome)),
+        }
+    }
+}
+
+/// A host whose commands all succeed without being run.
+struct Inert(Arc<dyn Host>);
+
+impl Host for Inert {
+    fn read(&self, path: &str) -> Result<Vec<u8>, HostError> {
+        self.0.read(path)
+    }
+
+    fn earlier_files(&self) -> Vec<String> {
+        self.0.earlier_files()
+    }
+
+    fn read_earlier(&self, name: &str) -> Result<Vec<u8>, HostError> {
+        self.0.read_earlier(name)
+    }
+
+    fn run(&self, _command: &str, _arguments: &[String], _wait: bool) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn now(&self) -> jiff::civil::DateTime {
+        self.0.now()
+    }
+}

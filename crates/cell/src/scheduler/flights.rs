@@ -1,0 +1,294 @@
+//! Operations under way: their reports, their place in time, and cutting them short.
+
+use tandem_interp::{Mishap, Reply};
+use tandem_motion::path_length;
+use tandem_record::{Code, Diagnostic, Event, Severity, Span, SpanKind};
+
+use super::track::{Claim, Flight, Sync, Task, Wait};
+use super::{Effect, Fallible, Report, Scheduler};
+use crate::course::{self, Leg};
+use crate::driver::{Device, Failure, Operation, Outcome, Place};
+use crate::layout::{error_at, turn_of};
+
+/// How far apart in time the real contacts of one `SYNC` round have been.
+#[derive(Default)]
+pub(super) struct Skew {
+    first_contact: Option<f64>,
+    largest: Option<f64>,
+}
+
+impl Skew {
+    pub(super) fn begin_round(&mut self) {
+        self.first_contact = None;
+    }
+
+    fn record(&mut self, contact: f64) {
+        match self.first_contact {
+            Some(first) => self.largest = Some((contact - first).abs().max(self.largest.unwrap_or(0.0))),
+            None => self.first_contact = Some(contact),
+        }
+    }
+
+    pub(super) fn summary(&self) -> Option<Diagnostic> {
+        let message = format!("touches under SYNC made contact at most {:.1} ms apart", self.largest? * 1000.0);
+        Some(Diagnostic::new(Severity::Note, Code::Machine, message))
+    }
+}
+
+impl Flight {
+    /// How long after its start a simulated touch under `SYNC` makes contact.
+    fn lead(&self) -> Option<f64> {
+        let legs = &self.report.as_ref().filter(|_| self.task.sync == Sync::Released)?.legs;
+        Some(course::duration(&legs[..course::legs_before_contact(legs)?]))
+    }
+
+    /// The place in its report of the leg that a simulated flight is on, and how long it has been on it.
+    pub(super) fn leg_at(&self, time: f64) -> Option<(usize, &Leg, f64)> {
+        let (legs, mut elapsed) = (&self.report.as_ref()?.legs, (time - self.start).max(0.0));
+        for (place, leg) in legs.iter().enumerate() {
+            if elapsed < leg.duration || place + 1 == legs.len() {
+                return Some((place, leg, elapsed.min(leg.duration)));
+            }
+            elapsed -= leg.duration;
+        }
+        None
+    }
+
+    /// Whether a simulated flight is only travelling: on a move, or on its way to an approach point.
+    fn is_travelling(&self, time: f64) -> bool {
+        let approach = self.task.operation.stations().map(|stations| Place::Tip(stations.approach));
+        let approaches = |(place, leg, _): (usize, &Leg, f64)| place == 0 && Some(leg.to) == approach;
+        self.task.is_travel() || self.leg_at(time).is_some_and(approaches)
+    }
+}
+
+impl Scheduler {
+    /// Takes a device's report on its oldest operation.
+    pub(crate) fn report(&mut self, mut report: Report) {
+        let track = report.ticket.0;
+        let Some(flight) = self.tracks[track].flights.front() else { return };
+        let (real, start) = (self.is_real(flight.task.device), flight.start);
+        if real {
+            // A controller says only when it has finished, and perhaps when it made contact.
+            let contact = report.contact_age.map(|age| (self.now - age).max(start));
+            let (split, contact) = course::legs_before_contact(&report.legs).zip(contact).unwrap_or((0, start));
+            course::stretch(&mut report.legs[..split], contact - start);
+            course::stretch(&mut report.legs[split..], self.now - contact);
+        }
+        self.tracks[track].flights[0].report = Some(report);
+        if real {
+            self.land(track);
+            self.consult_watch();
+            return self.settle();
+        }
+        self.outstanding -= 1;
+        if self.outstanding == 0 {
+            self.time_launches();
+            if self.is_ending() || self.is_paused() {
+                self.halt_moves();
+                self.settle();
+            }
+        }
+    }
+
+    /// Gives the simulated flights their times. Under `SYNC` each starts so that all make contact together.
+    fn time_launches(&mut self) {
+        let lead = |track: &usize| self.tracks[*track].flights.front()?.lead();
+        let longest = self.launched.iter().filter_map(lead).fold(0.0, f64::max);
+        for track in self.launched.drain(..) {
+            if let Some(flight) = self.tracks[track].flights.front_mut() {
+                flight.start += flight.lead().map_or(0.0, |lead| longest - lead);
+                let legs = flight.report.iter().flat_map(|report| &report.legs);
+                self.due[track] = legs.fold(flight.start, |time, leg| time + leg.duration);
+            }
+        }
+    }
+
+    /// The track's oldest flight, or its delay, has ended.
+    pub(super) fn land(&mut self, track: usize) {
+        self.wake(track);
+        let Some(mut flight) = self.tracks[track].flights.pop_front() else { return };
+        let Some(mut report) = flight.report.take() else { return };
+        let contact = self.record_flight(track, &flight, &report.legs);
+        if flight.task.sync == Sync::Released && self.is_real(flight.task.device) {
+            self.skew.record(contact);
+        }
+        self.hits += report.hits.len() as u64;
+        for hit in report.hits.drain(..) {
+            self.emit(Event::Hit(tandem_record::Hit { line: flight.task.origin.line, time: contact, ..hit }));
+        }
+        self.come_to(track, &flight.task, report.place);
+        if let Err(fault) = self.conclude(track, flight.task, report) {
+            self.fail(*fault);
+        }
+        let own = &mut self.tracks[track];
+        match own.flights.front_mut() {
+            Some(next) => (next.launched, next.start) = (self.now, self.now),
+            None => own.halting = None,
+        }
+    }
+
+    /// Puts a flight's legs on the timeline, and returns the time of its contact.
+    fn record_flight(&mut self, track: usize, flight: &Flight, legs: &[Leg]) -> f64 {
+        let Task { device, origin, operation, .. } = &flight.task;
+        if flight.start > flight.launched {
+            let times = (flight.launched, flight.start.min(self.now));
+            self.record_wait(track, origin, times, flight.from, Wait::Rendezvous.reason(&self.layout));
+        }
+        let (mut start, mut contact) = (flight.start, flight.start);
+        for leg in legs {
+            let (from, to, end) = (leg.from.recorded(), leg.to.recorded(), start + leg.duration);
+            let name = self.layout.name_of(*device).clone();
+            let span = Span { device: name, kind: leg.kind, line: origin.line, start, end, from, to, reason: None };
+            match (leg.kind, turn_of(*device, operation)) {
+                (SpanKind::Scan, Some((table, by))) => {
+                    let table = &self.layout.tables[table];
+                    let [from, to] = [table.angle - by, table.angle].map(|angle| Place::Angle(angle).recorded());
+                    let turn = Span { device: table.name.clone(), kind: SpanKind::Rotate, from, to, ..span.clone() };
+                    self.emit(Event::Span(turn));
+                    contact = start;
+                }
+                (SpanKind::Scan, None) => contact = start,
+                (SpanKind::Touch, _) => contact = end,
+                _ => {}
+            }
+            self.emit(Event::Span(span));
+            start = end;
+        }
+        contact
+    }
+
+    /// A task is over, and has left its device at `place`.
+    fn come_to(&mut self, track: usize, task: &Task, place: Place) {
+        if self.tracks[track].flights.is_empty() && self.layout.place_of(task.device) != place {
+            self.layout.put(task.device, place);
+        }
+        if let (Device::Carriage(carriage), &Claim::Reserved(count)) = (task.device, &task.claim) {
+            self.free_space(carriage, count, place.tip());
+        }
+        if let Some((table, _)) = turn_of(task.device, &task.operation) {
+            self.turning = None;
+            self.effects.push(Effect::Put(Device::Table(table), self.layout.place_of(Device::Table(table))));
+        }
+        if self.layout.tables.iter().next().is_some() {
+            self.wake_waiting(|wait| matches!(wait, Wait::Standstill));
+        }
+    }
+
+    /// Tells the interpreter how a task went, if it waits for that.
+    fn conclude(&mut self, track: usize, task: Task, report: Report) -> Fallible<()> {
+        if let Some((_, probing)) = task.operation.probe() {
+            self.replay.note_touch(self.tracks[track].carriage, probing.number);
+        }
+        if let Outcome::Failed { failure, .. } = report.outcome {
+            if let Some(mishap) = self.mishap(track, task, failure)? {
+                self.reply(track, Reply::Failed(mishap));
+            }
+            return Ok(());
+        }
+        let reply = self.layout.reply(task.device, &task.operation, report.outcome);
+        if let Some((marker, partners)) = &task.reaches {
+            self.reach_marker(self.tracks[track].carriage, *marker, partners);
+        }
+        if task.answers {
+            self.reply(track, reply);
+        }
+        self.end_return();
+        Ok(())
+    }
+
+    /// What the program is to hear of a failure. A task that the scheduler itself stopped goes back to the backlog.
+    fn mishap(&mut self, track: usize, task: Task, failure: Failure) -> Fallible<Option<Mishap>> {
+        if let (Failure::NoTouch | Failure::IllegalTouch, Device::Carriage(_)) = (&failure, task.device)
+            && let Some((table, by)) = turn_of(task.device, &task.operation)
+        {
+            // A scan that never began has not turned its table.
+            let place = Place::Angle(self.layout.tables[table].angle - by);
+            self.layout.put(Device::Table(table), place);
+            self.effects.push(Effect::Put(Device::Table(table), place));
+        }
+        let name = self.layout.name_of(task.device);
+        let fault = match (failure, self.tracks[track].halting) {
+            (Failure::NoTouch, _) if task.answers => return Ok(Some(Mishap::NoTouch)),
+            (Failure::IllegalTouch, _) if task.answers => return Ok(Some(Mishap::IllegalTouch)),
+            (Failure::Stopped, _) if self.is_ending() => return Ok(None),
+            (Failure::Stopped, Some(place)) => {
+                self.tracks[track].halting = Some(place + 1);
+                self.put_back(track, place, task);
+                return Ok(None);
+            }
+            (Failure::Stopped, None) => {
+                error_at(Code::Machine, &task.origin, format!("{name} stopped before it got there"))
+            }
+            (Failure::NoTouch | Failure::IllegalTouch, _) => {
+                error_at(Code::Machine, &task.origin, format!("the sensor of {name} triggered during a move"))
+            }
+            (Failure::Fault(fault), _) if fault.line.is_some() => *fault,
+            (Failure::Fault(fault), _) => fault.at(&*task.origin.file, task.origin.line),
+        };
+        if fault.code == Code::Machine {
+            self.stop_at_once(Some(fault), tandem_record::JobState::Failed);
+            return Ok(None);
+        }
+        Err(fault.into())
+    }
+
+    fn put_back(&mut self, track: usize, place: usize, task: Task) {
+        let own = &mut self.tracks[track];
+        let device = task.device;
+        own.backlog.insert(place, task);
+        own.backlog.iter_mut().for_each(|task| task.claim = Claim::Unchecked);
+        if let (Device::Carriage(carriage), true) = (device, own.flights.is_empty()) {
+            self.free_space(carriage, usize::MAX, self.layout.arms[carriage.0].position);
+        }
+    }
+
+    /// Stops every carriage that is only travelling. Touches, scans, sensor changes and table turns finish.
+    pub(super) fn halt_moves(&mut self) {
+        (0..self.tracks.len()).for_each(|track| self.halt_move(track));
+    }
+
+    pub(super) fn halt_move(&mut self, track: usize) {
+        let own = &self.tracks[track];
+        let Some(flight) = own.flights.front() else { return };
+        let device = flight.task.device;
+        if !self.is_real(device) {
+            if self.outstanding == 0 && flight.is_travelling(self.now) && self.now < self.due[track] {
+                self.cut_short(track);
+            }
+        } else if own.halting.is_none()
+            && own.flights.iter().all(|flight| matches!(flight.task.operation, Operation::Move { .. }))
+        {
+            self.tracks[track].halting = Some(0);
+            self.effects.push(Effect::Halt(device));
+        }
+    }
+
+    /// Ends a flight where it is now, and puts what is left of it back in the backlog.
+    pub(super) fn cut_short(&mut self, track: usize) {
+        let Some(mut flight) = self.tracks[track].flights.pop_front() else { return };
+        let mut legs = vec![];
+        let mut place = flight.passing.unwrap_or(flight.from);
+        if let (Some((count, leg, elapsed)), Some(report)) = (flight.leg_at(self.now), &flight.report) {
+            place = leg.place_at(elapsed);
+            legs.extend_from_slice(&report.legs[..count]);
+            let kind = if leg.kind == SpanKind::Touch { SpanKind::Move } else { leg.kind };
+            legs.extend((elapsed > 0.0).then(|| Leg { kind, to: place, duration: elapsed, ..leg.clone() }));
+            if let (Operation::Follow { path, rate }, Some(whole)) = (&flight.task.operation, &leg.path) {
+                let gone = leg.distance_at(elapsed);
+                let mut walked = 0.0;
+                let passed = whole.windows(2).take_while(|pair| {
+                    walked += path_length(pair);
+                    walked < gone
+                });
+                flight.task.operation = Operation::Follow { path: path[passed.count()..].into(), rate: *rate };
+            }
+        }
+        self.record_flight(track, &flight, &legs);
+        self.due[track] = f64::INFINITY;
+        self.layout.put(flight.task.device, place);
+        self.effects.push(Effect::Put(flight.task.device, place));
+        self.put_back(track, 0, flight.task);
+        self.wake(track);
+    }
+}

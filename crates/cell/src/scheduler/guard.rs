@@ -1,0 +1,71 @@
+//! Swept-volume reservation: no carriage moves until the space that it will sweep is its own.
+
+use std::collections::VecDeque;
+
+use tandem_interp::CarriageId;
+use tandem_motion::{Bounds, Sweep};
+
+use crate::layout::Layout;
+
+/// The space that each carriage holds.
+pub(super) struct Guard {
+    clearance: f64,
+    /// Empty in a cell without bodies.
+    claims: Vec<Claims>,
+    /// A box around each carriage's claims, kept apart from them so that the usual look at all is a short one.
+    bounds: Vec<Bounds>,
+}
+
+struct Claims {
+    rest: Sweep,
+    /// In the order in which they will be swept.
+    reserved: VecDeque<Sweep>,
+}
+
+impl Claims {
+    fn iter(&self) -> impl Iterator<Item = &Sweep> {
+        std::iter::once(&self.rest).chain(&self.reserved)
+    }
+}
+
+impl Guard {
+    pub(super) fn new(layout: &Layout) -> Self {
+        let rests = layout.carriages().filter(|_| layout.guarded).map(|carriage| layout.at_rest(carriage));
+        let claims: Vec<_> = rests.map(|rest| Claims { rest, reserved: VecDeque::new() }).collect();
+        let bounds = claims.iter().map(|claims| *claims.rest.bounds()).collect();
+        Self { clearance: layout.config.clearance, claims, bounds }
+    }
+
+    /// Reserves the sweeps for a carriage, or names the first other carriage that holds some of that space.
+    pub(super) fn reserve(&mut self, carriage: CarriageId, sweeps: &[Sweep]) -> Result<(), CarriageId> {
+        if sweeps.is_empty() {
+            return Ok(());
+        }
+        let wanted = around(sweeps);
+        for (other, bounds) in self.bounds.iter().enumerate() {
+            let is_clear = |held: &Sweep| sweeps.iter().all(|sweep| sweep.is_clear_of(held, self.clearance));
+            if other != carriage.0
+                && !wanted.is_apart(bounds, self.clearance)
+                && !self.claims[other].iter().all(is_clear)
+            {
+                return Err(CarriageId(other));
+            }
+        }
+        self.claims[carriage.0].reserved.extend(sweeps);
+        self.bounds[carriage.0] = self.bounds[carriage.0].union(&wanted);
+        Ok(())
+    }
+
+    /// The carriage has passed through the oldest `count` of its sweeps, and is now at `rest`.
+    pub(super) fn release(&mut self, carriage: CarriageId, count: usize, rest: Sweep) {
+        if let Some(claims) = self.claims.get_mut(carriage.0) {
+            claims.rest = rest;
+            claims.reserved.drain(..count.min(claims.reserved.len()));
+            self.bounds[carriage.0] = around(claims.iter());
+        }
+    }
+}
+
+fn around<'a>(sweeps: impl IntoIterator<Item = &'a Sweep>) -> Bounds {
+    sweeps.into_iter().fold(Bounds::EMPTY, |all, sweep| all.union(sweep.bounds()))
+}

@@ -1,0 +1,4 @@
+//! Whole jobs, from DMIS text through the actors to their events.
+
+mod modes;
+mod rig;
