@@ -23,6 +23,7 @@ mod probing;
 mod scanning;
 mod sensors;
 mod setup;
+mod tolerances;
 
 pub use command::*;
 pub use extension::{Extension, Routine};

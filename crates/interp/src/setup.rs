@@ -80,12 +80,14 @@ pub struct CarriageSetup {
     pub name: Name,
     /// The sensors that the cell file gives it, for programs that recall one they do not define.
     pub sensors: Vec<Sensor>,
+    /// The standard deviation of one hit, as the cell file states it, for measurement uncertainty.
+    pub probing_error: Option<f64>,
 }
 
 impl CarriageSetup {
     /// A carriage with no sensors of its own.
     pub fn named(name: impl Into<Name>) -> Self {
-        Self { name: name.into(), sensors: vec![] }
+        Self { name: name.into(), sensors: vec![], probing_error: None }
     }
 }
 

@@ -68,7 +68,7 @@ impl Element {
     }
 
     /// Mutually square unit vectors that span the ways of leaving the element.
-    pub(crate) fn normals(&self) -> Vec<Vector> {
+    pub fn normals(&self) -> Vec<Vector> {
         match *self {
             Self::Point(_) => vec![Vector::x(), Vector::y(), Vector::z()],
             Self::Line(_, axis) => square_to(axis).to_vec(),

@@ -180,6 +180,7 @@ impl Context {
     }
 
     pub(crate) fn write_text(&self, line: String) {
+        let Some(line) = self.modal.tolerancing.hold_back(line) else { return };
         self.job.count_output(line.len());
         self.record(Entry::Statement(line, Notation { units: self.modal.units, plane: self.modal.plane }));
     }

@@ -6,6 +6,7 @@ use tandem_dmis::{Kind, Placement};
 use super::carriages::{self, Zone};
 use super::{Context, Fault, Outcome};
 use crate::dialog::{messages, prompts};
+use crate::{frames, tolerances};
 use crate::language::{calls, flow, queries, recovery, settings, software, variables};
 use crate::output::{devices, quality, report, results};
 use crate::{construction, features, measurement, motion, scanning, sensors};
@@ -27,7 +28,10 @@ pub(super) async fn execute(cx: &mut Context, kind: &Kind) -> Outcome {
         Kind::JumpTarget(_) | Kind::Endif | Kind::Endsel | Kind::Case(_) | Kind::Dftcas => Ok(()),
         Kind::Dmismd(_) | Kind::Psthru(_) | Kind::Dmis(_) => cx.echo(),
         Kind::Filnam { .. } => report::name_file(cx),
-        Kind::Endfil => calls::end_unit(cx).await,
+        Kind::Endfil => {
+ tolerances::require_ended(cx)?;
+ calls::end_unit(cx).await
+}
         Kind::If(condition) => flow::branch(cx, condition),
         Kind::Else | Kind::Endcas => flow::leave_branch(cx),
         Kind::Select(value) => flow::select(cx, value),
@@ -68,9 +72,8 @@ pub(super) async fn execute(cx: &mut Context, kind: &Kind) -> Outcome {
         }
         Kind::Const(statement) => match &**statement {
             Const::Feature { shape, label, method } => construction::construct(cx, *shape, label, method).await,
-            Const::SoftGauge { .. } | Const::SoftPart { .. } => {
-                Err(Fault::unsupported("Tandem does not execute soft gauges"))
-            }
+            Const::SoftGauge { label, features } => tolerances::soft_gauge(cx, label, features),
+            Const::SoftPart { label, features } => tolerances::soft_part(cx, label, features),
         },
         Kind::Xtract { feature, from } => construction::xtract(cx, feature, from).await,
         Kind::Meas(meas) => measurement::meas(cx, meas),
@@ -83,8 +86,28 @@ pub(super) async fn execute(cx: &mut Context, kind: &Kind) -> Outcome {
         Kind::Tecomp(tecomp) => measurement::tecomp(cx, tecomp).await,
 
         // Coordinate systems
+        Kind::Datdef(statement) => frames::datdef(cx, statement),
+        Kind::Dattrgdef { features, target } => frames::dattrgdef(cx, features, target),
+        Kind::Datset(statement) => frames::datset(cx, statement),
+        Kind::Rotate(statement) => frames::rotate(cx, statement),
+        Kind::Trans(statement) => frames::trans(cx, statement),
+        Kind::Locate(statement) => frames::locate(cx, statement),
+        Kind::Matdef(statement) => frames::matdef(cx, statement),
+        Kind::Iterat(statement) => frames::iterat(cx, statement),
+        Kind::Equate(statement) => frames::equate(cx, statement),
+        Kind::Save(statement) => frames::save(cx, statement),
+        Kind::Recall(statement) => frames::recall(cx, statement),
+        Kind::Delete(statement) => frames::delete(cx, statement),
 
         // Tolerances
+        Kind::Tol(statement) => tolerances::define(cx, statement),
+        Kind::Bound { subject, planes } => tolerances::bound(cx, subject, planes),
+        Kind::Eval(eval) => results::eval(cx, eval).await,
+        Kind::Simreqt { label, .. } => tolerances::begin(cx, label),
+        Kind::Endsimreqt => tolerances::end(cx).await,
+        Kind::Uncertalg(statement) => tolerances::define_algorithm(cx, statement),
+        Kind::Cnfrmrul(statement) => tolerances::define_rule(cx, statement),
+        Kind::Uncertset(statement) => tolerances::uncertset(cx, statement),
 
         // Reports and quality information
         Kind::Output(output) => results::output(cx, output).await,

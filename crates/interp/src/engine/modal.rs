@@ -3,6 +3,7 @@
 use tandem_dmis::statement::{Mode, StackItem};
 
 use crate::command::CarriageMode;
+use crate::tolerances::Tolerancing;
 use crate::frames::ActiveFrames;
 use crate::language::{ErrorHandling, Units, WorkPlane};
 use crate::measurement::Probing;
@@ -19,6 +20,7 @@ pub(crate) struct Modal {
     pub(crate) hold: Hold,
     pub(crate) probing: Probing,
     pub(crate) frames: ActiveFrames,
+    pub(crate) tolerancing: Tolerancing,
 }
 
 impl Default for Modal {
@@ -33,6 +35,7 @@ impl Default for Modal {
             hold: Hold::default(),
             probing: Probing::default(),
             frames: ActiveFrames::default(),
+            tolerancing: Tolerancing::default(),
         }
     }
 }

@@ -9,6 +9,7 @@ use tandem_dmis::{Label, LabelKind};
 use tandem_metrology::Frame;
 use tandem_record::Name;
 
+use super::iterate::Iteration;
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome, Sharing};
 use crate::features::saved::isometry;
 use crate::output::Line;
@@ -54,6 +55,7 @@ pub(crate) struct ActiveFrames {
     pub(super) frames: Frames,
     /// `None` until the program has made one.
     pub label: Option<Name>,
+    pub(super) iteration: Option<Iteration>,
 }
 
 impl ActiveFrames {
@@ -89,7 +91,7 @@ impl Context {
     }
 
     /// Makes `frames` the active coordinate system, under `name`, and writes how the present statement got there.
-    pub(super) fn activate(&mut self, name: &Name, frames: Frames) -> Outcome {
+    pub(super) fn activate(&mut self, name: &Name, frames: Frames) -> Outcome<Line> {
         let frames = frames.renormalized();
         let major = self.job.kind(self.thread.at).major().word();
         let change = frames.actual.inverse() * self.frames().actual;
@@ -98,15 +100,16 @@ impl Context {
         }
         let line = with_matrix(Line::labelled("DA", name, major), &change);
         self.write(&line);
-        self.define(name, System { frames, line })?;
         self.set_modal(|modal| (modal.frames.frames, modal.frames.label) = (frames, Some(name.clone())));
-        Ok(())
+        Ok(line)
     }
 
     /// Ends a statement that makes `D(label)`, which lies at `change` in the active coordinate system.
     pub(super) fn establish(&mut self, label: &Label, change: Frames) -> Outcome {
         self.define_as_written(label)?;
-        self.activate(&self.name(label)?, self.frames() * change)
+        let name = self.name(label)?;
+        let line = self.activate(&name, self.frames() * change)?;
+        self.define(&name, System { frames: self.frames(), line })
     }
 
     /// The motion that the twelve numbers of a `TRMATX` stand for.
@@ -123,6 +126,13 @@ impl Context {
         let rotation = UnitQuaternion::from_rotation_matrix(&Rotation3::from_matrix_unchecked(axes));
         Ok(Frame::from_parts(self.offset(&matrix.d)?.into(), rotation))
     }
+}
+
+/// From the active coordinate system to the machine's, with lengths in the program's unit, for `VMCS` and `VPCS`.
+pub(crate) fn active_to_machine(cx: &Context) -> Frame {
+    let mut frame = cx.modal.probing.tables.mount.actual * cx.frames().actual;
+    frame.translation.vector /= cx.modal.units.millimetres();
+    frame
 }
 
 /// Where `D()` or `DA()` lies in part space.

@@ -1,7 +1,7 @@
 //! `OBTAIN` and `VALUE`: a definition's parameters and the job's settings as values.
 
 use tandem_dmis::statement::{AngleUnit, HeaderField, LengthUnit, Obtain, Query, UnitsField, ValueOf};
-use tandem_dmis::{Kind, Major, Variable};
+use tandem_dmis::{Kind, LabelKind, Major, Variable};
 
 use super::Value;
 use super::variables::Type;
@@ -79,6 +79,11 @@ pub(crate) async fn value(cx: &mut Context, ValueOf { variable, query }: &ValueO
         Query::Units(UnitsField::Angle) => units.angle.word().into(),
         Query::Units(UnitsField::Temperature) => if units.fahrenheit { "TEMPF" } else { "TEMPC" }.into(),
         Query::Wkplan => cx.modal.plane.0.word().into(),
+        Query::Datset => cx.modal.frames.label.as_deref().unwrap_or("MCS").into(),
+        Query::Tolerance { label, query, tier } => crate::tolerances::value(cx, label, *query, tier.as_deref())?,
+        Query::Bound { subject, query } if matches!(subject.kind, LabelKind::T | LabelKind::Ta) => {
+            crate::tolerances::bound_value(cx, subject, query)?
+        }
         Query::Criticality(label) => report::criticality(cx, label)?.into(),
         query => crate::measurement::value(cx, query).await?,
     };

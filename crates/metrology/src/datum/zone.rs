@@ -26,7 +26,8 @@ pub struct Zone {
     pub ideal: Ideal,
     /// In the part's coordinates.
     pub points: Vec<Point>,
-    /// The least and greatest distance allowed. From a point or a line only the greatest counts.
+    /// The least and greatest distance allowed. From a point or a line only the greatest counts, and from a
+    /// surface the least may be infinite.
     pub band: [f64; 2],
     /// How much its points count in a least-squares alignment.
     pub weight: f64,
@@ -53,6 +54,11 @@ impl Zone {
         2.0 * high.max(-low)
     }
 
+    /// The distance that a best fit aims at: the middle of the band, or the only wall of one that is open.
+    fn middle(&self) -> f64 {
+        if self.band[0].is_finite() { (self.band[0] + self.band[1]) / 2.0 } else { self.band[1] }
+    }
+
     fn in_drawing(&self, motion: &Frame) -> impl Iterator<Item = Point> {
         let inverse = motion.inverse();
         self.points.iter().map(move |point| inverse * point)
@@ -60,7 +66,7 @@ impl Zone {
 
     /// Visits each signed component of each point's distance from the middle of the band.
     pub(super) fn components(&self, motion: &Frame, visit: &mut impl FnMut(f64, Twist)) {
-        let middle = (self.band[0] + self.band[1]) / 2.0;
+        let middle = self.middle();
         match &self.ideal {
             Ideal::Element(element) => {
                 let normals = element.normals();
@@ -83,10 +89,10 @@ impl Zone {
     pub(super) fn excesses(&self, motion: &Frame, visit: &mut impl FnMut(f64, Twist)) {
         const FAN: [f64; 9] = [1e-5, 1e-4, 1e-3, 0.008, 0.04, 0.15, 0.45, 1.1, 2.1];
         let Ideal::Element(element @ (Element::Point(_) | Element::Line(..))) = &self.ideal else {
-            let half = (self.band[1] - self.band[0]) / 2.0;
+            let half = self.band[1] - self.middle();
             return self.components(motion, &mut |value, probe| {
                 visit(value - half, probe);
-                visit(-value - half, Twist::default().plus(-1.0, &probe));
+if self.band[0].is_finite() { visit(-value - half, Twist::default().plus(-1.0, &probe)); }
             });
         };
         for point in self.in_drawing(motion) {

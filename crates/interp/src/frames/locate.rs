@@ -1,0 +1,212 @@
+//! `LOCATE` and `MATDEF`: best-fit alignments.
+
+use tandem_dmis::LabelKind;
+use tandem_dmis::statement::{Locate, Matdef, MatingBonus, MatingMethod, MaterialCondition, Pairing};
+use tandem_metrology::{DatumFrame, Element, Error, Frame, Freedom, Point, Zone, direction};
+use tandem_record::{Code, Name};
+
+use super::{Frames, Measured, degenerate, reduced, shifts, turns, unit};
+use crate::engine::{Context, Definition, Fault, Labelled, Outcome};
+use crate::features::{Form, Geometry};
+use crate::output::Line;
+use crate::tolerances::{self, Reference};
+
+/// Rounds of pairing and fitting. A mating's point of contact moves less in each by a factor of the misalignment.
+const ROUNDS: usize = 6;
+/// By how much a fit zone may be missed before that is more than rounding.
+const SLACK: f64 = 1e-6;
+
+/// `MA()`
+struct Mating {
+    nominal: Name,
+    actuals: Vec<Name>,
+    terms: Option<Terms>,
+    bonus: Option<(MaterialCondition, Name)>,
+    line: Line,
+}
+
+#[derive(Clone, Copy)]
+struct Terms {
+    pairing: Pairing,
+    /// Whether the band must be kept, rather than being a weight.
+    binding: bool,
+    band: [f64; 2],
+}
+
+impl Labelled for Mating {
+    const KIND: &'static str = "MA";
+}
+
+impl Definition for Mating {
+    fn statement(&self, _: &Name, _: &Context) -> Outcome<Line> {
+        Ok(self.line.clone())
+    }
+}
+
+pub(crate) fn matdef(cx: &Context, statement: &Matdef) -> Outcome {
+    if statement.nominal.kind == LabelKind::G {
+        return Err(Fault::unsupported("MATDEF with G() needs a CAD model, and Tandem reads none"));
+    }
+    let (mut terms, mut bonus) = (None, None);
+    if let Some(mating) = &statement.mating {
+        let zone = cx.length(&mating.zone)?;
+        let [a, b] = mating.upper.as_ref().map_or(Ok([-zone / 2.0, zone / 2.0]), |upper| cx.length(upper).map(|u| [zone, u]))?;
+        let binding = mating.method == MatingMethod::FitZone;
+        terms = Some(Terms { pairing: mating.pairing, binding, band: [a.min(b), a.max(b)] });
+        bonus = match &mating.bonus {
+            Some(MatingBonus::Mmc(size)) => Some((MaterialCondition::Mmc, cx.name(size)?)),
+            Some(MatingBonus::Lmc(size)) => Some((MaterialCondition::Lmc, cx.name(size)?)),
+            None => None,
+        };
+    }
+    let actuals = statement.actuals.iter().map(|label| cx.name(label)).collect::<Outcome<_>>()?;
+    let mating = Mating { nominal: cx.name(&statement.nominal)?, actuals, terms, bonus, line: cx.evaluated()? };
+    cx.define(&cx.name(&statement.label)?, mating)?;
+    cx.echo()
+}
+
+/// An actual and the nominal that it is to be brought to, which is its `drawn`.
+struct Pair {
+    feature: Measured,
+    terms: Option<Terms>,
+}
+
+impl Pair {
+    /// Whether it must be exactly at its nominal.
+    fn is_held(&self) -> bool {
+        self.terms.is_some_and(|terms| terms.band[0] == terms.band[1])
+    }
+
+    /// What ties the two together while the drawing lies at `motion`.
+    fn ties(&self, motion: &Frame) -> Result<Vec<Zone>, Error> {
+        let Some(Terms { pairing, band, .. }) = self.terms else { return self.feature.ties() };
+        let (drawn, actual) = (&self.feature.drawn, &self.feature.actual);
+        let axis = |g: &Geometry| g.as_line().map_or(Element::Line(g.point, unit(g.direction)), |(p, d)| Element::Line(p, unit(d)));
+        let is_point = |g: &Geometry| matches!(reduced(g), Ok(Element::Point(_)));
+        // A fixture's ball or pin touches with its surface.
+        let radius = |g: &Geometry| g.form.diameter().filter(|_| !g.form.is_outline()).unwrap_or(0.0) / 2.0;
+        let (here, back) = (motion * drawn.point, motion.inverse());
+        let (element, point, apart) = match pairing {
+            Pairing::PointToPoint => (Element::Point(drawn.center()), actual.center(), 0.0),
+            Pairing::PointToLine if is_point(actual) || !is_point(drawn) => (axis(drawn), actual.center(), 0.0),
+            Pairing::PointToLine => (Element::Line(drawn.point, back * unit(actual.direction)), axis(actual).nearest(&here), 0.0),
+            Pairing::PointToPlane if matches!(drawn.form, Form::Slot { .. }) => {
+                (Element::Plane(drawn.point, unit(drawn.direction.cross(&drawn.secondary))), actual.point, 0.0)
+            }
+            Pairing::PointToPlane => match reduced(actual)? {
+                plane @ Element::Plane(_, normal) => (Element::Plane(drawn.point, back * normal), plane.nearest(&here), -radius(drawn)),
+                _ => (Element::Plane(drawn.point, unit(drawn.direction)), actual.center(), radius(actual)),
+            },
+            Pairing::LineToLine => {
+                const PARALLEL: Error = Error::Degenerate("the lines of an LN2LN mating are parallel");
+                let (pin, edge) = (axis(drawn), axis(actual));
+                let point = edge.approach(&pin.transformed(motion)).ok_or(PARALLEL)?;
+                let across = direction(drawn.direction.cross(&(back * actual.direction))).ok_or(PARALLEL)?;
+                // The edge rests on the side of the pin that it is drawn on.
+                let side = across.dot(&(self.feature.numbers.point - drawn.point)).signum();
+                (Element::Plane(drawn.point, across), point, side * (radius(drawn) + radius(actual)))
+            }
+        };
+        let width = band[1] - band[0];
+        let band = if matches!(element, Element::Plane(..)) { band.map(|x| x + apart) } else { [-width / 2.0, width / 2.0] };
+        let weight = if width > 0.0 { width.recip() } else { 1.0 };
+        Ok(vec![Zone { band, weight, ..Zone::around(element, 0.0, vec![point]) }])
+    }
+
+    /// Centre to centre, for whatever freedom the true ties leave.
+    fn loose_tie(&self) -> Option<Zone> {
+        let (drawn, actual) = (self.feature.drawn.as_point()?, self.feature.actual.as_point()?);
+        Some(Zone::around(Element::Point(drawn), 0.0, vec![actual]))
+    }
+}
+
+/// Everything that a `LOCATE` names.
+#[derive(Default)]
+struct Fixture {
+    datums: Vec<Reference>,
+    pairs: Vec<Pair>,
+}
+
+impl Fixture {
+    fn add_mating(&mut self, cx: &Context, mating: &Mating) -> Outcome {
+        let drawn = Measured::named(cx, LabelKind::F, &mating.nominal)?.drawn;
+        for name in &mating.actuals {
+            let feature = Measured::named(cx, LabelKind::Fa, name)?;
+            let mut terms = mating.terms;
+            if let (Some(terms), Some((condition, size))) = (&mut terms, &mating.bonus) {
+                let half = tolerances::bonus_under(cx, &feature, *condition, size)? / 2.0;
+                terms.band = [terms.band[0] - half, terms.band[1] + half];
+            }
+            self.pairs.push(Pair { feature: Measured { drawn: drawn.clone(), ..feature }, terms });
+        }
+        Ok(())
+    }
+
+    fn ties(&self, motion: &Frame, wanted: impl Fn(&Pair) -> bool) -> Result<Vec<Zone>, Error> {
+        let ties = self.pairs.iter().filter(|pair| wanted(pair)).map(|pair| pair.ties(motion));
+        Ok(ties.collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
+    /// Datums come first, in their order; then what is held exactly; then the rest, by least squares.
+    fn align(&self, freedom: &Freedom) -> Result<(Frame, usize), Error> {
+        let loose: Vec<Zone> = self.pairs.iter().filter_map(Pair::loose_tie).collect();
+        let mut frame = DatumFrame::new(Frame::identity(), freedom.clone());
+        if self.datums.is_empty() && self.pairs.iter().all(|pair| pair.terms.is_none()) && loose.len() > 2 {
+            frame.rough_fit(&loose);
+        }
+        for _ in 0..ROUNDS {
+            frame = DatumFrame::new(frame.motion, freedom.clone());
+            self.datums.iter().try_for_each(|datum| datum.hold(&mut frame))?;
+            frame.best_fit(&self.ties(&frame.motion, Pair::is_held)?)?;
+            frame.best_fit(&self.ties(&frame.motion, |pair| !pair.is_held())?)?;
+            frame.best_fit(&loose)?;
+        }
+        let binding = |pair: &Pair| pair.terms.is_some_and(|terms| terms.binding);
+        let keeps = |motion: &Frame| -> Result<bool, Error> {
+            let inside = |zone: &Zone| zone.deviations(motion).all(|d| d >= zone.band[0] - SLACK && d <= zone.band[1] + SLACK);
+            Ok(self.ties(motion, binding)?.iter().all(inside))
+        };
+        let mut motion = frame.motion;
+        if !keeps(&motion)? {
+            let mut held = DatumFrame::new(motion, freedom.clone());
+            self.datums.iter().try_for_each(|datum| datum.hold(&mut held))?;
+            held.best_fit(&self.ties(&motion, Pair::is_held)?)?;
+            motion = held.settle(&self.ties(&motion, |pair| binding(pair) && !pair.is_held())?)?;
+        }
+        if !keeps(&motion)? {
+            return Err(Error::Degenerate("no alignment keeps every mating inside its fit zone"));
+        }
+        Ok((motion, frame.freedom().count()))
+    }
+}
+
+/// The features are matched to their nominals' bare numbers, so the new system is the one that those are written in.
+pub(crate) fn locate(cx: &mut Context, statement: &Locate) -> Outcome {
+    let mut fixture = Fixture::default();
+    let mut nominal = None;
+    let mut as_written = |mut feature: Measured| {
+        nominal.get_or_insert(feature.drawn.pose() * feature.numbers.pose().inverse());
+        feature.use_bare_numbers();
+        feature
+    };
+    for label in &statement.features {
+        match label.kind {
+            LabelKind::Ma => fixture.add_mating(cx, &*cx.get(&cx.name(label)?)?)?,
+            LabelKind::Dat => fixture.datums.push(Reference::fast(as_written(Measured::read(cx, label)?))),
+            _ => fixture.pairs.push(Pair { feature: as_written(Measured::read(cx, label)?), terms: None }),
+        }
+    }
+    let features = fixture.datums.iter().map(|datum| &datum.feature).chain(fixture.pairs.iter().map(|pair| &pair.feature));
+    let points: Vec<Point> = features.flat_map(Measured::drawn_points).collect();
+    // Naming only one kind of motion leaves the other kind free.
+    let freedom = Freedom::new(statement.translations.map_or([true; 3], shifts), statement.rotations.map_or([true; 3], turns), &points);
+    let name = cx.name(&statement.label)?;
+    let (actual, open) = fixture.align(&freedom).map_err(|error| degenerate(&format!("D({name})"), &error))?;
+    if open > 0 {
+        let message = format!("the features leave {open} of the degrees of freedom of D({name}) open; those stay as they were");
+        cx.warn(Code::Assumed, message);
+    }
+    cx.echo()?;
+    let nominal = nominal.filter(|_| freedom.count() == 6).unwrap_or_default();
+    cx.establish(&statement.label, Frames { nominal, actual })
+}

@@ -1,0 +1,74 @@
+//! Angularity, parallelism and perpendicularity: zones that the datums turn but do not place.
+
+use std::f64::consts::FRAC_PI_2;
+
+use tandem_dmis::statement::ZoneForm;
+use tandem_metrology::{self as metrology, Algorithm, Direction, Element, Error, Hit, Point, Shape, Zone, at_angle};
+
+use super::Case;
+use super::direct::directed;
+use super::location::{judged_points, probed_across};
+use super::reference::{as_datum, datum_frame};
+use crate::features::{Form, across};
+use crate::frames::{Measured, unit};
+
+/// The least zone that holds `feature` and makes `angle` with the primary datum.
+pub(super) fn width(
+    case: &Case,
+    feature: &Measured,
+    angle: f64,
+    form: Option<ZoneForm>,
+    across_zone: Option<Direction>,
+) -> Result<f64, Error> {
+    let datums = &case.datums[0];
+    let frame = datum_frame(&[feature], datums)?.oriented_only();
+    let references = datums.iter().map(|datum| as_datum(&datum.feature.drawn)).collect::<Result<Vec<_>, _>>()?;
+    let primary = references.iter().find_map(|element| Some((element, element.direction()?)));
+    let (primary, towards) = primary.ok_or(Error::Unsuitable("the datum has no direction to orient by"))?;
+    let drawn = directed(&feature.drawn)?;
+    let alike = matches!(drawn, Element::Plane(..)) == matches!(primary, Element::Plane(..));
+    // The statement gives the angle exactly; the nominal only says to which side the feature leans.
+    let ideal = at_angle(drawn.direction().unwrap_or(towards), towards, if alike { angle } else { FRAC_PI_2 - angle });
+    let points = points(case, feature, form, &frame.motion)?;
+    let middle = frame.motion.inverse_transform_point(&metrology::centroid(points.iter().copied()));
+    let element = if matches!(drawn, Element::Plane(..)) {
+        Element::Plane(middle, ideal)
+    } else {
+        let lean = || references.iter().filter_map(Element::direction).find(|datum| datum.cross(&ideal).norm() > 0.01);
+        let normal = across_zone
+            .or_else(|| lean().filter(|_| form == Some(ZoneForm::ParallelPlanes)))
+            .or_else(|| probed_across(feature, &frame.motion, &ideal));
+        match normal {
+            Some(normal) if normal.cross(&ideal).norm() < 0.01 => {
+                return Err(Error::Unsuitable("the zone's direction must lie across the axis, not along it"));
+            }
+            Some(normal) => Element::Plane(middle, unit(across(&ideal, &normal))),
+            None => Element::Line(middle, ideal),
+        }
+    };
+    let zone = [Zone::around(element, 0.0, points)];
+    Ok(zone[0].width(&frame.settle(&zone)?))
+}
+
+/// A surface's own points, or its tangent plane's; else the ends of the axis or centre plane.
+fn points(case: &Case, feature: &Measured, form: Option<ZoneForm>, motion: &metrology::Frame) -> Result<Vec<Point>, Error> {
+    let (actual, surface) = (&feature.actual, feature.all_points());
+    let points = match actual.form {
+        Form::Plane if form == Some(ZoneForm::TangentPlane) && !surface.is_empty() => {
+            let hits: Vec<Hit> = surface.iter().copied().map(Hit::at).collect();
+            let plane = Shape::new(metrology::Form::Plane, actual.point, unit(actual.direction));
+            let plane = metrology::fit(&hits, &plane, metrology::Side::Outer, Algorithm::MinimumZone)?.shape;
+            surface.iter().map(|point| plane.nearest(point)).collect()
+        }
+        Form::Plane => surface,
+        Form::Line { .. } if case.bounds.is_empty() && probed_across(feature, motion, &actual.direction).is_some() => surface,
+        Form::Slot { length, .. } | Form::Ellipse { major: length, .. } => {
+            [-0.5, 0.5].map(|share| actual.point + actual.secondary * length * share).to_vec()
+        }
+        _ => judged_points(case, feature)?,
+    };
+    if points.len() < 2 {
+        return Err(Error::Degenerate("the feature has no extent to judge; measure it, give it a length, or BOUND it"));
+    }
+    Ok(points)
+}
