@@ -3,6 +3,7 @@
 mod commands;
 mod console;
 mod exit;
+mod points;
 mod snippet;
 
 use std::process::ExitCode;

@@ -79,6 +79,8 @@ pub struct CarriageConfig {
     pub accel: f64,
     /// The default speed of a touch.
     pub touch_speed: f64,
+    /// The standard deviation of one hit, from which measurement uncertainty is simulated.
+    pub probing_error: Option<f64>,
     /// The default speed of a scan.
     pub scan_speed: f64,
     /// How long turning the same stylus to other angles takes.
@@ -108,6 +110,7 @@ impl Default for CarriageConfig {
             speed: 500.0,
             accel: 1000.0,
             touch_speed: 5.0,
+            probing_error: None,
             scan_speed: 20.0,
             index_time: 3.0,
             change_time: 10.0,
@@ -352,6 +355,7 @@ impl CarriageConfig {
         checks.positive("speed", self.speed);
         checks.positive("accel", self.accel);
         checks.positive("touch_speed", self.touch_speed);
+        self.probing_error.into_iter().for_each(|sigma| checks.positive("probing_error", sigma));
         checks.positive("scan_speed", self.scan_speed);
         checks.not_negative("index_time", self.index_time);
         checks.not_negative("change_time", self.change_time);

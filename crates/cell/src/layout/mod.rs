@@ -96,7 +96,7 @@ impl Layout {
                 offset: Vector::from(sensor.offset),
                 direction: None,
             });
-            CarriageSetup { name: arm.name.clone(), sensors: sensors.collect() }
+            CarriageSetup { name: arm.name.clone(), sensors: sensors.collect(), probing_error: config.probing_error }
         });
         setup.carriages = carriages.collect();
         setup.tables = self.tables.iter().map(|table| table.name.clone()).collect();

@@ -6,10 +6,10 @@ use tandem_dmis::{Kind, Placement};
 use super::carriages::{self, Zone};
 use super::{Context, Fault, Outcome};
 use crate::dialog::{messages, prompts};
-use crate::{frames, tolerances};
 use crate::language::{calls, flow, queries, recovery, settings, software, variables};
 use crate::output::{devices, quality, report, results};
 use crate::{construction, features, measurement, motion, scanning, sensors};
+use crate::{frames, tolerances};
 
 pub(super) async fn execute(cx: &mut Context, kind: &Kind) -> Outcome {
     if let Some((label, _)) = kind.identification() {
@@ -29,9 +29,9 @@ pub(super) async fn execute(cx: &mut Context, kind: &Kind) -> Outcome {
         Kind::Dmismd(_) | Kind::Psthru(_) | Kind::Dmis(_) => cx.echo(),
         Kind::Filnam { .. } => report::name_file(cx),
         Kind::Endfil => {
- tolerances::require_ended(cx)?;
- calls::end_unit(cx).await
-}
+            tolerances::require_ended(cx)?;
+            calls::end_unit(cx).await
+        }
         Kind::If(condition) => flow::branch(cx, condition),
         Kind::Else | Kind::Endcas => flow::leave_branch(cx),
         Kind::Select(value) => flow::select(cx, value),

@@ -3,11 +3,11 @@
 use tandem_dmis::statement::{Mode, StackItem};
 
 use crate::command::CarriageMode;
-use crate::tolerances::Tolerancing;
 use crate::frames::ActiveFrames;
 use crate::language::{ErrorHandling, Units, WorkPlane};
 use crate::measurement::Probing;
 use crate::output::Decimals;
+use crate::tolerances::Tolerancing;
 
 #[derive(Clone)]
 pub(crate) struct Modal {

@@ -21,7 +21,7 @@ use operand::hit_range;
 pub(crate) use operand::{Operand, selected_hits};
 pub(crate) use storage::{delete_all_sensors, recall, save};
 pub(crate) use wall::{Foot, Wall, nearest, outside};
-pub(crate) use written::{output, point_data};
+pub(crate) use written::{output, point_data, write};
 
 use crate::engine::{Fault, Outcome};
 

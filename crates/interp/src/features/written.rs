@@ -38,19 +38,24 @@ impl Definition for Feature {
 /// Passes `F()` or `FA()`, or some of its points, to the output file. An actual also takes its place in the result
 /// document anew, in the active coordinate system.
 pub(crate) fn output(cx: &Context, label: &Label, points: Option<&PointRange>) -> Outcome {
-    let name = cx.name(label)?;
-    if let Some(points) = points {
-        point_data(cx, label, points)?.iter().for_each(|line| cx.write(line));
-    } else if label.kind == LabelKind::F {
-        cx.write(&cx.get::<Nominal>(&name)?.statement(&name, cx)?);
+    match points {
+        Some(points) => point_data(cx, label, points).map(|lines| lines.iter().for_each(|line| cx.write(line))),
+        None => write(cx, label.kind, &cx.name(label)?),
+    }
+}
+
+/// As [`output`], for a whole feature that is known by its name.
+pub(crate) fn write(cx: &Context, kind: LabelKind, name: &Name) -> Outcome {
+    if kind == LabelKind::F {
+        cx.write(&cx.get::<Nominal>(name)?.statement(name, cx)?);
     } else {
-        let feature = cx.get::<Feature>(&name)?;
+        let feature = cx.get::<Feature>(name)?;
         feature.report(cx);
         match feature.actual.form {
             Form::Curve { .. } | Form::Surface { .. } | Form::Object { .. } if !feature.hits.is_empty() => {
                 write_points(cx, &feature);
             }
-            _ => cx.write(&feature.statement(&name, cx)?),
+            _ => cx.write(&feature.statement(name, cx)?),
         }
     }
     Ok(())

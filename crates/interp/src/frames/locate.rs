@@ -1,7 +1,7 @@
 //! `LOCATE` and `MATDEF`: best-fit alignments.
 
 use tandem_dmis::LabelKind;
-use tandem_dmis::statement::{Locate, Matdef, MatingBonus, MatingMethod, MaterialCondition, Pairing};
+use tandem_dmis::statement::{Locate, Matdef, MaterialCondition, MatingBonus, MatingMethod, Pairing};
 use tandem_metrology::{DatumFrame, Element, Error, Frame, Freedom, Point, Zone, direction};
 use tandem_record::{Code, Name};
 
@@ -50,7 +50,8 @@ pub(crate) fn matdef(cx: &Context, statement: &Matdef) -> Outcome {
     let (mut terms, mut bonus) = (None, None);
     if let Some(mating) = &statement.mating {
         let zone = cx.length(&mating.zone)?;
-        let [a, b] = mating.upper.as_ref().map_or(Ok([-zone / 2.0, zone / 2.0]), |upper| cx.length(upper).map(|u| [zone, u]))?;
+        let [a, b] =
+            mating.upper.as_ref().map_or(Ok([-zone / 2.0, zone / 2.0]), |upper| cx.length(upper).map(|u| [zone, u]))?;
         let binding = mating.method == MatingMethod::FitZone;
         terms = Some(Terms { pairing: mating.pairing, binding, band: [a.min(b), a.max(b)] });
         bonus = match &mating.bonus {
@@ -81,7 +82,9 @@ impl Pair {
     fn ties(&self, motion: &Frame) -> Result<Vec<Zone>, Error> {
         let Some(Terms { pairing, band, .. }) = self.terms else { return self.feature.ties() };
         let (drawn, actual) = (&self.feature.drawn, &self.feature.actual);
-        let axis = |g: &Geometry| g.as_line().map_or(Element::Line(g.point, unit(g.direction)), |(p, d)| Element::Line(p, unit(d)));
+        let axis = |g: &Geometry| {
+            g.as_line().map_or(Element::Line(g.point, unit(g.direction)), |(p, d)| Element::Line(p, unit(d)))
+        };
         let is_point = |g: &Geometry| matches!(reduced(g), Ok(Element::Point(_)));
         // A fixture's ball or pin touches with its surface.
         let radius = |g: &Geometry| g.form.diameter().filter(|_| !g.form.is_outline()).unwrap_or(0.0) / 2.0;
@@ -89,12 +92,16 @@ impl Pair {
         let (element, point, apart) = match pairing {
             Pairing::PointToPoint => (Element::Point(drawn.center()), actual.center(), 0.0),
             Pairing::PointToLine if is_point(actual) || !is_point(drawn) => (axis(drawn), actual.center(), 0.0),
-            Pairing::PointToLine => (Element::Line(drawn.point, back * unit(actual.direction)), axis(actual).nearest(&here), 0.0),
+            Pairing::PointToLine => {
+                (Element::Line(drawn.point, back * unit(actual.direction)), axis(actual).nearest(&here), 0.0)
+            }
             Pairing::PointToPlane if matches!(drawn.form, Form::Slot { .. }) => {
                 (Element::Plane(drawn.point, unit(drawn.direction.cross(&drawn.secondary))), actual.point, 0.0)
             }
             Pairing::PointToPlane => match reduced(actual)? {
-                plane @ Element::Plane(_, normal) => (Element::Plane(drawn.point, back * normal), plane.nearest(&here), -radius(drawn)),
+                plane @ Element::Plane(_, normal) => {
+                    (Element::Plane(drawn.point, back * normal), plane.nearest(&here), -radius(drawn))
+                }
                 _ => (Element::Plane(drawn.point, unit(drawn.direction)), actual.center(), radius(actual)),
             },
             Pairing::LineToLine => {
@@ -108,7 +115,8 @@ impl Pair {
             }
         };
         let width = band[1] - band[0];
-        let band = if matches!(element, Element::Plane(..)) { band.map(|x| x + apart) } else { [-width / 2.0, width / 2.0] };
+        let band =
+            if matches!(element, Element::Plane(..)) { band.map(|x| x + apart) } else { [-width / 2.0, width / 2.0] };
         let weight = if width > 0.0 { width.recip() } else { 1.0 };
         Ok(vec![Zone { band, weight, ..Zone::around(element, 0.0, vec![point]) }])
     }
@@ -163,7 +171,8 @@ impl Fixture {
         }
         let binding = |pair: &Pair| pair.terms.is_some_and(|terms| terms.binding);
         let keeps = |motion: &Frame| -> Result<bool, Error> {
-            let inside = |zone: &Zone| zone.deviations(motion).all(|d| d >= zone.band[0] - SLACK && d <= zone.band[1] + SLACK);
+            let inside =
+                |zone: &Zone| zone.deviations(motion).all(|d| d >= zone.band[0] - SLACK && d <= zone.band[1] + SLACK);
             Ok(self.ties(motion, binding)?.iter().all(inside))
         };
         let mut motion = frame.motion;
@@ -196,14 +205,20 @@ pub(crate) fn locate(cx: &mut Context, statement: &Locate) -> Outcome {
             _ => fixture.pairs.push(Pair { feature: as_written(Measured::read(cx, label)?), terms: None }),
         }
     }
-    let features = fixture.datums.iter().map(|datum| &datum.feature).chain(fixture.pairs.iter().map(|pair| &pair.feature));
+    let features =
+        fixture.datums.iter().map(|datum| &datum.feature).chain(fixture.pairs.iter().map(|pair| &pair.feature));
     let points: Vec<Point> = features.flat_map(Measured::drawn_points).collect();
     // Naming only one kind of motion leaves the other kind free.
-    let freedom = Freedom::new(statement.translations.map_or([true; 3], shifts), statement.rotations.map_or([true; 3], turns), &points);
+    let freedom = Freedom::new(
+        statement.translations.map_or([true; 3], shifts),
+        statement.rotations.map_or([true; 3], turns),
+        &points,
+    );
     let name = cx.name(&statement.label)?;
     let (actual, open) = fixture.align(&freedom).map_err(|error| degenerate(&format!("D({name})"), &error))?;
     if open > 0 {
-        let message = format!("the features leave {open} of the degrees of freedom of D({name}) open; those stay as they were");
+        let message =
+            format!("the features leave {open} of the degrees of freedom of D({name}) open; those stay as they were");
         cx.warn(Code::Assumed, message);
     }
     cx.echo()?;

@@ -162,7 +162,11 @@ impl Measured {
         let (element, points) = (self.element()?, self.all_points());
         let Element::Line(middle, axis) = element else {
             let spread = matches!(element, Element::Plane(..)) && !points.is_empty();
-            return Ok(if spread { points.iter().map(|p| element.nearest(p)).collect() } else { vec![element.point()] });
+            return Ok(if spread {
+                points.iter().map(|p| element.nearest(p)).collect()
+            } else {
+                vec![element.point()]
+            });
         };
         let crossings: Vec<Point> = self.bounds.iter().filter_map(|plane| element.approach(plane)).collect();
         let ends = match self.numbers.form.axial_length() {
@@ -187,7 +191,9 @@ impl Measured {
         let probed = self.probed;
         let tie = |element, points| Ok(vec![Zone::around(element, 0.0, points)]);
         match &self.drawn.form {
-            Form::Point | Form::EdgePoint if probed => tie(Element::Plane(point, unit(direction)), vec![self.actual.point]),
+            Form::Point | Form::EdgePoint if probed => {
+                tie(Element::Plane(point, unit(direction)), vec![self.actual.point])
+            }
             Form::Circle { .. } | Form::Arc { .. } | Form::Ellipse { .. } if probed => {
                 tie(Element::Line(point, unit(direction)), vec![self.actual.point])
             }

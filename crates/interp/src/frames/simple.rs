@@ -43,13 +43,18 @@ fn coordinate(cx: &Context, feature: &Measured, chain: Chain, axis: &Direction) 
             return Ok(axis.dot(&feature.element().map_or(geometry.point, |plane| plane.point()).coords));
         }
         Ok(Element::Plane(_, normal)) => normal.dot(axis).abs() < 0.05,
-        Ok(Element::Line(_, along)) => matches!(geometry.form, Form::Line { length: None }) && along.cross(axis).norm() < 0.05,
+        Ok(Element::Line(_, along)) => {
+            matches!(geometry.form, Form::Line { length: None }) && along.cross(axis).norm() < 0.05
+        }
         Ok(Element::Point(_)) => false,
         Err(_) if matches!(geometry.form, Form::Pattern { .. }) => false,
         Err(error) => return Err(super::degenerate(&feature.name, &error)),
     };
     if open && chain == Chain::Actual {
-        cx.warn(Code::Assumed, format!("{} runs along an axis whose origin it is to set; its own point is used", feature.name));
+        cx.warn(
+            Code::Assumed,
+            format!("{} runs along an axis whose origin it is to set; its own point is used", feature.name),
+        );
     }
     Ok(axis.dot(&geometry.point.coords))
 }
@@ -70,17 +75,24 @@ fn direction_across(feature: &Measured, chain: Chain, axis: &Direction) -> Outco
     // The normal of an outline that lies across the axis leans only by its measuring error.
     let least = if geometry.as_point().is_some() { 0.2 } else { PARALLEL };
     let lengthwise = geometry.as_line().map(|(_, along)| along);
-    [Some(own), lengthwise].into_iter().flatten().find(|direction| direction.cross(axis).norm() > least).ok_or_else(|| {
-        Fault::new(Code::Degenerate, format!("{} points along the first axis, so it cannot set a second", feature.name))
+    [Some(own), lengthwise].into_iter().flatten().find(|direction| direction.cross(axis).norm() > least).ok_or_else(
+        || {
+            Fault::new(
+                Code::Degenerate,
+                format!("{} points along the first axis, so it cannot set a second", feature.name),
+            )
             .help("construct a line through two features and align to that")
-    })
+        },
+    )
 }
 
 /// The rotation that takes the axes named `first` and `second` to the given directions.
 fn rotation(first: (Direction, Direction), second: Option<(Direction, Vector)>) -> Outcome<UnitQuaternion<f64>> {
     let axes = |z, x| frame_from_axes(Point::origin(), z, x).rotation;
     match second {
-        Some((axis, _)) if axis.dot(&first.0) != 0.0 => Err(Fault::bad_value("the two directions must name different axes")),
+        Some((axis, _)) if axis.dot(&first.0) != 0.0 => {
+            Err(Fault::bad_value("the two directions must name different axes"))
+        }
         Some((axis, towards)) => Ok(axes(first.1, towards) * axes(first.0, *axis).inverse()),
         None => {
             // The other axes move as little as they can; a half turn is taken about the next axis.
@@ -121,7 +133,9 @@ pub(crate) fn datset(cx: &mut Context, Datset { label, frame }: &Datset) -> Outc
         FrameSource::Datums(roles) => from_datums(cx, roles)?,
         FrameSource::DatumFrame { tolerance, tier, primary, secondary } => {
             let used = crate::tolerances::reference_frame(cx, tolerance, *tier)?;
-            let turn = |pose: &Frame| rotation((primary.axis(), pose * Vector::z_axis()), Some((secondary.axis(), pose * Vector::x())));
+            let turn = |pose: &Frame| {
+                rotation((primary.axis(), pose * Vector::z_axis()), Some((secondary.axis(), pose * Vector::x())))
+            };
             let named = |pose: Frame| turn(&pose).map(|rotation| Frame::from_parts(pose.translation, rotation));
             cx.frames().inverse() * Frames { nominal: named(used.nominal)?, actual: named(used.actual)? }
         }
@@ -139,7 +153,8 @@ pub(crate) fn rotate(cx: &mut Context, Rotate { label, axis, by }: &Rotate) -> O
             in_both_chains(|chain| {
                 // A hole that is parallel to the axis has no direction to offer but the one in which it lies.
                 let center = chain.geometry(&feature).as_point().filter(|point| point.coords.cross(&axis).norm() > 0.1);
-                let towards = direction_across(&feature, chain, &axis).or_else(|fault| center.map(|p| p.coords).ok_or(fault))?;
+                let towards =
+                    direction_across(&feature, chain, &axis).or_else(|fault| center.map(|p| p.coords).ok_or(fault))?;
                 Ok(Frame::from_parts(Default::default(), rotation((axis, axis), Some((direction.axis(), towards)))?))
             })?
         }
@@ -164,7 +179,11 @@ pub(crate) fn trans(cx: &mut Context, Trans { label, shifts }: &Trans) -> Outcom
         };
         change = change * step;
     }
-    if line.fields.len() > 2 * shifts.len() { cx.write(&line) } else { cx.echo()? }
+    if line.fields.len() > 2 * shifts.len() {
+        cx.write(&line)
+    } else {
+        cx.echo()?
+    }
     cx.establish(label, change)
 }
 

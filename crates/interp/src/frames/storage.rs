@@ -50,8 +50,10 @@ pub(crate) fn recall(cx: &mut Context, statement: &Stored) -> Outcome {
     let name = cx.name(label)?;
     let made = cx.find::<System>(&name)?.map(|system| system.frames);
     let saved = cx.recall::<Frames>(&("DA", name.clone()), device)?;
-    let frames = if device.is_some() || cx.find::<SavedNow>(&name)?.is_some() { saved.or(made) } else { made.or(saved) };
-    let frames = frames.ok_or_else(|| Fault::new(Code::Undefined, format!("DA({name}) has been neither made nor saved")))?;
+    let frames =
+        if device.is_some() || cx.find::<SavedNow>(&name)?.is_some() { saved.or(made) } else { made.or(saved) };
+    let frames =
+        frames.ok_or_else(|| Fault::new(Code::Undefined, format!("DA({name}) has been neither made nor saved")))?;
     cx.echo()?;
     let line = cx.activate(&name, frames)?;
     // Several carriages may recall one system at once, so it is defined only where it is new.
@@ -61,7 +63,9 @@ pub(crate) fn recall(cx: &mut Context, statement: &Stored) -> Outcome {
 pub(crate) fn delete(cx: &Context, Delete { item, device }: &Delete) -> Outcome {
     let device = device.as_deref();
     let label = match item {
-        DeletedItem::AllSensors { except } => return features::delete_all_sensors(cx, except.as_deref().unwrap_or_default(), device),
+        DeletedItem::AllSensors { except } => {
+            return features::delete_all_sensors(cx, except.as_deref().unwrap_or_default(), device);
+        }
         DeletedItem::Label(label) => label,
     };
     let key = match label.kind {

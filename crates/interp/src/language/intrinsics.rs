@@ -120,7 +120,9 @@ pub(super) fn call(cx: &Context, function: Function, arguments: &[Expr]) -> Outc
         Ptdata => crate::measurement::buffered_points(cx, label()?),
         Scsns => Ok(crate::measurement::sensor_name(cx)),
         Vmcs => Value::finite_vector(crate::frames::active_to_machine(cx).transform_point(&vector(0)?.into()).coords),
-        Vpcs => Value::finite_vector(crate::frames::active_to_machine(cx).inverse_transform_point(&vector(0)?.into()).coords),
+        Vpcs => Value::finite_vector(
+            crate::frames::active_to_machine(cx).inverse_transform_point(&vector(0)?.into()).coords,
+        ),
         Qtemp => Err(Fault::unsupported(format!("Tandem does not execute {}()", function.word()))),
     }
 }

@@ -1,7 +1,7 @@
 //! `OUTPUT` (6.131) and `EVAL` (6.68).
 
 use tandem_dmis::statement::{Eval, Output};
-use tandem_dmis::{Label, LabelKind, };
+use tandem_dmis::{Label, LabelKind};
 
 use super::report::{self, KeyCharacteristic};
 use crate::engine::{Context, Outcome};
@@ -68,7 +68,8 @@ async fn key_characteristic(cx: &mut Context, label: &Label, actual: bool, outpu
     }
     for tolerance in &key.tolerances {
         if actual {
-            let features = key.features.iter().map(|name| Measured::named(cx, feature_kind, name)).collect::<Outcome<_>>()?;
+            let features =
+                key.features.iter().map(|name| Measured::named(cx, feature_kind, name)).collect::<Outcome<_>>()?;
             tolerances::apply(cx, tolerance, features, output).await?;
         } else {
             cx.write(&cx.get_key(&("T", tolerance.clone()))?.statement(tolerance, cx)?);

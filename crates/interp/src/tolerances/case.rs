@@ -66,7 +66,8 @@ impl Reading {
 
     /// The one of `readings` that has least room left.
     pub(super) fn worst_of(readings: impl Iterator<Item = Result<Self, Error>>) -> Result<Self, Error> {
-        let worst = readings.collect::<Result<Vec<_>, _>>()?.into_iter().min_by(|a, b| a.margin().total_cmp(&b.margin()));
+        let worst =
+            readings.collect::<Result<Vec<_>, _>>()?.into_iter().min_by(|a, b| a.margin().total_cmp(&b.margin()));
         worst.ok_or(Error::Degenerate("there is nothing to judge"))
     }
 }
@@ -118,7 +119,9 @@ impl Case {
                 return direct::coordinate(feature, tier, along, reference.map(|plane| (plane, station)), self.plane);
             }
             Test::AngleTo { nominal, seen_along } => return direct::angle(pair()?, tier, nominal, seen_along),
-            Test::Distance { nominal, along, extent } => return direct::distance(pair()?, tier, nominal, along, extent),
+            Test::Distance { nominal, along, extent } => {
+                return direct::distance(pair()?, tier, nominal, along, extent);
+            }
             Test::Circularity => form::circularity(feature),
             Test::Cylindricity => form::cylindricity(feature),
             Test::Flatness => form::flatness(feature, &tier.unit),

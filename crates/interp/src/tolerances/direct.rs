@@ -65,7 +65,12 @@ fn nearest_turn(angle: f64, like: f64) -> f64 {
 }
 
 /// `ANGLB` and `ANGLWRT`. Of the angles that two features make, it is the one that the drawing has nearest `nominal`.
-pub(super) fn angle(pair: [&Measured; 2], tier: &Tier, nominal: f64, seen_along: Option<Direction>) -> Result<Reading, Error> {
+pub(super) fn angle(
+    pair: [&Measured; 2],
+    tier: &Tier,
+    nominal: f64,
+    seen_along: Option<Direction>,
+) -> Result<Reading, Error> {
     let between = |[a, b]: [&Geometry; 2]| -> Result<f64, Error> {
         let (a, b) = (directed(a)?, directed(b)?);
         let is_plane = |element: &Element| matches!(element, Element::Plane(..));
@@ -113,7 +118,9 @@ pub(super) fn distance(
     let offset = |point: &Point| match (along, from) {
         (None, Element::Plane(origin, normal)) => normal.dot(&(point - origin)),
         (None, _) => from.offset(point).norm(),
-        (Some(axis), Element::Plane(origin, normal)) if normal.dot(&axis).abs() > 0.1 => normal.dot(&(point - origin)) / normal.dot(&axis),
+        (Some(axis), Element::Plane(origin, normal)) if normal.dot(&axis).abs() > 0.1 => {
+            normal.dot(&(point - origin)) / normal.dot(&axis)
+        }
         (Some(axis), Element::Line(_, own)) if own.cross(&axis).norm() > 0.1 => axis.dot(&from.offset(point)),
         (Some(axis), _) => axis.dot(&(point - from.point())),
     };

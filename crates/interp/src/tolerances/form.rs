@@ -12,7 +12,8 @@ const NO_POINTS: Error = Error::Degenerate("a form tolerance needs measured poin
 
 pub(super) fn hits(feature: &Measured) -> Result<Vec<Hit>, Error> {
     let own = feature.points.iter().map(|at| Hit { normal: at.normal, ..Hit::at(at.point) });
-    let hits: Vec<Hit> = if feature.points.is_empty() { feature.all_points().into_iter().map(Hit::at).collect() } else { own.collect() };
+    let hits: Vec<Hit> =
+        if feature.points.is_empty() { feature.all_points().into_iter().map(Hit::at).collect() } else { own.collect() };
     if hits.is_empty() { Err(NO_POINTS) } else { Ok(hits) }
 }
 
@@ -30,7 +31,11 @@ pub(super) fn circularity(feature: &Measured) -> Result<f64, Error> {
     let whole = || minimum_zone(&hits, &actual.shape().ok_or(UNSUITABLE)?);
     match actual.form {
         Form::Circle { .. } | Form::Arc { .. } | Form::Sphere { .. } | Form::SphereSegment { .. } => whole(),
-        Form::Cylinder { .. } | Form::CylinderSegment { .. } | Form::Cone { .. } | Form::ConeSegment { .. } | Form::Revolution { .. } => {
+        Form::Cylinder { .. }
+        | Form::CylinderSegment { .. }
+        | Form::Cone { .. }
+        | Form::ConeSegment { .. }
+        | Form::Revolution { .. } => {
             let (direction, wall) = (unit(actual.direction), Wall::of(actual));
             let axis = Element::Line(actual.point, direction);
             // Without sections, the zone of the whole surface is an upper bound for each of them.
@@ -75,7 +80,9 @@ pub(super) fn flatness(feature: &Measured, unit_area: &[f64]) -> Result<f64, Err
             let (front, back): (Vec<Hit>, Vec<Hit>) = points.iter().partition(|hit| plane.distance(&hit.center) > 0.0);
             Ok(zone(&front)?.max(zone(&back)?))
         }
-        ref form if form.is_outline() || actual.shape().is_some_and(|shape| shape.form == metrology::Form::Plane) => zone(&points),
+        ref form if form.is_outline() || actual.shape().is_some_and(|shape| shape.form == metrology::Form::Plane) => {
+            zone(&points)
+        }
         _ => Err(Error::Unsuitable("FLAT applies to planes")),
     }
 }
@@ -96,11 +103,15 @@ pub(super) fn straightness(
             }
             points.iter_mut().for_each(|hit| hit.normal = *normal);
         }
-        unit_length.first().map_or_else(|| minimum_zone(&points, &line), |&length| per_unit(&points, &line, &[(axis, length)]))
+        unit_length
+            .first()
+            .map_or_else(|| minimum_zone(&points, &line), |&length| per_unit(&points, &line, &[(axis, length)]))
     };
     let worst_row = |rows: Vec<Vec<Hit>>, axis: Vector| {
         if rows.iter().any(|row| row.len() < 3) {
-            return Err(Error::Degenerate("straightness needs the points in rows, or three sections, of at least three"));
+            return Err(Error::Degenerate(
+                "straightness needs the points in rows, or three sections, of at least three",
+            ));
         }
         rows.into_iter().try_fold(0.0, |worst, row| Ok(zone(row, axis)?.max(worst)))
     };
@@ -110,18 +121,28 @@ pub(super) fn straightness(
             let Some(found) = cross_sections(&feature.all_points(), &axis, 3).filter(|found| found.len() > 2) else {
                 // Probed along its generators rather than round its sections.
                 let pose = actual.pose();
-                let turn = |hit: &Hit| crate::features::turn_between(&direction, &(pose * Vector::new(1.0, 0.37, 0.0)), &axis.offset(&hit.center));
+                let turn = |hit: &Hit| {
+                    crate::features::turn_between(
+                        &direction,
+                        &(pose * Vector::new(1.0, 0.37, 0.0)),
+                        &axis.offset(&hit.center),
+                    )
+                };
                 return worst_row(sections(&points, turn, 0.02), *direction);
             };
-            let center = |section: &Vec<Point>| section_circle(section, direction, Algorithm::LeastSquares).map(|fit| Hit::at(fit.shape.point()));
+            let center = |section: &Vec<Point>| {
+                section_circle(section, direction, Algorithm::LeastSquares).map(|fit| Hit::at(fit.shape.point()))
+            };
             zone(found.iter().map(center).collect::<Result<_, _>>()?, *direction)
         }
         plane @ Element::Plane(_, normal) => {
-            let along = along.ok_or(Error::Unsuitable("STRGHT on a plane needs the direction of its lines, such as XDIR"))?;
+            let along =
+                along.ok_or(Error::Unsuitable("STRGHT on a plane needs the direction of its lines, such as XDIR"))?;
             let along = across(&normal, &along);
             let (front, back): (Vec<Hit>, Vec<Hit>) =
                 points.iter().partition(|hit| actual.side.is_none() || normal.dot(&plane.offset(&hit.center)) > 0.0);
-            let rows = [front, back].map(|wall| sections(&wall, |hit| normal.cross(&along).dot(&hit.center.coords), 0.2));
+            let rows =
+                [front, back].map(|wall| sections(&wall, |hit| normal.cross(&along).dot(&hit.center.coords), 0.2));
             worst_row(rows.concat(), along)
         }
         Element::Point(_) => Err(Error::Unsuitable("STRGHT applies to lines, axes and planes")),

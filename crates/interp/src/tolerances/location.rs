@@ -23,7 +23,8 @@ impl Case {
     /// Whether it is judged in the active coordinate system, for want of datums. A surface is then free instead.
     pub(super) fn is_absolute(&self) -> bool {
         let lone_point = matches!(self.feature().actual.form, Form::Point | Form::EdgePoint);
-        let floats = matches!(self.requirement.test, Test::Profile(profile) if profile != Profile::Point && !lone_point);
+        let floats =
+            matches!(self.requirement.test, Test::Profile(profile) if profile != Profile::Point && !lone_point);
         self.is_located() && self.datums[0].is_empty() && !floats
     }
 }
@@ -78,7 +79,9 @@ pub(super) fn judge(case: &Case, k: usize, shared: Option<&Frame>) -> Result<Rea
         let spread = Reading { spread: Some(extremes(deviations).into()), ..reading };
         if tier.average { reading } else { Reading { value: spread.worst(), ..spread } }
     } else {
-        Reading::worst_of(features.iter().zip(&all).map(|(feature, zone)| Ok(tier.read_zone(feature, zone.width(&motion)))))?
+        Reading::worst_of(
+            features.iter().zip(&all).map(|(feature, zone)| Ok(tier.read_zone(feature, zone.width(&motion)))),
+        )?
     };
     Ok(Reading { frame: Some(pose(&case.datums[k], &motion)), ..reading })
 }
@@ -86,14 +89,20 @@ pub(super) fn judge(case: &Case, k: usize, shared: Option<&Frame>) -> Result<Rea
 /// The deviations when each section across `normal` may use the frame's freedom by itself, within its own plane.
 fn by_section(frame: &DatumFrame, zones: &[Zone], normal: Direction) -> Result<Vec<f64>, Error> {
     let alone = |zone: &Zone, point: &Point| Zone { points: vec![*point], ideal: zone.ideal.clone(), ..*zone };
-    let singles: Vec<Zone> = zones.iter().flat_map(|zone| zone.points.iter().map(move |point| alone(zone, point))).collect();
+    let singles: Vec<Zone> =
+        zones.iter().flat_map(|zone| zone.points.iter().map(move |point| alone(zone, point))).collect();
     let mut deviations = Vec::new();
     let found = sections(&singles, |zone| normal.dot(&zone.points[0].coords), 0.2);
     // Two points always fit a floating profile, so hits that were not taken in sections are judged together.
     for section in if found.iter().all(|section| section.len() > 2) { found } else { vec![singles] } {
         let actual = Element::Plane(section[0].points[0], normal);
         let mut frame = frame.clone();
-        frame.hold(&Datum { drawn: actual.transformed(&frame.motion.inverse()), actual, role: Role::Full, play: None })?;
+        frame.hold(&Datum {
+            drawn: actual.transformed(&frame.motion.inverse()),
+            actual,
+            role: Role::Full,
+            play: None,
+        })?;
         let motion = frame.settle(&section)?;
         deviations.extend(section.iter().flat_map(|zone| zone.deviations(&motion)));
     }
@@ -130,17 +139,29 @@ pub(super) fn probed_across(feature: &Measured, motion: &Frame, axis: &Vector) -
 }
 
 /// The true position, and the points of the feature that must be near it.
-fn position(case: &Case, feature: &Measured, motion: &Frame, spatial: bool, along: Option<Along>) -> Result<(Element, Vec<Point>), Error> {
+fn position(
+    case: &Case,
+    feature: &Measured,
+    motion: &Frame,
+    spatial: bool,
+    along: Option<Along>,
+) -> Result<(Element, Vec<Point>), Error> {
     let (drawn, actual) = (reduced(&feature.drawn)?, feature.element()?);
     let (center, normal) = (drawn.point(), unit(case.plane.axes()[2]));
     let flat = !spatial && case.bounds.is_empty();
     let points = match drawn {
         Element::Line(_, axis) if flat && !matches!(feature.drawn.form, Form::Line { .. }) => {
             // A cone's own point is its apex, which is seldom on the part.
-            let level = if feature.drawn.as_point().is_some_and(|_| feature.drawn.form.diameter().is_none()) { actual.point() } else { motion * center };
+            let level = if feature.drawn.as_point().is_some_and(|_| feature.drawn.form.diameter().is_none()) {
+                actual.point()
+            } else {
+                motion * center
+            };
             actual.approach(&Element::Plane(level, motion * axis)).into_iter().collect()
         }
-        _ if matches!(feature.drawn.form, Form::Plane) && !feature.points.is_empty() => within(&case.bounds, feature.all_points(), &actual),
+        _ if matches!(feature.drawn.form, Form::Plane) && !feature.points.is_empty() => {
+            within(&case.bounds, feature.all_points(), &actual)
+        }
         _ => judged_points(case, feature)?,
     };
     if points.is_empty() {
@@ -152,11 +173,17 @@ fn position(case: &Case, feature: &Measured, motion: &Frame, spatial: bool, alon
         (Some(Along::Fixed(across)), _) => Element::Plane(center, across),
         (Some(Along::Radius), _) => Element::Plane(center, radial().ok_or(ON_THE_POLE)?),
         (Some(Along::Angle), _) => Element::Plane(center, unit(normal.cross(&*radial().ok_or(ON_THE_POLE)?))),
-        (None, Element::Line(_, axis)) => probed_across(feature, motion, &axis).map_or(drawn, |n| Element::Plane(center, n)),
+        (None, Element::Line(_, axis)) => {
+            probed_across(feature, motion, &axis).map_or(drawn, |n| Element::Plane(center, n))
+        }
         (None, Element::Point(_)) => match feature.drawn.form {
             // Where an outline lies along its own normal was chosen by the program, not by the part.
-            ref form if form.is_outline() && (!spatial || feature.probed) => Element::Line(center, unit(feature.drawn.direction)),
-            Form::Torus { .. } | Form::TorusSegment { .. } if !spatial => Element::Line(center, unit(feature.drawn.direction)),
+            ref form if form.is_outline() && (!spatial || feature.probed) => {
+                Element::Line(center, unit(feature.drawn.direction))
+            }
+            Form::Torus { .. } | Form::TorusSegment { .. } if !spatial => {
+                Element::Line(center, unit(feature.drawn.direction))
+            }
             _ if !spatial => Element::Line(center, normal),
             _ => drawn,
         },
@@ -167,14 +194,19 @@ fn position(case: &Case, feature: &Measured, motion: &Frame, spatial: bool, alon
 
 /// The surface of `geometry`, positive out of the material.
 pub(super) fn surface(geometry: Geometry) -> Result<Ideal, Error> {
-    Wall::of(&geometry).foot(&geometry.point).ok_or(Error::Unsuitable("this feature has no drawn surface to compare with"))?;
-    let gap = move |point: &Point| Wall::of(&geometry).foot(point).map_or((f64::NAN, Vector::zeros()), |foot| (foot.gap, foot.normal));
+    Wall::of(&geometry)
+        .foot(&geometry.point)
+        .ok_or(Error::Unsuitable("this feature has no drawn surface to compare with"))?;
+    let gap = move |point: &Point| {
+        Wall::of(&geometry).foot(point).map_or((f64::NAN, Vector::zeros()), |foot| (foot.gap, foot.normal))
+    };
     Ok(Ideal::Surface(Arc::new(gap)))
 }
 
 fn profile(case: &Case, feature: &Measured, motion: &Frame, test: Test, band: [f64; 2]) -> Result<Vec<Zone>, Error> {
     let drawn = &feature.drawn;
-    let tangent = |point, normal, points| Zone { band, ..Zone::around(Element::Plane(point, unit(normal)), 0.0, points) };
+    let tangent =
+        |point, normal, points| Zone { band, ..Zone::around(Element::Plane(point, unit(normal)), 0.0, points) };
     if matches!(test, Test::Profile(Profile::Point)) || matches!(drawn.form, Form::Point | Form::EdgePoint) {
         let (Some(nominal), Some(actual)) = (drawn.as_point(), feature.actual.as_point()) else {
             return Err(Error::Unsuitable("PROFP applies to points; for a surface use PROFS"));
@@ -189,8 +221,14 @@ fn profile(case: &Case, feature: &Measured, motion: &Frame, test: Test, band: [f
     }
     if let Form::Curve { points: nominals } | Form::Surface { points: nominals } = &drawn.form {
         let to_drawing = motion.inverse();
-        let paired = |point: Point| nearest(nominals, &(to_drawing * point)).map(|near| tangent(near.point, near.normal, vec![point]));
-        return points.into_iter().map(paired).collect::<Option<_>>().ok_or(Error::Unsuitable("this feature has no nominal points"));
+        let paired = |point: Point| {
+            nearest(nominals, &(to_drawing * point)).map(|near| tangent(near.point, near.normal, vec![point]))
+        };
+        return points
+            .into_iter()
+            .map(paired)
+            .collect::<Option<_>>()
+            .ok_or(Error::Unsuitable("this feature has no nominal points"));
     }
     if let Some(normal) = probed_across(feature, motion, &drawn.direction) {
         return Ok(vec![tangent(drawn.point, *normal, points)]);

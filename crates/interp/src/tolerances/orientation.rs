@@ -51,7 +51,12 @@ pub(super) fn width(
 }
 
 /// A surface's own points, or its tangent plane's; else the ends of the axis or centre plane.
-fn points(case: &Case, feature: &Measured, form: Option<ZoneForm>, motion: &metrology::Frame) -> Result<Vec<Point>, Error> {
+fn points(
+    case: &Case,
+    feature: &Measured,
+    form: Option<ZoneForm>,
+    motion: &metrology::Frame,
+) -> Result<Vec<Point>, Error> {
     let (actual, surface) = (&feature.actual, feature.all_points());
     let points = match actual.form {
         Form::Plane if form == Some(ZoneForm::TangentPlane) && !surface.is_empty() => {
@@ -61,7 +66,9 @@ fn points(case: &Case, feature: &Measured, form: Option<ZoneForm>, motion: &metr
             surface.iter().map(|point| plane.nearest(point)).collect()
         }
         Form::Plane => surface,
-        Form::Line { .. } if case.bounds.is_empty() && probed_across(feature, motion, &actual.direction).is_some() => surface,
+        Form::Line { .. } if case.bounds.is_empty() && probed_across(feature, motion, &actual.direction).is_some() => {
+            surface
+        }
         Form::Slot { length, .. } | Form::Ellipse { major: length, .. } => {
             [-0.5, 0.5].map(|share| actual.point + actual.secondary * length * share).to_vec()
         }

@@ -18,9 +18,11 @@ pub(crate) struct Reference {
 pub(super) fn as_datum(geometry: &Geometry) -> Result<Element, Error> {
     match geometry.form {
         Form::Slot { .. } => Ok(Element::Plane(geometry.point, unit(geometry.direction.cross(&geometry.secondary)))),
-        Form::Circle { .. } | Form::Arc { .. } | Form::Ellipse { .. } | Form::Torus { .. } | Form::TorusSegment { .. } => {
-            Ok(Element::Line(geometry.point, unit(geometry.direction)))
-        }
+        Form::Circle { .. }
+        | Form::Arc { .. }
+        | Form::Ellipse { .. }
+        | Form::Torus { .. }
+        | Form::TorusSegment { .. } => Ok(Element::Line(geometry.point, unit(geometry.direction))),
         _ => reduced(geometry),
     }
 }
@@ -35,7 +37,9 @@ impl Reference {
     pub(crate) fn hold(&self, frame: &mut DatumFrame) -> Result<(), Error> {
         let feature = &self.feature;
         let Measured { drawn, actual, .. } = feature;
-        if feature.origin == Source::Targets || matches!(drawn.form, Form::Pattern { .. } | Form::Curve { .. } | Form::Surface { .. }) {
+        if feature.origin == Source::Targets
+            || matches!(drawn.form, Form::Pattern { .. } | Form::Curve { .. } | Form::Surface { .. })
+        {
             return frame.best_fit(&feature.ties()?);
         }
         if matches!(drawn.form, Form::Point | Form::EdgePoint) && feature.probed {
@@ -78,7 +82,10 @@ pub(super) fn pose(datums: &[Reference], motion: &Frame) -> Frames {
     }
     let z = elements.iter().find_map(Element::direction).unwrap_or(Vector::z_axis());
     let directions = elements.iter().filter_map(Element::direction).map(|direction| *direction);
-    let bearings = elements.iter().filter(|element| !matches!(element, Element::Plane(..))).map(|element| element.offset(&origin) * -1.0);
+    let bearings = elements
+        .iter()
+        .filter(|element| !matches!(element, Element::Plane(..)))
+        .map(|element| element.offset(&origin) * -1.0);
     let x = directions.chain(bearings).find(|towards| towards.cross(&z).norm() > 0.05).unwrap_or_default();
     let nominal = frame_from_axes(origin, z, x);
     Frames { nominal, actual: motion * nominal }

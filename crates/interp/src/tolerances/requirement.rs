@@ -53,24 +53,57 @@ pub(super) struct DatumLabel {
 #[derive(Clone, Copy)]
 pub(super) enum Test {
     /// With `local`, every point is judged; with `average`, their mean.
-    Size { size: Size, local: bool, average: bool },
+    Size {
+        size: Size,
+        local: bool,
+        average: bool,
+    },
     IncludedAngle,
     /// An axis is judged `station` beyond the tier's reference plane, if it has one.
-    Coordinate { along: Along, station: f64 },
-    AngleTo { nominal: f64, seen_along: Option<Direction> },
+    Coordinate {
+        along: Along,
+        station: f64,
+    },
+    AngleTo {
+        nominal: f64,
+        seen_along: Option<Direction>,
+    },
     /// Without a `nominal`, the limits are absolute.
-    Distance { nominal: Option<f64>, along: Option<Direction>, extent: Option<DistanceExtent> },
+    Distance {
+        nominal: Option<f64>,
+        along: Option<Direction>,
+        extent: Option<DistanceExtent>,
+    },
     Circularity,
     Cylindricity,
     Flatness,
-    Straightness { across: Option<Direction>, along: Option<Direction> },
-    Orientation { angle: f64, form: Option<ZoneForm>, across: Option<Direction> },
-    Position { spatial: bool, along: Option<Along> },
+    Straightness {
+        across: Option<Direction>,
+        along: Option<Direction>,
+    },
+    Orientation {
+        angle: f64,
+        form: Option<ZoneForm>,
+        across: Option<Direction>,
+    },
+    Position {
+        spatial: bool,
+        along: Option<Along>,
+    },
     Profile(Profile),
     Concentricity,
-    Symmetry { along: Option<Direction> },
-    Runout { total: bool, along: Option<Direction> },
-    Gauge { shifts: [bool; 3], turns: [bool; 3], report: Option<GaugeReport> },
+    Symmetry {
+        along: Option<Direction>,
+    },
+    Runout {
+        total: bool,
+        along: Option<Direction>,
+    },
+    Gauge {
+        shifts: [bool; 3],
+        turns: [bool; 3],
+        report: Option<GaugeReport>,
+    },
     UserDefined,
 }
 
@@ -118,7 +151,8 @@ impl Requirement {
 pub(crate) fn define(cx: &Context, statement: &dmis::Tol) -> Outcome {
     let (test, tiers) = Reader(cx).tolerance(&statement.tolerance)?;
     if tiers.iter().any(|tier| tier.lower.unwrap_or(0.0) > tier.upper) {
-        let fault = Fault::bad_value("no part can meet this: the lower limit is above the upper, or the zone is negative");
+        let fault =
+            Fault::bad_value("no part can meet this: the lower limit is above the upper, or the zone is negative");
         return Err(fault.help("limits are signed deviations from the nominal, such as -0.1,0.1"));
     }
     if tiers.iter().flat_map(|tier| &tier.unit).any(|&unit| unit <= 0.0) {
@@ -162,10 +196,17 @@ impl Reader<'_> {
         let sized = |size, local, average, limits| one(Test::Size { size, local, average }, self.limits(limits));
         let coordinate = |along| Test::Coordinate { along, station: 0.0 };
         match tolerance {
-            Tolerance::Diameter { limits, of, average, min_max } => sized(Size::Diameter(*of), *min_max, *average, limits),
+            Tolerance::Diameter { limits, of, average, min_max } => {
+                sized(Size::Diameter(*of), *min_max, *average, limits)
+            }
             Tolerance::Radius { limits, method, min_max } => {
                 let is = |wanted| *method == Some(wanted);
-                sized(Size::Radius, *min_max || is(dmis::RadiusMethod::Controlled), is(dmis::RadiusMethod::Average), limits)
+                sized(
+                    Size::Radius,
+                    *min_max || is(dmis::RadiusMethod::Controlled),
+                    is(dmis::RadiusMethod::Average),
+                    limits,
+                )
             }
             Tolerance::Width { limits, across, min_max } => {
                 let size = match across {
@@ -183,12 +224,16 @@ impl Reader<'_> {
                 let test = Test::Coordinate { along: Along::Fixed(axis.axis()), station };
                 one(test, self.from(self.limits(limits)?, axial.iter().map(|axial| &*axial.plane)))
             }
-            Tolerance::AngleBetween { nominal, limits, plane } => one(self.angle_to(nominal, plane)?, self.angles(limits)),
+            Tolerance::AngleBetween { nominal, limits, plane } => {
+                one(self.angle_to(nominal, plane)?, self.angles(limits))
+            }
             Tolerance::AngleTo { nominal, limits, reference, plane } => {
                 one(self.angle_to(nominal, plane)?, self.from(self.angles(limits)?, [&**reference]))
             }
             Tolerance::DistanceBetween { limits, along, extent } => self.distance(limits, along, *extent, None),
-            Tolerance::DistanceTo { limits, reference, along, extent } => self.distance(limits, along, *extent, Some(reference)),
+            Tolerance::DistanceTo { limits, reference, along, extent } => {
+                self.distance(limits, along, *extent, Some(reference))
+            }
             Tolerance::Circularity(zone) => one(Test::Circularity, self.zone(zone)),
             Tolerance::Cylindricity(zone) => one(Test::Cylindricity, self.zone(zone)),
             Tolerance::Flatness(flatness) => Ok((Test::Flatness, self.flatness(flatness)?)),
@@ -207,31 +252,48 @@ impl Reader<'_> {
                     Some(dmis::PositionZone::Radial) => Some(Along::Radius),
                     Some(dmis::PositionZone::Angle) => Some(Along::Angle),
                 };
-                one(Test::Position { spatial: *dimensions == Some(dmis::Dimensions::Three), along }, self.segment(segment))
+                one(
+                    Test::Position { spatial: *dimensions == Some(dmis::Dimensions::Three), along },
+                    self.segment(segment),
+                )
             }
-            Tolerance::CompositePosition { pattern, feature } => {
-                Ok((Test::Position { spatial: true, along: None }, vec![self.segment(pattern)?, self.segment(feature)?]))
-            }
+            Tolerance::CompositePosition { pattern, feature } => Ok((
+                Test::Position { spatial: true, along: None },
+                vec![self.segment(pattern)?, self.segment(feature)?],
+            )),
             Tolerance::PointProfile(profile) => self.profiles(Profile::Point, &[profile]),
-            Tolerance::LineProfile { profile, plane } => self.profiles(Profile::Line(self.projection(plane)?), &[profile]),
+            Tolerance::LineProfile { profile, plane } => {
+                self.profiles(Profile::Line(self.projection(plane)?), &[profile])
+            }
             Tolerance::SurfaceProfile(profile) => self.profiles(Profile::Surface, &[profile]),
-            Tolerance::CompositeLineProfile { pattern, feature } => self.profiles(Profile::Line(None), &[pattern, feature]),
-            Tolerance::CompositeSurfaceProfile { pattern, feature } => self.profiles(Profile::Surface, &[pattern, feature]),
-            Tolerance::Concentricity { zone, datum } => one(Test::Concentricity, self.from(self.zone(zone)?, [&**datum])),
+            Tolerance::CompositeLineProfile { pattern, feature } => {
+                self.profiles(Profile::Line(None), &[pattern, feature])
+            }
+            Tolerance::CompositeSurfaceProfile { pattern, feature } => {
+                self.profiles(Profile::Surface, &[pattern, feature])
+            }
+            Tolerance::Concentricity { zone, datum } => {
+                one(Test::Concentricity, self.from(self.zone(zone)?, [&**datum]))
+            }
             Tolerance::Symmetry { zone, datum, direction } => {
                 let tier = Tier { datums: self.datums(std::slice::from_ref(datum))?, ..self.zone(zone)? };
                 one(Test::Symmetry { along: self.zone_direction(direction)? }, Ok(tier))
             }
             Tolerance::CircularRunout { zone, datums, direction } => {
                 let along = direction.as_ref().map(|vector| cx.direction(vector)).transpose()?;
-                one(Test::Runout { total: false, along }, self.from(self.zone(zone)?, datums.iter().map(|datum| &**datum)))
+                one(
+                    Test::Runout { total: false, along },
+                    self.from(self.zone(zone)?, datums.iter().map(|datum| &**datum)),
+                )
             }
-            Tolerance::TotalRunout { zone, datums } => {
-                one(Test::Runout { total: true, along: None }, self.from(self.zone(zone)?, datums.iter().map(|datum| &**datum)))
-            }
-            Tolerance::Gauge { translations, rotations, report, .. } => {
-                one(Test::Gauge { shifts: shifts(*translations), turns: turns(*rotations), report: *report }, Ok(Tier::default()))
-            }
+            Tolerance::TotalRunout { zone, datums } => one(
+                Test::Runout { total: true, along: None },
+                self.from(self.zone(zone)?, datums.iter().map(|datum| &**datum)),
+            ),
+            Tolerance::Gauge { translations, rotations, report, .. } => one(
+                Test::Gauge { shifts: shifts(*translations), turns: turns(*rotations), report: *report },
+                Ok(Tier::default()),
+            ),
             Tolerance::UserDefined(_) => one(Test::UserDefined, Ok(Tier::default())),
         }
     }
@@ -297,8 +359,12 @@ impl Reader<'_> {
         reference: Option<&Label>,
     ) -> Outcome<(Test, Vec<Tier>)> {
         let (nominal, tier) = match limits {
-            dmis::DistanceLimits::Nominal { distance, limits } => (Some(self.0.length(distance)?), self.limits(limits)?),
-            dmis::DistanceLimits::Absolute { lower, upper } => (None, Tier { lower: Some(self.0.length(lower)?), ..self.zone(upper)? }),
+            dmis::DistanceLimits::Nominal { distance, limits } => {
+                (Some(self.0.length(distance)?), self.limits(limits)?)
+            }
+            dmis::DistanceLimits::Absolute { lower, upper } => {
+                (None, Tier { lower: Some(self.0.length(lower)?), ..self.zone(upper)? })
+            }
         };
         let along = if let dmis::DistanceAxis::Axis(axis) = along { Some(axis.axis()) } else { None };
         Ok((Test::Distance { nominal, along, extent }, vec![self.from(tier, reference)?]))
@@ -312,7 +378,9 @@ impl Reader<'_> {
         Ok(match flatness {
             dmis::Flatness::Overall(zone) => vec![self.zone(zone)?],
             dmis::Flatness::PerUnit { unit_zone, unit1, unit2 } => vec![self.per_unit(unit_zone, &[unit1, unit2])?],
-            dmis::Flatness::Both { zone, unit_zone, unit1, unit2 } => vec![self.zone(zone)?, self.per_unit(unit_zone, &[unit1, unit2])?],
+            dmis::Flatness::Both { zone, unit_zone, unit1, unit2 } => {
+                vec![self.zone(zone)?, self.per_unit(unit_zone, &[unit1, unit2])?]
+            }
         })
     }
 
@@ -320,7 +388,9 @@ impl Reader<'_> {
         Ok(match straightness {
             dmis::Straightness::Overall { zone, condition } => vec![Tier { condition: *condition, ..self.zone(zone)? }],
             dmis::Straightness::PerUnit { unit_zone, unit } => vec![self.per_unit(unit_zone, &[unit])?],
-            dmis::Straightness::Both { zone, unit_zone, unit } => vec![self.zone(zone)?, self.per_unit(unit_zone, &[unit])?],
+            dmis::Straightness::Both { zone, unit_zone, unit } => {
+                vec![self.zone(zone)?, self.per_unit(unit_zone, &[unit])?]
+            }
         })
     }
 
@@ -340,7 +410,9 @@ impl Reader<'_> {
     }
 
     fn profiles(&self, profile: Profile, rows: &[&dmis::Profile]) -> Outcome<(Test, Vec<Tier>)> {
-        let tier = |row: &&dmis::Profile| Ok(Tier { datums: self.datums(&row.datums)?, average: row.average, ..self.limits(&row.limits)? });
+        let tier = |row: &&dmis::Profile| {
+            Ok(Tier { datums: self.datums(&row.datums)?, average: row.average, ..self.limits(&row.limits)? })
+        };
         Ok((Test::Profile(profile), rows.iter().map(tier).collect::<Outcome<_>>()?))
     }
 }

@@ -42,9 +42,15 @@ pub(super) fn symmetry([datum, feature]: [&Measured; 2], along: Option<Direction
 
 /// The full movement of an indicator that is held against the surface, normal to it or `along` a direction, while
 /// the part turns about the datum axis. Circular runout takes the worst circle; total runout the whole surface.
-pub(super) fn runout(feature: &Measured, datums: &[Reference], total: bool, along: Option<Direction>) -> Result<f64, Error> {
+pub(super) fn runout(
+    feature: &Measured,
+    datums: &[Reference],
+    total: bool,
+    along: Option<Direction>,
+) -> Result<f64, Error> {
     let frame = datum_frame(&[feature], datums)?;
-    let drawn_axis = datums.iter().filter_map(|datum| as_datum(&datum.feature.drawn).ok()).find(|e| matches!(e, Element::Line(..)));
+    let drawn_axis =
+        datums.iter().filter_map(|datum| as_datum(&datum.feature.drawn).ok()).find(|e| matches!(e, Element::Line(..)));
     let Some(axis @ Element::Line(_, direction)) = drawn_axis.map(|axis| axis.transformed(&frame.motion)) else {
         return Err(Error::Unsuitable("runout needs a datum that has an axis"));
     };
@@ -69,12 +75,17 @@ pub(super) fn runout(feature: &Measured, datums: &[Reference], total: bool, alon
             let (rise, normal_rise) = (along.dot(&direction).abs(), foot.normal.dot(&direction).abs());
             (rise.min(1.0).asin() - normal_rise.min(1.0).asin()).cos()
         });
-        if slant < 0.1 { Err(Error::Unsuitable("the runout's direction lies along the surface")) } else { Ok(foot.gap / slant) }
+        if slant < 0.1 {
+            Err(Error::Unsuitable("the runout's direction lies along the surface"))
+        } else {
+            Ok(foot.gap / slant)
+        }
     };
     let circles = if total || actual.form.is_outline() {
         None
     } else if is_face {
-        Some(sections(&points, |point| axis.offset(point).norm(), 0.5)).filter(|rings| rings.iter().all(|ring| ring.len() > 2))
+        Some(sections(&points, |point| axis.offset(point).norm(), 0.5))
+            .filter(|rings| rings.iter().all(|ring| ring.len() > 2))
     } else {
         super::form::cross_sections(&points, &Element::Line(actual.point, unit(actual.direction)), 3)
     };

@@ -18,7 +18,10 @@ use crate::output::Line;
 enum Entry {
     /// A statement of output.
     Text(String),
-    Evaluation { case: Box<Case>, output: bool },
+    Evaluation {
+        case: Box<Case>,
+        output: bool,
+    },
 }
 
 /// An open `SIMREQT` block.
@@ -34,7 +37,8 @@ pub(crate) fn begin(cx: &mut Context, label: &Label) -> Outcome {
     require_ended(cx)?;
     cx.echo()?;
     cx.define_as_written(label)?;
-    let block = Block { name: cx.name(label)?, origin: cx.origin(), frame: cx.frames().actual, entries: RefCell::default() };
+    let block =
+        Block { name: cx.name(label)?, origin: cx.origin(), frame: cx.frames().actual, entries: RefCell::default() };
     cx.modal.tolerancing.block = Some(Rc::new(block));
     Ok(())
 }
@@ -43,7 +47,10 @@ pub(crate) fn begin(cx: &mut Context, label: &Label) -> Outcome {
 pub(crate) fn require_ended(cx: &Context) -> Outcome {
     let open = std::iter::once(cx).chain(&cx.carriages).find_map(|lane| lane.modal.tolerancing.block.as_ref());
     open.map_or(Ok(()), |block| {
-        let fault = Fault::bad_value(format!("SR({}) never reached its ENDSIMREQT, so its tolerances were not evaluated", block.name));
+        let fault = Fault::bad_value(format!(
+            "SR({}) never reached its ENDSIMREQT, so its tolerances were not evaluated",
+            block.name
+        ));
         Err(fault.related(&block.origin, "it begins here"))
     })
 }
@@ -68,7 +75,10 @@ pub(crate) async fn apply(cx: &mut Context, label: &Name, features: Vec<Measured
     if let (Some(new), Some(first)) = (located(&entry), entries.iter().find_map(located)) {
         let datums = |case: &Case| case.requirement.tiers[0].datums.iter().map(|d| d.identity()).collect::<Vec<_>>();
         if datums(new) != datums(first) {
-            let message = format!("T({}) and T({}) are simultaneous, so they need the same datums and modifiers", first.label, new.label);
+            let message = format!(
+                "T({}) and T({}) are simultaneous, so they need the same datums and modifiers",
+                first.label, new.label
+            );
             return Err(Fault::bad_value(message));
         }
     }
@@ -95,12 +105,15 @@ pub(crate) async fn end(cx: &mut Context) -> Outcome {
 /// Evaluates and writes `entries`, and gives the motion of the frame that simultaneous ones shared.
 async fn carry_out(cx: &mut Context, entries: Vec<Entry>, simultaneous: bool) -> Outcome<Frame> {
     let cases: Vec<Case> = entries.iter().filter_map(case_of).cloned().collect();
-    let (verdicts, shared) = if cases.is_empty() { Default::default() } else { verdict::judge(cx, cases, simultaneous).await? };
+    let (verdicts, shared) =
+        if cases.is_empty() { Default::default() } else { verdict::judge(cx, cases, simultaneous).await? };
     let mut verdicts = verdicts.into_iter();
     for entry in entries {
         match entry {
             Entry::Text(text) => cx.write_text(text),
-            Entry::Evaluation { case, output } => verdict::record(cx, &case, verdicts.next().unwrap_or_default(), output)?,
+            Entry::Evaluation { case, output } => {
+                verdict::record(cx, &case, verdicts.next().unwrap_or_default(), output)?
+            }
         }
     }
     Ok(shared)

@@ -45,7 +45,9 @@ impl Size {
         };
         let is_prism = matches!(like.form, Form::Prism { .. });
         let round = match self {
-            Self::Diameter(Some(which)) if both.is_some() => both.map(|both| both[usize::from(which == MajorMinor::Minor)]),
+            Self::Diameter(Some(which)) if both.is_some() => {
+                both.map(|both| both[usize::from(which == MajorMinor::Minor)])
+            }
             Self::Diameter(_) => geometry.form.diameter(),
             Self::Radius => match geometry.form {
                 Form::Torus { minor, .. } => Some(minor / 2.0),
@@ -54,7 +56,9 @@ impl Size {
             },
             Self::Width | Self::Length if is_prism => return best(&|w| if self == Self::Width { -w.0 } else { w.0 }),
             Self::Width | Self::Length => {
-                return widths(geometry).get(usize::from(self == Self::Length)).map(|&(width, along)| (width, Some(along)));
+                return widths(geometry)
+                    .get(usize::from(self == Self::Length))
+                    .map(|&(width, along)| (width, Some(along)));
             }
             Self::Along(direction) => return best(&|w| w.1.dot(&direction).abs()),
         };
@@ -108,7 +112,8 @@ impl SizeLimits {
 
     /// How far the feature's size has moved from `condition` towards the other limit, as a diameter or width.
     fn departure(&self, feature: &Measured, condition: MaterialCondition) -> Option<f64> {
-        let deviation = self.size.of(&feature.actual, &feature.actual)?.0 - self.size.of(&feature.numbers, &feature.actual)?.0;
+        let deviation =
+            self.size.of(&feature.actual, &feature.actual)?.0 - self.size.of(&feature.numbers, &feature.actual)?.0;
         let [lower, upper] = self.deviations;
         let from_lower = match condition {
             MaterialCondition::Rfs => return None,
@@ -124,7 +129,8 @@ pub(super) fn associate(cx: &Context, feature: &Measured, requirement: &Requirem
     let Some(limits) = SizeLimits::of(requirement) else { return Ok(()) };
     // A slot's zone is measured across it, so its length gives no bonus.
     let is_length = |f: &Measured| {
-        matches!(f.actual.form, Form::Slot { .. }) && limits.size.of(&f.actual, &f.actual).is_some_and(|(_, along)| along == Some(f.actual.secondary))
+        matches!(f.actual.form, Form::Slot { .. })
+            && limits.size.of(&f.actual, &f.actual).is_some_and(|(_, along)| along == Some(f.actual.secondary))
     };
     each(feature).into_iter().filter(|f| !is_length(f)).try_for_each(|member| cx.define(&member.feature, limits))
 }
@@ -137,7 +143,8 @@ pub(super) fn look_up(cx: &Context, feature: &mut Measured, condition: Option<Ma
     }
     feature.size_limits = cx.find::<SizeLimits>(&feature.feature)?.map(|limits| *limits);
     if departure(feature, Some(condition)).is_none() {
-        let message = format!("FA({}) has no size tolerance yet, so {} gives it no bonus", feature.feature, condition.word());
+        let message =
+            format!("FA({}) has no size tolerance yet, so {} gives it no bonus", feature.feature, condition.word());
         cx.warn_of(Fault::new(Code::Assumed, message).help("EVAL or OUTPUT its DIAM or WIDTH tolerance first"));
     }
     Ok(())
@@ -149,9 +156,16 @@ pub(super) fn departure(feature: &Measured, condition: Option<MaterialCondition>
 }
 
 /// The bonus that `feature` has under the size tolerance `T(tolerance)`.
-pub(crate) fn bonus_under(cx: &Context, feature: &Measured, condition: MaterialCondition, tolerance: &Name) -> Outcome<f64> {
+pub(crate) fn bonus_under(
+    cx: &Context,
+    feature: &Measured,
+    condition: MaterialCondition,
+    tolerance: &Name,
+) -> Outcome<f64> {
     let bonus = SizeLimits::of(&*cx.get(tolerance)?).and_then(|limits| limits.departure(feature, condition));
-    bonus.ok_or_else(|| Fault::wrong_type(format!("T({tolerance}) is not a size tolerance that fits FA({})", feature.feature)))
+    bonus.ok_or_else(|| {
+        Fault::wrong_type(format!("T({tolerance}) is not a size tolerance that fits FA({})", feature.feature))
+    })
 }
 
 impl Tier {

@@ -1,6 +1,6 @@
 //! `UNCERTALG`, `CNFRMRUL` and `UNCERTSET` (clause 5.3.7).
 
-use tandem_dmis::statement::{Cnfrmrul, DecisionRule, RuleChoice, Uncertalg, UncertaintyAlgorithm, Uncertset};
+use tandem_dmis::statement::{Cnfrmrul, DecisionRule, RuleChoice, UncertaintyAlgorithm, Uncertalg, Uncertset};
 use tandem_metrology::{Error, Side, Uncertainty, fit};
 use tandem_record::{Code, Name};
 
@@ -101,9 +101,9 @@ pub(crate) fn define_rule(cx: &Context, statement: &Cnfrmrul) -> Outcome {
         },
         DecisionRule::Named { name, parameters } => match plain(&cx.text(name)?).as_str() {
             "SIMPLE" => Rule::Simple,
-            "ISO14253" | "ISO142531" | "GUARDBAND" => {
-                Rule::Guarded(positive(parameters.first().map(|k| cx.real(k)), "the coverage factor")?.unwrap_or(COVERAGE))
-            }
+            "ISO14253" | "ISO142531" | "GUARDBAND" => Rule::Guarded(
+                positive(parameters.first().map(|k| cx.real(k)), "the coverage factor")?.unwrap_or(COVERAGE),
+            ),
             _ => Rule::Unsupported,
         },
     };
@@ -122,8 +122,11 @@ pub(crate) fn uncertset(cx: &mut Context, statement: &Uncertset) -> Outcome {
             let stated = cx.setup().carriages.iter().filter_map(|carriage| carriage.probing_error).reduce(f64::max);
             let sigma = algorithm.sigma.or(stated).filter(|_| algorithm.supported);
             if sigma.is_none() {
-                let fault = Fault::new(Code::Assumed, "no uncertainty can be computed, so no decision rule can prove a result");
-                cx.warn_of(fault.help("use UNCERTALG/ALGOR,1 with probing_error in the cell file, or UNCERTALG/'MONTECARLO',sigma"));
+                let fault =
+                    Fault::new(Code::Assumed, "no uncertainty can be computed, so no decision rule can prove a result");
+                cx.warn_of(fault.help(
+                    "use UNCERTALG/ALGOR,1 with probing_error in the cell file, or UNCERTALG/'MONTECARLO',sigma",
+                ));
             }
             let rule = match rule {
                 RuleChoice::None => Rule::None,
@@ -154,7 +157,9 @@ fn report_support(cx: &Context, key: (&'static str, Name), major: &'static str, 
 /// Each trial moves every hit along its normal, fits the features again and evaluates again. A bonus moves with the
 /// size, so it is the reading's distance from its limit that is followed.
 pub(super) fn simulate(case: &Case, sigma: f64) -> Option<Vec<Uncertainty>> {
-    let followed = |readings: Vec<Reading>| readings.iter().map(|reading| reading.value - reading.bonus.unwrap_or(0.0)).collect::<Vec<_>>();
+    let followed = |readings: Vec<Reading>| {
+        readings.iter().map(|reading| reading.value - reading.bonus.unwrap_or(0.0)).collect::<Vec<_>>()
+    };
     let measured = followed(case.evaluate(None).ok()?);
     let trial = |error: &mut dyn FnMut() -> f64| {
         let (mut case, mut done) = (case.clone(), Vec::<(Geometry, Measured)>::new());

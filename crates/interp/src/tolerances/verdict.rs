@@ -20,8 +20,9 @@ const MANY_HITS: usize = 500;
 /// How many results of `EVAL` a lane remembers.
 const REMEMBERED: usize = 64;
 /// The words of a tolerance that tell one of its type from another.
-const QUALIFIERS: [&str; 14] =
-    ["XAXIS", "YAXIS", "ZAXIS", "RADIAL", "ANGLE", "PT2PT", "2D", "3D", "MAJOR", "MINOR", "SHORT", "LONG", "MIN", "MAX"];
+const QUALIFIERS: [&str; 14] = [
+    "XAXIS", "YAXIS", "ZAXIS", "RADIAL", "ANGLE", "PT2PT", "2D", "3D", "MAJOR", "MINOR", "SHORT", "LONG", "MIN", "MAX",
+];
 
 /// A reading and what was made of it.
 #[derive(Clone, Copy)]
@@ -97,10 +98,20 @@ pub(super) fn prepare(cx: &Context, label: &Name, mut features: Vec<Measured>) -
 
 /// A program may give a measured feature its proper nominal afterwards, once the part is aligned.
 fn follow_redefinition(cx: &Context, feature: &mut Measured) {
-    let (Ok(Some(now)), Ok(Some(then))) = (cx.find::<Nominal>(&feature.feature), cx.find::<crate::features::Feature>(&feature.feature)) else { return };
+    let (Ok(Some(now)), Ok(Some(then))) =
+        (cx.find::<Nominal>(&feature.feature), cx.find::<crate::features::Feature>(&feature.feature))
+    else {
+        return;
+    };
     let same_type = now.geometry.form.word() == feature.numbers.form.word();
-    if feature.name == feature.feature && feature.origin == Source::Actual && same_type && !now.blank && now.geometry != then.nominal.geometry {
-        (feature.numbers, feature.drawn, feature.expected) = (now.geometry.clone(), now.geometry.clone(), Frame::identity());
+    if feature.name == feature.feature
+        && feature.origin == Source::Actual
+        && same_type
+        && !now.blank
+        && now.geometry != then.nominal.geometry
+    {
+        (feature.numbers, feature.drawn, feature.expected) =
+            (now.geometry.clone(), now.geometry.clone(), Frame::identity());
     }
 }
 
@@ -113,7 +124,8 @@ pub(super) async fn judge(cx: &mut Context, mut cases: Vec<Case>, simultaneous: 
     let hits: usize = cases.iter_mut().flat_map(Case::inputs).map(|feature| feature.all_points().len()).sum();
     let work = move || -> Result<Judged, (String, tandem_metrology::Error)> {
         let located: Vec<&Case> = cases.iter().filter(|case| simultaneous && case.is_located()).collect();
-        let shared = location::shared_motion(&located).map_err(|error| ("the simultaneous requirement".into(), error))?;
+        let shared =
+            location::shared_motion(&located).map_err(|error| ("the simultaneous requirement".into(), error))?;
         let verdicts = |case: &Case| {
             if matches!(case.requirement.test, Test::UserDefined) {
                 return Ok(vec![]);
@@ -132,14 +144,19 @@ pub(super) async fn judge(cx: &mut Context, mut cases: Vec<Case>, simultaneous: 
 
 /// Defines `TA()` and records a characteristic for each tier. With `output`, `TA()` is written too.
 pub(super) fn record(cx: &mut Context, case: &Case, mut verdicts: Vec<Verdict>, output: bool) -> Outcome {
-    let mut results: Vec<Characteristic> = verdicts.iter().enumerate().map(|(k, verdict)| characteristic(case, k, Some(verdict))).collect();
+    let mut results: Vec<Characteristic> =
+        verdicts.iter().enumerate().map(|(k, verdict)| characteristic(case, k, Some(verdict))).collect();
     if verdicts.is_empty() {
-        cx.warn(Code::Unsupported, format!("T({}) is user-defined; Tandem cannot evaluate it, so it stays undecided", case.label));
+        cx.warn(
+            Code::Unsupported,
+            format!("T({}) is user-defined; Tandem cannot evaluate it, so it stays undecided", case.label),
+        );
         results.push(characteristic(case, 0, None));
     }
     for result in results {
         let evaluated = &mut cx.modal.tolerancing.evaluated;
-        let same = evaluated.iter().position(|earlier| Characteristic { line: earlier.line, ..result.clone() } == **earlier);
+        let same =
+            evaluated.iter().position(|earlier| Characteristic { line: earlier.line, ..result.clone() } == **earlier);
         if let Some(at) = same.filter(|_| output) {
             evaluated.remove(at);
             continue;
@@ -154,7 +171,9 @@ pub(super) fn record(cx: &mut Context, case: &Case, mut verdicts: Vec<Verdict>, 
     if output {
         cx.write(&line);
     }
-    verdicts.iter_mut().for_each(|verdict| verdict.reading.frame = verdict.reading.frame.map(|frame| cx.frames() * frame));
+    verdicts
+        .iter_mut()
+        .for_each(|verdict| verdict.reading.frame = verdict.reading.frame.map(|frame| cx.frames() * frame));
     cx.define(&case.label, Evaluated { line, verdicts, angular: case.requirement.is_angular() })
 }
 
@@ -171,7 +190,8 @@ pub(super) fn characteristic(case: &Case, k: usize, verdict: Option<&Verdict>) -
         1 => Some("LOTIER"),
         _ => None,
     };
-    let own_words = requirement.words().filter(|word| QUALIFIERS.contains(word) && (*word != "MAX" || tier.most.is_none()));
+    let own_words =
+        requirement.words().filter(|word| QUALIFIERS.contains(word) && (*word != "MAX" || tier.most.is_none()));
     let condition = tier.condition.filter(|&condition| condition != dmis::MaterialCondition::Rfs);
     Characteristic {
         label: case.label.clone(),
@@ -192,7 +212,11 @@ pub(super) fn characteristic(case: &Case, k: usize, verdict: Option<&Verdict>) -
         bonus: reading.and_then(|reading| reading.bonus),
         uncertainty: verdict.and_then(Verdict::expanded).map(shown),
         datums: tier.datums.iter().map(|datum| datum.name.clone()).collect(),
-        qualifiers: own_words.chain(condition.map(|condition| condition.word())).chain(tier_word).map(Name::from).collect(),
+        qualifiers: own_words
+            .chain(condition.map(|condition| condition.word()))
+            .chain(tier_word)
+            .map(Name::from)
+            .collect(),
     }
 }
 
@@ -201,11 +225,18 @@ pub(crate) fn reference_frame(cx: &Context, label: &Label, tier: Option<dmis::Ti
     let name = cx.name(label)?;
     let verdict = cx.get::<Evaluated>(&name)?.verdicts.get(usize::from(tier == Some(dmis::Tier::Lower))).copied();
     let frame = verdict.and_then(|verdict| verdict.reading.frame);
-    frame.ok_or_else(|| Fault::wrong_type(format!("TA({name}) has no such datum reference frame; position and profile have one")))
+    frame.ok_or_else(|| {
+        Fault::wrong_type(format!("TA({name}) has no such datum reference frame; position and profile have one"))
+    })
 }
 
 /// `VALUE/TA()`. `number` counts the tolerance's values from 1: each tier's zone, or its lower and upper limits.
-pub(crate) fn value(cx: &Context, label: &Label, query: ToleranceQuery, number: Option<&tandem_dmis::Expr>) -> Outcome<Value> {
+pub(crate) fn value(
+    cx: &Context,
+    label: &Label,
+    query: ToleranceQuery,
+    number: Option<&tandem_dmis::Expr>,
+) -> Outcome<Value> {
     let number = number.map(|number| cx.count(number, "the number of the value")).transpose()?;
     let name = cx.name(label)?;
     let evaluated = cx.get::<Evaluated>(&name)?;
@@ -215,7 +246,8 @@ pub(crate) fn value(cx: &Context, label: &Label, query: ToleranceQuery, number: 
         reading.lower.map(|lower| (verdict, lower, low)).into_iter().chain([(verdict, reading.upper, high)])
     });
     let chosen = number.unwrap_or(1).checked_sub(1).and_then(|index| values.nth(index));
-    let (verdict, limit, local) = chosen.ok_or_else(|| Fault::bad_value(format!("TA({name}) has no value with this number")))?;
+    let (verdict, limit, local) =
+        chosen.ok_or_else(|| Fault::bad_value(format!("TA({name}) has no value with this number")))?;
     let all = || evaluated.verdicts.iter().map(Verdict::conformance).max();
     let conformance = if number.is_some() { Some(verdict.conformance()) } else { all() };
     let reading = &verdict.reading;

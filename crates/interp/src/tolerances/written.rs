@@ -38,7 +38,11 @@ impl TaLine for Line {
             (_, Conformance::Undecided) => "RULEUNDET",
             (_, Conformance::Disproven) => "RULEOUTOL",
         };
-        self.word(word).fields(&[uncertainty.bias, uncertainty.deviation].map(if angular { Field::AngleDeviation } else { Field::Deviation }))
+        self.word(word).fields(&[uncertainty.bias, uncertainty.deviation].map(if angular {
+            Field::AngleDeviation
+        } else {
+            Field::Deviation
+        }))
     }
 
     fn condition(self, tier: &Tier, verdict: &Verdict) -> Self {
@@ -71,7 +75,9 @@ pub(super) fn actual(label: &Name, requirement: &Requirement, verdicts: &[Verdic
     let angular = requirement.is_angular();
     let line = Line::labelled("TA", label, "TOL").fields(&written[..1]);
     let has = |word: &'static str| requirement.words().any(|own| own == word).then_some(word);
-    let from_first = |wanted: fn(&Field) -> bool| &written[written[1..].iter().position(wanted).map_or(written.len(), |at| at + 1)..];
+    let from_first = |wanted: fn(&Field) -> bool| {
+        &written[written[1..].iter().position(wanted).map_or(written.len(), |at| at + 1)..]
+    };
     let from_datums = || from_first(|field| matches!(field, Field::Label(..)));
     let deviation = (if angular { Field::AngleDeviation } else { Field::Deviation })(reading.value - reading.nominal);
     let [low, high] = reading.spread.unwrap_or([reading.value; 2]);
@@ -82,30 +88,41 @@ pub(super) fn actual(label: &Name, requirement: &Requirement, verdicts: &[Verdic
     let tiers = requirement.tiers.iter().zip(verdicts);
     match requirement.test {
         Test::Size { .. } if requirement.kind() == "DIAM" => {
-            min_max(line.field(deviation).optional(has("MAJOR").or(has("MINOR"))).status(verdict, false)).optional(has("AVG"))
+            min_max(line.field(deviation).optional(has("MAJOR").or(has("MINOR"))).status(verdict, false))
+                .optional(has("AVG"))
         }
         Test::Size { .. } => {
             let rest = &written[3..written.len() - usize::from(has("MINMAX").is_some())];
             min_max(line.field(deviation)).status(verdict, false).fields(rest)
         }
         Test::IncludedAngle => line.field(deviation).status(verdict, true),
-        Test::Coordinate { .. } => line.fields(&written[1..2]).fields(&written[4..]).field(deviation).status(verdict, angular),
+        Test::Coordinate { .. } => {
+            line.fields(&written[1..2]).fields(&written[4..]).field(deviation).status(verdict, angular)
+        }
         Test::AngleTo { .. } => line.angle(reading.value).status(verdict, true).fields(&written[4..]),
-        Test::Distance { nominal: None, .. } => line.status(verdict, false).word("LIMIT").length(low).length(high).fields(&written[4..]),
+        Test::Distance { nominal: None, .. } => {
+            line.status(verdict, false).word("LIMIT").length(low).length(high).fields(&written[4..])
+        }
         Test::Distance { .. } => {
             let line = line.status(verdict, false).word("NOMINL").length(reading.value);
             match reading.spread {
-                Some(_) => line.deviation(low - reading.nominal).deviation(high - reading.nominal).fields(&written[5..]),
+                Some(_) => {
+                    line.deviation(low - reading.nominal).deviation(high - reading.nominal).fields(&written[5..])
+                }
                 None => line.fields(&written[3..]),
             }
         }
         Test::Flatness | Test::Straightness { .. } => {
-            let zones = |line: Line, (tier, v): (&Tier, &Verdict)| line.deviation(v.reading.value).status(v, false).condition(tier, v);
-            let is_direction = |field: &Field| matches!(field, Field::Word(word) if !matches!(&**word, "MMC" | "LMC" | "RFS"));
+            let zones = |line: Line, (tier, v): (&Tier, &Verdict)| {
+                line.deviation(v.reading.value).status(v, false).condition(tier, v)
+            };
+            let is_direction =
+                |field: &Field| matches!(field, Field::Word(word) if !matches!(&**word, "MMC" | "LMC" | "RFS"));
             tiers.fold(line, zones).fields(from_first(is_direction))
         }
         Test::Orientation { .. } => {
-            let line = line.field(deviation).status(verdict, false).optional(tier.condition.map(|condition| condition.word()));
+            let line =
+                line.field(deviation).status(verdict, false).optional(tier.condition.map(|condition| condition.word()));
             let line = tier.most.iter().fold(line, |line, most| line.word("MAX").deviation(*most));
             line.deviation(reading.upper).fields(from_datums())
         }
@@ -116,7 +133,9 @@ pub(super) fn actual(label: &Name, requirement: &Requirement, verdicts: &[Verdic
         }
         Test::Position { .. } => tiers.zip(["PATERN", "FEATUR"]).fold(line, |line, ((tier, verdict), word)| {
             let line = line.word(word).deviation(verdict.reading.value).status(verdict, false);
-            line.optional(tier.condition.map(|condition| condition.word())).deviation(verdict.reading.upper).datums(tier)
+            line.optional(tier.condition.map(|condition| condition.word()))
+                .deviation(verdict.reading.upper)
+                .datums(tier)
         }),
         Test::Profile(Profile::Point) => line.field(deviation).status(verdict, false).datums(tier),
         Test::Profile(_) => {
@@ -127,7 +146,9 @@ pub(super) fn actual(label: &Name, requirement: &Requirement, verdicts: &[Verdic
                 };
                 line.status(verdict, false).datums(tier)
             });
-            line.fields(from_first(|field| matches!(field, Field::Word(word) if word.ends_with("PLAN") || word == "VEC")))
+            line.fields(from_first(
+                |field| matches!(field, Field::Word(word) if word.ends_with("PLAN") || word == "VEC"),
+            ))
         }
         Test::Runout { .. } => line.field(deviation).status(verdict, false).datums(tier),
         _ => line.field(deviation).status(verdict, false).fields(from_datums()),

@@ -92,7 +92,9 @@ impl Zone {
             let half = self.band[1] - self.middle();
             return self.components(motion, &mut |value, probe| {
                 visit(value - half, probe);
-if self.band[0].is_finite() { visit(-value - half, Twist::default().plus(-1.0, &probe)); }
+                if self.band[0].is_finite() {
+                    visit(-value - half, Twist::default().plus(-1.0, &probe));
+                }
             });
         };
         for point in self.in_drawing(motion) {

@@ -3,6 +3,7 @@
 mod check;
 mod chfile;
 mod eval;
+mod fit;
 mod fmt;
 mod home;
 mod import;
@@ -17,6 +18,7 @@ pub(crate) enum Command {
     Fmt(fmt::Args),
     Import(import::Args),
     Chfile(chfile::Args),
+    Fit(fit::Args),
     Eval(eval::Args),
     Home(home::Args),
     IppServer(ipp_server::Args),
@@ -30,6 +32,7 @@ impl Command {
             Self::Fmt(args) => fmt::execute(args),
             Self::Import(args) => import::execute(args),
             Self::Chfile(args) => chfile::execute(args),
+            Self::Fit(args) => fit::execute(args),
             Self::Eval(args) => eval::execute(args),
             Self::Home(args) => home::execute(args),
             Self::IppServer(args) => ipp_server::execute(args),
