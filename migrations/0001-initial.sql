@@ -68,12 +68,13 @@ CREATE INDEX jobs_by_original ON jobs (reevaluates) WHERE reevaluates IS NOT NUL
 CREATE INDEX queue ON jobs (waiting_for_part, priority DESC, id) WHERE state = 'queued';
 
 CREATE TABLE job_details (
-    job        INTEGER PRIMARY KEY REFERENCES jobs,
-    parameters TEXT NOT NULL,              -- JSON
-    part       TEXT,                       -- JSON: the simulated part
-    saved      TEXT REFERENCES blobs,      -- the saved data as the job found it
-    answers    TEXT NOT NULL DEFAULT '[]', -- JSON: what the operator answered, in order
-    header     TEXT NOT NULL DEFAULT '{}'  -- JSON
+    job          INTEGER PRIMARY KEY REFERENCES jobs,
+    parameters   TEXT NOT NULL,              -- JSON
+    part         TEXT,                       -- JSON: the simulated part
+    ask_on_fault INTEGER NOT NULL,
+    saved        TEXT REFERENCES blobs,      -- the saved data as the job found it
+    answers      TEXT NOT NULL DEFAULT '[]', -- JSON: what the operator answered, in order
+    header       TEXT NOT NULL DEFAULT '{}'  -- JSON
 ) STRICT;
 
 -- Kept by triggers, so that the limit on the queue costs a submission no count.

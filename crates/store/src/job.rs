@@ -139,6 +139,8 @@ pub struct JobInputs {
     pub parameters: BTreeMap<String, String>,
     /// The simulated part.
     pub part: Option<serde_json::Value>,
+    /// Whether a fault waits for an operator, rather than fail the job.
+    pub ask_on_fault: bool,
     /// The text of the cell file.
     pub cell: Option<String>,
     /// What earlier jobs had saved when this one began.
@@ -157,7 +159,8 @@ impl Store {
     pub fn inputs(&self, id: JobId) -> Result<JobInputs> {
         self.read(|db| {
             let cell = find(db, id)?.cell_sha256.map(|digest| blobs::get(db, &digest)).transpose()?;
-            let sql = "SELECT parameters, part, bytes, answers FROM job_details LEFT JOIN blobs ON sha256 = saved WHERE job = ?";
+            let sql = "SELECT parameters, part, bytes, answers, ask_on_fault FROM job_details
+                       LEFT JOIN blobs ON sha256 = saved WHERE job = ?";
             let inputs = db.row(sql, [id], |row| {
                 Ok(JobInputs {
                     parameters: json(row, 0)?,
@@ -165,6 +168,7 @@ impl Store {
                     cell: cell.map(|bytes| String::from_utf8_lossy(&bytes).into_owned()),
                     saved: row.get::<_, Option<Json<_>>>(2)?.map(|saved| saved.0).unwrap_or_default(),
                     answers: json(row, 3)?,
+                    ask_on_fault: row.get(4)?,
                 })
             })?;
             Ok(inputs.unwrap_or_default())
@@ -175,6 +179,16 @@ impl Store {
     pub fn add_answer(&self, id: JobId, answer: Answer) -> Result<()> {
         let sql = "UPDATE job_details SET answers = json_insert(answers, '$[#]', json(?)) WHERE job = ?";
         self.write(move |db| db.run(sql, (Json(answer), id)).map(drop))
+    }
+
+    /// How long a job should take: as long as the last whole run of its version among the program's recent jobs, or else
+    /// the nominal run.
+    pub fn expected_cycle_time(&self, job: &Job) -> Result<Option<f64>> {
+        let sql = "SELECT coalesce(
+            (SELECT cycle_time FROM (SELECT * FROM jobs WHERE program = ?1 AND id < ?4 ORDER BY id DESC LIMIT 50)
+             WHERE version = ?2 AND source = ?3 AND state = 'completed' AND reevaluates IS NULL ORDER BY id DESC),
+            (SELECT cycle_time FROM programs WHERE name = ?1 AND version = ?2))";
+        self.read(|db| db.value(sql, (&job.program, job.version, job.source.as_str(), job.id)))
     }
 
     /// How many jobs are in each state that has any.

@@ -5,7 +5,7 @@ use tandem_record::{JobState, Status, Verdict};
 
 use crate::recorder::{Ledger, Recorder};
 use crate::sql::Sql;
-use crate::{Error, Job, JobId, Result, Source, Store, Time, blobs, job, outbox, production, saved};
+use crate::{Error, Job, JobId, Result, Store, Time, blobs, job, outbox, production, saved};
 
 /// The verdict that a job's state and counts imply.
 pub(crate) fn verdict(job: &Job) -> Verdict {
@@ -91,14 +91,12 @@ impl Store {
     }
 
     /// Takes the next job from the queue and marks it as running on this cell, unless an interrupted job holds the queue.
-    pub fn start_next(&self, cell: Option<String>, source: Source) -> Result<Option<Recorder>> {
+    pub fn start_next(&self, cell: Option<String>) -> Result<Option<Recorder>> {
         if self.read(next)?.is_none() {
             return Ok(None);
         }
         let started = self.write(move |db| {
             let Some(job) = next(db)? else { return Ok(None) };
-            // The job may have been queued while the server had another cell.
-            db.run("UPDATE jobs SET source = ? WHERE id = ?", (source.as_str(), job.id))?;
             start(db, job.id, cell.as_deref(), Time::now()).map(Some)
         })?;
         Ok(started.map(|job| Recorder::new(self.clone(), Ledger::new(job, None))))

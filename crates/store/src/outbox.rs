@@ -2,10 +2,27 @@
 
 use rusqlite::Connection;
 use serde::Serialize;
+use tandem_record::Alarm;
 use utoipa::ToSchema;
 
 use crate::sql::{Json, Sql, json};
-use crate::{Job, Result, Store, Time};
+use crate::{Job, JobId, Result, Store, Time};
+
+/// Every type of event.
+pub const EVENT_TYPES: [&str; 12] = [
+    "job.queued",
+    "job.released",
+    "job.changed",
+    "job.running",
+    "job.paused",
+    "job.interrupted",
+    "job.completed",
+    "job.failed",
+    "job.aborted",
+    "program.uploaded",
+    "prompt",
+    "alarm",
+];
 
 /// Something that happened, written in the same transaction as the change itself.
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
@@ -30,6 +47,10 @@ pub(crate) fn publish_state(db: &Connection, job: &Job) -> Result<()> {
     publish(db, &format!("job.{}", job.state), job)
 }
 
+pub(crate) fn publish_alarm(db: &Connection, job: JobId, alarm: &Alarm) -> Result<()> {
+    publish(db, "alarm", &serde_json::json!({ "job": job, "alarm": alarm }))
+}
+
 pub(crate) fn newest(db: &Connection) -> Result<i64> {
     Ok(db.value("SELECT max(id) FROM events", [])?.unwrap_or(0))
 }
@@ -49,9 +70,14 @@ impl Store {
         })
     }
 
-    /// Publishes an event that goes with no other change.
-    pub fn publish(&self, kind: &'static str, data: serde_json::Value) -> Result<()> {
-        self.write(move |db| publish(db, kind, &data))
+    /// Publishes an alarm that could not be stored with its job.
+    pub fn publish_alarm(&self, job: JobId, alarm: Alarm) -> Result<()> {
+        self.write(move |db| publish_alarm(db, job, &alarm))
+    }
+
+    /// The last event that each target has acknowledged.
+    pub fn deliveries(&self) -> Result<Vec<(String, i64)>> {
+        self.read(|db| db.rows("SELECT target, event FROM deliveries", [], |row| Ok((row.get(0)?, row.get(1)?))))
     }
 
     /// The last event that `target` has acknowledged. A new target starts at the present.

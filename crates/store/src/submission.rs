@@ -30,6 +30,8 @@ pub struct NewJob {
     pub priority: i32,
     /// Whether it waits at the start gate.
     pub wait_for_part: bool,
+    /// Whether a fault waits for an operator, rather than fail the job.
+    pub ask_on_fault: bool,
     /// Answers to the program's prompts.
     pub parameters: BTreeMap<String, String>,
     /// The simulated part.
@@ -98,8 +100,8 @@ fn insert(db: &Connection, job: &NewJob, route: Route, batch: Option<JobId>) -> 
         ],
     )?;
     let id = db.last_insert_rowid();
-    let sql = "INSERT INTO job_details (job, parameters, part) VALUES (?, ?, ?)";
-    db.run(sql, (id, Json(&job.parameters), job.part.as_ref().map(Json)))?;
+    let sql = "INSERT INTO job_details (job, parameters, part, ask_on_fault) VALUES (?, ?, ?, ?)";
+    db.run(sql, (id, Json(&job.parameters), job.part.as_ref().map(Json), job.ask_on_fault))?;
     Ok(id)
 }
 

@@ -54,15 +54,6 @@ pub struct Sample {
     pub status: Status,
 }
 
-/// How often a characteristic was out of tolerance.
-#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
-pub struct Failures {
-    /// The characteristic.
-    pub characteristic: Series,
-    /// In how many jobs it was out.
-    pub count: u32,
-}
-
 const COLUMNS: &str = "series.id, series.program, label, type, series.features, occurrence";
 
 fn read_series(row: &Row) -> rusqlite::Result<Series> {
@@ -130,8 +121,8 @@ impl Store {
         Ok(samples)
     }
 
-    /// The characteristics that were out of tolerance in the jobs that match, the most frequent first.
-    pub fn failures(&self, filter: &JobFilter) -> Result<Vec<Failures>> {
+    /// The characteristics that were out of tolerance in the jobs that match, and in how many: the most frequent first.
+    pub fn failures(&self, filter: &JobFilter) -> Result<Vec<(Series, u32)>> {
         self.read(|db| {
             let jobs = filter.condition(db, None)?;
             let sql = format!(
@@ -142,7 +133,7 @@ impl Store {
                  ) ON failed = series.id ORDER BY count DESC, series.id",
                 jobs.access, jobs.sql
             );
-            db.rows(&sql, jobs.params(), |row| Ok(Failures { characteristic: read_series(row)?, count: row.get(6)? }))
+            db.rows(&sql, jobs.params(), |row| Ok((read_series(row)?, row.get(6)?)))
         })
     }
 }

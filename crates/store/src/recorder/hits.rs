@@ -13,8 +13,8 @@ type Place = (u32, u32);
 
 pub(super) struct HitWriter {
     job: JobId,
-    /// The place of each carriage's latest hit.
-    latest: BTreeMap<Name, Place>,
+    /// The place and the time of each carriage's latest hit. The points of one scan share both touch and time.
+    latest: BTreeMap<Name, (Place, f64)>,
     count: u32,
 }
 
@@ -32,8 +32,8 @@ impl HitWriter {
             db.prepare_cached("INSERT OR REPLACE INTO hits VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")?;
         for hit in hits {
             let point = match self.latest.get(&hit.carriage) {
-                Some(&(touch, point)) if touch == hit.touch => point + 1,
-                Some(&(touch, _)) if touch > hit.touch => {
+                Some(&((touch, point), time)) if touch == hit.touch && time == hit.time => point + 1,
+                Some(&((touch, _), _)) if touch >= hit.touch => {
                     // A retry: the attempt that failed is no part of the record.
                     self.count = self.count.saturating_sub(self.drop_from(db, &hit.carriage, (hit.touch, 0))? as u32);
                     0
@@ -44,7 +44,7 @@ impl HitWriter {
             insert.execute(params![
                 self.job, &*carriage, touch, point, &*feature, line, x, y, z, i, j, k, radius, time
             ])?;
-            self.latest.insert(carriage, (touch, point));
+            self.latest.insert(carriage, ((touch, point), time));
             self.count += 1;
         }
         Ok(())
@@ -54,7 +54,7 @@ impl HitWriter {
     pub(super) fn drop_leftovers(&self, db: &Connection) -> Result<()> {
         self.latest
             .iter()
-            .try_for_each(|(carriage, &(touch, point))| self.drop_from(db, carriage, (touch, point + 1)).map(drop))
+            .try_for_each(|(carriage, &((touch, point), _))| self.drop_from(db, carriage, (touch, point + 1)).map(drop))
     }
 
     fn drop_from(&self, db: &Connection, carriage: &str, (touch, point): Place) -> Result<usize> {

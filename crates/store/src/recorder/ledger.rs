@@ -96,7 +96,7 @@ impl Ledger {
                 Event::Saved(_) if self.job.reevaluates.is_some() => {}
                 Event::Saved(item) => saved::put(db, &self.job, &item)?,
                 Event::Prompt(prompt) => outbox::publish(db, "prompt", &json!({ "job": id, "prompt": prompt }))?,
-                Event::Alarm(alarm) => outbox::publish(db, "alarm", &json!({ "job": id, "alarm": alarm }))?,
+                Event::Alarm(alarm) => outbox::publish_alarm(db, id, &alarm)?,
                 Event::State { state, time } => {
                     self.counts.time = self.counts.time.max(time);
                     self.write_gathered(db, std::mem::take(&mut hits), std::mem::take(&mut logs), state)?;

@@ -49,7 +49,7 @@ fn a_series_gives_its_newest_values_oldest_first_and_failures_are_ranked() {
     assert_eq!(jobs(&JobFilter { to: Some(day(3)), ..JobFilter::default() }), [1, 2]);
 
     let failures = store.failures(&JobFilter::default()).unwrap();
-    let ranked: Vec<_> = failures.iter().map(|f| (f.characteristic.features[0].as_str(), f.count)).collect();
+    let ranked: Vec<_> = failures.iter().map(|(series, count)| (series.features[0].as_str(), *count)).collect();
     assert_eq!(ranked, [("BORE", 4), ("PIN", 1)]);
 }
 

@@ -1,10 +1,10 @@
 use tandem_record::JobState;
-use tandem_store::{Error, Idempotency, JobFilter, JobId, NewJob, Source, Store};
+use tandem_store::{Error, Idempotency, JobFilter, JobId, NewJob, Store};
 
 use crate::support::*;
 
 fn run_next(store: &Store) -> Option<JobId> {
-    let recorder = store.start_next(None, Source::Simulated).unwrap()?;
+    let recorder = store.start_next(None).unwrap()?;
     recorder.record(completed()).unwrap();
     Some(recorder.job().id)
 }
@@ -32,7 +32,7 @@ fn higher_priorities_run_first_then_older_jobs_and_the_gate_holds_its_own() {
 fn an_interrupted_job_holds_the_queue_until_it_is_aborted() {
     let Fixture { store, folder: _folder, .. } = fixture();
     let [first, second] = [(); 2].map(|()| store.submit(job(), None, 10).unwrap().job.id);
-    store.start_next(None, Source::Simulated).unwrap();
+    store.start_next(None).unwrap();
     let from_terminal = store.begin(job(), None).unwrap().job().id;
     store.recover().unwrap();
 

@@ -51,7 +51,7 @@ fn a_job_with_a_skipped_feature_never_passes() {
 fn a_resumed_job_overwrites_its_own_rows_and_hides_none_meanwhile() {
     let Fixture { store, folder: _folder, .. } = fixture();
     let id = store.submit(job(), None, 10).unwrap().job.id;
-    let first = store.start_next(None, Source::Simulated).unwrap().unwrap();
+    let first = store.start_next(None).unwrap().unwrap();
     for event in [hit("A", 0, 1.0), hit("B", 0, 2.0), feature(0, "BORE"), diameter("BORE", 20.01), hit("A", 1, 3.0)] {
         first.record(event).unwrap();
     }
@@ -123,8 +123,8 @@ fn the_same_file_imported_twice_is_one_job() {
 #[test]
 fn a_retry_replaces_the_hits_of_the_attempt_that_failed() {
     let Fixture { store, folder: _folder, .. } = fixture();
-    let touches = [(0, 1.0), (1, 2.0), (2, 3.0), (3, 4.0), (1, 5.0), (2, 6.0), (2, 7.0)];
+    let touches = [(0, 1.0), (1, 2.0), (2, 3.0), (3, 4.0), (1, 5.0), (2, 6.0), (2, 7.0), (2, 7.0)];
     let id = run(&store, job(), touches.map(|(touch, time)| hit("A", touch, time)));
-    assert_eq!(store.hits(id, None).unwrap().iter().map(|hit| hit.time).collect::<Vec<_>>(), [1.0, 5.0, 6.0, 7.0]);
+    assert_eq!(store.hits(id, None).unwrap().iter().map(|hit| hit.time).collect::<Vec<_>>(), [1.0, 5.0, 7.0, 7.0]);
     assert_eq!(store.job(id).unwrap().hits, 4);
 }
