@@ -1,5 +1,6 @@
 //! The subcommands. Each module has an `Args`, whose doc comment is its help, and an `execute`.
 
+mod backup;
 mod check;
 mod chfile;
 mod eval;
@@ -9,6 +10,8 @@ mod home;
 mod import;
 mod ipp_server;
 mod manual;
+mod serve;
+mod token;
 
 use crate::Outcome;
 
@@ -19,6 +22,9 @@ pub(crate) enum Command {
     Import(import::Args),
     Chfile(chfile::Args),
     Fit(fit::Args),
+    Serve(serve::Args),
+    Token(token::Args),
+    Backup(backup::Args),
     Eval(eval::Args),
     Home(home::Args),
     IppServer(ipp_server::Args),
@@ -33,6 +39,9 @@ impl Command {
             Self::Import(args) => import::execute(args),
             Self::Chfile(args) => chfile::execute(args),
             Self::Fit(args) => fit::execute(args),
+            Self::Serve(args) => serve::execute(args),
+            Self::Token(args) => token::execute(args),
+            Self::Backup(args) => backup::execute(args),
             Self::Eval(args) => eval::execute(args),
             Self::Home(args) => home::execute(args),
             Self::IppServer(args) => ipp_server::execute(args),

@@ -1,0 +1,146 @@
+//! Submitting jobs and looking them up.
+
+use std::time::Duration;
+
+use axum::Json;
+use axum::http::{StatusCode, header};
+use axum::response::IntoResponse;
+use serde::{Deserialize, Serialize};
+use tandem_store::{Job, JobFilter, JobId, Page};
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+
+use super::submission::{IdempotencyKey, JobRequest};
+use super::{Paging, Routes, State};
+use crate::app::App;
+use crate::engine;
+use crate::http::access::{May, Submit};
+use crate::http::extract::{Body, Filtered, Path, Query, within};
+use crate::http::problem::{Problem, Reply};
+
+const LONGEST_WAIT: f64 = 3600.0;
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(submit_job, list_jobs))
+        .routes(routes!(get_job, change_job))
+        .routes(routes!(reevaluate_job))
+}
+
+/// A job, and how far it has got.
+#[derive(Serialize, ToSchema)]
+pub(super) struct JobStatus {
+    #[serde(flatten)]
+    job: Job,
+    /// From 0 to 1 while the job is on the cell, where the program's cycle time is known.
+    progress: Option<f64>,
+    /// The seconds, by the clock on the wall, until it should end.
+    remaining: Option<f64>,
+}
+
+impl JobStatus {
+    pub(super) fn of(app: &App, mut job: Job) -> Self {
+        app.engine.correct(&mut job);
+        let (progress, remaining) = app.engine.progress(&job).unzip();
+        Self { job, progress, remaining }
+    }
+}
+
+/// Submit a job
+///
+/// Needs `submit`. The job is on disk before the answer.
+#[utoipa::path(post, path = "/jobs", tag = "jobs", params(IdempotencyKey), request_body = JobRequest, responses(
+    (status = 202, body = Job, description = "The job, also when this key has made it before",
+        headers(("Location" = String), ("Idempotent-Replayed" = bool, description = "True where an earlier request made it"))),
+))]
+async fn submit_job(
+    app: State,
+    caller: May<Submit>,
+    key: IdempotencyKey,
+    Body(request): Body<JobRequest>,
+) -> Reply<impl IntoResponse> {
+    let key = key.with(&request);
+    let job = request.checked(&app, &caller.name)?;
+    let submitted = app
+        .blocking(move |app| {
+            let submitted = app.store.submit(job, key, app.config.limits.queue).map_err(Problem::naming("program"))?;
+            app.engine.wake();
+            Ok(submitted)
+        })
+        .await?;
+    let location = [(header::LOCATION, format!("/api/v1/jobs/{}", submitted.job.id))];
+    Ok((StatusCode::ACCEPTED, location, [("idempotent-replayed", submitted.repeated.to_string())], Json(submitted.job)))
+}
+
+/// List jobs
+///
+/// Newest first. Jobs that arrive while you page never shift a page.
+#[utoipa::path(get, path = "/jobs", tag = "jobs", params(JobFilter, Paging), responses((status = 200, body = Page<Job>, description = "One page")))]
+async fn list_jobs(app: State, Filtered(filter, paging): Filtered<Paging>) -> Reply<Json<Page<Job>>> {
+    let limit = paging.limit(&app)?;
+    let mut page = app.blocking(move |app| Ok(app.store.jobs(&filter, paging.cursor, limit)?)).await?;
+    page.items.iter_mut().for_each(|job| app.engine.correct(job));
+    Ok(Json(page))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct Waiting {
+    /// Answer as soon as the job has ended, or with its present state after this many seconds.
+    #[param(minimum = 0, maximum = 3600)]
+    wait: Option<f64>,
+}
+
+/// Get a job, or wait for its end
+#[utoipa::path(get, path = "/jobs/{id}", tag = "jobs", params(("id" = i64, Path), Waiting), responses((status = 200, body = JobStatus, description = "The job")))]
+async fn get_job(app: State, Path(id): Path<JobId>, Query(query): Query<Waiting>) -> Reply<Json<JobStatus>> {
+    let patience = Duration::from_secs_f64(within("wait", query.wait.unwrap_or(0.0), 0.0..=LONGEST_WAIT)?);
+    let job = app.wait_for_end(id, patience).await?;
+    Ok(Json(JobStatus::of(&app, job)))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct JobChange {
+    /// A higher priority runs first.
+    priority: i32,
+}
+
+/// Change a queued job's priority
+///
+/// Needs `submit`.
+#[utoipa::path(patch, path = "/jobs/{id}", tag = "jobs", params(("id" = i64, Path)), request_body = JobChange, responses((status = 200, body = Job, description = "The job")))]
+async fn change_job(
+    app: State,
+    _: May<Submit>,
+    Path(id): Path<JobId>,
+    Body(change): Body<JobChange>,
+) -> Reply<Json<Job>> {
+    app.blocking(move |app| Ok(Json(app.store.set_priority(id, change.priority)?))).await
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Reevaluation {
+    /// The version of the job's program to judge by; by default the newest.
+    version: Option<u32>,
+}
+
+/// Evaluate a job's hits again
+///
+/// Needs `submit`. Runs another version of the program, with changed tolerances say, on the stored hits, as a new job
+/// whose `reevaluates` names this one. The machine and the queue take no part. The new job fails if that version
+/// asks for other touches.
+#[utoipa::path(post, path = "/jobs/{id}/reevaluate", tag = "jobs", params(("id" = i64, Path)), request_body = Option<Reevaluation>,
+    responses((status = 201, body = Job, description = "The new job, which has ended")))]
+async fn reevaluate_job(
+    app: State,
+    caller: May<Submit>,
+    Path(id): Path<JobId>,
+    Body(request): Body<Reevaluation>,
+) -> Reply<(StatusCode, Json<Job>)> {
+    let job =
+        app.computing(move |app| engine::reevaluate(&app.engine.workshop, id, request.version, caller.name)).await?;
+    Ok((StatusCode::CREATED, Json(job)))
+}
