@@ -3,4 +3,5 @@
 mod eval;
 mod help;
 mod language;
+mod service;
 mod support;

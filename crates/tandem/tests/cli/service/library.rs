@@ -1,0 +1,53 @@
+use serde_json::json;
+
+use super::programs::*;
+use super::served::*;
+use crate::support::Bench;
+
+#[test]
+fn a_program_with_errors_or_a_bad_name_is_refused() {
+    let bench = Bench::new();
+    let server = Served::fast(&bench);
+    let refusal = server.post("/programs?name=bad", program("GOTO/1,2\nGOTOO/1,2,3\n")).is(422);
+    assert_eq!(each(&refusal["diagnostics"], "line"), json!([6, 7]));
+    for query in ["", "?name=", "?name=..", "?name=a%2Fb"] {
+        assert_eq!(server.post(&format!("/programs{query}"), one_bore()).is(422)["field"], "name");
+    }
+    assert_eq!(server.get("/programs")["items"], json!([]));
+}
+
+#[test]
+fn a_version_keeps_the_files_that_it_was_uploaded_with() {
+    let bench = Bench::new();
+    bench
+        .write("cell.toml", "name = 'gauge'\nfolders = ['shared']")
+        .write("shared/second.dmi", bore("SHARED", 90, 0.05));
+    let server = Served::start(&bench, &["--speed", "max", "--cell", "cell.toml"]);
+    let main = program("INCLUD/DMIS,'first.dmi'\nINCLUD/DMIS,'second.dmi'\n");
+    let bundle = json!({ "text": main, "files": { "first.dmi": bore("OWN", 50, 0.05) } });
+    let upload = || server.with("Content-Type", "application/json").post("/programs?name=part", &bundle).is(201);
+
+    assert_eq!(each(&upload()["files"], "name"), json!(["part", "first.dmi", "second.dmi"]));
+    assert_eq!(upload()["version"], 1);
+    bench.write("shared/second.dmi", bore("CHANGED", 90, 0.05));
+    assert_eq!(upload()["version"], 2);
+
+    for (version, labels) in [(1, ["OWN", "SHARED"]), (2, ["OWN", "CHANGED"])] {
+        let id = server.submit(json!({ "program": "part", "version": version }));
+        server.finish(id);
+        assert_eq!(each(&server.results(id)["features"], "label"), json!(labels));
+    }
+    assert_eq!(each(&server.get("/programs/part/versions")["items"], "version"), json!([2, 1]));
+    assert_eq!(server.get("/programs/part/versions/1/source")["items"][0]["text"], main);
+    assert_eq!(server.call("GET", "/programs/part/versions/1/files/second.dmi", "").text, bore("SHARED", 90, 0.05));
+}
+
+#[test]
+fn an_upload_cannot_include_a_file_of_the_server() {
+    let bench = Bench::new();
+    bench.write("private.dmi", bore("PRIVATE", 50, 0.05));
+    let server = Served::fast(&bench);
+    for path in ["private.dmi".to_owned(), bench.path("private.dmi").display().to_string()] {
+        server.post("/programs?name=part", program(&format!("INCLUD/DMIS,'{path}'\n"))).is(422);
+    }
+}

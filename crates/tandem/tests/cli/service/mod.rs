@@ -1,0 +1,13 @@
+//! `tandem serve`, `token` and `backup`, over real sockets and real files.
+
+mod access;
+mod control;
+mod delivery;
+mod durability;
+mod events;
+mod history;
+mod jobs;
+mod library;
+mod manual;
+mod programs;
+mod served;
