@@ -1,5 +1,6 @@
 //! What a lane that is being stepped can tell of the statement ahead of it, for tools that rewrite programs.
 
+use nalgebra::Isometry3;
 use tandem_dmis::Expr;
 use tandem_dmis::statement::Parameter;
 
@@ -16,6 +17,8 @@ pub struct Inspection {
     pub text: Option<String>,
     /// Millimetres in the program's present unit of length.
     pub unit: f64,
+    /// From the active coordinate system (its `DA()`) to the machine with every table at its starting angle.
+    pub frame: Isometry3<f64>,
 }
 
 impl Inspection {
@@ -24,7 +27,7 @@ impl Inspection {
         let text = cx.job.kind(cx.thread.at).print_with(|parameter| exact(cx, parameter)).ok();
         cx.thread.random.set(random);
         cx.thread.idle.set(idle);
-        Self { statement: cx.thread.at, text, unit: cx.modal.units.millimetres() }
+        Self { statement: cx.thread.at, text, unit: cx.modal.units.millimetres(), frame: cx.frames().actual }
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use tandem_dmis::Program;
 use tandem_record::Event;
 
-use crate::command::{CarriageId, Lane, Reply, Step};
+use crate::command::{CarriageId, Command, Lane, Order, Reply, Step};
 use crate::engine::{self, Answer, Coroutine, Job};
 use crate::inspection::Inspection;
 use crate::setup::Setup;
@@ -40,7 +40,7 @@ impl Interpreter {
     /// Runs a lane up to its next step. A carriage that has no section left is [`Step::Finished`].
     pub fn next(&mut self, lane: Lane) -> Step {
         let step = self.lane(lane).map_or(Step::Finished, Coroutine::resume);
-        if lane == Lane::Common {
+        if let Step::Command(Order { command: Command::Phase { .. }, .. }) = step {
             self.carriages = self.common.take_launched();
         }
         step

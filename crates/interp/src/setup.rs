@@ -94,7 +94,7 @@ impl CarriageSetup {
 /// Bounds on a running program, far above real use. Past one, the job stops with a `limit` error.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
-    /// Statements that one lane may execute without a command. Costly ones count as several.
+    /// Statements that one lane may execute without a motion. Costly ones count as several.
     pub idle_statements: u64,
     /// Moves, touches and other commands that one job may issue.
     pub commands: u64,
@@ -114,7 +114,7 @@ impl Default for Limits {
     fn default() -> Self {
         Self {
             idle_statements: 5_000_000,
-            commands: 10_000_000,
+            commands: 5_000_000,
             call_depth: 1_000,
             elements: 10_000_000,
             string_length: 65_536,

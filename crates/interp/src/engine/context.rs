@@ -100,8 +100,8 @@ impl Context {
 
     async fn exchange(&mut self, command: Command) -> Outcome<Reply> {
         self.job.count_command()?;
-        self.thread.idle.set(0);
         self.port.handles_errors.set(self.modal.errors.is_on());
+        self.thread.note_command(&command);
         let order = Order { carriage: self.carriage, origin: self.origin(), command };
         match self.port.exchange(Step::Command(order)).await {
             Some(Answer::Reply(Reply::Failed(mishap))) => Err(mishap.into()),

@@ -13,6 +13,9 @@ use super::names::Key;
 use super::{Block, Call, Context, Coroutine, Fault, Measuring, Outcome, Thread, carriages};
 use crate::command::{CarriageId, CarriageMode, Command, Lane, Order, Origin, Section, Step};
 
+/// What starting and ending a section costs, in statements.
+const SECTION_COST: usize = 20;
+
 /// One carriage section, from after its `CRSLCT`.
 #[derive(Clone)]
 pub(super) struct Span {
@@ -59,6 +62,9 @@ pub(super) async fn run(cx: &mut Context) -> Outcome {
     let Harvest { mut contexts, mut blocks, spoiled } = harvest.take();
     if reply.is_err() || contexts.len() != expected {
         halt(cx, reply.err().unwrap_or_else(super::wrong_reply)).await;
+    }
+    if contexts.iter().any(|carriage| carriage.thread.has_moved) {
+        cx.thread.idle.set(0);
     }
     cx.carriages.append(&mut contexts);
     cx.job.epoch.set(cx.job.epoch.get() + 1);
@@ -120,6 +126,8 @@ fn launch(cx: &mut Context, spans: &[Span], harvest: &Rc<RefCell<Harvest>>) -> V
             cx.carriages.push(carriage);
             continue;
         }
+        carriage.thread.has_moved = false;
+        cx.thread.spend(tasks.iter().map(|task| SECTION_COST + task.statements.len() / 8).sum());
         carriage.thread.calls = vec![Call::outermost(cx.thread.scope().clone())];
         carriage.thread.measuring = cx.thread.measuring.clone().map(|shared| Measuring { depth: 0, ..shared });
         let (id, port) = (carriage.carriage, carriage.port.clone());

@@ -4,12 +4,16 @@ use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
 
+use nalgebra::Point3;
 use tandem_dmis::statement::StackItem;
 use tandem_record::Name;
 
 use super::Modal;
-use crate::command::CarriageId;
+use crate::command::{CarriageId, Command};
 use crate::language::{ErrorState, Scope};
+
+/// What a command that moves nothing costs, in statements.
+const COMMAND_COST: usize = 10;
 
 /// The main program, a carriage section, or a macro or module that is running.
 #[derive(Clone)]
@@ -66,8 +70,12 @@ pub(crate) struct Thread {
     pub(crate) pushed: Vec<(StackItem, Modal)>,
     /// Between `DMESW/PAUSE` and `DMESW/CONTIN`.
     pub(crate) ignoring: bool,
-    /// Work done since the last command, in statements.
+    /// Work done since the last motion, in statements.
     pub(crate) idle: Cell<u64>,
+    /// Whether the lane has moved in this phase.
+    pub(super) has_moved: bool,
+    /// Where the last motion went, if it was a plain move.
+    last_move: Option<Point3<f64>>,
     /// The state of `RAND()`. It starts alike in every job, so that recorded hits replay.
     pub(crate) random: Cell<u64>,
 }
@@ -85,6 +93,8 @@ impl Thread {
             pushed: vec![],
             ignoring: false,
             idle: Cell::new(0),
+            has_moved: false,
+            last_move: None,
             random: Cell::new(carriage.0 as u64),
         }
     }
@@ -96,6 +106,17 @@ impl Thread {
     pub(crate) fn loops(&mut self) -> &mut Vec<Loop> {
         let innermost = self.calls.len() - 1;
         &mut self.calls[innermost].loops
+    }
+
+    /// Motion is progress. Other commands are not, and nor is a move to where the last one went.
+    pub(super) fn note_command(&mut self, command: &Command) {
+        let to = if let Command::Move { to, .. } = command { Some(*to) } else { None };
+        if command.is_motion() && (std::mem::replace(&mut self.last_move, to) != to || to.is_none()) {
+            self.has_moved = true;
+            self.idle.set(0);
+        } else {
+            self.spend(COMMAND_COST);
+        }
     }
 
     /// Counts work towards [`Limits::idle_statements`](crate::Limits::idle_statements).

@@ -15,14 +15,15 @@ pub(crate) fn twin(body: &str) -> String {
 
 /// Runs with each carriage far ahead of the other; the output must not show which.
 #[track_caller]
-fn either_way(body: &str) -> Run {
+pub(crate) fn either_way(body: &str) -> Run {
     let (forwards, backwards) = (Rig::default().run(&twin(body)), Rig::default().backwards().run(&twin(body)));
     assert_eq!((&forwards.output, &forwards.files), (&backwards.output, &backwards.files));
+    assert_eq!(forwards.document, backwards.document);
     backwards.completes()
 }
 
 #[track_caller]
-fn fails_either_way(body: &str, code: Code, line: u32) {
+pub(crate) fn fails_either_way(body: &str, code: Code, line: u32) {
     Rig::default().run(&twin(body)).fails(code, line);
     Rig::default().backwards().run(&twin(body)).fails(code, line);
 }

@@ -1,6 +1,7 @@
 use tandem_interp::Limits;
 use tandem_record::Code;
 
+use crate::carriages::twin;
 use crate::rig::{Rig, Run, run};
 
 fn within(limits: Limits, body: &str) -> Run {
@@ -48,4 +49,14 @@ fn the_deepest_expression_fits_the_stack() {
     let depth = tandem_dmis::limits::EXPRESSION_DEPTH - 2;
     let run = run(&format!("TEXT/OUTFIL,STR({}1{})\n", "ABS(".repeat(depth), ")".repeat(depth)));
     assert_eq!(run.completes().texts(), ["1"]);
+}
+
+#[test]
+fn only_real_motion_keeps_a_loop_from_the_limit_on_idle_work() {
+    let limits = Limits { idle_statements: 500, ..Limits::default() };
+    let repeat = |body: &str| twin(&format!("DECL/INTGR,K\nDO/K,1,300\n{body}\nALL\nENDDO"));
+    within(limits, &repeat("A\nGOTO/K,0,0")).completes();
+    for idle in ["A\nGOTO/5,0,0", "A\nB"] {
+        assert_eq!(within(limits, &repeat(idle)).document.diagnostics.last().unwrap().code, Code::Limit, "{idle}");
+    }
 }

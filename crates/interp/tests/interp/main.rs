@@ -7,5 +7,7 @@ mod expressions;
 mod flow;
 mod limits;
 mod macros;
+mod recovery;
 mod reports;
 mod rig;
+mod sharing;
