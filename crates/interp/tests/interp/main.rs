@@ -7,6 +7,7 @@ mod expressions;
 mod flow;
 mod limits;
 mod macros;
+mod random;
 mod recovery;
 mod reports;
 mod rig;
