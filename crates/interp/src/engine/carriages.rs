@@ -51,7 +51,7 @@ pub(super) fn defined(cx: &Context, label: &Label) -> Outcome<CarriageId> {
 }
 
 /// Refuses a statement of Table 11 in a carriage section. `check` finds most of these, but not all that macros hide.
-pub(crate) fn require_common(cx: &Context) -> Outcome {
+pub(super) fn require_common(cx: &Context) -> Outcome {
     if cx.lane == Lane::Common {
         return Ok(());
     }
@@ -62,7 +62,7 @@ pub(crate) fn require_common(cx: &Context) -> Outcome {
 
 /// Refuses a statement of Table 12 in a common section of a program for several carriages.
 pub(crate) fn require_carriage(cx: &Context) -> Outcome {
-    if cx.lane != Lane::Common || !cx.job.has_lanes {
+    if !cx.is_shared() {
         return Ok(());
     }
     let word = cx.job.kind(cx.thread.at).major().word();
@@ -72,7 +72,6 @@ pub(crate) fn require_carriage(cx: &Context) -> Outcome {
 
 /// `CRGDEF`
 pub(super) async fn define(cx: &mut Context, crgdef: &Crgdef) -> Outcome {
-    require_common(cx)?;
     let name = cx.name(&crgdef.label)?;
     let id = in_cell(cx, &name)?;
     cx.define(&name, Carriage { id, definition: cx.evaluated()? })?;
@@ -108,7 +107,7 @@ pub(super) async fn select(cx: &mut Context, selection: &Crslct) -> Outcome {
 /// What `VALUE/CRSLCT` gives.
 pub(crate) fn selected(cx: &Context) -> String {
     match cx.lane {
-        Lane::Common if cx.job.has_lanes => "ALL".into(),
+        _ if cx.is_shared() => "ALL".into(),
         Lane::Common if cx.visible::<Carriage>().is_empty() => String::new(),
         _ => cx.carriage_setup().name.to_uppercase(),
     }
@@ -116,7 +115,6 @@ pub(crate) fn selected(cx: &Context) -> String {
 
 /// `CRMODE`
 pub(super) fn set_mode(cx: &mut Context, mode: statement::CarriageMode) -> Outcome {
-    require_common(cx)?;
     let mode = match mode {
         statement::CarriageMode::Sequential => CarriageMode::Sequential,
         statement::CarriageMode::Simultaneous => CarriageMode::Simultaneous,
@@ -128,7 +126,6 @@ pub(super) fn set_mode(cx: &mut Context, mode: statement::CarriageMode) -> Outco
 
 /// `CZSLCT`
 pub(super) async fn select_zone(cx: &mut Context, zone: &Label, on: bool) -> Outcome {
-    require_carriage(cx)?;
     let name = cx.name(zone)?;
     cx.get::<Zone>(&name)?;
     match (cx.thread.zones.iter().position(|(held, _)| *held == name), on) {

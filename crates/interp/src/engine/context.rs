@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
 use tandem_record::{Code, Diagnostic, Event, Feature, Name, Severity};
 
 use super::names::{self, Key, Place};
@@ -19,8 +20,8 @@ pub(crate) struct Context {
     pub(crate) modal: Modal,
     /// The measurement block that is open.
     pub(crate) block: Option<Block>,
-    /// How often this lane has measured each label.
-    pub(crate) measured: rustc_hash::FxHashMap<Name, u32>,
+    /// How often this lane has measured each label in the present phase.
+    pub(super) measured: FxHashMap<Name, u32>,
     pub(crate) job: Rc<Job>,
     pub(crate) lane: Lane,
     /// The carriage that carries out this lane's commands.
@@ -40,7 +41,7 @@ impl Context {
         Self {
             modal,
             block: None,
-            measured: Default::default(),
+            measured: FxHashMap::default(),
             job,
             lane,
             carriage,
@@ -68,6 +69,15 @@ impl Context {
     /// Whether this is a common section of a program for several carriages, where no carriage is selected.
     pub(crate) fn is_shared(&self) -> bool {
         self.lane == Lane::Common && self.job.has_lanes
+    }
+
+    /// Counts a measurement of `label`, and says how many came before it, apart from other carriages' in this phase.
+    pub(crate) fn count_measurement(&mut self, label: &Name) -> u32 {
+        let mut settled = self.job.measured.borrow_mut();
+        let earlier = settled.get(label).unwrap_or(&0) + self.measured.get(label).unwrap_or(&0);
+        let counts = if self.lane == Lane::Common { &mut settled } else { &mut self.measured };
+        *counts.entry(label.clone()).or_default() += 1;
+        earlier
     }
 
     /// The statement being executed.

@@ -143,7 +143,7 @@ pub(super) async fn execute(cx: &mut Context, kind: &Kind) -> Outcome {
         Kind::Crgdef(crgdef) => carriages::define(cx, crgdef).await,
         Kind::Crslct(selection) => carriages::select(cx, selection).await,
         Kind::Crmode(mode) => carriages::set_mode(cx, *mode),
-        Kind::Czone { label } => carriages::require_common(cx).and_then(|()| cx.define(&cx.name(label)?, Zone)),
+        Kind::Czone { label } => cx.define(&cx.name(label)?, Zone),
         Kind::Czslct { zone, state } => carriages::select_zone(cx, zone, state.is_on()).await,
 
         // Rotary tables

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tandem_dmis::{Kind, Program};
 use tandem_record::{Code, Name};
 
@@ -36,6 +36,8 @@ pub(crate) struct Job {
     pub(crate) interest: Interest,
     /// Whether the program defines several carriages, so that each needs a lane.
     pub(super) has_lanes: bool,
+    /// How often each label was measured before the present phase.
+    pub(super) measured: RefCell<FxHashMap<Name, u32>>,
     /// The sections of the phase that is running.
     pub(super) spans: RefCell<Vec<Span>>,
     file_names: Vec<Name>,
@@ -62,6 +64,7 @@ impl Job {
                     _ => interest,
                 }
             }),
+            measured: RefCell::default(),
             spans: RefCell::default(),
             commands: Cell::new(0),
             output_bytes: Cell::new(0),

@@ -59,12 +59,20 @@ pub(crate) fn run_until<'a>(
 
 fn check_limits(cx: &Context) -> Outcome {
     cx.thread.spend(1);
-    let limit = cx.setup().limits.idle_statements;
-    if cx.thread.idle.get() > limit {
-        let message = format!("the program has done the work of {limit} statements without a move");
-        return Err(Fault::new(Code::Limit, message).help("look for an endless loop"));
-    }
+    cx.check_idle()?;
     cx.job.check_output()
+}
+
+impl Context {
+    /// Fails once the lane has worked too long without a motion.
+    pub(crate) fn check_idle(&self) -> Outcome {
+        let limit = self.setup().limits.idle_statements;
+        if self.thread.idle.get() <= limit {
+            return Ok(());
+        }
+        let message = format!("the program has done the work of {limit} statements without a move");
+        Err(Fault::new(Code::Limit, message).help("look for an endless loop"))
+    }
 }
 
 /// Offers a fault to the program, then to the operator.

@@ -66,6 +66,9 @@ pub(super) async fn run(cx: &mut Context) -> Outcome {
     if contexts.iter().any(|carriage| carriage.thread.has_moved) {
         cx.thread.idle.set(0);
     }
+    for (label, count) in contexts.iter_mut().flat_map(|carriage| carriage.measured.drain()) {
+        *cx.job.measured.borrow_mut().entry(label).or_default() += count;
+    }
     cx.carriages.append(&mut contexts);
     cx.job.epoch.set(cx.job.epoch.get() + 1);
     cx.job.spans.take();

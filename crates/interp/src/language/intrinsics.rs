@@ -8,20 +8,29 @@ use super::{Value, clock, recovery, strings};
 use crate::engine::{Cause, Context, Fault, Outcome};
 use crate::output::devices;
 
+/// Only this small function is on the stack while nested calls are evaluated.
 pub(super) fn call(cx: &Context, function: Function, arguments: &[Expr]) -> Outcome<Value> {
+    if let [Expr::Label(label)] = arguments {
+        return apply(cx, function, &[], Some(label));
+    }
+    let mut values = Vec::with_capacity(arguments.len());
+    for argument in arguments {
+        values.push(cx.value(argument)?);
+    }
+    apply(cx, function, &values, None)
+}
+
+#[inline(never)]
+fn apply(cx: &Context, function: Function, arguments: &[Value], label: Option<&Label>) -> Outcome<Value> {
     use Function::*;
-    let argument = |index: usize| {
+    let value = |index: usize| {
         arguments.get(index).ok_or_else(|| Fault::wrong_type(format!("{} has too few arguments", function.word())))
     };
-    let value = |index| cx.value(argument(index)?);
-    let real = |index| cx.real(argument(index)?);
-    let text = |index| cx.text(argument(index)?);
+    let real = |index| value(index)?.real();
+    let text = |index| value(index)?.text().map(|text| &**text);
     let vector = |index| value(index)?.vector();
-    let label = || match argument(0)? {
-        Expr::Label(label) => Ok(&**label),
-        _ => Err(Fault::wrong_type(format!("{} takes a label", function.word()))),
-    };
-    let optional_count = |index: usize, what| arguments.get(index).map(|expr| cx.count(expr, what)).transpose();
+    let label = || label.ok_or_else(|| Fault::wrong_type(format!("{} takes a label", function.word())));
+    let optional_count = |index: usize, what| arguments.get(index).map(|value| value.count(what)).transpose();
     let within = |domain: fn(f64) -> bool, needs: &str| match real(0)? {
         x if domain(x) => Ok(x),
         x => Err(Fault::bad_value(format!("{} needs a number {needs}, not {x}", function.word()))),
@@ -50,7 +59,7 @@ pub(super) fn call(cx: &Context, function: Function, arguments: &[Expr]) -> Outc
         Sqrt => Value::finite(within(|x| x >= 0.0, "that is not negative")?.sqrt()),
         Dble | Rl => Value::finite(real(0)?),
         Int | Nint => match value(0)? {
-            whole @ Value::Integer(_) => Ok(whole),
+            Value::Integer(whole) => Ok(Value::Integer(*whole)),
             other => Value::truncated(if function == Nint { other.real()?.round() } else { other.real()? }),
         },
         Mn => Value::finite((1..arguments.len()).try_fold(real(0)?, |least, i| real(i).map(|x| least.min(x)))?),
@@ -60,35 +69,39 @@ pub(super) fn call(cx: &Context, function: Function, arguments: &[Expr]) -> Outc
             divisor => Value::finite(real(0)? % divisor),
         },
         Sign => Value::finite(if real(1)? < 0.0 { -real(0)? } else { real(0)? }),
-        Rand => Ok(Value::Real(random(cx, arguments.first().map(|seed| cx.real(seed)).transpose()?))),
+        Rand => Ok(Value::Real(random(cx, arguments.first().map(Value::real).transpose()?))),
 
         // Strings
         Chr => strings::character(value(0)?.integer()?),
-        Concat => (0..arguments.len())
-            .try_fold(String::new(), |all, i| cx.check_text(all.len()).and_then(|()| Ok(all + &text(i)?)))
-            .and_then(|all| cx.new_text(&all)),
-        Elemnt => strings::element(value(0)?.integer()?, &text(1)?, &text(2)?),
-        Indx => Ok(strings::position(&text(0)?, &text(1)?).into()),
+        Concat => {
+            let pieces = (0..arguments.len()).map(text).collect::<Outcome<Vec<_>>>()?;
+            cx.check_text(pieces.iter().map(|piece| piece.len()).sum())?;
+            cx.new_text(&pieces.concat())
+        }
+        Elemnt => strings::element(value(0)?.integer()?, text(1)?, text(2)?),
+        Indx => Ok(strings::position(text(0)?, text(1)?).into()),
         Len => Ok(text(0)?.chars().count().into()),
         Lwc => cx.new_text(&text(0)?.to_lowercase()),
         Upc => cx.new_text(&text(0)?.to_uppercase()),
         Trim => cx.new_text(text(0)?.trim_matches(' ')),
-        Ord => strings::ordinal(&value(0)?),
+        Ord => strings::ordinal(value(0)?),
         Rpt => {
-            let (piece, times) = (text(0)?, cx.count(argument(1)?, "the count of RPT")?);
+            let (piece, times) = (text(0)?, value(1)?.count("the count of RPT")?);
             cx.check_text(piece.len().saturating_mul(times))?;
             cx.new_text(&piece.repeat(times))
         }
         Str => {
             let (width, places) = (optional_count(1, "a width")?, optional_count(2, "a number of decimals")?);
-            cx.new_text(&strings::number(&value(0)?, width, places)?)
+            cx.new_text(&strings::number(value(0)?, width, places)?)
         }
-        Substr => strings::part(&text(0)?, value(1)?.integer()?, arguments.get(2).map(|e| cx.integer(e)).transpose()?),
-        Val => strings::to_number(&text(0)?),
+        Substr => strings::part(text(0)?, value(1)?.integer()?, arguments.get(2).map(Value::integer).transpose()?),
+        Val => strings::to_number(text(0)?),
 
         // Vectors
         Vcart => Ok(Value::Vector(Vector3::new(real(0)?, real(1)?, real(2)?))),
-        Vpol => Value::finite_vector(cx.modal.plane.cartesian(real(0)?, cx.angle(argument(1)?)?, real(2)?).coords),
+        Vpol => Value::finite_vector(
+            cx.modal.plane.cartesian(real(0)?, cx.modal.units.to_radians(real(1)?), real(2)?).coords,
+        ),
         Vcross => Value::finite_vector(vector(0)?.cross(&vector(1)?)),
         Vdot => Value::finite(vector(0)?.dot(&vector(1)?)),
         Vecx => Value::finite(vector(0)?.x),
@@ -104,7 +117,7 @@ pub(super) fn call(cx: &Context, function: Function, arguments: &[Expr]) -> Outc
         Sdate => Ok(clock::date(cx.setup().host.now()).into()),
         Stime => Ok(clock::time(cx.setup().host.now()).into()),
         Sdatetime => Ok(clock::date_and_time(cx.setup().host.now()).into()),
-        Selapsetime => clock::elapsed(&text(0)?, &text(1)?, &*text(2)? == "LONG").map(Value::from),
+        Selapsetime => clock::elapsed(text(0)?, text(1)?, text(2)? == "LONG").map(Value::from),
 
         // The state of the job
         Badgt => Ok(cx.thread.errors.bad_move.into()),

@@ -32,8 +32,7 @@ impl Context {
 
     /// An integer that is not negative; `what` it is goes into the message.
     pub(crate) fn count(&self, expr: &Expr, what: &str) -> Outcome<usize> {
-        let count = self.integer(expr)?;
-        usize::try_from(count).map_err(|_| Fault::bad_value(format!("{what} is {count}, but cannot be negative")))
+        self.value(expr)?.count(what)
     }
 
     pub(crate) fn text(&self, expr: &Expr) -> Outcome<Rc<str>> {

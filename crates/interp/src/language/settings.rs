@@ -4,7 +4,6 @@ use tandem_dmis::statement::{self, DecimalPlaces, Digits, Dmehw, Mode, Plane, Pr
 use tandem_record::Code;
 
 use super::{Units, WorkPlane};
-use crate::engine::carriages::require_common;
 use crate::engine::{Context, Fault, Hold, Outcome};
 use crate::output::Decimals;
 
@@ -54,7 +53,6 @@ pub(crate) fn work_plane(cx: &mut Context, plane: Plane) -> Outcome {
 
 /// `MODE`
 pub(crate) fn mode(cx: &mut Context, mode: Mode) -> Outcome {
-    require_common(cx)?;
     cx.set_modal(|modal| modal.mode = mode);
     Ok(())
 }
@@ -85,7 +83,6 @@ pub(crate) fn pass_over(cx: &Context, line: &str) -> Outcome {
 
 /// `PUSH`. Each carriage keeps its own settings.
 pub(crate) fn push(cx: &mut Context, groups: &[StackItem]) -> Outcome {
-    require_common(cx)?;
     let limit = cx.setup().limits.call_depth;
     if cx.thread.pushed.len() + groups.len() > limit {
         return Err(Fault::new(Code::Limit, format!("more than {limit} settings are pushed")).help("POP each PUSH"));
@@ -98,7 +95,6 @@ pub(crate) fn push(cx: &mut Context, groups: &[StackItem]) -> Outcome {
 
 /// `POP`. A group that was not pushed stays as it is (6.138).
 pub(crate) fn pop(cx: &mut Context, groups: &[StackItem]) -> Outcome {
-    require_common(cx)?;
     let restore = |cx: &mut Context| {
         for group in groups {
             if let Some(top) = cx.thread.pushed.iter().rposition(|(pushed, _)| pushed == group) {

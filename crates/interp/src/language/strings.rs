@@ -13,6 +13,7 @@ impl Context {
     pub(crate) fn new_text(&self, text: &str) -> Outcome<Value> {
         self.check_text(text.len())?;
         self.thread.spend(text.len() / 64);
+        self.check_idle()?;
         Ok(text.into())
     }
 

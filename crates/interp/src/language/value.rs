@@ -50,6 +50,12 @@ impl Value {
         }
     }
 
+    /// An integer that is not negative; `what` it is goes into the message.
+    pub(crate) fn count(&self, what: &str) -> Outcome<usize> {
+        let count = self.integer()?;
+        usize::try_from(count).map_err(|_| Fault::bad_value(format!("{what} is {count}, but cannot be negative")))
+    }
+
     pub(crate) fn bool(&self) -> Outcome<bool> {
         if let Self::Bool(truth) = self { Ok(*truth) } else { Err(self.is_not("a logical value")) }
     }

@@ -205,8 +205,7 @@ pub(crate) fn open(cx: &mut Context, label: Name, nominal: Rc<Nominal>, count: u
         Mode::AutoProgMan if targets::has_extent(&nominal) => Guidance::Automatic,
         Mode::AutoProgMan | Mode::ProgMan => Guidance::Program,
     };
-    let earlier = cx.measured.entry(label.clone()).or_default();
-    let occurrence = std::mem::replace(earlier, *earlier + 1);
+    let occurrence = cx.count_measurement(&label);
     let (frames, tables) = (cx.frames(), &cx.modal.probing.tables);
     cx.block = Some(Block {
         label,

@@ -37,9 +37,11 @@ fn program(rng: &mut ChaCha8Rng) -> String {
         "M(TWICE)=MACRO/WHAT\nWHAT=ASSIGN/2*WHAT\nTEXT/OUTFIL,STR(WHAT)\nENDMAC".to_owned(),
         format!("DID(NOTES)=DEVICE/STOR,'notes'\nOPEN/DID(NOTES),DIRECT,OUTPUT\nB\n{PROBE}A\n{PROBE}"),
     ];
-    lines.extend((1..=3).map(|n| {
-        format!("D(D{n})=TRANS/YORIG,1\nF(P{n})=FEAT/POINT,CART,0,0,0,0,0,1\nMEAS/POINT,F(P{n}),1\nENDMES")
-    }));
+    lines.extend(
+        (1..=3).map(|n| {
+            format!("D(D{n})=TRANS/YORIG,1\nF(P{n})=FEAT/POINT,CART,0,0,0,0,0,1\nMEAS/POINT,F(P{n}),1\nENDMES")
+        }),
+    );
     lines.push("ALL".into());
     for _ in 0..rng.random_range(2..6) {
         let section = *["A", "B", "A", "B", "ALL"].choose(rng).unwrap();

@@ -64,3 +64,10 @@ fn a_coordinate_system_is_the_carriages_until_a_common_section_sets_one() {
     let run = Rig::default().run(&twin(&body)).completes();
     assert!(run.touches().iter().map(|touch| touch.target.x).eq([120.0, 100.0, 100.0, 100.0]));
 }
+
+#[test]
+fn a_label_counts_its_measurements_whichever_carriage_took_them() {
+    let spot = point("SPOT", 1);
+    let run = either_way(&format!("{}A\n{spot}{spot}ALL\nB\n{spot}ALL", probes()));
+    assert!(run.touches().iter().map(|touch| touch.subject.occurrence).eq([0, 1, 2]));
+}
