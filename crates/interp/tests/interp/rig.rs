@@ -219,7 +219,8 @@ impl Run {
 
     #[track_caller]
     pub(crate) fn completes(self) -> Self {
-        assert_eq!(self.document.state, JobState::Completed, "{:#?}", self.document.diagnostics);
+        let remarks: Vec<_> = self.document.diagnostics.iter().map(Diagnostic::to_string).collect();
+        assert_eq!(self.document.state, JobState::Completed, "{remarks:#?}");
         self
     }
 
