@@ -8,7 +8,7 @@ use tandem_record::Code;
 use crate::error::{Mistake, Outcome};
 use crate::lexer::number_length;
 use crate::limits;
-use crate::source::Source;
+use crate::source::{Source, Topic};
 use crate::value::Value;
 
 pub(crate) struct Context<'s> {
@@ -51,6 +51,12 @@ impl<'s> Context<'s> {
         }
         self.forgiven.get_or_insert(mistake);
         Ok(instead)
+    }
+
+    /// The axis that the working plane is square to: 0, 1 or 2 for X, Y or Z.
+    pub(crate) fn upright_axis(&self) -> usize {
+        let workplane = self.source.fact(Topic::Setting, "WORKPLANEVALUE", None).and_then(|value| value.as_number());
+        (workplane.unwrap_or(0.0) as usize + 2) % 3
     }
 
     /// `DOUBLE`: a string gives the number it starts with, a point its length.

@@ -57,6 +57,8 @@ pub enum Extension {
     },
     /// `OVR`: scale every speed; 1 is as programmed.
     FeedOverride(f64),
+    /// `WHEN`, `WHENEVER`, `EVERY`, `FROM` or `CANCEL`: add or remove a watch rule.
+    Watch(tandem_expr::WatchCommand),
 }
 
 /// What a carriage does when an input rises.

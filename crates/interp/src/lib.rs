@@ -7,6 +7,7 @@
 
 mod command;
 mod construction;
+mod derived;
 mod dialog;
 mod engine;
 mod extension;

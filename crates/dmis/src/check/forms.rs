@@ -27,6 +27,11 @@ pub(super) fn check(seen: &Seen<'_>, kind: &Kind, report: &mut Report) {
     if let Kind::Pause = kind {
         report.vendor(seen.site, "PAUSE is not a DMIS statement; it is read as a hold for the operator");
     }
+    if let Kind::Dmesw(Dmesw::Command(text)) = kind
+        && let Some(Err(error)) = text.text().and_then(tandem_expr::Directive::parse)
+    {
+        report.add(seen.site, Diagnostic::error(error.code, &error.message).with_help(error.caret()));
+    }
     if let Err((item, fault)) = rules(seen, kind) {
         report.add(seen.site_at(item), fault);
     } else if let Some(row) = support::row(kind).filter(|row| row.level == Level::Refused) {

@@ -8,7 +8,6 @@ use crate::access;
 use crate::context::Context;
 use crate::error::{Mistake, Outcome};
 use crate::references;
-use crate::source::Topic;
 use crate::value::Value;
 
 pub(super) static ALL: &[Builtin] = &[
@@ -60,8 +59,7 @@ fn distance_2d(cx: &mut Context, a: &[Value]) -> Outcome<Value> {
     let distance = match (&*reference.kind, reference.actual.direction.map(Vector3::from)) {
         ("PLANE" | "PARPLN" | "SYMPLN", Some(normal)) => between.dot(&normal),
         ("LINE" | "CYLNDR" | "CONE", Some(axis)) => {
-            let workplane = cx.source.fact(Topic::Setting, "WORKPLANEVALUE", None).and_then(|value| value.as_number());
-            let up = Vector3::ith((workplane.unwrap_or(0.0) as usize + 2) % 3, 1.0);
+            let up = Vector3::ith(cx.upright_axis(), 1.0);
             // An axis that stands on the working plane is square to all of it.
             match up.cross(&axis).try_normalize(STANDING) {
                 Some(across) => between.dot(&across),

@@ -89,7 +89,7 @@ pub(super) fn of_set(cx: &mut Context, members: &[Instance], name: &str) -> Outc
         );
     }
     let centroid = (sum / members.len() as f64).into();
-    Ok(pick(if matches!(triple, Triple::Polar) { polar(centroid) } else { centroid }, component))
+    Ok(pick(if matches!(triple, Triple::Polar) { polar(cx, centroid) } else { centroid }, component))
 }
 
 fn split_prefix(name: &str) -> (bool, &str) {
@@ -124,7 +124,7 @@ pub(super) fn quantity(cx: &mut Context, instance: &Instance, name: &str) -> Out
             Triple::Surface => shape.direction,
             Triple::Angle if is_line => shape.direction,
             Triple::Angle => shape.orientation,
-            Triple::Polar => shape.point.map(polar),
+            Triple::Polar => shape.point.map(|point| polar(cx, point)),
         };
         return Ok(found.map(|triple| pick(triple, component)));
     }
@@ -149,8 +149,10 @@ pub(super) fn quantity(cx: &mut Context, instance: &Instance, name: &str) -> Out
     Ok(size.map(Value::Real))
 }
 
-/// Radius, angle in degrees and height, about Z.
-fn polar([x, y, z]: Xyz) -> Xyz {
+/// Radius, angle in degrees and height, in the working plane.
+fn polar(cx: &Context, point: Xyz) -> Xyz {
+    let up = cx.upright_axis();
+    let [x, y, z] = [1, 2, 3].map(|after| point[(up + after) % 3]);
     [x.hypot(y), y.atan2(x).to_degrees(), z]
 }
 

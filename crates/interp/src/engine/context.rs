@@ -219,6 +219,7 @@ impl Context {
     }
 
     pub(crate) fn record(&self, entry: Entry) {
+        self.job.history.borrow_mut().observe(self, &entry);
         self.job.journal.borrow_mut().push(self.lane, self.section, entry);
     }
 }

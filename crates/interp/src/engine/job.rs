@@ -12,6 +12,7 @@ use super::names::Names;
 use super::phase::Span;
 use super::{Fault, Outcome};
 use crate::command::{Lane, Origin};
+use crate::derived::History;
 use crate::language::calls::External;
 use crate::language::{Memory, Scope};
 use crate::output::report::Interest;
@@ -28,6 +29,7 @@ pub(crate) struct Job {
     pub(crate) globals: Rc<Scope>,
     pub(crate) memory: Rc<Memory>,
     pub(crate) journal: RefCell<Journal>,
+    pub(crate) history: RefCell<History>,
     /// Counts the beginnings and the ends of phases.
     pub(crate) epoch: Cell<u64>,
     pub(crate) stepping: Cell<bool>,
@@ -53,6 +55,7 @@ impl Job {
             globals: Rc::default(),
             memory: Rc::new(Memory::new(setup.limits)),
             journal: RefCell::new(Journal::new(setup.header.clone())),
+            history: RefCell::new(History::of(&program)),
             epoch: Cell::new(0),
             stepping: Cell::new(false),
             has_lanes: program.statements().iter().filter(|s| matches!(s.kind, Kind::Crgdef(_))).nth(1).is_some(),

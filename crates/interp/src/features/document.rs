@@ -31,12 +31,12 @@ impl Feature {
     }
 }
 
-fn placement(frame: &Isometry3<f64>) -> record::Placement {
+pub(crate) fn placement(frame: &Isometry3<f64>) -> record::Placement {
     let [x, z] = [Vector3::x(), Vector3::z()].map(|axis| (frame * axis).into());
     record::Placement { origin: frame.translation.vector.into(), x, z }
 }
 
-fn numbers(geometry: &Geometry) -> record::Geometry {
+pub(crate) fn numbers(geometry: &Geometry) -> record::Geometry {
     let form = &geometry.form;
     let placed = record::Geometry {
         point: Some(geometry.point.into()),

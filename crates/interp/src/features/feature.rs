@@ -155,6 +155,7 @@ impl Feature {
     pub(crate) fn store(self, cx: &Context) -> Outcome {
         let feature = Rc::new(self);
         cx.define::<Self>(&feature.label, feature.clone())?;
+        cx.job.history.borrow_mut().features.note(cx, &feature.label, || feature.clone());
         feature.report(cx);
         Ok(())
     }

@@ -15,6 +15,7 @@ pub(crate) use tandem_metrology::centroid;
 use tandem_record::Name;
 
 pub(crate) use define::{bound, define, geom, vector};
+pub(crate) use document::{numbers, placement};
 pub(crate) use feature::{Feature, Hit, Made, Nominal, Notation};
 pub(crate) use geometry::{Ends, Form, Geometry, Located, Patch, Shared, Side, SurfacePoint, across, turn_between};
 use operand::hit_range;

@@ -109,7 +109,12 @@ impl Context {
         self.define_as_written(label)?;
         let name = self.name(label)?;
         let line = self.activate(&name, self.frames() * change)?;
-        self.define(&name, System { frames: self.frames(), line })
+        self.define_system(&name, System { frames: self.frames(), line })
+    }
+
+    pub(super) fn define_system(&self, name: &Name, system: System) -> Outcome {
+        self.job.history.borrow_mut().systems.note(self, name, || system.frames);
+        self.define(name, system)
     }
 
     /// The motion that the twelve numbers of a `TRMATX` stand for.

@@ -57,7 +57,7 @@ pub(crate) fn recall(cx: &mut Context, statement: &Stored) -> Outcome {
     cx.echo()?;
     let line = cx.activate(&name, frames)?;
     // Several carriages may recall one system at once, so it is defined only where it is new.
-    if made.is_none() { cx.define(&name, System { frames, line }) } else { Ok(()) }
+    if made.is_none() { cx.define_system(&name, System { frames, line }) } else { Ok(()) }
 }
 
 pub(crate) fn delete(cx: &Context, Delete { item, device }: &Delete) -> Outcome {
@@ -88,7 +88,7 @@ pub(crate) fn equate(cx: &mut Context, Equate { frame, with }: &Equate) -> Outco
     let moved = now.frames * before.inverse();
     cx.echo()?;
     cx.write(&with_matrix(Line::new("EQUATE"), &(before.actual.inverse() * now.frames.actual)));
-    cx.define(&name, System { frames: before, line: now.line.clone() })?;
+    cx.define_system(&name, System { frames: before, line: now.line.clone() })?;
     cx.set_modal(|modal| {
         modal.probing.tables.mount = (modal.probing.tables.mount * moved).renormalized();
         modal.frames.frames = (moved.inverse() * modal.frames.frames).renormalized();

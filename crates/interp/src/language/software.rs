@@ -1,10 +1,12 @@
 //! `DMESW` (6.47), and through its `COMAND` the extensions that are not DMIS.
 
 use tandem_dmis::statement::Dmesw;
+use tandem_expr::Directive;
 use tandem_record::{Code, Name};
 
 use super::calls;
 use crate::command::Command;
+use crate::derived;
 use crate::engine::{Context, Fault, Outcome};
 use crate::extension::Extension;
 
@@ -30,6 +32,9 @@ async fn command(cx: &mut Context, text: &str) -> Outcome {
             calls::check_routine(cx, &routine.name)?;
         }
         return cx.issue(Command::Extension(extension)).await.map(drop);
+    }
+    if let Some(directive) = Directive::parse(text) {
+        return derived::execute(cx, directive).await;
     }
     cx.warn(Code::Vendor, format!("'{text}' is not a command of Tandem's, and does nothing"));
     Ok(())

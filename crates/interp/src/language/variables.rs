@@ -78,6 +78,25 @@ pub(super) struct Binding {
     made: (Lane, u64, usize),
 }
 
+impl Binding {
+    fn dimensions(&self) -> &[usize] {
+        if self.element.is_some() { &[] } else { &self.storage.dimensions }
+    }
+
+    /// Where in its storage the element with these indices lies.
+    fn place(&self, name: &str, indices: impl ExactSizeIterator<Item = Outcome<i64>>) -> Outcome<usize> {
+        let dimensions = self.dimensions();
+        if indices.len() != dimensions.len() {
+            let message = format!("{name} has {} dimensions, but is given {} indices", dimensions.len(), indices.len());
+            return Err(Fault::wrong_type(message));
+        }
+        indices.zip(dimensions).try_fold(self.element.unwrap_or(0), |element, (index, &size)| match index? {
+            index if (1..=size as i64).contains(&index) => Ok(element * size + index as usize - 1),
+            index => Err(Fault::bad_value(format!("{name} has indices from 1 to {size}, but is given {index}"))),
+        })
+    }
+}
+
 /// The names of the main program, or of one run of a macro or module.
 #[derive(Default)]
 pub(crate) struct Scope {
@@ -168,8 +187,29 @@ impl Context {
         self.store(&binding.storage, self.element(&binding, name, &[])?, value, name)
     }
 
+    pub(crate) fn assign_element(&self, name: &str, indices: &[i64], value: Value) -> Outcome {
+        let binding = self.binding(name)?;
+        self.store(&binding.storage, binding.place(name, indices.iter().copied().map(Ok))?, value, name)
+    }
+
+    /// Shows `view` the dimensions and the elements of a variable, if there is one of this name.
+    pub(crate) fn read_whole<T>(
+        &self,
+        name: &str,
+        view: impl Fn(&[usize], &[Option<Value>]) -> T,
+    ) -> Outcome<Option<T>> {
+        let Some(binding) = self.find_binding(name)? else { return Ok(None) };
+        self.check_read(&binding.storage, name)?;
+        let values = binding.storage.values.borrow();
+        Ok(Some(view(binding.dimensions(), values.get(binding.element.unwrap_or(0)..).unwrap_or_default())))
+    }
+
     pub(crate) fn type_of(&self, variable: &Variable) -> Outcome<Type> {
-        Ok(self.binding(&variable.name)?.storage.holds)
+        self.type_named(&variable.name)
+    }
+
+    pub(crate) fn type_named(&self, name: &str) -> Outcome<Type> {
+        Ok(self.binding(name)?.storage.holds)
     }
 
     /// What a macro's parameter stands for: a variable or an array itself (6.123), else a value.
@@ -208,15 +248,19 @@ impl Context {
         Ok(Binding { storage, element: None, made: self.here() })
     }
 
-    /// The lane's own variable of this name, else the latest that was declared before this phase.
     fn binding(&self, name: &str) -> Outcome<Binding> {
+        self.find_binding(name)?.ok_or_else(|| self.undefined(&("", name.into())))
+    }
+
+    /// The lane's own variable of this name, else the latest that was declared before this phase.
+    fn find_binding(&self, name: &str) -> Outcome<Option<Binding>> {
         let epoch = self.job.epoch.get();
         for scope in self.thread.scope().outwards() {
             let bindings = scope.bindings.borrow();
             let Some(bindings) = bindings.get(name) else { continue };
             let own = bindings.iter().find(|binding| binding.made.0 == self.lane && self.lane != Lane::Common);
             if let Some(own) = own {
-                return Ok(own.clone());
+                return Ok(Some(own.clone()));
             }
             let settled = || bindings.iter().filter(|binding| binding.made.1 < epoch || binding.made.0 == Lane::Common);
             let Some(latest) = settled().max_by_key(|binding| binding.made.1) else { continue };
@@ -225,26 +269,16 @@ impl Context {
                 let makers: Vec<Origin> = makers().map(|binding| self.job.origin(binding.made.2)).collect();
                 return Err(names::ambiguous(&("", name.into()), &makers));
             }
-            return Ok(latest.clone());
+            return Ok(Some(latest.clone()));
         }
-        Err(self.undefined(&("", name.into())))
+        Ok(None)
     }
 
     fn element(&self, binding: &Binding, name: &str, indices: &[Expr]) -> Outcome<usize> {
-        let dimensions = if binding.element.is_some() { &[][..] } else { &binding.storage.dimensions };
-        if indices.len() != dimensions.len() {
-            let message = format!("{name} has {} dimensions, but is given {} indices", dimensions.len(), indices.len());
-            return Err(Fault::wrong_type(message));
-        }
-        indices.iter().zip(dimensions).try_fold(binding.element.unwrap_or(0), |element, (index, &size)| {
-            match self.integer(index)? {
-                index if (1..=size as i64).contains(&index) => Ok(element * size + index as usize - 1),
-                index => Err(Fault::bad_value(format!("{name} has indices from 1 to {size}, but is given {index}"))),
-            }
-        })
+        binding.place(name, indices.iter().map(|index| self.integer(index)))
     }
 
-    fn load(&self, storage: &Storage, element: usize, name: &str) -> Outcome<Value> {
+    fn check_read(&self, storage: &Storage, name: &str) -> Outcome {
         if ![self.lane, Lane::Common].contains(&storage.owner) && self.lane != Lane::Common {
             let epoch = self.job.epoch.get();
             if let Some((_, at)) = storage.changed.get().filter(|(when, _)| *when == epoch) {
@@ -252,6 +286,11 @@ impl Context {
             }
             storage.shared.set(Some((epoch, self.thread.at)));
         }
+        Ok(())
+    }
+
+    fn load(&self, storage: &Storage, element: usize, name: &str) -> Outcome<Value> {
+        self.check_read(storage, name)?;
         let value = storage.values.borrow().get(element).cloned().flatten();
         self.thread.spend(text_size(&value) / 64);
         value.ok_or_else(|| {

@@ -29,7 +29,7 @@ pub(crate) struct Expansion {
     /// Per degree Celsius.
     pub coefficient: f64,
     /// In degrees Celsius.
-    temperature: f64,
+    pub temperature: f64,
 }
 
 impl Expansion {

@@ -19,7 +19,7 @@ pub(crate) struct Moving {
     rapid: Option<Rate>,
     /// While a `GOTARG` block is open: its end, and where its last `GOTO` led.
     sequence: Option<[Point3<f64>; 2]>,
-    fly: Option<f64>,
+    pub fly: Option<f64>,
     /// The radius that the carriage was last given.
     flown: Option<f64>,
     /// `FINPOS`: each move ends exactly at its point, so no corner is rounded.

@@ -58,13 +58,13 @@ pub(super) struct Calibrated {
     #[serde(with = "xyz")]
     pub shift: Vector3<f64>,
     pub growth: f64,
-    artefact: Name,
+    pub artefact: Name,
     /// In machine coordinates.
     #[serde(with = "xyz")]
-    center: Point3<f64>,
-    diameter: f64,
-    form: f64,
-    date: String,
+    pub center: Point3<f64>,
+    pub diameter: f64,
+    pub form: f64,
+    pub date: String,
 }
 
 /// `GSA()`

@@ -3,6 +3,7 @@
 mod calibration;
 mod components;
 mod definition;
+mod facts;
 mod mapping;
 mod selection;
 mod table;
@@ -11,6 +12,7 @@ mod wrist;
 pub(crate) use calibration::{Calibration, Task, calib, calibrate, diameter, group, output, recall, to_save};
 pub(crate) use components::{cmpntgrp, extens, refmnt, sensor, snsgrp, thldef, wrist};
 pub(crate) use definition::{Sensor, snsdef, snsmnt};
+pub(crate) use facts::{artefact_fact, probe_fact};
 pub(crate) use mapping::Mapping;
 pub(crate) use selection::{Selected, aim, attitude, change_during_move, selected, snslct};
 pub(crate) use table::TableCalibration;

@@ -1,6 +1,7 @@
 //! Runs DMIS programs against a cell that does exactly what it is told.
 
 mod carriages;
+mod derived;
 mod devices;
 mod dialog;
 mod expressions;
