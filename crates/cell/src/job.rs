@@ -10,7 +10,6 @@ use tandem_record::{CellState, Control, Diagnostic, Event, Hit, JobState};
 use crate::actors::{self, Remote};
 use crate::driver::Connect;
 use crate::files::{CellConfig, HitsFile, Part};
-use crate::watch::Watch;
 
 /// All that a job is made from. Begin with [`JobSpec::new`].
 pub struct JobSpec {
@@ -40,8 +39,6 @@ pub struct JobSpec {
     pub connect: Option<Connect>,
     /// Is shown every command, and while stepping every statement.
     pub tracer: Option<Tracer>,
-    /// Rules that look at the running cell.
-    pub watch: Option<Box<dyn Watch>>,
 }
 
 /// Where a job's hits come from.
@@ -83,7 +80,6 @@ impl JobSpec {
             paused: false,
             connect: None,
             tracer: None,
-            watch: None,
         }
     }
 

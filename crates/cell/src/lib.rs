@@ -19,11 +19,9 @@ mod preparation;
 mod rehearsal;
 mod scheduler;
 mod survey;
-mod watch;
 
 pub use driver::{Connect, Device, Driver, Failure, Link, Operation, Outcome, Place, Probing, Reporter, Signal};
 pub use files::*;
 pub use job::{JobHandle, JobSpec, Refusal, Source, Trace, Tracer, start};
 pub use nominal::{Act, Deed, Motion, NominalRun, Stage, nominal_run};
 pub use survey::{Blocker, Clearance, MoveCheck, Survey, SurveyError};
-pub use watch::{Intervention, Watch};

@@ -28,7 +28,7 @@ use self::devices::{Unmanned, start_thermometers};
 use self::scheduler::{Notice, SchedulerActor};
 use crate::job::{JobSpec, Refusal};
 use crate::preparation::Preparation;
-use crate::scheduler::{Options, Scheduler};
+use crate::scheduler::{Options, Scheduler, Watcher};
 
 /// The interpreter recurses as deeply as a program's macros do.
 pub(crate) const STACK_SIZE: usize = 256 << 20;
@@ -127,7 +127,7 @@ fn assemble(
     let part = part.unwrap_or_default();
     let readings = start_thermometers(&layout.config, real.is_empty().then_some(part.temperature), &address);
 
-    let JobSpec { program, mut setup, speed, attended, ask_on_fault, feed_override, paused, tracer, watch, .. } = spec;
+    let JobSpec { program, mut setup, speed, attended, ask_on_fault, feed_override, paused, tracer, .. } = spec;
     layout.describe(&mut setup);
     let options = Options {
         speed,
@@ -139,11 +139,12 @@ fn assemble(
         replay,
         script: part.inputs.clone(),
         tracer,
-        watch,
+        watch: Watcher::of(&layout.config, &program, &setup.header),
     };
     let mut scheduler = Scheduler::new(Interpreter::new(program, setup), layout, options);
     warnings.into_iter().for_each(|warning| scheduler.remark(warning));
     readings.into_iter().for_each(|(name, reading)| scheduler.set_temperature(name, reading));
+    scheduler.consult_watch();
     context.run(SchedulerActor::new(scheduler, devices, outlet, view));
     Ok(())
 }

@@ -160,7 +160,11 @@ impl SchedulerActor {
             Notice::Report(report) => self.scheduler.report(report),
             Notice::Signal(device, signal) => self.scheduler.signal(device, signal),
             Notice::Computed(ticket, result) => self.scheduler.computed(ticket, Reply::Computed(result)),
-            Notice::Temperature(name, reading) => self.scheduler.set_temperature(name, reading),
+            Notice::Temperature(name, reading) => {
+                self.scheduler.set_temperature(name, reading);
+                self.scheduler.consult_watch();
+                self.scheduler.settle();
+            }
             Notice::Remark(remark) => self.scheduler.remark(*remark),
             Notice::Fault(fault) => self.scheduler.abandon(*fault),
             Notice::Control(control, answer) => {

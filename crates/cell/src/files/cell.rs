@@ -1,6 +1,7 @@
 //! The cell file: carriages, tables, protection zones and inputs.
 
 use serde::{Deserialize, Serialize};
+use tandem_expr::{Watch, WatchCommand};
 use tandem_motion::{Body, Bounds, Point, Solid, Vector};
 use tandem_record::{Diagnostic, Reaction, Xyz};
 
@@ -28,6 +29,9 @@ pub struct CellConfig {
     /// Commands that `CALL/EXTERN,SYS` may run.
     #[serde(default)]
     pub commands: Vec<String>,
+    /// Watch rules that hold for every job.
+    #[serde(default)]
+    pub watch: Vec<String>,
     /// At least one.
     #[serde(default = "default_carriages", rename = "carriage")]
     pub carriages: Vec<CarriageConfig>,
@@ -262,6 +266,7 @@ impl CellConfig {
     /// A cell with every default: one carriage without limits.
     pub(crate) fn named(name: &str) -> Self {
         Self {
+            watch: vec![],
             name: name.into(),
             clearance: default_clearance(),
             folders: vec![],
@@ -293,6 +298,16 @@ impl CellConfig {
     fn problems(&self) -> Vec<Problem> {
         let mut checks = Checks::default();
         checks.not_negative("clearance", self.clearance);
+        let mut rules = Watch::default();
+        for text in &self.watch {
+            let command = WatchCommand::parse(text).map_err(|error| format!("{error:#}"));
+            let added = command.and_then(|command| rules.apply(command, ()).map_err(|mistake| mistake.message));
+            checks.require(
+                "watch",
+                added.is_ok(),
+                format!("has a wrong rule: {}", added.clone().err().unwrap_or_default()),
+            );
+        }
         checks.require("carriage", !self.carriages.is_empty(), "is empty; a cell needs a carriage");
         checks.named("carriage", &self.carriages, |carriage| &carriage.name, |checks, carriage| carriage.check(checks));
         checks.named("table", &self.tables, |table| &table.name, |checks, table| table.check(checks));

@@ -166,6 +166,7 @@ impl Scheduler {
                 self.raise_alarm(Alarm { number, text, reaction, device, line }, Some(origin));
             }
             Extension::FeedOverride(factor) => self.operator.feed_override = *factor,
+            Extension::Watch(command) => self.change_watch(command, origin)?,
             binding => self.bind(lane, origin, binding)?,
         }
         Ok(None)

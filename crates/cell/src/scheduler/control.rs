@@ -167,7 +167,7 @@ impl Scheduler {
         }
     }
 
-    pub(super) fn set_feed_override(&mut self, factor: f64) -> Result<(), Refusal> {
+    fn set_feed_override(&mut self, factor: f64) -> Result<(), Refusal> {
         if !FEED_OVERRIDES.contains(&factor) {
             return Err(Refusal::Value(format!("a feed override is from 0.01 to 2, not {factor}")));
         }
@@ -365,13 +365,14 @@ impl Scheduler {
             self.interpreter.stop();
             self.collect_results();
         }
+        self.close_watch();
         self.skew.summary().into_iter().for_each(|summary| self.remark(summary));
         self.awake.clear();
         self.operator.announced = state;
     }
 }
 
-fn located(diagnostic: Diagnostic, origin: Option<&Origin>) -> Diagnostic {
+pub(super) fn located(diagnostic: Diagnostic, origin: Option<&Origin>) -> Diagnostic {
     match origin {
         Some(origin) => diagnostic.at(&*origin.file, origin.line),
         None => diagnostic,

@@ -151,7 +151,7 @@ impl Scheduler {
         let (first, second) = (backlog.front()?, backlog.get(1)?);
         let (radius, Device::Carriage(carriage)) = (self.fly_radius(first)?, first.device) else { return None };
         let (&Operation::Move { to: corner, .. }, Operation::Move { to, rate, .. }) =
-            (&first.operation, self.layout.overridden(second.device, &second.operation, self.operator.feed_override))
+            (&first.operation, self.layout.overridden(second.device, &second.operation, self.feed_override()))
         else {
             return None;
         };
@@ -176,7 +176,7 @@ impl Scheduler {
         self.end_wait(track);
         let Some(task) = self.tracks[track].backlog.pop_front() else { return };
         let (device, from) = (task.device, self.layout.place_of(task.device));
-        let mut operation = self.layout.overridden(device, &task.operation, self.operator.feed_override);
+        let mut operation = self.layout.overridden(device, &task.operation, self.feed_override());
         if let Operation::Move { exit_speed: exit, .. } = &mut operation {
             *exit = exit_speed;
         }

@@ -14,7 +14,7 @@ use crate::layout::{error_at, upper};
 
 /// The cell's inputs, and what each carriage is to do about them.
 pub(super) struct Inputs {
-    raised: BTreeSet<Name>,
+    pub(super) raised: BTreeSet<Name>,
     /// Raised inputs that no routine deals with. The job stands still while there are any.
     pub(super) holding: BTreeSet<Name>,
     /// By carriage.

@@ -6,14 +6,13 @@ use super::Scheduler;
 use super::track::{COMMON, Flight};
 use crate::driver::{Device, Place};
 use crate::layout::turn_of;
-use crate::watch::Intervention;
 
 impl Scheduler {
     pub(crate) fn state(&self) -> CellState {
         let mut state = CellState {
             time: self.now,
             hits: self.hits,
-            feed_override: self.operator.feed_override,
+            feed_override: self.feed_override(),
             temperatures: self.temperatures.iter().map(|(name, celsius)| (name.to_string(), *celsius)).collect(),
             alarms: self.operator.alarms.clone(),
             prompts: self.operator.prompts.iter().map(|(_, prompt)| prompt.clone()).collect(),
@@ -63,24 +62,6 @@ impl Scheduler {
             Some(scan) if scan == place && leg.duration > 0.0 => elapsed / leg.duration,
             Some(scan) if scan <= place => 1.0,
             _ => 0.0,
-        }
-    }
-
-    pub(super) fn consult_watch(&mut self) {
-        if self.is_ending() || !self.watch.as_ref().is_some_and(|watch| watch.is_active()) {
-            return;
-        }
-        let state = self.state();
-        for intervention in self.watch.as_mut().map(|watch| watch.check(&state)).unwrap_or_default() {
-            match intervention {
-                Intervention::Alarm(alarm) => self.raise_alarm(alarm, None),
-                Intervention::FeedOverride(factor) => {
-                    if let Err(refusal) = self.set_feed_override(factor) {
-                        let message = format!("a watch rule failed: {refusal}");
-                        self.fail(tandem_record::Diagnostic::error(tandem_record::Code::Value, message));
-                    }
-                }
-            }
         }
     }
 }

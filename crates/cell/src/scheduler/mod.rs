@@ -20,6 +20,7 @@ mod markers;
 mod phase;
 mod resume;
 mod track;
+mod watch;
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -34,12 +35,12 @@ use self::locks::Locks;
 use self::markers::Markers;
 pub(crate) use self::resume::Replay;
 use self::track::{COMMON, Status, Track, Wait, Waiting};
+pub(crate) use self::watch::Watcher;
 use crate::course::Leg;
 use crate::driver::{Device, Operation, Outcome, Place};
 use crate::files::ScriptedInput;
 use crate::job::Tracer;
 use crate::layout::Layout;
-use crate::watch::Watch;
 
 /// How many steps the tracks may take before the actor gets to look at its mailbox.
 const STEPS_PER_TURN: usize = 4096;
@@ -102,7 +103,7 @@ pub(crate) struct Options {
     pub(crate) replay: Replay,
     pub(crate) script: Vec<ScriptedInput>,
     pub(crate) tracer: Option<Tracer>,
-    pub(crate) watch: Option<Box<dyn Watch>>,
+    pub(crate) watch: Option<Watcher>,
 }
 
 /// What came of a track's step.
@@ -150,7 +151,7 @@ pub(crate) struct Scheduler {
     hits: u64,
     temperatures: BTreeMap<Name, f64>,
     tracer: Option<Tracer>,
-    watch: Option<Box<dyn Watch>>,
+    watch: Option<Watcher>,
     pub(crate) effects: Vec<Effect>,
     pub(crate) events: VecDeque<Event>,
 }
@@ -332,11 +333,13 @@ impl Scheduler {
     }
 
     fn collect_results(&mut self) {
-        for event in self.interpreter.events() {
-            if let Some(watch) = &mut self.watch {
-                watch.observe(&event);
+        loop {
+            let Some(event) = self.interpreter.events().next() else { return };
+            let is_result = matches!(event, Event::Feature { .. } | Event::Characteristic(_));
+            self.emit(event);
+            if is_result {
+                self.consult_watch();
             }
-            self.events.push_back(event);
         }
     }
 

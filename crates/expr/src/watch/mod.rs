@@ -12,6 +12,9 @@ use crate::evaluator::Evaluator;
 use crate::limits;
 use crate::source::Source;
 
+/// In characters.
+const LONGEST_ALARM: usize = 500;
+
 /// What a rule asks of the cell.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Action {
@@ -21,9 +24,11 @@ pub enum Action {
         number: Option<u32>,
         /// Its text.
         text: String,
+        /// Whether the job pauses with it.
+        pauses: bool,
     },
-    /// Pause the job.
-    Pause,
+    /// The condition that paused the job still holds.
+    PauseAgain,
 }
 
 /// Something that a rule did.
@@ -148,15 +153,19 @@ impl<T: Clone> Watch<T> {
                 Deed::Alarm { .. } if held => {}
                 Deed::Alarm { number, text } => actions.push(Action::Alarm {
                     number: number.as_ref().map(|n| evaluator.number(n, source)).transpose()?.map(|n| n as u32),
-                    text: evaluator.evaluate(text, source)?.value.to_string(),
+                    text: evaluator.evaluate(text, source)?.value.to_string().chars().take(LONGEST_ALARM).collect(),
+                    pauses: armed.rule.deeds.contains(&Deed::Pause),
                 }),
-                Deed::Pause => actions.push(Action::Pause),
+                Deed::Pause if held => actions.push(Action::PauseAgain),
+                Deed::Pause if armed.rule.deeds.iter().any(|deed| matches!(deed, Deed::Alarm { .. })) => {}
+                Deed::Pause => {
+                    let text = format!("paused because {}", armed.rule.condition.text());
+                    actions.push(Action::Alarm { number: None, text, pauses: true });
+                }
                 Deed::Override(percent) => {
                     let factor = evaluator.number(percent, source)? / 100.0;
-                    if factor <= 0.0 || factor > 1.0 {
-                        return Err(
-                            percent.blame(Mistake::value("an override is above 0 and at most 100; PAUSE stops"))
-                        );
+                    if !(0.01..=1.0).contains(&factor) {
+                        return Err(percent.blame(Mistake::value("an override is from 1 to 100; PAUSE stops the cell")));
                     }
                     *(if continuous { &mut armed.held_override } else { &mut self.lasting_override }) = Some(factor);
                 }

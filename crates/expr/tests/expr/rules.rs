@@ -69,7 +69,7 @@ fn a_rule_is_cancelled_or_replaced_by_its_id() {
 fn an_alarm_s_number_and_text_are_expressions() {
     let fired = watching(&["WHEN MAX(T,0)>22 DO ALARM(70,\"DO, (\"+T) PAUSE"]).look(&Reading(23.5));
     let actions: Vec<_> = fired.into_iter().map(|firing| firing.outcome.unwrap()).collect();
-    assert_eq!(actions, [Action::Alarm { number: Some(70), text: "DO, (23.5".into() }, Action::Pause]);
+    assert_eq!(actions, [Action::Alarm { number: Some(70), text: "DO, (23.5".into(), pauses: true }]);
 }
 
 #[test]
