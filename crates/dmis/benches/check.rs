@@ -13,7 +13,7 @@ fn main() {
         let rate = |time: Duration| text.len() as f64 / MEGABYTE as f64 / time.as_secs_f64();
         let baseline = rate(fastest(&text, |bytes| assert!(tokenise(&bytes) > 0)));
         let check = rate(fastest(&text, |bytes| {
-            assert_eq!(tandem_dmis::check("a.dmi", bytes, &NoFiles, &Options::default()), [])
+            assert_eq!(tandem_dmis::check("a.dmi", bytes, &NoFiles, &Options::default()).first(), None)
         }));
         let megabytes = size / MEGABYTE;
         println!(

@@ -77,9 +77,13 @@ impl<'a> Scanner<'a> {
 
     #[inline]
     pub(super) fn eat(&mut self, byte: u8) -> bool {
-        let found = self.peek() == byte;
-        self.at += usize::from(found);
-        found
+        // Not `self.at += usize::from(found)`: when optimising, rustc 1.95 drops a comparison that is both cast and
+        // branched on.
+        if self.peek() != byte {
+            return false;
+        }
+        self.at += 1;
+        true
     }
 
     pub(super) fn expect(&mut self, byte: u8) -> Parsed<()> {
