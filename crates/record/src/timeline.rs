@@ -67,12 +67,23 @@ pub struct Usage {
     pub waiting: f64,
 }
 
+impl Usage {
+    /// A device that has done nothing yet.
+    pub fn of(device: &Name) -> Self {
+        Self { device: device.clone(), busy: 0.0, waiting: 0.0 }
+    }
+
+    /// Counts one of the device's spans.
+    pub fn add(&mut self, span: &Span) {
+        *(if span.kind == SpanKind::Wait { &mut self.waiting } else { &mut self.busy }) += span.end - span.start;
+    }
+}
+
 /// Sums a timeline by device, in the order of their names.
 pub fn usage(timeline: &[Span]) -> Vec<Usage> {
     let mut devices = std::collections::BTreeMap::new();
     for span in timeline {
-        let (busy, waiting) = devices.entry(&span.device).or_insert((0.0, 0.0));
-        *(if span.kind == SpanKind::Wait { waiting } else { busy }) += span.end - span.start;
+        devices.entry(&span.device).or_insert_with(|| Usage::of(&span.device)).add(span);
     }
-    devices.into_iter().map(|(device, (busy, waiting))| Usage { device: device.clone(), busy, waiting }).collect()
+    devices.into_values().collect()
 }

@@ -3,6 +3,7 @@
 mod commands;
 mod console;
 mod exit;
+mod inputs;
 mod points;
 mod snippet;
 

@@ -2,11 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use tandem_cell::CellConfig;
-use tandem_dmis::{Folder, Options};
 use tandem_record::{Diagnostic, Severity};
 
 use crate::exit::{Exit, Failure};
+use crate::inputs::{CellFile, Surroundings, read_program};
 use crate::{Outcome, console, snippet};
 
 /// Find the errors in programs, without running them
@@ -28,14 +27,8 @@ pub(crate) struct Args {
 }
 
 pub(super) fn execute(args: Args) -> Outcome {
-    let mut options = Options { strict: args.strict, ..Options::default() };
-    let mut libraries = vec![];
-    if let Some(path) = &args.cell {
-        let cell = CellConfig::read(&path.display().to_string(), &console::read(path)?)?;
-        options.sensors = cell.carriages.iter().flat_map(|c| &c.sensors).map(|sensor| sensor.name.clone()).collect();
-        libraries = cell.folders.iter().map(|folder| path.with_file_name(folder)).collect();
-    }
-    let diagnostics: Vec<_> = args.programs.iter().flat_map(|path| check(path, &libraries, &options)).collect();
+    let cell = args.cell.as_deref().map(CellFile::read).transpose()?;
+    let diagnostics: Vec<_> = args.programs.iter().flat_map(|path| check(path, cell.as_ref(), args.strict)).collect();
     if args.json {
         console::json(&serde_json::json!({ "diagnostics": diagnostics }))?;
     } else {
@@ -45,11 +38,11 @@ pub(super) fn execute(args: Args) -> Outcome {
     Ok(if diagnostics.iter().any(Diagnostic::is_error) { Exit::Refused } else { Exit::Done })
 }
 
-fn check(path: &Path, libraries: &[PathBuf], options: &Options) -> Vec<Diagnostic> {
-    let name = path.display().to_string();
-    match tandem_dmis::read_file(path) {
-        Ok(bytes) => tandem_dmis::check(&name, bytes, &Folder::of(path).with_libraries(libraries.to_vec()), options),
-        Err(cause) => vec![tandem_dmis::unreadable(&name, &cause)],
+fn check(path: &Path, cell: Option<&CellFile>, strict: bool) -> Vec<Diagnostic> {
+    let Surroundings { files, options, .. } = Surroundings::of(path, cell, strict);
+    match read_program(path) {
+        Ok(bytes) => tandem_dmis::check(&path.display().to_string(), bytes, &files, &options),
+        Err(failure) => failure.diagnostics,
     }
 }
 

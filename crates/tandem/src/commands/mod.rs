@@ -8,8 +8,10 @@ mod fit;
 mod fmt;
 mod home;
 mod import;
+mod init;
 mod ipp_server;
 mod manual;
+mod run;
 mod serve;
 mod token;
 
@@ -17,6 +19,8 @@ use crate::Outcome;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
+    Init(init::Args),
+    Run(run::Args),
     Check(check::Args),
     Fmt(fmt::Args),
     Import(import::Args),
@@ -34,6 +38,8 @@ pub(crate) enum Command {
 impl Command {
     pub(crate) fn execute(self) -> Outcome {
         match self {
+            Self::Init(args) => init::execute(args),
+            Self::Run(args) => run::execute(args),
             Self::Check(args) => check::execute(args),
             Self::Fmt(args) => fmt::execute(args),
             Self::Import(args) => import::execute(args),

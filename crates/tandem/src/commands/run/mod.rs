@@ -1,0 +1,222 @@
+//! `tandem run`
+
+mod files;
+mod operator;
+mod results;
+mod table;
+mod trace;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use tandem_cell::{HitsFile, JobSpec, Part, Source};
+use tandem_interp::CarriageMode;
+use tandem_record::{Code, Diagnostic, Document, Event, JobState};
+use tandem_store::{NewJob, NewProgram, Recorder, SourceFile, Store};
+
+use self::files::JobFiles;
+use self::operator::Operator;
+use self::results::Results;
+use crate::exit::{Exit, Failure};
+use crate::inputs::{Answers, CellFile, Surroundings};
+use crate::{Outcome, console, snippet};
+
+/// Run a program on the simulator, on recorded hits or on the machines of a cell
+#[derive(clap::Args)]
+#[command(after_help = "\
+On a terminal, type pause, resume, step, abort, retry, skip, feed PERCENT or input NAME on|off while it runs.
+
+Example:
+  tandem run program.dmi --cell cell.toml --part part.toml --output result.dmo")]
+pub(crate) struct Args {
+    /// The DMIS program
+    program: PathBuf,
+    /// The cell file; without one the carriages have no bodies and nothing keeps them apart
+    #[arg(long, value_name = "FILE")]
+    cell: Option<PathBuf>,
+    /// How the simulated part differs from its drawing
+    #[arg(long, value_name = "FILE", conflicts_with = "hits")]
+    part: Option<PathBuf>,
+    /// Take recorded ball centres from this CSV file; no machine moves
+    #[arg(long, value_name = "FILE")]
+    hits: Option<PathBuf>,
+    /// Write the DMIS output here, and the program's own files beside it
+    #[arg(long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Store the job in this database
+    #[arg(long, value_name = "FILE")]
+    db: Option<PathBuf>,
+    /// Override every CRMODE
+    #[arg(long, ignore_case = true)]
+    mode: Option<Mode>,
+    #[command(flatten)]
+    answers: Answers,
+    /// The part's serial number
+    #[arg(long, value_name = "TEXT")]
+    serial: Option<String>,
+    /// Refuse what is not standard DMIS
+    #[arg(long)]
+    strict: bool,
+    /// Print each canonical command (on stderr with --json)
+    #[arg(long)]
+    trace: bool,
+    /// Execute one statement for each line on stdin
+    #[arg(long)]
+    step: bool,
+    /// Take answers and commands from stdin although it is not a terminal
+    #[arg(long)]
+    attended: bool,
+    /// Simulate at N times real time rather than as fast as possible
+    #[arg(long, value_name = "N", value_parser = positive)]
+    speed: Option<f64>,
+    /// Print the result document and nothing else
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Mode {
+    Seqntl,
+    Simul,
+    Sync,
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|n: &f64| n.is_finite() && *n > 0.0).ok_or("write a number above 0")
+}
+
+/// A job whose inputs are all good.
+struct Prepared {
+    spec: JobSpec,
+    warnings: Vec<Diagnostic>,
+    files: JobFiles,
+    recorder: Option<Recorder>,
+    /// Held until the job is on disk.
+    _store: Option<Store>,
+}
+
+pub(super) fn execute(args: Args) -> Outcome {
+    let Prepared { mut spec, warnings, files, recorder, _store } = match prepare(&args) {
+        Err(refusal) if args.json => {
+            console::json(&Document { diagnostics: refusal.diagnostics, ..Document::new(JobState::Failed, true) })?;
+            return Ok(refusal.exit);
+        }
+        prepared => prepared?,
+    };
+    let operator = Operator::new(args.attended, args.step, spec.is_simulated());
+    (spec.attended, spec.ask_on_fault, spec.paused) = (operator.is_present(), operator.is_present(), args.step);
+    spec.tracer = (args.trace || args.step).then(|| trace::tracer(&spec, args.trace, args.json));
+
+    let results = Results::shared(spec.is_simulated(), args.json);
+    let (collected, notify) = (results.clone(), operator.notifier());
+    let sink = move |event: Event| {
+        notify(&event);
+        let stored = recorder.as_ref().map_or(Ok(()), |recorder| recorder.record(event.clone()));
+        Results::lock(&collected).take(event).map_err(|cause| format!("cannot keep the timeline: {cause}"))?;
+        stored.map_err(|cause| cause.to_string())
+    };
+    for warning in warnings {
+        sink(Event::Diagnostic(Box::new(warning))).map_err(|cause| Failure::refused(Code::Io, cause))?;
+    }
+    let unstored = Arc::new(std::sync::OnceLock::new());
+    let noted = unstored.clone();
+    let job = tandem_cell::start(spec, move |event| {
+        let is_last = matches!(event, Event::State { state, .. } if state.has_ended());
+        sink(event).inspect_err(|cause| drop(is_last.then(|| noted.set(cause.clone()))))
+    });
+    operator.attend(&job);
+    job.wait();
+
+    let mut results = Results::lock(&results);
+    let mut lost = if results.began { files.write(&results.output, &results.files) } else { vec![] };
+    lost.extend(unstored.get().map(|cause| Diagnostic::error(Code::Io, format!("the job was not stored: {cause}"))));
+    let exit = match (results.began || results.document.state != JobState::Failed, lost.is_empty()) {
+        (false, _) => Exit::Refused,
+        (true, false) => Exit::Stopped,
+        (true, true) => Exit::of(&results.document),
+    };
+    results.document.diagnostics.extend(lost);
+    if args.json {
+        results.print_json()?;
+    } else {
+        snippet::show(&results.document.diagnostics);
+        if results.began {
+            console::text(&table::render(&results.document, results.usage.values()))?;
+        }
+    }
+    Ok(exit)
+}
+
+fn prepare(args: &Args) -> Result<Prepared, Failure> {
+    let cell = args.cell.as_deref().map(CellFile::read).transpose()?;
+    let mut surroundings = Surroundings::of(&args.program, cell.as_ref(), args.strict);
+    let ((program, warnings), source) = match (surroundings.load(&args.program), source(args)) {
+        (Ok(loaded), Ok(source)) => (loaded, source),
+        (loaded, source) => {
+            let failures = loaded.err().into_iter().chain(source.err());
+            return Err(failures.flat_map(|failure| failure.diagnostics).collect::<Vec<_>>().into());
+        }
+    };
+    let inputs = [&args.cell, &args.part, &args.hits, &args.db].into_iter().flatten().map(PathBuf::as_path);
+    let inputs = inputs.chain(program.files().iter().map(|file| Path::new(&file.name)));
+    let files = JobFiles::new(args.output.as_deref(), inputs)?;
+    surroundings.host.output = Some(files.folder().to_owned());
+
+    let mut spec = JobSpec::new(program);
+    spec.setup = surroundings.setup(&args.answers);
+    spec.setup.header.serial = args.serial.clone();
+    spec.setup.mode = args.mode.map(|mode| match mode {
+        Mode::Seqntl => CarriageMode::Sequential,
+        Mode::Simul => CarriageMode::Simultaneous,
+        Mode::Sync => CarriageMode::Synchronous,
+    });
+    spec.cell = cell.as_ref().map(|cell| cell.config.clone());
+    (spec.source, spec.speed) = (source, args.speed);
+    spec.connect = Some(Box::new(tandem_ipp::connect));
+
+    let store = args.db.as_deref().map(Store::open).transpose().map_err(Diagnostic::from)?;
+    let recorder = store.as_ref().map(|store| begin(store, args, &mut spec, cell, &warnings));
+    let recorder = recorder.transpose().map_err(Diagnostic::from)?;
+    Ok(Prepared { spec, warnings, files, recorder, _store: store })
+}
+
+fn source(args: &Args) -> Result<Source, Failure> {
+    let name = |path: &Path| path.display().to_string();
+    Ok(match (&args.hits, &args.part) {
+        (Some(path), _) => Source::File(Arc::new(HitsFile::read(&name(path), &console::read(path)?)?)),
+        (_, Some(path)) => Source::Drivers(Some(Arc::new(Part::read(&name(path), &console::read(path)?)?))),
+        _ => Source::Drivers(None),
+    })
+}
+
+/// Stores the program and the job, and gives the job what earlier ones saved.
+fn begin(
+    store: &Store,
+    args: &Args,
+    spec: &mut JobSpec,
+    cell: Option<CellFile>,
+    warnings: &[Diagnostic],
+) -> Result<Recorder, tandem_store::Error> {
+    let name = args.program.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    let files = spec.program.files().iter().enumerate().map(|(index, file)| {
+        let main = || args.program.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        SourceFile { name: if index == 0 { main() } else { file.path.clone() }, bytes: file.text.clone().into_bytes() }
+    });
+    let program = NewProgram { name, files: files.collect(), diagnostics: warnings.to_vec(), ..NewProgram::default() };
+    let version = store.add_program(program)?;
+    let job = NewJob {
+        program: version.name,
+        version: Some(version.version),
+        simulated: spec.is_simulated(),
+        serial: args.serial.clone(),
+        parameters: spec.setup.answers.clone(),
+        part: match &spec.source {
+            Source::Drivers(Some(part)) => serde_json::to_value(part).ok(),
+            _ => None,
+        },
+        ..NewJob::default()
+    };
+    let recorder = store.begin(job, cell.map(|cell| cell.text))?;
+    spec.setup.saved = store.inputs(recorder.job().id)?.saved;
+    Ok(recorder)
+}

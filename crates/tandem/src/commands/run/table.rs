@@ -1,0 +1,108 @@
+//! A job's results as an inspector reads them.
+
+use comfy_table::CellAlignment::Right;
+use tandem_record::{Characteristic, Document, JobState, Status, Usage, Verdict};
+
+use crate::console::{self, printable};
+
+/// Places on each side of a bar's middle.
+const HALF_BAR: usize = 5;
+
+pub(super) fn render<'a>(document: &Document, usage: impl Iterator<Item = &'a Usage>) -> String {
+    let mut text = String::new();
+    if !document.characteristics.is_empty() {
+        let header = [
+            "Feature",
+            "Tolerance",
+            "Type",
+            "Nominal",
+            "Measured",
+            "Deviation",
+            "Lower",
+            "Upper",
+            "Used",
+            "",
+            "Status",
+        ];
+        let mut table = console::table(header, document.characteristics.iter().map(row));
+        table.column_iter_mut().skip(3).take(6).for_each(|column| column.set_cell_alignment(Right));
+        text += &format!("{}\n\n", table.trim_fmt());
+    }
+    let seconds = |time: f64| format!("{time:.1} s");
+    let rows = usage.map(|usage| [usage.device.to_string(), seconds(usage.busy), seconds(usage.waiting)]);
+    let mut devices = console::table(["Device", "Busy", "Waiting"], rows);
+    devices.column_iter_mut().skip(1).for_each(|column| column.set_cell_alignment(Right));
+    if !devices.is_empty() {
+        text += &format!("{}\n\n", devices.trim_fmt());
+    }
+    if !document.skipped.is_empty() {
+        text += &format!(" Skipped: {}\n", printable(&document.skipped.join(", ")));
+    }
+    let simulated = if document.simulated { ", simulated" } else { "" };
+    text + &format!(" Cycle time {}{simulated}\n {}\n", seconds(document.cycle_time), verdict(document))
+}
+
+fn row(characteristic: &Characteristic) -> [String; 11] {
+    let unit = if characteristic.angular { "°" } else { "" };
+    // Adding zero turns the -0 that rounding can leave into 0.
+    let rounded = |value: f64| (value * 1e4).round() / 1e4 + 0.0;
+    let plain = |value: Option<f64>| value.map_or_else(String::new, |value| format!("{:.4}{unit}", rounded(value)));
+    let used = characteristic.used();
+    [
+        characteristic.features.join(", "),
+        characteristic.label.to_string(),
+        characteristic.kind.to_string(),
+        plain(characteristic.nominal),
+        plain(characteristic.measured),
+        characteristic.deviation.map_or_else(String::new, |value| format!("{:+.4}{unit}", rounded(value))),
+        plain(characteristic.lower),
+        plain(characteristic.upper),
+        used.map_or_else(String::new, |used| format!("{:.0}%", used.abs() * 100.0)),
+        used.map_or_else(String::new, |used| bar(used, characteristic.lower.is_some())),
+        match characteristic.status {
+            Status::In => "in",
+            Status::Out => "OUT",
+            Status::Undecided => "UNDECIDED",
+        }
+        .to_owned(),
+    ]
+}
+
+/// The brackets are the limits, and an arrow in place of one means past it. With two limits the bar grows from the
+/// middle, and with one from the left.
+fn bar(used: f64, two_sided: bool) -> String {
+    let fill = |share: f64, places: usize| "#".repeat((share.clamp(0.0, 1.0) * places as f64).round() as usize);
+    let inside = match two_sided {
+        true => format!("{:.>HALF_BAR$}|{:.<HALF_BAR$}", fill(-used, HALF_BAR), fill(used, HALF_BAR)),
+        false => format!("{:.<width$}", fill(used, 2 * HALF_BAR + 1), width = 2 * HALF_BAR + 1),
+    };
+    format!("{}{inside}{}", if used < -1.0 { '<' } else { '[' }, if used > 1.0 { '>' } else { ']' })
+}
+
+fn verdict(document: &Document) -> String {
+    let count = |status| document.characteristics.iter().filter(|c| c.status == status).count();
+    let ending = match document.state {
+        JobState::Completed => String::new(),
+        state => format!("The job did not complete ({state}). "),
+    };
+    let features = document.features.len();
+    if document.verdict == Verdict::None {
+        return format!("{ending}No verdict: nothing was toleranced. Features: {features}");
+    }
+    let [within, out, undecided] = [Status::In, Status::Out, Status::Undecided].map(count);
+    let word = document.verdict.as_str().to_uppercase();
+    format!("{ending}{word}: {within} in, {out} out, {undecided} undecided. Features: {features}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::bar;
+
+    #[test]
+    fn a_bar_shows_the_side_and_the_share() {
+        assert_eq!(bar(0.4, true), "[.....|##...]");
+        assert_eq!(bar(-1.2, true), "<#####|.....]");
+        assert_eq!(bar(0.27, false), "[###........]");
+        assert_eq!(bar(3.0, false), "[###########>");
+    }
+}

@@ -1,0 +1,86 @@
+//! The program and the cell file, read alike by every command that takes them.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use tandem_cell::CellConfig;
+use tandem_dmis::{Folder, Options, Program};
+use tandem_interp::{FolderHost, Setup};
+use tandem_record::Diagnostic;
+
+use crate::console;
+use crate::exit::Failure;
+
+/// A cell file.
+pub(crate) struct CellFile {
+    pub(crate) config: Arc<CellConfig>,
+    pub(crate) text: String,
+    /// The folders that it lets programs read; relative ones start beside the file.
+    libraries: Vec<PathBuf>,
+}
+
+impl CellFile {
+    pub(crate) fn read(path: &Path) -> Result<Self, Failure> {
+        let bytes = console::read(path)?;
+        let config = CellConfig::read(&path.display().to_string(), &bytes)?;
+        let libraries = config.folders.iter().map(|folder| folder_of(path).join(folder)).collect();
+        Ok(Self { config: Arc::new(config), text: tandem_dmis::decode(bytes), libraries })
+    }
+}
+
+/// How the program at a path is read, and what it may use.
+pub(crate) struct Surroundings {
+    pub(crate) files: Folder,
+    pub(crate) options: Options,
+    pub(crate) host: FolderHost,
+}
+
+impl Surroundings {
+    pub(crate) fn of(program: &Path, cell: Option<&CellFile>, strict: bool) -> Self {
+        let libraries = cell.map(|cell| cell.libraries.clone()).unwrap_or_default();
+        let carriages = cell.iter().flat_map(|cell| &cell.config.carriages);
+        let sensors = carriages.flat_map(|carriage| &carriage.sensors).map(|sensor| sensor.name.clone()).collect();
+        let host = FolderHost {
+            folders: [folder_of(program).to_owned()].into_iter().chain(libraries.iter().cloned()).collect(),
+            output: None,
+            commands: cell.map(|cell| cell.config.commands.clone()).unwrap_or_default(),
+        };
+        Self { files: Folder::of(program).with_libraries(libraries), options: Options { strict, sensors }, host }
+    }
+
+    /// The program and its warnings.
+    pub(crate) fn load(&self, path: &Path) -> Result<(Arc<Program>, Vec<Diagnostic>), Failure> {
+        let loaded = tandem_dmis::load(&path.display().to_string(), read_program(path)?, &self.files, &self.options);
+        match loaded.program {
+            Some(program) => Ok((Arc::new(program), loaded.diagnostics)),
+            None => Err(loaded.diagnostics.into()),
+        }
+    }
+
+    pub(crate) fn setup(&self, answers: &Answers) -> Setup {
+        let (host, answers) = (Arc::new(self.host.clone()), answers.set.iter().cloned().collect());
+        Setup { answers, host, ..Setup::default() }
+    }
+}
+
+pub(crate) fn read_program(path: &Path) -> Result<Vec<u8>, Failure> {
+    tandem_dmis::read_file(path).map_err(|cause| tandem_dmis::unreadable(&path.display().to_string(), &cause).into())
+}
+
+/// The folder that holds a file.
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The `--set` option.
+#[derive(clap::Args)]
+pub(crate) struct Answers {
+    /// Answer the program's question NAME; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = name_and_value)]
+    pub(crate) set: Vec<(String, String)>,
+}
+
+fn name_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').filter(|(name, _)| !name.trim().is_empty()).ok_or("write NAME=VALUE")?;
+    Ok((name.trim().to_owned(), value.to_owned()))
+}
