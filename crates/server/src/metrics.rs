@@ -37,13 +37,8 @@ impl Metrics {
     }
 
     pub(crate) fn count_failed_delivery(&self, target: &str) {
-        self.delivery_failures.get_or_create(&[("target", label(target))]).inc();
+        self.delivery_failures.get_or_create(&[("target", target.to_owned())]).inc();
     }
-}
-
-/// Users' text as a label's value; the library writes one as it is.
-fn label(text: &str) -> String {
-    text.replace('\\', r"\\").replace('"', "\\\"").replace('\n', r"\n")
 }
 
 pub(crate) async fn observe(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
@@ -57,6 +52,9 @@ pub(crate) async fn observe(State(app): State<Arc<App>>, request: Request, next:
     response
 }
 
+/// Get the Prometheus metrics
+#[utoipa::path(get, path = "/metrics", tag = "server",
+    responses((status = 200, body = String, content_type = "application/openmetrics-text", description = "The metrics")))]
 pub(crate) async fn scrape(State(app): State<Arc<App>>) -> Reply<impl IntoResponse> {
     let registry = app.blocking(gather).await?;
     let mut text = String::new();
@@ -83,13 +81,13 @@ fn gather(app: &App) -> Reply<Registry> {
     let parts = app.store.part_counters()?.into_iter().flat_map(|counter| {
         let other = counter.measured - counter.passed - counter.failed;
         [("pass", counter.passed), ("fail", counter.failed), ("other", other)].map(|(verdict, count)| {
-            let (program, source) = (label(&counter.program), counter.source.to_string());
+            let (program, source) = (counter.program.clone(), counter.source.to_string());
             ([("program", program), ("source", source), ("verdict", verdict.into())], count.into())
         })
     });
     let newest = app.store.newest_event()?;
     let behind =
-        crate::delivery::progress(app)?.into_iter().map(|(name, event)| ([("target", label(&name))], newest - event));
+        crate::delivery::progress(app)?.into_iter().map(|(name, event)| ([("target", name)], newest - event));
     let live = app.engine.live();
 
     let mut registry = Registry::with_prefix("tandem");

@@ -41,10 +41,27 @@ struct Floor {
     run: Option<Arc<Run>>,
     /// How the last job left the cell.
     rest: CellState,
-    /// A job that stopped because the database failed, and which the database still believes to be running.
-    unsettled: Option<JobId>,
+    lost: Option<Lost>,
     has_news: bool,
     stopping: bool,
+}
+
+/// A job that is off the cell, and which the database still believes to be running.
+#[derive(Clone)]
+struct Lost {
+    job: JobId,
+    /// The alarm about the database, which waits until that can take it.
+    alarm: Option<Alarm>,
+}
+
+impl Floor {
+    fn lose(&mut self, job: JobId) {
+        self.lost = Some(Lost { job, alarm: None });
+    }
+
+    fn lost_job(&self) -> Option<JobId> {
+        self.lost.as_ref().map(|lost| lost.job)
+    }
 }
 
 /// The cell at this moment.
@@ -131,7 +148,7 @@ impl Engine {
         tracing::info!(job = id, program = recorder.job().program, resumed, "job starts");
         let run = Run::start(&self.workshop, recorder, resumed, self.speed, Arc::clone(&self.panel));
         let mut floor = lock(&self.floor);
-        floor.run = run.inspect_err(|_| floor.unsettled = Some(id))?.map(Arc::new);
+        floor.run = run.inspect_err(|_| floor.lose(id))?.map(Arc::new);
         Ok(())
     }
 
@@ -141,10 +158,11 @@ impl Engine {
         let mut floor = lock(&self.floor);
         (floor.run, floor.rest) = (None, at_rest(run.state()));
         match ending {
-            Ok(JobState::Interrupted) => floor.unsettled = Some(run.id()),
+            Ok(JobState::Interrupted) => floor.lose(run.id()),
             Ok(state) => tracing::info!(job = run.id(), %state, "job ends"),
             Err(error) => {
-                floor.unsettled = Some(run.id());
+                floor.lose(run.id());
+drop(floor);
                 self.raise_storage_alarm(&error);
             }
         }
@@ -152,31 +170,32 @@ impl Engine {
 
     /// Tells the database of a job that lost its run, as soon as it can be written.
     fn settle(&self) -> Result<(), Error> {
-        let Some(id) = lock(&self.floor).unsettled else { return Ok(()) };
+        let Some(Lost { job: id, alarm }) = lock(&self.floor).lost.clone() else { return Ok(()) };
         let job = self.workshop.store.interrupt(id)?;
         tracing::warn!(job = id, state = %job.state, "job is off the cell");
-        lock(&self.floor).unsettled = None;
-        let unpublished = lock(&self.panel).unpublished.take();
-        unpublished.map_or(Ok(()), |alarm| self.workshop.store.publish_alarm(id, alarm))
+        alarm.map_or(Ok(()), |alarm| self.workshop.store.publish_alarm(id, alarm))?;
+        lock(&self.floor).lost = None;
+        Ok(())
     }
 
     fn raise_storage_alarm(&self, error: &Error) {
         let alarm =
             Alarm { number: None, text: error.to_string(), reaction: Reaction::Abort, device: None, line: None };
-        let mut panel = lock(&self.panel);
-        if panel.raise(alarm.clone()) {
+        if lock(&self.panel).raise(alarm.clone()) {
             tracing::error!("{error}");
         }
-        panel.unpublished = Some(alarm);
+        if let Some(lost) = &mut lock(&self.floor).lost {
+            lost.alarm = Some(alarm);
+        }
     }
 
     pub(crate) fn cannot_store(&self) -> bool {
-        lock(&self.floor).unsettled.is_some()
+        lock(&self.floor).lost.is_some()
     }
 
     /// Gives a job the state that the database could not be told.
     pub(crate) fn correct(&self, job: &mut Job) {
-        if lock(&self.floor).unsettled == Some(job.id) && !job.state.has_ended() {
+        if lock(&self.floor).lost_job() == Some(job.id) && !job.state.has_ended() {
             job.state = JobState::Interrupted;
         }
     }
@@ -249,16 +268,16 @@ impl Engine {
     }
 
     pub(crate) fn live(&self) -> Live {
-        let (run, rest, unsettled) = {
+        let (run, rest, lost) = {
             let floor = lock(&self.floor);
-            (floor.run.clone(), floor.rest.clone(), floor.unsettled)
+            (floor.run.clone(), floor.rest.clone(), floor.lost_job())
         };
         // A job says nothing of the cell until its devices are up.
         let running = run.as_ref().map(|run| run.state()).filter(|state| !state.carriages.is_empty());
         let panel = lock(&self.panel);
         let state = running.unwrap_or(CellState { feed_override: panel.feed_override, ..rest });
         Live {
-            job: run.map(|run| run.id()).or(unsettled),
+            job: run.map(|run| run.id()).or(lost),
             state: CellState { alarms: panel.alarms.iter().cloned().collect(), ..state },
             inputs: panel.inputs.iter().cloned().collect(),
             messages: panel.messages.iter().cloned().collect(),

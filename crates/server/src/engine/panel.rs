@@ -13,8 +13,6 @@ const SHOWN: usize = 50;
 pub(super) struct Panel {
     /// Those that nobody has acknowledged.
     pub alarms: VecDeque<Alarm>,
-    /// The alarm about the database, which waits until that can take it.
-    pub unpublished: Option<Alarm>,
     pub messages: VecDeque<String>,
     /// The raised inputs, in upper case.
     pub inputs: BTreeSet<String>,
@@ -24,7 +22,7 @@ pub(super) struct Panel {
 impl Default for Panel {
     fn default() -> Self {
         let (alarms, messages, inputs) = Default::default();
-        Self { alarms, unpublished: None, messages, inputs, feed_override: 1.0 }
+        Self { alarms, messages, inputs, feed_override: 1.0 }
     }
 }
 

@@ -10,7 +10,7 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::jobs::JobStatus;
-use super::submission::Answer;
+use super::submission::AnswerValue;
 use super::{Routes, State};
 use crate::http::access::{May, Operate, Submit};
 use crate::http::extract::{Body, Path};
@@ -109,7 +109,7 @@ struct PromptAnswer {
     /// The `id` of one of the cell's `prompts`.
     prompt: u32,
     /// The answer; a confirmation needs none.
-    value: Option<Answer>,
+    value: Option<AnswerValue>,
 }
 
 /// Answer a prompt
@@ -123,6 +123,6 @@ async fn answer_prompt(
     Path(id): Path<JobId>,
     Body(answer): Body<PromptAnswer>,
 ) -> Reply<Json<JobStatus>> {
-    let value = answer.value.map(Answer::typed).unwrap_or_default();
+    let value = answer.value.map(AnswerValue::typed).unwrap_or_default();
     steer(&app, id, Control::Answer { prompt: answer.prompt, value }).await
 }

@@ -35,6 +35,7 @@ type State = axum::extract::State<Arc<App>>;
 #[derive(utoipa::OpenApi)]
 #[openapi(
     info(title = "Tandem", description = include_str!("overview.md")),
+    paths(system::health, crate::metrics::scrape),
     components(schemas(Problem, tandem_report::Format, statistics::PeriodLength)),
     security((), ("token" = [])),
 )]

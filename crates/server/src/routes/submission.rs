@@ -40,9 +40,9 @@ pub(super) struct JobRequest {
     /// A higher priority runs first, then the older job; 0 by default.
     priority: Option<i32>,
     /// Answers to the program's prompts, by the name of the variable or label that takes each.
-    parameters: Option<BTreeMap<String, Answer>>,
+    parameters: Option<BTreeMap<String, AnswerValue>>,
     /// How the simulated part differs from its drawing: a part file as JSON. A cell with a real machine refuses it.
-    #[schema(value_type = Option<Object>)]
+    #[schema(value_type = Option<Object>, example = json!({"seed": 1, "noise": 0.001, "feature": {"BORE": {"size": 0.02}}}))]
     simulate: Option<Part>,
     /// Whether the job waits for "part loaded"; by default the config file's `start_gate`.
     wait_for_part: Option<bool>,
@@ -53,14 +53,14 @@ pub(super) struct JobRequest {
 /// An answer to a prompt.
 #[derive(Clone, Deserialize, Serialize, ToSchema)]
 #[serde(untagged, expecting = "must be a text, a number or a boolean")]
-pub(super) enum Answer {
+pub(super) enum AnswerValue {
     Text(String),
     #[schema(value_type = f64)]
     Number(serde_json::Number),
     Truth(bool),
 }
 
-impl Answer {
+impl AnswerValue {
     /// The answer as an operator would type it.
     pub(super) fn typed(self) -> String {
         match self {

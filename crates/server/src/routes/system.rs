@@ -18,7 +18,10 @@ pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(who_am_i)).routes(routes!(list_tokens)).routes(routes!(read_audit_log))
 }
 
-/// Open to anybody, so it tells nothing but whether the server can do its work.
+/// Check the server's health
+///
+/// Open to anybody. The status is 503 while a job is stopped because the database cannot be written.
+#[utoipa::path(get, path = "/healthz", tag = "server", security(()), responses((status = 200, body = Object, description = "All is well")))]
 pub(crate) async fn health(app: State) -> Reply<Json<Value>> {
     if app.engine.cannot_store() {
         return Err(Problem::new(StatusCode::SERVICE_UNAVAILABLE, "the database cannot be written"));

@@ -13,7 +13,7 @@ fn bearer(bench: &Bench, role: &str) -> String {
 /// Every operation of the OpenAPI document, with values in its path, and the permission that it says it needs.
 fn operations(document: &Value) -> Vec<(String, String, Option<String>)> {
     let mut found = vec![];
-    for (path, item) in document["paths"].as_object().unwrap() {
+    for (path, item) in document["paths"].as_object().unwrap().iter().filter(|(path, _)| *path != "/healthz") {
         let filled: Vec<_> = path.split('/').map(|part| if part.starts_with('{') { "1" } else { part }).collect();
         for (method, operation) in item.as_object().unwrap() {
             let needs =

@@ -198,6 +198,31 @@ fn a_resumed_job_does_not_ask_again_and_needs_its_own_cell() {
 }
 
 #[test]
+fn on_a_real_machine_a_resumed_job_waits_for_the_operator_to_confirm_the_way_back() {
+    let bench = Bench::new();
+    let (_controller, address) = listening(bench.command(&["ipp-server", "--listen", "127.0.0.1:0"]));
+    let sensor = "[[carriage.sensor]]\nname = 'TIP'\ntool = 'Probe1'";
+    bench.write("cell.toml", format!("name = 'real'\n[[carriage]]\nname = 'CMM'\ndriver = '{}'\n{sensor}", address.unwrap()));
+    let server = Served::start(&bench, &["--cell", "cell.toml"]);
+    let question = "DECL/INTGR,GO\nGO=PROMPT/'Go on?'\n";
+    server.upload("two", &program(&format!("{}{question}{}", bore("FIRST", 50, 0.05), bore("SECOND", 90, 0.05))));
+    let id = server.submit(json!({ "program": "two" }));
+    eventually("the first bore", || (server.job(id)["characteristics"] == 1).then_some(()));
+    let first = server.results(id)["features"][0].clone();
+    drop(server);
+
+    let server = Served::start(&bench, &["--cell", "cell.toml"]);
+    server.command(id, "resume").is(200);
+    server.answer(id, json!(1));
+    eventually("the way back", || (server.get("/cell")["prompts"][0]["name"] == "WAY_BACK").then_some(()));
+    assert_eq!(server.job(id)["hits"], 4);
+    server.answer(id, Value::Null);
+    let job = server.finish(id);
+    assert_eq!([&job["verdict"], &job["source"]], ["pass", "real"], "{}", server.results(id)["diagnostics"]);
+    assert_eq!((&job["hits"], &server.results(id)["features"][0]), (&json!(8), &first));
+}
+
+#[test]
 fn a_second_server_is_refused_and_a_backup_is_made_while_a_job_runs() {
     let bench = Bench::new();
     let (server, id) = begin_long_job(&bench);
@@ -224,6 +249,7 @@ fn the_database_of_every_schema_version_still_serves() {
         rusqlite::Connection::open(bench.path("cell.db")).unwrap().execute_batch(&dump).unwrap();
         let server = Served::fast(&bench);
         assert_eq!(server.results(1)["characteristics"][0]["status"], "out", "version {version}");
+        server.command(2, "start").is(200);
         assert_eq!(server.finish(2)["verdict"], "pass", "version {version}");
         assert_eq!(server.command(1, "reevaluate").is(201)["verdict"], "fail", "version {version}");
     }

@@ -32,6 +32,15 @@ impl Drop for Process {
     }
 }
 
+/// Starts a command that first prints `listening on ADDRESS`, and gives that address.
+pub(crate) fn listening(mut command: Command) -> (Process, Option<String>) {
+    let mut process = Process(command.stdout(Stdio::piped()).spawn().unwrap());
+    let mut first = String::new();
+    BufReader::new(process.0.stdout.take().unwrap()).read_line(&mut first).unwrap();
+    let address = first.strip_prefix("listening on ").and_then(|rest| rest.split_whitespace().next());
+    (process, address.map(str::to_owned))
+}
+
 /// A server on `cell.db` in a bench, logging to `serve.log`. Dropping it is a `kill -9`.
 pub(crate) struct Served {
     process: Process,
@@ -42,12 +51,11 @@ impl Served {
     pub(crate) fn start(bench: &Bench, args: &[&str]) -> Self {
         let log = std::fs::File::options().create(true).append(true).open(bench.path("serve.log")).unwrap();
         let mut command = bench.command(&["serve", "--db", "cell.db", "--listen", "127.0.0.1:0"]);
-        let mut process = Process(command.args(args).stdout(Stdio::piped()).stderr(log).spawn().unwrap());
-        let mut first = String::new();
-        BufReader::new(process.0.stdout.take().unwrap()).read_line(&mut first).unwrap();
-        let url = first.strip_prefix("listening on ").unwrap_or_else(|| panic!("{}", bench.read("serve.log")));
+        command.args(args).stderr(log);
+        let (process, url) = listening(command);
+        let url = url.unwrap_or_else(|| panic!("{}", bench.read("serve.log")));
         let agent = ureq::Agent::config_builder().proxy(None).http_status_as_error(false).build().into();
-        Self { process, client: Client { url: url.trim().to_owned(), agent, headers: vec![] } }
+        Self { process, client: Client { url, agent, headers: vec![] } }
     }
 
     /// With no cell file, at full speed.
