@@ -42,7 +42,14 @@ fn made(nominal: &str, method: &str) -> Geometry {
 #[track_caller]
 fn gives(nominal: &str, method: &str, wanted: &[f64]) {
     let made = made(nominal, method);
-    let found: Vec<f64> = made.point.into_iter().chain(made.direction).flatten().chain(made.diameter).chain(made.minor_diameter).collect();
+    let found: Vec<f64> = made
+        .point
+        .into_iter()
+        .chain(made.direction)
+        .flatten()
+        .chain(made.diameter)
+        .chain(made.minor_diameter)
+        .collect();
     assert!(found.iter().zip(wanted).all(|(a, b)| (a - b).abs() < 1e-6), "{method} gave {found:?}, not {wanted:?}");
     assert!(found.len() >= wanted.len());
 }
@@ -143,9 +150,12 @@ fn a_best_fit_arc_runs_from_its_first_point_to_its_last() {
 
 #[test]
 fn an_offset_plane_keeps_each_points_drawn_distance() {
-    let point = |label: &str, drawn: &str, found: &str| format!("F({label})=FEAT/POINT,CART,{drawn},0,0,1\nFA({label})=FEAT/POINT,CART,{found},0,0,1\n");
+    let point = |label: &str, drawn: &str, found: &str| {
+        format!("F({label})=FEAT/POINT,CART,{drawn},0,0,1\nFA({label})=FEAT/POINT,CART,{found},0,0,1\n")
+    };
     // The part is turned about X, so that its Z points along (0, -0.6, 0.8).
-    let points = [point("A", "0,0,10", "0,-6,8"), point("B", "90,0,20", "90,-12,16"), point("C", "0,100,0", "0,80,60")].concat();
+    let points =
+        [point("A", "0,0,10", "0,-6,8"), point("B", "90,0,20", "90,-12,16"), point("C", "0,100,0", "0,80,60")].concat();
     let plane = "F(N)=FEAT/PLANE,CART,0,0,0,0,0,1\nCONST/PLANE,F(N),OFFSET,FA(A),FA(B),FA(C)\n";
     let line = "F(L)=FEAT/LINE,UNBND,CART,0,0,0,0,1,0,1,0,0\nCONST/LINE,F(L),OFFSET,FA(A),FA(C)\n";
     let run = run(&format!("{points}{plane}{line}")).completes();
@@ -187,11 +197,19 @@ fn patterns_and_compounds_are_built_from_their_members_actuals() {
 #[test]
 fn measured_points_are_used_one_by_one_with_their_tips() {
     let touches = ptmeas(&["10,0,0,-1,0,0", "0,10,0,0,-1,0", "-10,0,0,1,0,0", "0,-11,0,0,1,0"]);
-    let measured = format!("{PROBE}PTBUFF/ON\nF(A)=FEAT/GCURVE,CART,0,0,0,0,0,1\nMEAS/GCURVE,F(A),4\n{touches}ENDMES\n");
+    let measured =
+        format!("{PROBE}PTBUFF/ON\nF(A)=FEAT/GCURVE,CART,0,0,0,0,0,1\nMEAS/GCURVE,F(A),4\n{touches}ENDMES\n");
     let circle = "F(C)=FEAT/CIRCLE,INNER,CART,0,0,0,0,0,1,20\nCONST/CIRCLE,F(C),BF,FA(A)[1],FA(A)[2,3]\n";
-    let point = |label: &str, method: &str| format!("F({label})=FEAT/POINT,CART,5,6,0,0,0,1\nCONST/POINT,F({label}),{method}\n");
+    let point = |label: &str, method: &str| {
+        format!("F({label})=FEAT/POINT,CART,5,6,0,0,0,1\nCONST/POINT,F({label}),{method}\n")
+    };
     let cut = given("CUT", "PLANE,CART,5,0,0,1,0,0") + &given("RAY", "LINE,UNBND,CART,0,0,0,1,1,0,0,0,1");
-    let points = [point("MID", "MIDPT,FA(A)[1],FA(A)[2]"), point("LOW", "EXTREM,MIN,FA(A),YDIR"), point("ON", "INTOF,FA(A),FA(CUT)"), point("HIT", "INTOF,FA(RAY),FA(A)")];
+    let points = [
+        point("MID", "MIDPT,FA(A)[1],FA(A)[2]"),
+        point("LOW", "EXTREM,MIN,FA(A),YDIR"),
+        point("ON", "INTOF,FA(A),FA(CUT)"),
+        point("HIT", "INTOF,FA(RAY),FA(A)"),
+    ];
     let run = run(&format!("{measured}{circle}{cut}{}", points.concat())).completes();
     near(run.diameter("C"), [20.0]);
     near(run.point("LOW"), [0.0, -11.0, 0.0]);
@@ -207,8 +225,15 @@ const PROFILE: &str = "SCNSET/DRAG,DIST,0.5\nF(EDGE)=FEAT/GCURVE,CART,0,0,0,0,0,
 
 #[test]
 fn bounded_features_are_extracted_from_a_scan() {
-    let wanted = [("ARC", "ARC,OUTER,CART,0,0,0,0,0,1,10.2,0,90"), ("SIDE", "LINE,BND,CART,10.3,-15,0,10.3,-5,0,0,0,1"), ("SPOT", "POINT,CART,10.4,-7.3,0,1,0,0")];
-    let body: String = wanted.iter().map(|(label, nominal)| format!("F({label})=FEAT/{nominal}\nXTRACT/F({label}),FA(EDGE)\n")).collect();
+    let wanted = [
+        ("ARC", "ARC,OUTER,CART,0,0,0,0,0,1,10.2,0,90"),
+        ("SIDE", "LINE,BND,CART,10.3,-15,0,10.3,-5,0,0,0,1"),
+        ("SPOT", "POINT,CART,10.4,-7.3,0,1,0,0"),
+    ];
+    let body: String = wanted
+        .iter()
+        .map(|(label, nominal)| format!("F({label})=FEAT/{nominal}\nXTRACT/F({label}),FA(EDGE)\n"))
+        .collect();
     let run = run(&format!("{PROBE}{PROFILE}{body}")).completes();
     near(run.diameter("ARC"), [20.0]);
     near(run.point("SIDE"), [10.0, -15.0, 0.0]);

@@ -40,7 +40,8 @@ const DEFINITIONS: &[&str] = &[
 #[test]
 fn every_type_is_written_as_it_was_defined() {
     for definition in DEFINITIONS {
-        let output = run(&format!("DECPL/ALL,1\n{}OUTPUT/F(A)\nOUTPUT/FA(A)\n", given("A", definition))).completes().output;
+        let output =
+            run(&format!("DECPL/ALL,1\n{}OUTPUT/F(A)\nOUTPUT/FA(A)\n", given("A", definition))).completes().output;
         for kind in ["F", "FA"] {
             assert!(output.contains(&format!("{kind}(A)=FEAT/{definition}")), "{definition} gave {output:#?}");
         }
@@ -63,7 +64,8 @@ fn groups_and_free_forms_are_written_with_their_parts() {
 
 #[test]
 fn a_nominal_keeps_its_numbers_and_an_actual_its_place() {
-    let body = given("A", "POINT,CART,10,0,0,0,0,1") + "D(NEW)=TRANS/XORIG,4\nUNITS/CM,ANGDEC\nDECPL/ALL,1\nOUTPUT/F(A)\nOUTPUT/FA(A)\n";
+    let body = given("A", "POINT,CART,10,0,0,0,0,1")
+        + "D(NEW)=TRANS/XORIG,4\nUNITS/CM,ANGDEC\nDECPL/ALL,1\nOUTPUT/F(A)\nOUTPUT/FA(A)\n";
     let run = run(&body).completes();
     assert!(run.output.contains(&"F(A)=FEAT/POINT,CART,1.0,0.0,0.0,0.0,0.0,1.0".into()));
     assert!(run.output.contains(&"FA(A)=FEAT/POINT,CART,0.6,0.0,0.0,0.0,0.0,1.0".into()));
@@ -73,7 +75,9 @@ fn a_nominal_keeps_its_numbers_and_an_actual_its_place() {
 
 fn measured_bore() -> String {
     let touches = ptmeas(&["10,0,0,-1,0,0", "0,10,0,0,-1,0", "-10,0,0,1,0,0", "0,-10,0,0,1,0"]);
-    format!("{PROBE}DECPL/ALL,0\nPTBUFF/ON\nF(B)=FEAT/CIRCLE,INNER,CART,0,0,0,0,0,1,20\nMEAS/CIRCLE,F(B),4\n{touches}ENDMES\n")
+    format!(
+        "{PROBE}DECPL/ALL,0\nPTBUFF/ON\nF(B)=FEAT/CIRCLE,INNER,CART,0,0,0,0,0,1,20\nMEAS/CIRCLE,F(B),4\n{touches}ENDMES\n"
+    )
 }
 
 #[test]
@@ -94,16 +98,29 @@ fn point_data_follows_the_compensation_at_the_time_of_output() {
 
 #[test]
 fn a_program_reads_sizes_points_and_settings() {
-    let reads = ["OBTAIN/FA(B),10", "OBTAIN/FA(B)[3],4", "VALUE/FA(B),SIZE", "ASSIGN/PTDATA(FA(B))", "VALUE/PTMEAS,YAXIS", "VALUE/SNSET,SEARCH", "VALUE/FEDRAT,POSVEL"];
+    let reads = [
+        "OBTAIN/FA(B),10",
+        "OBTAIN/FA(B)[3],4",
+        "VALUE/FA(B),SIZE",
+        "ASSIGN/PTDATA(FA(B))",
+        "VALUE/PTMEAS,YAXIS",
+        "VALUE/SNSET,SEARCH",
+        "VALUE/FEDRAT,POSVEL",
+    ];
     let body: String = reads.iter().map(|read| format!("NUMBER={read}\nTEXT/OUTFIL,STR(NINT(NUMBER))\n")).collect();
-    let body = format!("DECL/DOUBLE,NUMBER\n{}SNSET/SEARCH,7\nFEDRAT/POSVEL,MPM,12\n{body}TEXT/OUTFIL,SCSNS()\n", measured_bore());
+    let body = format!(
+        "DECL/DOUBLE,NUMBER\n{}SNSET/SEARCH,7\nFEDRAT/POSVEL,MPM,12\n{body}TEXT/OUTFIL,SCSNS()\n",
+        measured_bore()
+    );
     assert_eq!(run(&body).completes().texts(), ["20", "-10", "20", "4", "-10", "7", "12", "P1"]);
 }
 
 #[test]
 fn a_digitised_surface_is_written_point_by_point() {
     let touches = ptmeas(&["0,0,0,0,0,1", "5,0,1,0,0,1", "0,5,2,0,0,1"]);
-    let body = format!("{PROBE}DECPL/ALL,0\nF(S)=FEAT/GSURF\nMEAS/GSURF,F(S),3\n{touches}ENDMES\nOUTPUT/FA(S)\nPRCOMP/OFF\nOUTPUT/FA(S)\n");
+    let body = format!(
+        "{PROBE}DECPL/ALL,0\nF(S)=FEAT/GSURF\nMEAS/GSURF,F(S),3\n{touches}ENDMES\nOUTPUT/FA(S)\nPRCOMP/OFF\nOUTPUT/FA(S)\n"
+    );
     let output = run(&body).completes().output.join("\n");
     assert!(output.contains("FA(S)=FEAT/GSURF,CART\n/0,0,0,0,0,1\n/5,0,1,0,0,1\n/0,5,2,0,0,1\nENDAT"), "{output}");
     assert!(output.contains("FA(S)=FEAT/GSURF,RAWDAT\n/0,0,2\n/5,0,3\n/0,5,4\nENDAT"), "{output}");
@@ -112,7 +129,8 @@ fn a_digitised_surface_is_written_point_by_point() {
 #[test]
 fn a_saved_actual_is_recalled_by_a_later_job() {
     let saved = run(&(measured_bore() + "SAVE/FA(B)\n")).completes().saved;
-    let later = Rig::default().setup(|setup| setup.saved = saved).run("DECPL/ALL,0\nRECALL/FA(B)\nOUTPUT/FA(B)\n").completes();
+    let later =
+        Rig::default().setup(|setup| setup.saved = saved).run("DECPL/ALL,0\nRECALL/FA(B)\nOUTPUT/FA(B)\n").completes();
     assert!(later.output.contains(&"FA(B)=FEAT/CIRCLE,INNER,CART,0,0,0,0,0,1,20".into()), "{:#?}", later.output);
 }
 

@@ -50,20 +50,26 @@ fn generated_touches_find_every_shape_where_it_lies() {
             assert!(!run.document.features.is_empty(), "{definition} with {count}: {:?}", run.document.diagnostics);
             let feature = run.feature("A");
             let (nominal, actual) = (&feature.nominal, &feature.actual);
-            let close = |found: f64| assert!(found.abs() < 2e-5, "{definition} with {count} is off by {found}: {actual:?}");
+            let close =
+                |found: f64| assert!(found.abs() < 2e-5, "{definition} with {count} is off by {found}: {actual:?}");
             assert_eq!(feature.hits as usize, count, "{definition}");
             close(actual.form.unwrap());
-            for (drawn, found) in [(nominal.diameter, actual.diameter), (nominal.width, actual.width), (nominal.angle, actual.angle)] {
+            for (drawn, found) in
+                [(nominal.diameter, actual.diameter), (nominal.width, actual.width), (nominal.angle, actual.angle)]
+            {
                 // A segment of a cone and drafted walls are sized where their nominals lie.
                 if !definition.starts_with("CONRAD") && !definition.starts_with("SYMPLN") {
                     close(drawn.unwrap_or(0.0) - found.unwrap_or(0.0));
                 }
             }
-            if let (Some(drawn), Some(found), false) = (nominal.direction, actual.direction, definition.starts_with("SPH")) {
+            if let (Some(drawn), Some(found), false) =
+                (nominal.direction, actual.direction, definition.starts_with("SPH"))
+            {
                 close((askew() * Vector3::from(drawn) - Vector3::from(found)).norm());
             }
             // A line is compensated as it was probed, which is a little off the moved part's normal.
-            for (touch, point) in run.touches().iter().zip(&feature.points).filter(|_| !definition.starts_with("LINE")) {
+            for (touch, point) in run.touches().iter().zip(&feature.points).filter(|_| !definition.starts_with("LINE"))
+            {
                 close((askew() * touch.target - Point3::from(*point)).norm());
             }
         }
@@ -81,7 +87,10 @@ fn stock_makes_a_hole_smaller_and_a_boss_larger() {
     ] {
         let run = Rig::default().with_part(Isometry3::identity(), 0.1).run(&automatic(definition, 10)).completes();
         let actual = run.actual("A");
-        near([actual.diameter, actual.width].map(Option::unwrap_or_default), [diameter, width].map(Option::unwrap_or_default));
+        near(
+            [actual.diameter, actual.width].map(Option::unwrap_or_default),
+            [diameter, width].map(Option::unwrap_or_default),
+        );
     }
 }
 
@@ -89,7 +98,9 @@ fn stock_makes_a_hole_smaller_and_a_boss_larger() {
 fn way(run: &Run) -> Vec<Point3<f64>> {
     let ends = |command: &Command| match command {
         Command::Move { to, .. } => vec![*to],
-        Command::Touch(touch) => [touch.approach, touch.retract].map(|back| touch.target + *touch.normal * (2.0 + back)).to_vec(),
+        Command::Touch(touch) => {
+            [touch.approach, touch.retract].map(|back| touch.target + *touch.normal * (2.0 + back)).to_vec()
+        }
         _ => vec![],
     };
     run.orders.iter().flat_map(|order| ends(&order.command)).collect()
@@ -98,7 +109,9 @@ fn way(run: &Run) -> Vec<Point3<f64>> {
 #[test]
 fn generated_ways_go_round_a_boss_and_stay_inside_a_narrow_hole() {
     let off_axis = |run: &Run| {
-        let along = |pair: &[Point3<f64>]| [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| pair[0].lerp(&pair[1], share).coords.xy().norm());
+        let along = |pair: &[Point3<f64>]| {
+            [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| pair[0].lerp(&pair[1], share).coords.xy().norm())
+        };
         way(run).windows(2).flat_map(along).collect::<Vec<_>>()
     };
     let boss = run(&automatic("CIRCLE,OUTER,CART,0,0,0,0,0,1,80", 3)).completes();
@@ -125,8 +138,12 @@ const BORE_TOUCHES: [&str; 4] = ["10,0,0,-1,0,0", "0,10,0,0,-1,0", "-10,0,0,1,0,
 
 #[test]
 fn the_mode_says_who_chooses_the_touches() {
-    let body = |mode: &str| format!("{PROBE}MODE/{mode}\n{BORE}MEAS/CIRCLE,F(A),6\nGOTO/0,0,77\n{}ENDMES\n", ptmeas(&BORE_TOUCHES));
-    for (mode, touches, manual, moves) in [("PROG,MAN", 4, false, true), ("AUTO,PROG,MAN", 6, false, false), ("MAN", 6, true, false)] {
+    let body = |mode: &str| {
+        format!("{PROBE}MODE/{mode}\n{BORE}MEAS/CIRCLE,F(A),6\nGOTO/0,0,77\n{}ENDMES\n", ptmeas(&BORE_TOUCHES))
+    };
+    for (mode, touches, manual, moves) in
+        [("PROG,MAN", 4, false, true), ("AUTO,PROG,MAN", 6, false, false), ("MAN", 6, true, false)]
+    {
         let run = run(&body(mode)).completes();
         assert_eq!(run.touches().iter().map(|touch| touch.manual).collect::<Vec<_>>(), vec![manual; touches], "{mode}");
         assert_eq!(run.moves().contains(&[0.0, 0.0, 77.0]), moves, "{mode}");
@@ -138,38 +155,57 @@ fn the_mode_says_who_chooses_the_touches() {
 fn automatic_mode_keeps_the_programmed_touches_of_a_plane_without_bounds() {
     let plane = format!("{PROBE}MODE/AUTO,PROG,MAN\nF(A)=FEAT/PLANE,CART,0,0,0,0,0,1\n");
     let touches = ptmeas(&["50,0,0,0,0,1", "60,0,0,0,0,1", "50,10,0,0,0,1"]);
-    near(run(&format!("{plane}MEAS/PLANE,F(A),3\n{touches}ENDMES\n")).completes().touches()[0].target.into(), [50.0, 0.0, 0.0]);
+    near(
+        run(&format!("{plane}MEAS/PLANE,F(A),3\n{touches}ENDMES\n")).completes().touches()[0].target.into(),
+        [50.0, 0.0, 0.0],
+    );
     assert!(run(&format!("{plane}MEAS/PLANE,F(A),3\nENDMES\n")).completes().warns_of("no extent"));
 
     let edges = ["50,0,0,1,0,0", "-50,0,0,-1,0,0", "0,20,0,0,1,0", "0,-20,0,0,-1,0"];
     let edges: String = edges.iter().enumerate().map(|(n, edge)| format!("F(E{n})=FEAT/PLANE,CART,{edge}\n")).collect();
-    let bounded = run(&format!("{plane}{edges}BOUND/F(A),F(E0),F(E1),F(E2),F(E3)\nMEAS/PLANE,F(A),4\nENDMES\n")).completes();
+    let bounded =
+        run(&format!("{plane}{edges}BOUND/F(A),F(E0),F(E1),F(E2),F(E3)\nMEAS/PLANE,F(A),4\nENDMES\n")).completes();
     near([bounded.touches()[0].target.x, bounded.touches()[1].target.y], [40.0, 16.0]);
 }
 
 #[test]
 fn without_compensation_the_balls_centres_are_the_feature() {
-    let run = run(&format!("{PROBE}PRCOMP/OFF\n{BORE}MEAS/CIRCLE,F(A),3\nPTMEAS/POL,10,0,0\nPTMEAS/POL,10,90,0\nPTMEAS/POL,10,200,0\nENDMES\n"));
+    let run = run(&format!(
+        "{PROBE}PRCOMP/OFF\n{BORE}MEAS/CIRCLE,F(A),3\nPTMEAS/POL,10,0,0\nPTMEAS/POL,10,90,0\nPTMEAS/POL,10,200,0\nENDMES\n"
+    ));
     near(run.completes().diameter("A"), [16.0]);
 }
 
 #[test]
 fn touches_taught_on_the_part_need_no_nominal() {
-    let ring = |x: i32| [format!("{x},60,20,0,-1,0"), format!("{x},50,30,0,0,-1"), format!("{x},40,20,0,1,0"), format!("{x},50,10,0,0,1")];
+    let ring = |x: i32| {
+        [
+            format!("{x},60,20,0,-1,0"),
+            format!("{x},50,30,0,0,-1"),
+            format!("{x},40,20,0,1,0"),
+            format!("{x},50,10,0,0,1"),
+        ]
+    };
     let touches: String = [ring(100), ring(108)].concat().iter().map(|touch| ptmeas(&[touch])).collect();
     for nominal in ["0,0,0,0,0,0,0", "0,0,0,0,0,1,0", "0,0,0,0,0,1,5"] {
-        let run = run(&format!("{PROBE}F(A)=FEAT/CYLNDR,INNER,CART,{nominal}\nMEAS/CYLNDR,F(A),8\n{touches}ENDMES\n")).completes();
-        near([run.diameter("A")[0], run.direction("A")[0].abs(), run.point("A")[1], run.point("A")[2]], [20.0, 1.0, 50.0, 20.0]);
+        let run = run(&format!("{PROBE}F(A)=FEAT/CYLNDR,INNER,CART,{nominal}\nMEAS/CYLNDR,F(A),8\n{touches}ENDMES\n"))
+            .completes();
+        near(
+            [run.diameter("A")[0], run.direction("A")[0].abs(), run.point("A")[1], run.point("A")[2]],
+            [20.0, 1.0, 50.0, 20.0],
+        );
     }
     let touches = ptmeas(&["7,0,0,-1,0,0", "7,9,0,-1,0,0", "7,0,9,-1,0,0"]);
-    let run = run(&format!("{PROBE}F(A)=FEAT/PLANE,CART,0,0,0,0,0,1\nMEAS/PLANE,F(A),3\n{touches}ENDMES\n")).completes();
+    let run =
+        run(&format!("{PROBE}F(A)=FEAT/PLANE,CART,0,0,0,0,0,1\nMEAS/PLANE,F(A),3\n{touches}ENDMES\n")).completes();
     near(run.direction("A"), [-1.0, 0.0, 0.0]);
     near(run.point("A"), [7.0, 3.0, 3.0]);
 }
 
 #[test]
 fn the_side_that_was_touched_outranks_the_nominals() {
-    let body = format!("{PROBE}{}MEAS/CIRCLE,F(A),4\n{}ENDMES\n", BORE.replace("INNER", "OUTER"), ptmeas(&BORE_TOUCHES));
+    let body =
+        format!("{PROBE}{}MEAS/CIRCLE,F(A),4\n{}ENDMES\n", BORE.replace("INNER", "OUTER"), ptmeas(&BORE_TOUCHES));
     let run = run(&body).completes();
     near(run.diameter("A"), [20.0]);
     assert!(run.warns_of("other side"));
@@ -209,9 +245,15 @@ fn a_touch_needs_a_sensor_and_a_fit_needs_spread() {
 
 #[test]
 fn geoalg_drops_an_outlier_and_holds_until_it_is_changed() {
-    let spiked = || Rig::default().with_centers(|touch| touch.target + *touch.normal * if touch.index == 7 { 2.5 } else { 2.0 });
-    let measure = |label: &str| format!("F({label})=FEAT/CIRCLE,INNER,CART,0,0,0,0,0,1,20\nMEAS/CIRCLE,F({label}),40\nENDMES\n");
-    let body = format!("{PROBE}GEOALG/CIRCLE,LSTSQR,ELIMINATE,STDDEV_LIMIT,3\n{}GEOALG/CIRCLE,DEFALT\n{}", measure("A"), measure("B"));
+    let spiked =
+        || Rig::default().with_centers(|touch| touch.target + *touch.normal * if touch.index == 7 { 2.5 } else { 2.0 });
+    let measure =
+        |label: &str| format!("F({label})=FEAT/CIRCLE,INNER,CART,0,0,0,0,0,1,20\nMEAS/CIRCLE,F({label}),40\nENDMES\n");
+    let body = format!(
+        "{PROBE}GEOALG/CIRCLE,LSTSQR,ELIMINATE,STDDEV_LIMIT,3\n{}GEOALG/CIRCLE,DEFALT\n{}",
+        measure("A"),
+        measure("B")
+    );
     let copy = "GEOALG/CIRCLE,MINCIR\nF(C)=FEAT/CIRCLE,INNER,CART,0,0,0,0,0,1,20\nCONST/CIRCLE,F(C),TR,FA(B)\n";
     let run = spiked().run(&(body + copy)).completes();
     assert_eq!([run.feature("A").hits, run.feature("B").hits], [39, 40]);
@@ -227,7 +269,9 @@ fn a_warm_part_is_brought_back_to_twenty_degrees() {
         Command::Touch(touch) => Some(Reply::At(touch.target * grown)),
         _ => None,
     });
-    let run = rig.run(&format!("TECOMP/PART,ON,0.000023,ALL\n{}", automatic("CIRCLE,INNER,CART,1000,0,0,0,0,1,200", 5))).completes();
+    let run = rig
+        .run(&format!("TECOMP/PART,ON,0.000023,ALL\n{}", automatic("CIRCLE,INNER,CART,1000,0,0,0,0,1,200", 5)))
+        .completes();
     near([run.point("A")[0], run.diameter("A")[0]], [1000.0, 200.0]);
     crate::rig::run("TECOMP/PART,ON,0.000023,'LEFT'\n").fails(Code::Undefined, 1);
     crate::rig::run("TECOMP/PART,ON,23,ALL\n").fails(Code::Value, 1);
@@ -246,7 +290,8 @@ fn carriages_share_a_block_in_text_order_with_their_own_tips() {
         &arm(2, &ptmeas(&BORE_TOUCHES[3..])),
         "ENDMES\n",
     ];
-    let [forwards, backwards] = [Rig::default(), Rig::default().backwards()].map(|rig| rig.run(&body.concat()).completes());
+    let [forwards, backwards] =
+        [Rig::default(), Rig::default().backwards()].map(|rig| rig.run(&body.concat()).completes());
     assert_eq!(forwards.document.features, backwards.document.features);
     near(forwards.diameter("A"), [20.0]);
     near(backwards.feature("A").points[1], [0.0, 10.0, 0.0]);

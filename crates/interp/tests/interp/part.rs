@@ -30,7 +30,9 @@ impl Rig {
     /// Reports the centre of a ball of radius 2 wherever `center` says.
     pub(crate) fn with_centers(self, mut center: impl FnMut(&Touch) -> Point3<f64> + 'static) -> Self {
         self.replying(move |order| match &order.command {
-            Command::Touch(touch) => Some(Reply::Hit(Contact { center: center(touch), direction: touch.normal, radius: 2.0 })),
+            Command::Touch(touch) => {
+                Some(Reply::Hit(Contact { center: center(touch), direction: touch.normal, radius: 2.0 }))
+            }
             _ => None,
         })
     }
@@ -70,7 +72,9 @@ impl Run {
     /// Where each straight move ends.
     pub(crate) fn moves(&self) -> Vec<[f64; 3]> {
         let commands = self.orders.iter().map(|order| &order.command);
-        commands.filter_map(|command| if let Command::Move { to, .. } = command { Some((*to).into()) } else { None }).collect()
+        commands
+            .filter_map(|command| if let Command::Move { to, .. } = command { Some((*to).into()) } else { None })
+            .collect()
     }
 
     pub(crate) fn warns_of(&self, words: &str) -> bool {

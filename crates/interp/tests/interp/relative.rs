@@ -27,7 +27,9 @@ const HOLE: &str = "F(A)=FEAT/CIRCLE,INNER,CART,0,0,0,0,0,1,12\n";
 
 #[test]
 fn a_hole_is_touched_at_its_depth_below_the_sampled_sheet() {
-    let one = sheet(raised()).run(&format!("{PROBE}SNSET/DEPTH,0.5\n{HOLE}RMEAS/CIRCLE,F(A),4,VECBLD,3,1\nENDMES\n")).completes();
+    let one = sheet(raised())
+        .run(&format!("{PROBE}SNSET/DEPTH,0.5\n{HOLE}RMEAS/CIRCLE,F(A),4,VECBLD,3,1\nENDMES\n"))
+        .completes();
     near(one.touches()[0].target.into(), [9.0, 0.0, 0.0]);
     near([one.touches()[1].target.z, one.point("A")[2], f64::from(one.feature("A").hits)], [1.0, 1.5, 4.0]);
 
@@ -41,7 +43,9 @@ fn a_hole_is_touched_at_its_depth_below_the_sampled_sheet() {
 fn touches_and_moves_follow_a_reference_feature() {
     let reference = "F(R)=FEAT/POINT,CART,20,0,0,0,0,1\nFA(R)=FEAT/POINT,CART,21,2,3,0,0,1\n";
     let touches = ptmeas(&["6,0,0,-1,0,0", "0,6,0,0,-1,0", "-6,0,0,1,0,0"]);
-    let run = run(&format!("{PROBE}{reference}{HOLE}RMEAS/CIRCLE,F(A),3,FA(R)\nGOTO/0,0,9\n{touches}ENDMES\nGOTO/0,0,9\n")).completes();
+    let run =
+        run(&format!("{PROBE}{reference}{HOLE}RMEAS/CIRCLE,F(A),3,FA(R)\nGOTO/0,0,9\n{touches}ENDMES\nGOTO/0,0,9\n"))
+            .completes();
     assert_eq!(run.moves(), [[1.0, 2.0, 12.0], [0.0, 0.0, 9.0]]);
     near(run.point("A"), [1.0, 2.0, 3.0]);
     assert_eq!(run.feature("A").nominal.point, Some([0.0; 3]));
@@ -50,13 +54,16 @@ fn touches_and_moves_follow_a_reference_feature() {
 #[test]
 fn a_reference_plane_also_turns_the_feature() {
     let plane = "F(R)=FEAT/PLANE,CART,0,0,0,0,0,1\nMEAS/PLANE,F(R),4\nENDMES\n";
-    let body = format!("{PROBE}{plane}F(A)=FEAT/CYLNDR,INNER,CART,0,0,0,0,0,-1,12,10\nRMEAS/CYLNDR,F(A),8,FA(R)\nENDMES\n");
+    let body =
+        format!("{PROBE}{plane}F(A)=FEAT/CYLNDR,INNER,CART,0,0,0,0,0,-1,12,10\nRMEAS/CYLNDR,F(A),8,FA(R)\nENDMES\n");
     near(sheet(tilted()).run(&body).completes().direction("A"), (tilted() * -Vector3::z()).into());
 }
 
 #[test]
 fn an_edge_is_touched_below_the_surface_beside_it() {
-    let body = format!("{PROBE}SNSET/DEPTH,0.4\nF(A)=FEAT/EDGEPT,CART,10,0,0,1,0,0,0,0,1\nRMEAS/EDGEPT,F(A),1,VECBLD,0,1,5\nENDMES\n");
+    let body = format!(
+        "{PROBE}SNSET/DEPTH,0.4\nF(A)=FEAT/EDGEPT,CART,10,0,0,1,0,0,0,0,1\nRMEAS/EDGEPT,F(A),1,VECBLD,0,1,5\nENDMES\n"
+    );
     let run = sheet(raised()).run(&body).completes();
     near(run.touches()[0].target.into(), [5.0, 0.0, 0.0]);
     near(run.touches()[1].target.into(), [10.0, 0.0, 1.1]);
@@ -65,7 +72,9 @@ fn an_edge_is_touched_below_the_surface_beside_it() {
 
 #[test]
 fn a_point_is_compensated_along_the_sampled_normal() {
-    let run = sheet(tilted()).run(&format!("{PROBE}F(A)=FEAT/POINT,CART,0,30,0,0,0,1\nRMEAS/POINT,F(A),1,VECBLD,2,3\nENDMES\n")).completes();
+    let run = sheet(tilted())
+        .run(&format!("{PROBE}F(A)=FEAT/POINT,CART,0,30,0,0,0,1\nRMEAS/POINT,F(A),1,VECBLD,2,3\nENDMES\n"))
+        .completes();
     near(run.direction("A"), (tilted() * Vector3::z()).into());
     near([tilted().inverse_transform_point(&run.point("A").into()).z], [0.0]);
 }
@@ -82,7 +91,9 @@ fn a_touch_along_an_axis_is_compensated_along_the_nominal() {
 #[test]
 fn a_curve_follows_its_own_last_hit() {
     let touches = ptmeas(&["0,0,0,0,0,1", "0,10,0,0,0,1", "0,20,0,0,0,1"]);
-    let run = sheet(raised()).run(&format!("{PROBE}F(A)=FEAT/GCURVE,CART,0,0,0,1,0,0\nRMEAS/GCURVE,F(A),3,F(A)\n{touches}ENDMES\n")).completes();
+    let run = sheet(raised())
+        .run(&format!("{PROBE}F(A)=FEAT/GCURVE,CART,0,0,0,1,0,0\nRMEAS/GCURVE,F(A),3,F(A)\n{touches}ENDMES\n"))
+        .completes();
     near([0, 1, 2].map(|k| run.touches()[k].target.z), [0.0, 1.5, 1.5]);
 }
 

@@ -7,7 +7,10 @@ use crate::part::{near, ptmeas};
 use crate::rig::{PROBE, Run, run};
 
 fn scans(run: &Run) -> Vec<&Scan> {
-    run.orders.iter().filter_map(|order| if let Command::Scan(scan) = &order.command { Some(&**scan) } else { None }).collect()
+    run.orders
+        .iter()
+        .filter_map(|order| if let Command::Scan(scan) = &order.command { Some(&**scan) } else { None })
+        .collect()
 }
 
 const BORE: &str = "F(A)=FEAT/CIRCLE,INNER,CART,0,0,0,0,0,1,20\nP(LAP)=PATH/ARC,CART,0,0,0,0,0,1,10,0,360\n";
@@ -16,19 +19,32 @@ const PLANE: &str = "F(A)=FEAT/PLANE,CART,0,0,0,0,0,1\nP(OUT)=PATH/LINE,BND,CART
 
 #[test]
 fn the_sampling_sets_the_number_of_points() {
-    for (setting, hits) in [("DRAG,DIST,1", 64), ("DRAG,ANGLE,10", 37), ("DRAG,CHORD,0.01", 72), ("DRAG,CHORD,0.01,0.5", 127), ("NONCON,TIME,0.1", 33), ("DRAG,DIST,1,XAXIS", 41)] {
-        let run = run(&format!("{PROBE}FEDRAT/SCNVEL,MMPS,20\nSCNSET/{setting}\n{BORE}MEAS/CIRCLE,F(A),4\nPAMEAS/P(LAP)\nENDMES\n")).completes();
+    for (setting, hits) in [
+        ("DRAG,DIST,1", 64),
+        ("DRAG,ANGLE,10", 37),
+        ("DRAG,CHORD,0.01", 72),
+        ("DRAG,CHORD,0.01,0.5", 127),
+        ("NONCON,TIME,0.1", 33),
+        ("DRAG,DIST,1,XAXIS", 41),
+    ] {
+        let run = run(&format!(
+            "{PROBE}FEDRAT/SCNVEL,MMPS,20\nSCNSET/{setting}\n{BORE}MEAS/CIRCLE,F(A),4\nPAMEAS/P(LAP)\nENDMES\n"
+        ))
+        .completes();
         assert_eq!((run.feature("A").hits, scans(&run).len()), (hits, 1), "{setting}");
         near(run.diameter("A"), [20.0]);
     }
-    let pecked = run(&format!("{PROBE}SCNSET/PECK,ANGLE,30\n{BORE}MEAS/CIRCLE,F(A),4\nPAMEAS/P(LAP)\nENDMES\n")).completes();
+    let pecked =
+        run(&format!("{PROBE}SCNSET/PECK,ANGLE,30\n{BORE}MEAS/CIRCLE,F(A),4\nPAMEAS/P(LAP)\nENDMES\n")).completes();
     assert_eq!((pecked.touches().len(), scans(&pecked).len()), (13, 0));
-    run(&format!("{PROBE}SCNSET/DRAG,DIST,0.000001\n{BORE}MEAS/CIRCLE,F(A),4\nPAMEAS/P(LAP)\nENDMES\n")).fails(Code::Limit, 7);
+    run(&format!("{PROBE}SCNSET/DRAG,DIST,0.000001\n{BORE}MEAS/CIRCLE,F(A),4\nPAMEAS/P(LAP)\nENDMES\n"))
+        .fails(Code::Limit, 7);
 }
 
 #[test]
 fn paths_of_one_statement_are_one_scan_and_must_meet() {
-    let scanned = |statements: &str| run(&format!("{PROBE}SCNSET/DRAG,DIST,1\n{PLANE}MEAS/PLANE,F(A),3\n{statements}\nENDMES\n"));
+    let scanned =
+        |statements: &str| run(&format!("{PROBE}SCNSET/DRAG,DIST,1\n{PLANE}MEAS/PLANE,F(A),3\n{statements}\nENDMES\n"));
     for (statements, count, hits) in [
         ("PAMEAS/P(OUT),P(ON)", 1, 21),
         ("PAMEAS/P(OUT)\nPAMEAS/P(ON)", 2, 22),
@@ -63,14 +79,16 @@ fn a_curve_passes_through_its_points_and_a_band_is_swept() {
 #[test]
 fn an_unknown_path_follows_the_nominal_until_it_is_stopped() {
     let scan = "P(U)=PATH/UNKNOWN,10,0,0,10,-1,0,0,10,0\nMEAS/CIRCLE,F(A),4\nPAMEAS/P(U)\nENDMES\n";
-    let end = |setting: &str| *run(&format!("{PROBE}{setting}{BORE}{scan}")).completes().feature("A").points.last().unwrap();
+    let end =
+        |setting: &str| *run(&format!("{PROBE}{setting}{BORE}{scan}")).completes().feature("A").points.last().unwrap();
     near(end(""), [0.0, 10.0, 0.0]);
     assert!((-3.0..-2.0).contains(&end("SCNSET/STOP,SPHERE,3\n")[0]));
 }
 
 #[test]
 fn scanning_mode_joins_touches_until_a_move() {
-    let [first, second] = [["10,0,0,-1,0,0", "0,10,0,0,-1,0"], ["-10,0,0,1,0,0", "0,-10,0,0,1,0"]].map(|pair| ptmeas(&pair));
+    let [first, second] =
+        [["10,0,0,-1,0,0", "0,10,0,0,-1,0"], ["-10,0,0,1,0,0", "0,-10,0,0,1,0"]].map(|pair| ptmeas(&pair));
     let head = format!("{PROBE}SCNMOD/ON\n{BORE}MEAS/CIRCLE,F(A),4\n");
     let done = run(&format!("{head}{first}GOTO/0,0,0\n{second}ENDMES\n")).completes();
     assert_eq!((scans(&done).len(), done.feature("A").hits), (2, 66));
@@ -80,7 +98,10 @@ fn scanning_mode_joins_touches_until_a_move() {
 
 #[test]
 fn automatic_mode_scans_a_cylinder_ring_by_ring() {
-    let run = run(&format!("{PROBE}SCNMOD/ON\nMODE/AUTO,MAN\nF(A)=FEAT/CYLNDR,OUTER,CART,0,0,0,0,0,1,20,30\nMEAS/CYLNDR,F(A),12\nENDMES\n")).completes();
+    let run = run(&format!(
+        "{PROBE}SCNMOD/ON\nMODE/AUTO,MAN\nF(A)=FEAT/CYLNDR,OUTER,CART,0,0,0,0,0,1,20,30\nMEAS/CYLNDR,F(A),12\nENDMES\n"
+    ))
+    .completes();
     assert_eq!(scans(&run).iter().map(|scan| scan.path.len()).collect::<Vec<_>>(), [129; 3]);
     near(run.diameter("A"), [20.0]);
 }
@@ -88,7 +109,10 @@ fn automatic_mode_scans_a_cylinder_ring_by_ring() {
 #[test]
 fn with_the_table_as_an_axis_the_tip_stands_still() {
     let lap = BORE.replace("0,360", "0,270");
-    let run = run(&format!("RT(T)=ROTDEF/0,0,0,0,0,1\n{PROBE}{lap}MEAS/CIRCLE,F(A),4\nPAMEAS/P(LAP),ROTARY,RT(T)\nENDMES\nGOTO/5,0,0\n")).completes();
+    let run = run(&format!(
+        "RT(T)=ROTDEF/0,0,0,0,0,1\n{PROBE}{lap}MEAS/CIRCLE,F(A),4\nPAMEAS/P(LAP),ROTARY,RT(T)\nENDMES\nGOTO/5,0,0\n"
+    ))
+    .completes();
     let scan = scans(&run)[0];
     scan.path.iter().for_each(|point| near(point.target.into(), [10.0, 0.0, 0.0]));
     near([scan.turn.unwrap().1.to_degrees(), run.diameter("A")[0]], [-270.0, 20.0]);

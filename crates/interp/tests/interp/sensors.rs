@@ -11,7 +11,10 @@ use crate::part::{askew, near, ptmeas};
 use crate::rig::{PROBE, Rig, Run, run};
 
 fn selections(run: &Run) -> Vec<&Sensor> {
-    run.orders.iter().filter_map(|order| if let Command::SelectSensor(sensor) = &order.command { Some(&**sensor) } else { None }).collect()
+    run.orders
+        .iter()
+        .filter_map(|order| if let Command::SelectSensor(sensor) = &order.command { Some(&**sensor) } else { None })
+        .collect()
 }
 
 #[track_caller]
@@ -58,12 +61,21 @@ fn a_built_sensor_follows_its_wrist() {
     }
     near(offset(&format!("{HEAD}SNSLCT/S(A)\nGOTO/1,2,3,SW(HEAD),'A',90\n")), [0.0, 100.0, -30.0]);
     let turned = "RM(TURNED)=REFMNT/XVEC,0,1,0,ZVEC,0,0,1,MNTLEN,0,0,-5\nSGS(TOOL)=SNSGRP/BUILD,RM(TURNED),SS(STAR)\n";
-    near(offset(&format!("{HEAD}{turned}S(B)=SNSDEF/BUILD,SX(BAR),SGS(TOOL)\nSNSLCT/S(B),'SIDE'\n")), [0.0, 10.0, -75.0]);
+    near(
+        offset(&format!("{HEAD}{turned}S(B)=SNSDEF/BUILD,SX(BAR),SGS(TOOL)\nSNSLCT/S(B),'SIDE'\n")),
+        [0.0, 10.0, -75.0],
+    );
 }
 
 #[test]
 fn a_wrist_refuses_what_it_cannot_reach() {
-    for (selection, code) in [("SW(HEAD),'A',10", Code::Value), ("SW(HEAD),'A',120", Code::Value), ("VEC,0,0,-1,FZ,5", Code::Value), ("SW(HEAD),'C',0", Code::Undefined), ("'UP'", Code::Undefined)] {
+    for (selection, code) in [
+        ("SW(HEAD),'A',10", Code::Value),
+        ("SW(HEAD),'A',120", Code::Value),
+        ("VEC,0,0,-1,FZ,5", Code::Value),
+        ("SW(HEAD),'C',0", Code::Undefined),
+        ("'UP'", Code::Undefined),
+    ] {
         run(&format!("{HEAD}SNSLCT/S(A),{selection}\n")).fails(code, 7);
     }
 }
@@ -71,7 +83,10 @@ fn a_wrist_refuses_what_it_cannot_reach() {
 #[test]
 fn a_group_gives_the_sensor_that_faces_the_feature() {
     let sensors = "S(X)=SNSDEF/PROBE,FIXED,CART,40,0,0,0,0,-1,2\nS(Z)=SNSDEF/PROBE,FIXED,CART,0,0,-40,0,0,-1,2\nRECALL/SA(X)\nRECALL/SA(Z)\n";
-    near(offset(&format!("{sensors}GSA(BOTH)=GROUP/SA(Z),SA(X)\nSNSLCT/GSA(BOTH),VEC,-1,0,0.2,FZ,15\n")), [40.0, 0.0, 0.0]);
+    near(
+        offset(&format!("{sensors}GSA(BOTH)=GROUP/SA(Z),SA(X)\nSNSLCT/GSA(BOTH),VEC,-1,0,0.2,FZ,15\n")),
+        [40.0, 0.0, 0.0],
+    );
 }
 
 #[test]
@@ -88,7 +103,10 @@ fn an_unknown_sensor_is_assumed_only_without_a_cell_file() {
     assert!(assumed.warns_of("assumed") && selections(&assumed)[0].radius == 1.0);
     Rig::default().setup(|setup| setup.has_cell_file = true).run(body).fails(Code::Undefined, 1);
     let listed = Sensor { name: "old".into(), radius: 2.5, offset: Vector3::zeros(), direction: None };
-    let known = Rig::default().setup(|setup| (setup.has_cell_file, setup.carriages[0].sensors) = (true, vec![listed])).run(body).completes();
+    let known = Rig::default()
+        .setup(|setup| (setup.has_cell_file, setup.carriages[0].sensors) = (true, vec![listed]))
+        .run(body)
+        .completes();
     assert_eq!(selections(&known)[0].radius, 2.5);
 }
 
@@ -111,11 +129,17 @@ fn calibration_removes_a_tips_errors_and_is_kept_with_its_date() {
     let before = bent().run(&format!("{PROBE}{BORE}")).completes();
     near([before.point("B")[0], before.diameter("B")[0]], [300.3, 30.02]);
 
-    let first = bent().run(&format!("{PROBE}{SPHERE}CALIB/SENS,S(P1),F(BALL),9\nENDMES\n{BORE}DECPL/ALL,2\nOUTPUT/SA(P1)\n")).completes();
-    let written = "SA(P1)=SNSDEF/OFFSET,-0.30,0.20,-50.10,3.98,25.00,0.00,F(BALL),100.00,100.00,50.00,'2031/05/06 07:08:09.000'";
+    let first = bent()
+        .run(&format!("{PROBE}{SPHERE}CALIB/SENS,S(P1),F(BALL),9\nENDMES\n{BORE}DECPL/ALL,2\nOUTPUT/SA(P1)\n"))
+        .completes();
+    let written =
+        "SA(P1)=SNSDEF/OFFSET,-0.30,0.20,-50.10,3.98,25.00,0.00,F(BALL),100.00,100.00,50.00,'2031/05/06 07:08:09.000'";
     assert!(first.output.contains(&written.into()), "{:#?}", first.output);
     let saved: BTreeMap<_, _> = first.saved.clone();
-    let later = bent().setup(|setup| setup.saved = saved).run(&format!("RECALL/SA(P1)\nSNSLCT/SA(P1)\n{BORE}CALIB/SENS,RECALIB\nENDMES\n{BORE}")).completes();
+    let later = bent()
+        .setup(|setup| setup.saved = saved)
+        .run(&format!("RECALL/SA(P1)\nSNSLCT/SA(P1)\n{BORE}CALIB/SENS,RECALIB\nENDMES\n{BORE}"))
+        .completes();
     for feature in first.document.features.iter().chain(&later.document.features) {
         near(feature.actual.point.unwrap(), [300.0, 200.0, 0.0]);
         near([feature.actual.diameter.unwrap()], [30.0]);
@@ -125,7 +149,8 @@ fn calibration_removes_a_tips_errors_and_is_kept_with_its_date() {
 #[test]
 fn an_implausible_calibration_is_refused_and_not_kept() {
     for (shift, radius) in [(3.0, 2.0), (0.0, 1.5)] {
-        let run = miscalibrated(0, Isometry3::translation(shift, 0.0, 0.0), radius).run(&format!("{PROBE}{SPHERE}CALIB/SENS,S(P1),F(BALL),5\nENDMES\n"));
+        let run = miscalibrated(0, Isometry3::translation(shift, 0.0, 0.0), radius)
+            .run(&format!("{PROBE}{SPHERE}CALIB/SENS,S(P1),F(BALL),5\nENDMES\n"));
         assert!(run.fails(Code::Value, 5).message.contains("not plausible") && run.saved.is_empty());
     }
 }
@@ -136,11 +161,16 @@ fn shared_spheres_map_one_carriage_onto_another() {
     for (count, error) in [(1, Isometry3::translation(0.5, -0.4, 0.3)), (3, askew())] {
         let masters: String = (1..=count).map(|n| format!("CALIB/MASTER,'S{n}'\nENDMES\n")).collect();
         let arms = "CR(ARM1)=CRGDEF\nCR(ARM2)=CRGDEF\n";
-        let body = format!("{arms}{spheres}CRSLCT/CR(ARM1)\n{PROBE}{masters}CRSLCT/ALL\nCRSLCT/CR(ARM2)\n{PROBE}{masters}{BORE}CRSLCT/ALL\n");
+        let body = format!(
+            "{arms}{spheres}CRSLCT/CR(ARM1)\n{PROBE}{masters}CRSLCT/ALL\nCRSLCT/CR(ARM2)\n{PROBE}{masters}{BORE}CRSLCT/ALL\n"
+        );
         let first = miscalibrated(1, error, 2.0).run(&body).completes();
         near(first.point("B"), [300.0, 200.0, 0.0]);
         let later = miscalibrated(1, error, 2.0).setup(|setup| setup.saved = first.saved);
-        near(later.run(&format!("{arms}CRSLCT/CR(ARM2)\n{PROBE}{BORE}CRSLCT/ALL\n")).completes().point("B"), [300.0, 200.0, 0.0]);
+        near(
+            later.run(&format!("{arms}CRSLCT/CR(ARM2)\n{PROBE}{BORE}CRSLCT/ALL\n")).completes().point("B"),
+            [300.0, 200.0, 0.0],
+        );
     }
 }
 
@@ -172,9 +202,12 @@ fn calibration_finds_a_tables_axis() {
 
     let at = |x: f64, y: f64| {
         let touches = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [-1.0, 0.0, 0.0], [0.0, 0.0, 1.0]];
-        touches.map(|[i, j, k]| ptmeas(&[&format!("{},{},{},{i},{j},{k}", x + 12.5 * i, y + 12.5 * j, 50.0 + 12.5 * k)])).concat()
+        touches
+            .map(|[i, j, k]| ptmeas(&[&format!("{},{},{},{i},{j},{k}", x + 12.5 * i, y + 12.5 * j, 50.0 + 12.5 * k)]))
+            .concat()
     };
-    let programmed = [at(100.0, 100.0), at(-100.0, 100.0), at(-100.0, -100.0)].join("ROTAB/RT(T),INCR,CCW,ROTNUL,90\n") + "ROTAB/RT(T),ABSL,CCW,ROTNUL,0\n";
+    let programmed = [at(100.0, 100.0), at(-100.0, 100.0), at(-100.0, -100.0)].join("ROTAB/RT(T),INCR,CCW,ROTNUL,90\n")
+        + "ROTAB/RT(T),ABSL,CCW,ROTNUL,0\n";
     let features = "F(TOP)=FEAT/PLANE,CART,0,0,0,0,0,1\nFA(TOP)=FEAT/PLANE,CART,0.2,-0.1,0,0.001,-0.002,1\n\
         F(HUB)=FEAT/POINT,CART,0,0,0,0,0,1\nFA(HUB)=FEAT/POINT,CART,0.2,-0.1,0,0,0,1\n";
     for calibration in [
@@ -185,8 +218,11 @@ fn calibration_finds_a_tables_axis() {
     ] {
         let first = rig().run(&format!("{table}{calibration}{measure}")).completes();
         near(first.point("B"), [300.0, 200.0, 0.0]);
-        let later = rig().setup(|setup| setup.saved = first.saved).run(&format!("{table}RECALL/RT(T)\n{measure}")).completes();
+        let later =
+            rig().setup(|setup| setup.saved = first.saved).run(&format!("{table}RECALL/RT(T)\n{measure}")).completes();
         near(later.point("B"), [300.0, 200.0, 0.0]);
     }
-    misplaced_table(Point3::new(3.0, 0.0, 0.0)).run(&format!("{table}CALIB/RTAB,RT(T),F(BALL),3\nENDMES\n")).fails(Code::Value, 6);
+    misplaced_table(Point3::new(3.0, 0.0, 0.0))
+        .run(&format!("{table}CALIB/RTAB,RT(T),F(BALL),3\nENDMES\n"))
+        .fails(Code::Value, 6);
 }
