@@ -33,7 +33,7 @@ pub enum Construction {
     #[word("MIDPL")]
     MidPlane(label::Feature, label::Feature),
     #[word("MIDPT")]
-    MidPoint(label::Feature, label::Feature),
+    MidPoint(label::IndexedFeature, label::IndexedFeature),
     #[word("PROJLI")]
     ProjectLine {
         of: label::Feature,
@@ -41,7 +41,7 @@ pub enum Construction {
     },
     #[word("PROJPT")]
     ProjectPoint {
-        of: label::Feature,
+        of: label::IndexedFeature,
         onto: Option<label::Feature>,
     },
     #[word("PROJCT")]
@@ -55,7 +55,7 @@ pub enum Construction {
     Vertex(label::Feature),
     #[word("MOVEPT")]
     Move {
-        from: label::Feature,
+        from: label::IndexedFeature,
         by: Displacement,
     },
     #[word("CURVE")]
@@ -67,7 +67,7 @@ pub enum Construction {
         along: ExtremeDirection,
     },
     #[word("COG")]
-    Centroid(Vec<label::Feature>),
+    Centroid(Vec<label::IndexedFeature>),
     #[word("TANTO")]
     TangentThrough {
         to: label::Feature,

@@ -133,7 +133,7 @@ pub enum Kind {
     Const(Box<Const>),
     Xtract {
         feature: label::F,
-        from: label::Fa,
+        from: label::IndexedFeature,
     },
     Meas(Box<Meas>),
     Rmeas(Box<Rmeas>),

@@ -9,7 +9,9 @@ use tandem_metrology::construct::{Impossible, Line, Plane, line_and_plane};
 
 use super::Goal;
 use crate::engine::{Context, Outcome};
-use crate::features::{Form, Geometry, Hit, Made, Nominal, Operand, SurfacePoint, Wall, centroid, nearest};
+use crate::features::{
+    Form, Geometry, Hit, Made, Nominal, Operand, SurfacePoint, Wall, centroid, nearest, selected_hits,
+};
 use crate::measurement::{fit, fit_plainly};
 
 /// `XTRACT` takes the points that lie within this many millimetres of the nominal.
@@ -29,8 +31,9 @@ fn cloud(cx: &Context, label: &Label) -> Outcome<Vec<Hit>> {
     }
 }
 
-pub(crate) async fn xtract(cx: &mut Context, feature: &Label, from: &Label) -> Outcome {
-    let (goal, source, mut hits) = (Goal::read(cx, feature)?, Operand::read(cx, from)?, cloud(cx, from)?);
+pub(crate) async fn xtract(cx: &mut Context, feature: &Label, from: &label::IndexedFeature) -> Outcome {
+    let (goal, source) = (Goal::read(cx, feature)?, Operand::read(cx, from)?);
+    let mut hits = from.points.as_ref().map_or_else(|| cloud(cx, from), |points| selected_hits(cx, from, points))?;
     let drawn = goal.drawn();
     let made = if let Form::Point = drawn.form {
         let on = interpolate(&source.geometry, &drawn.point).ok_or_else(|| source.is_not("a curve or a surface"))?;

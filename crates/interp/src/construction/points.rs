@@ -2,6 +2,7 @@
 
 use nalgebra::{Point3, Vector3, center};
 use tandem_dmis::Label;
+use tandem_dmis::label::IndexedFeature;
 use tandem_dmis::statement::{Construction, Displacement, ExtremeDirection, MinMax};
 use tandem_metrology::construct::{
     Impossible, Line, Outline, Plane, closest_points, crossings, line_and_plane, pierce, two_planes,
@@ -13,7 +14,7 @@ use crate::features::{Form, Geometry, Hit, Located, Operand, Side, SurfacePoint,
 
 pub(super) fn construct(cx: &Context, goal: &Goal, method: &Construction) -> Outcome<Option<Geometry>> {
     let drawn = goal.drawn().direction;
-    let point_of = |label: &tandem_dmis::label::Feature| Operand::read(cx, label)?.point();
+    let point_of = |label: &IndexedFeature| Operand::read_indexed(cx, label)?.point();
     let (point, direction) = match method {
         Construction::MidPoint(first, second) => (center(&point_of(first)?, &point_of(second)?), drawn),
         Construction::Centroid(labels) => {

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use nalgebra::{Point3, Vector3};
-use tandem_dmis::label::PointRange;
+use tandem_dmis::label::{IndexedFeature, PointRange};
 use tandem_dmis::{Label, LabelKind};
 use tandem_record::Code;
 
@@ -33,8 +33,8 @@ impl Operand {
     }
 
     /// Reads a label that may select one point of a feature, which then counts as a point feature.
-    pub(crate) fn read_indexed(cx: &Context, label: &Label, points: Option<&PointRange>) -> Outcome<Self> {
-        let Some(points) = points else { return Self::read(cx, label) };
+    pub(crate) fn read_indexed(cx: &Context, label: &IndexedFeature) -> Outcome<Self> {
+        let Some(points) = &label.points else { return Self::read(cx, label) };
         let [hit] = selected_hits(cx, label, points)?[..] else {
             return Err(Fault::bad_value("this takes one point of a feature, not a range of them"));
         };

@@ -67,12 +67,13 @@ impl Relative {
             [first, second] if self.orients => {
                 let normal = self.shift * nominal.direction;
                 let drawn = across(&normal, &(self.shift * (second.target.point - first.target.point)));
-                let side = normal.cross(&drawn);
-                let found = across(&normal, &(second.center - first.center));
-                let aside = side * side.dot(&(first.contact() - self.shift * first.target.point));
-                let turn = UnitQuaternion::from_scaled_axis(normal * found.dot(&side).atan2(found.dot(&drawn)));
-                let pivot = self.shift * first.target.point;
-                self.shift = Translation3::from(aside) * Isometry3::rotation_wrt_point(turn, pivot) * self.shift;
+                let found = across(&normal, &(second.contact() - first.contact()));
+                let turn = UnitQuaternion::rotation_between(&drawn, &found).unwrap_or_default();
+                // The balls' centres run parallel to the wall however it is turned.
+                let (pivot, side) =
+                    (self.shift * (first.target.point + first.target.normal * first.radius), normal.cross(&found));
+                let aside = Translation3::from(side * side.dot(&(first.center - pivot)));
+                self.shift = aside * Isometry3::rotation_wrt_point(turn, pivot) * self.shift;
             }
             _ => {}
         }
