@@ -36,6 +36,12 @@ const fn refused(major: Major, words: &'static [&'static str], reason: &'static 
     Row { major, words, level: Level::Refused, reason }
 }
 
+const NO_CAD: &str = "it needs a CAD model, and Tandem works from the program's nominals";
+const NO_SPLINE: &str = "a free form is judged at its own points, and no spline is laid through them";
+const HEAD: &str = "a probe head indexes at its own pace, and takes no touch by turning";
+const OWN_SCALES: &str = "a controller corrects its own scales";
+const VIDEO: &str = "a video sensor delivers points as its controller is set up";
+
 /// The first row that matches a statement applies.
 pub const ROWS: &[Row] = &[
     refused(Major::Includ, &["DME"], "the file is in one controller's own language"),
@@ -52,6 +58,35 @@ pub const ROWS: &[Row] = &[
     recorded(Major::Vform, &["PLOT"], CHARTS),
     recorded(Major::Vform, &["STAT"], CHARTS),
     recorded(Major::Vform, &["DME"], "it names another system's report"),
+    refused(Major::Feat, &["GEOM"], NO_CAD),
+    refused(Major::Const, &["GEOM"], NO_CAD),
+    refused(Major::Geom, &["ENTITY"], NO_CAD),
+    refused(Major::Geom, &["OFFSET"], NO_CAD),
+    refused(
+        Major::Geoalg,
+        &["EXTERN"],
+        "an outside routine cannot be given the hits; use one of the four built-in fits",
+    ),
+    recorded(Major::Geoalg, &["BSPLIN"], NO_SPLINE),
+    recorded(Major::Geoalg, &["BEZIER"], NO_SPLINE),
+    recorded(Major::Geoalg, &["NURBS"], NO_SPLINE),
+    refused(Major::Pameas, &["SELFCENTER"], "no driver can steer by the probing force"),
+    refused(Major::Snsdef, &["XRAY"], "the standard has deleted it, and no longer describes it"),
+    recorded(Major::Fedrat, &["HEDMESVEL"], HEAD),
+    recorded(Major::Fedrat, &["HEDROTVEL"], HEAD),
+    recorded(Major::Fedrat, &["HEDSCNVEL"], HEAD),
+    recorded(Major::Aclrat, &["HEDMESACL"], HEAD),
+    recorded(Major::Aclrat, &["HEDROTACL"], HEAD),
+    recorded(Major::Aclrat, &["HEDSCNACL"], HEAD),
+    recorded(Major::Croscl, &[], "it is meant for machines with only two linear axes"),
+    recorded(Major::Tecomp, &["MACH"], OWN_SCALES),
+    recorded(Major::Gecomp, &[], OWN_SCALES),
+    recorded(Major::Scnpln, &[], "a scan follows its touches over the feature's nominal"),
+    recorded(Major::Thldef, &[], "a controller finds its own way to its rack"),
+    recorded(Major::Algdef, &[], VIDEO),
+    recorded(Major::Fildef, &[], VIDEO),
+    recorded(Major::Litdef, &[], VIDEO),
+    recorded(Major::Windef, &[], VIDEO),
 ];
 
 const NO_DML: &str = "DML has been superseded by QIF, which `tandem export` writes";

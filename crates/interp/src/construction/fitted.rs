@@ -20,7 +20,7 @@ pub(super) async fn best_fit(cx: &mut Context, goal: &Goal, from: &[label::Index
         }
     }
     let mut made = fit(cx, &goal.name, &goal.nominal, hits).await?;
-    if let Form::Arc { .. } = made.geometry.form {
+    if let Form::Arc { .. } | Form::Line { .. } = made.geometry.form {
         made.geometry = measurement::bounded_by(&made.geometry, &made.hits);
     }
     Ok(made)

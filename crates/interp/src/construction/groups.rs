@@ -27,8 +27,10 @@ pub(super) fn build(cx: &Context, goal: &Goal, members: &[Rc<Feature>]) -> Outco
         Form::Compound { shared: Shared::Plane, .. } => {
             (Form::Plane, members.iter().map(|of| plane_points(cx, of)).collect::<Outcome<Vec<_>>>())
         }
-        Form::Pattern { members: names } => {
-            return Ok(Made::exactly(Geometry::pattern(names.clone(), members.iter().map(|member| &member.geometry))));
+        Form::Pattern { .. } => {
+            let names =
+                members.iter().flat_map(|member| &member.feature).map(|member| member.label.to_string()).collect();
+            return Ok(Made::exactly(Geometry::pattern(names, members.iter().map(|member| &member.geometry))));
         }
         _ => {
             let centers = members.iter().map(Operand::point).collect::<Outcome<Vec<_>>>()?;

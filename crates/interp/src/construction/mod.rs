@@ -40,6 +40,11 @@ pub(crate) async fn construct(cx: &mut Context, shape: FeatureType, label: &Labe
     features::expect_type(&goal.name, &goal.nominal, shape.word())?;
     let mut members = vec![];
     let made = match method {
+        // Before DMIS 5.0 a pattern was built as a best fit of its members.
+        Construction::BestFit(from) if shape == FeatureType::Pattern => {
+            members = from.iter().map(|label| cx.get(&cx.name(label)?)).collect::<Outcome<_>>()?;
+            groups::build(cx, &goal, &members)?
+        }
         Construction::BestFit(from) => fitted::best_fit(cx, &goal, from).await?,
         Construction::Transform { of, frame } => {
             members = Operand::read(cx, of)?.feature.map(|source| source.members.clone()).unwrap_or_default();
@@ -65,12 +70,7 @@ fn exactly(cx: &Context, goal: &Goal, method: &Construction) -> Outcome<Geometry
         Form::Plane => flat::plane(cx, goal, method)?,
         _ => round::construct(cx, goal, method)?,
     };
-    let made = made.ok_or_else(|| {
-        Fault::wrong_type(format!("a {} cannot be constructed in this way", goal.drawn().form.word()))
-    })?;
-    let is_finite =
-        made.point.iter().chain(&made.direction).chain(&made.form.diameter()).all(|number| number.is_finite());
-    if is_finite { Ok(made) } else { Err(Impossible("the features do not fix it").into()) }
+    made.ok_or_else(|| Fault::wrong_type(format!("a {} cannot be constructed in this way", goal.drawn().form.word())))
 }
 
 impl Goal {

@@ -22,6 +22,7 @@ pub(super) async fn execute(cx: &mut Context, kind: &Kind) -> Outcome {
             Placement::Anywhere => {}
         }
     }
+    measurement::read_for(cx, kind).await?;
     match kind {
         // Program structure and flow
         Kind::Dmismn(_) | Kind::Includ { .. } | Kind::Xtern | Kind::Extfil { .. } | Kind::Endxtn => Ok(()),
@@ -173,6 +174,8 @@ pub(super) async fn execute(cx: &mut Context, kind: &Kind) -> Outcome {
         Kind::Scnset(scnset) => scanning::scnset(cx, scnset),
         Kind::Path(path) => scanning::path(cx, path),
         Kind::Pameas(scans) => scanning::pameas(cx, scans).await,
+        Kind::Scan(words) => scanning::scan(cx, words).await,
+        Kind::Scnpln(_) | Kind::Gecomp(_) => Ok(()),
         _ => Err(Fault::unsupported(format!("Tandem does not execute {}", kind.major().word()))),
     }
 }

@@ -8,11 +8,11 @@ use std::rc::Rc;
 use nalgebra::{Isometry3, Point3, Vector3};
 use serde::{Deserialize, Serialize};
 use tandem_metrology::Algorithm;
-use tandem_record::Name;
+use tandem_record::{Code, Name};
 
 use super::geometry::{Geometry, SurfacePoint};
 use super::saved::{isometry, xyz};
-use crate::engine::{Context, Outcome};
+use crate::engine::{Context, Fault, Outcome};
 use crate::output::FeatureSlot;
 
 /// How a nominal was written. Its actual is written the same way.
@@ -153,6 +153,15 @@ impl Feature {
 
     /// Makes it the meaning of its label, and adds it to the result document.
     pub(crate) fn store(self, cx: &Context) -> Outcome {
+        let Geometry { form, point, direction, secondary, .. } = &self.actual;
+        let sizes = [form.diameter(), form.width(), form.axial_length(), self.form];
+        let numbers = point.iter().chain(direction).chain(secondary).chain(sizes.iter().flatten());
+        if !numbers.map(|number| number * number).sum::<f64>().is_finite() {
+            return Err(Fault::new(
+                Code::Degenerate,
+                format!("what it is made from gives FA({}) no finite numbers", self.label),
+            ));
+        }
         let feature = Rc::new(self);
         cx.define::<Self>(&feature.label, feature.clone())?;
         cx.job.history.borrow_mut().features.note(cx, &feature.label, || feature.clone());

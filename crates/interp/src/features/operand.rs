@@ -76,16 +76,23 @@ impl Operand {
 
     /// Its hits, of which it must have some.
     pub(crate) fn hits(&self, cx: &Context) -> Outcome<Vec<Hit>> {
-        let to_active = cx.frames().actual.inverse();
-        let hits = self.feature.as_ref().map(|feature| &feature.hits).filter(|hits| !hits.is_empty());
-        let hits = hits.ok_or_else(|| Fault::new(Code::Type, format!("{} has no measured points", self.label)))?;
-        Ok(hits.iter().map(|hit| hit.transformed(&to_active)).collect())
+        let feature = self.feature.as_ref().filter(|feature| !feature.hits.is_empty());
+        let feature =
+            feature.ok_or_else(|| Fault::new(Code::Type, format!("{} has no measured points", self.label)))?;
+        Ok(feature.hits.iter().map(in_active_system(cx, feature)).collect())
     }
 
     /// The fault of using it where the statement needs `wanted`.
     pub(crate) fn is_not(&self, wanted: &str) -> Fault {
         Fault::wrong_type(format!("{} is a {}, which does not give {wanted}", self.label, self.geometry.form.word()))
     }
+}
+
+/// Brings a feature's hits, and their targets too, into the active coordinate system.
+fn in_active_system(cx: &Context, feature: &Feature) -> impl Fn(&Hit) -> Hit + use<> {
+    let to_active = cx.frames().inverse();
+    let drawing = to_active.nominal * feature.nominal_frame;
+    move |hit| Hit { target: hit.target.transformed(&drawing), ..hit.transformed(&to_active.actual) }
 }
 
 /// The places in `feature.hits` that `[n]` or `[n,m]` selects.
@@ -102,7 +109,8 @@ pub(super) fn hit_range(cx: &Context, feature: &Feature, points: &PointRange) ->
 
 /// The hits of `FA()[n,m]`, or the targets of `F()[n,m]` as hits of a tip without size, in the active coordinate system.
 pub(crate) fn selected_hits(cx: &Context, label: &Label, points: &PointRange) -> Outcome<Vec<Hit>> {
-    let (feature, to_active) = (cx.get::<Feature>(&cx.name(label)?)?, cx.frames().actual.inverse());
-    let read = |hit: &Hit| if label.kind == LabelKind::F { Hit::at(hit.target) } else { hit.transformed(&to_active) };
+    let feature = cx.get::<Feature>(&cx.name(label)?)?;
+    let actual = in_active_system(cx, &feature);
+    let read = |hit: &Hit| if label.kind == LabelKind::F { Hit::at(hit.target) } else { actual(hit) };
     Ok(feature.hits[hit_range(cx, &feature, points)?].iter().map(read).collect())
 }

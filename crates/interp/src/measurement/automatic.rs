@@ -3,9 +3,9 @@
 use nalgebra::{Point3, Vector3};
 use tandem_record::Code;
 
-use super::block::{Guidance, block};
 use super::route::{Standoff, round_the_wall};
 use super::touch::{Placement, Target, take};
+use super::{Guidance, block};
 use super::{relative, targets};
 use crate::engine::{Context, Fault, Outcome};
 use crate::features::{Form, Geometry, Side, SurfacePoint, Wall, across};

@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use nalgebra::{Isometry3, Vector3};
-use tandem_dmis::statement::{self as dmis, Mode};
+use tandem_dmis::statement::{self as dmis};
 use tandem_dmis::{Label, LabelKind};
 use tandem_record::{Code, Name};
 
 use super::relative::Relative;
 use super::touch::{Placement, Target};
-use super::{automatic, fit, targets};
+use super::{Guidance, automatic, fit, pattern};
 use crate::engine::{Context, Fault, Outcome};
 use crate::features::{self, Feature, Form, Geometry, Hit, Made, Nominal, Operand, SurfacePoint, Wall};
 use crate::frames::Frames;
@@ -52,15 +52,6 @@ pub(crate) struct Block {
 pub(crate) enum Purpose {
     Feature(Option<Compensation>),
     Calibration(sensors::Task),
-}
-
-/// Who chooses the touches (clause 5.4.7.2).
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Guidance {
-    Program,
-    Automatic,
-    /// The program's touches only show the operator where to go.
-    Operator,
 }
 
 /// The direction in which `MEAS/POINT,COMP` offsets a point.
@@ -158,6 +149,10 @@ pub(super) fn outside_a_block() -> Fault {
 /// Whether a programmed move is to be made. In a block it also ends a scan.
 pub(crate) async fn may_move(cx: &mut Context) -> Outcome<bool> {
     scanning::end_scan(cx).await?;
+    if cx.modal.mode == dmis::Mode::Man {
+        cx.warn(Code::Assumed, "under MODE/MAN the operator moves the machine, so this move is not made");
+        return Ok(false);
+    }
     Ok(cx.block.as_ref().is_none_or(|block| block.guidance == Guidance::Program))
 }
 
@@ -196,15 +191,7 @@ pub(crate) fn open(cx: &mut Context, label: Name, nominal: Rc<Nominal>, count: u
     if count > MOST_TOUCHES {
         return Err(Fault::new(Code::Limit, format!("a feature can be asked for {MOST_TOUCHES} touches at most")));
     }
-    let guidance = match cx.modal.mode {
-        Mode::Man => Guidance::Operator,
-        // Only the program can say which carriage takes which touch.
-        _ if cx.is_shared() => Guidance::Program,
-        Mode::AutoMan if !nominal.blank => Guidance::Automatic,
-        Mode::AutoMan => Guidance::Operator,
-        Mode::AutoProgMan if targets::has_extent(&nominal) => Guidance::Automatic,
-        Mode::AutoProgMan | Mode::ProgMan => Guidance::Program,
-    };
+    let guidance = Guidance::choose(cx, &nominal);
     let occurrence = cx.count_measurement(&label);
     let (frames, tables) = (cx.frames(), &cx.modal.probing.tables);
     cx.block = Some(Block {
@@ -232,6 +219,9 @@ pub(crate) fn open(cx: &mut Context, label: Name, nominal: Rc<Nominal>, count: u
 pub(crate) async fn endmes(cx: &mut Context) -> Outcome {
     scanning::end_scan(cx).await?;
     match block(cx)?.purpose.clone() {
+        Purpose::Feature(_) if matches!(block(cx)?.nominal.geometry.form, Form::Pattern { .. }) => {
+            pattern::finish(cx).await?
+        }
         Purpose::Feature(compensation) => finish_feature(cx, compensation).await?,
         Purpose::Calibration(task) => sensors::calibrate(cx, task).await?,
     }
@@ -239,7 +229,7 @@ pub(crate) async fn endmes(cx: &mut Context) -> Outcome {
     Ok(())
 }
 
-async fn finish_feature(cx: &mut Context, compensation: Option<Compensation>) -> Outcome {
+pub(super) async fn finish_feature(cx: &mut Context, compensation: Option<Compensation>) -> Outcome {
     let open = block(cx)?;
     if open.count == 0 && open.hits.is_empty() && matches!(open.nominal.geometry.form, Form::Point) {
         record_position(cx).await?;

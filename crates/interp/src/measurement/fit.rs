@@ -50,17 +50,11 @@ fn fit_as_drawn(
     compensate: bool,
 ) -> Result<Made, Error> {
     let is_taught = blank || is_elsewhere(drawn, &hits);
-    let start = if is_taught { start_from_hits(drawn, blank, &hits)? } else { drawn.clone() };
-    let mut made = solve(&start, hits, fitting, compensate)?;
-    if made.hits.iter().all(|hit| hit.radius > 0.0) && is_touched_from_behind(&made) {
-        let side = start.side.map(|side| if side == Side::Inner { Side::Outer } else { Side::Inner });
-        made = solve(
-            &Geometry { side, ..start },
-            made.hits,
-            &Fitting { algorithm: fitting.algorithm, ..Fitting::default() },
-            compensate,
-        )?;
+    let mut start = if is_taught { start_from_hits(drawn, blank, &hits)? } else { drawn.clone() };
+    if is_touched_from_behind(&start, &hits, is_taught) {
+        start.side = start.side.map(|side| if side == Side::Inner { Side::Outer } else { Side::Inner });
     }
+    let mut made = solve(&start, hits, fitting, compensate)?;
     match made.geometry.form {
         // A place in an unbounded plane or line means most where the hits are.
         Form::Plane | Form::Line { length: None } => {
@@ -89,8 +83,14 @@ fn is_elsewhere(drawn: &Geometry, hits: &[Hit]) -> bool {
     }
 }
 
-fn is_touched_from_behind(made: &Made) -> bool {
-    made.geometry.side.is_some() && made.hits.iter().all(|hit| hit.normal.dot(&hit.target.normal) < -0.5)
+/// Whether every touch came from where the nominal has its material. Compensating those would err by two tips.
+fn is_touched_from_behind(start: &Geometry, hits: &[Hit], is_taught: bool) -> bool {
+    let wall = Wall::of(start);
+    let opposes = |hit: &Hit| {
+        let foot = wall.foot(if is_taught { &hit.center } else { &hit.target.point });
+        hit.radius > 0.0 && foot.is_some_and(|foot| foot.normal.dot(&hit.normal) < -0.5)
+    };
+    start.side.is_some() && !hits.is_empty() && hits.iter().all(opposes)
 }
 
 /// A feature near enough to the hits to start a fit from.
@@ -156,8 +156,8 @@ pub(crate) fn bounded_by(fitted: &Geometry, hits: &[Hit]) -> Geometry {
     bounded
 }
 
-/// Fits from `start`, and puts each hit's point and normal on the result. It needs no [`Context`], so any thread can run it.
-pub(crate) fn solve(start: &Geometry, mut hits: Vec<Hit>, fitting: &Fitting, compensate: bool) -> Result<Made, Error> {
+/// Fits from `start`, and puts each hit's point and normal on the result.
+fn solve(start: &Geometry, mut hits: Vec<Hit>, fitting: &Fitting, compensate: bool) -> Result<Made, Error> {
     let needed = start.form.least_points();
     if hits.len() < needed && start.shape().is_none() {
         return Err(Error::TooFewPoints { shape: start.form.word(), needed, found: hits.len() });

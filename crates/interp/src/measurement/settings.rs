@@ -10,7 +10,8 @@ use tandem_record::{Code, Name};
 use super::Fitting;
 use super::thermal::Thermal;
 use crate::engine::{Context, Fault, Outcome};
-use crate::features::{Operand, SurfacePoint};
+use crate::features::SurfacePoint;
+use crate::frames::Measured;
 use crate::motion::{Moving, Paces, Tables};
 use crate::scanning::Scanning;
 use crate::sensors::{Mapping, Selected};
@@ -26,6 +27,8 @@ pub(crate) struct Probing {
     /// `GEOALG`, by the minor word of the feature type.
     pub fittings: Rc<FxHashMap<&'static str, Fitting>>,
     pub thermal: Thermal,
+    /// What the temperature sensors read when `QTEMP` last needed them.
+    pub temperatures: Vec<(Name, f64)>,
     pub scanning: Scanning,
     pub paces: Paces,
     pub moving: Moving,
@@ -66,6 +69,7 @@ impl Default for Probing {
             buffer: false,
             fittings: Rc::default(),
             thermal: Thermal::default(),
+            temperatures: vec![],
             scanning: Scanning::default(),
             paces: Paces::default(),
             moving: Moving::default(),
@@ -147,7 +151,15 @@ fn level(cx: &Context, standoff: &dmis::Standoff) -> Outcome<Option<Level>> {
             (plane, distance.as_ref().map_or(Ok(0.0), |distance| cx.length(distance))?)
         }
     };
-    let (point, normal) = Operand::read(cx, label)?.plane()?;
+    let found = Measured::read(cx, label)?;
+    let not_a_plane = || {
+        Fault::wrong_type(format!(
+            "{} is a {}, but CLRSRF and DEPTH need a plane",
+            found.name,
+            found.actual.form.word()
+        ))
+    };
+    let (point, normal) = found.actual.as_plane().ok_or_else(not_a_plane)?;
     Ok(Some(Level {
         label: Some(cx.name(label)?),
         plane: Some(SurfacePoint { point, normal }.transformed(&cx.frames().actual)),

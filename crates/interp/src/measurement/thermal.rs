@@ -2,11 +2,13 @@
 
 use nalgebra::Point3;
 use tandem_dmis::statement::{Tecomp, ThermalOrigin, Thermometers};
+use tandem_dmis::{Expr, Function, Kind};
 use tandem_record::Code;
 
 use crate::command::{Command, Reply};
 use crate::engine::{Context, Fault, Outcome, wrong_reply};
 use crate::features::Hit;
+use crate::language::Value;
 
 /// The temperature at which drawings hold, in degrees Celsius (ISO 1).
 const REFERENCE: f64 = 20.0;
@@ -27,7 +29,7 @@ pub(crate) struct Expansion {
     /// What stays in place, in part space.
     origin: Point3<f64>,
     /// Per degree Celsius.
-    pub coefficient: f64,
+    coefficient: f64,
     /// In degrees Celsius.
     pub temperature: f64,
 }
@@ -68,24 +70,58 @@ pub(crate) async fn tecomp(cx: &mut Context, statement: &Tecomp) -> Outcome {
 
 /// The mean reading of some of the part's temperature sensors.
 async fn temperature(cx: &mut Context, wanted: &Thermometers) -> Outcome<f64> {
-    let Reply::Temperatures(readings) = cx.issue(Command::ReadTemperatures).await? else { return Err(wrong_reply()) };
-    let missing =
-        |what: String| Fault::new(Code::Undefined, what).help("list the part's temperature sensors in the cell file");
+    read(cx).await?;
     let chosen: Vec<f64> = match wanted {
-        Thermometers::All => readings.iter().map(|(_, reading)| *reading).collect(),
-        Thermometers::Named(names) => {
-            let read = |name| {
-                let name = cx.text(name)?;
-                let found = readings.iter().find(|(sensor, _)| sensor.eq_ignore_ascii_case(&name));
-                found
-                    .map(|(_, reading)| *reading)
-                    .ok_or_else(|| missing(format!("the cell has no temperature sensor '{name}'")))
-            };
-            names.iter().map(|name| read(name)).collect::<Outcome<_>>()?
-        }
+        Thermometers::All => cx.modal.probing.temperatures.iter().map(|(_, reading)| *reading).collect(),
+        Thermometers::Named(names) => names.iter().map(|name| reading(cx, &cx.text(name)?)).collect::<Outcome<_>>()?,
     };
     if chosen.is_empty() {
         return Err(missing("the cell has no temperature sensor".into()));
     }
     Ok(chosen.iter().sum::<f64>() / chosen.len() as f64)
+}
+
+async fn read(cx: &mut Context) -> Outcome {
+    let Reply::Temperatures(readings) = cx.issue(Command::ReadTemperatures).await? else { return Err(wrong_reply()) };
+    cx.modal.probing.temperatures = readings;
+    Ok(())
+}
+
+fn reading(cx: &Context, sensor: &str) -> Outcome<f64> {
+    let found = cx.modal.probing.temperatures.iter().find(|(name, _)| name.eq_ignore_ascii_case(sensor));
+    found.map(|(_, reading)| *reading).ok_or_else(|| missing(format!("the cell has no temperature sensor '{sensor}'")))
+}
+
+fn missing(message: String) -> Fault {
+    Fault::new(Code::Undefined, message).help("list the part's sensors as [[thermometer]] in the cell file")
+}
+
+/// Reads the sensors if a statement will call `QTEMP`, since an expression cannot wait for the cell.
+pub(crate) async fn read_for(cx: &mut Context, statement: &Kind) -> Outcome {
+    let asks = match statement {
+        Kind::Assign { value, .. } => calls_qtemp(value),
+        Kind::If(condition) => calls_qtemp(condition),
+        Kind::Text(message) => calls_qtemp(&message.text),
+        Kind::Write { fields, .. } => fields.iter().any(|field| calls_qtemp(&field.value)),
+        _ => false,
+    };
+    if asks { read(cx).await } else { Ok(()) }
+}
+
+fn calls_qtemp(expr: &Expr) -> bool {
+    match expr {
+        Expr::Call(function, arguments) => *function == Function::Qtemp || arguments.iter().any(calls_qtemp),
+        Expr::Group(inner) | Expr::Unary(_, inner) => calls_qtemp(inner),
+        Expr::Binary(_, operands) => operands.iter().any(calls_qtemp),
+        _ => false,
+    }
+}
+
+/// `QTEMP()`
+pub(crate) fn qtemp(cx: &Context, sensor: &str) -> Outcome<Value> {
+    if !matches!(cx.job.kind(cx.thread.at), Kind::Assign { .. } | Kind::If(_) | Kind::Text(_) | Kind::Write { .. }) {
+        return Err(Fault::unsupported("QTEMP can stand only in ASSIGN, IF, TEXT and WRITE")
+            .help("assign it to a variable first"));
+    }
+    Value::finite(cx.modal.units.temperature_of(reading(cx, sensor)?))
 }

@@ -4,13 +4,15 @@ use std::sync::Arc;
 
 use nalgebra::{Isometry3, Translation3, Unit};
 use tandem_dmis::statement as dmis;
+use tandem_metrology::Form as Whole;
 use tandem_record::Code;
 
-use super::block::{Block, Guidance, Purpose, block, outside_a_block};
+use super::Guidance;
+use super::block::{Block, Purpose, block, outside_a_block};
 use super::relative;
 use crate::command::{Command, Reply};
 use crate::engine::{Context, Fault, Outcome, wrong_reply};
-use crate::features::{self, Form, Geometry, Hit, Side, SurfacePoint, Wall, across};
+use crate::features::{self, Geometry, Hit, Side, SurfacePoint, Wall, across};
 use crate::frames::Frames;
 use crate::probing::{Contact, ScanPoint, Subject, Surface, Touch};
 use crate::{motion, scanning, sensors};
@@ -146,27 +148,29 @@ impl Placement {
 
 /// The nominal surface under a target, as a simulator needs it.
 fn surface(nominal: &Geometry, target: &SurfacePoint) -> Surface {
-    let (point, inner) = (nominal.point, nominal.side == Some(Side::Inner));
-    let axis = Unit::new_unchecked(nominal.direction);
     let is_on_it = |foot: features::Foot| foot.gap.abs() <= OFF_THE_WALL && foot.normal.dot(&target.normal) > 0.0;
     if nominal.side.is_none() || !Wall::of(nominal).foot(&target.point).is_some_and(is_on_it) {
         return Surface::Flat;
     }
-    match nominal.form {
-        Form::Circle { diameter } | Form::Cylinder { diameter, .. } => {
-            Surface::Cylinder { point, axis, radius: diameter / 2.0, inner }
-        }
-        Form::Arc { radius, .. } | Form::CylinderSegment { radius, .. } => {
-            Surface::Cylinder { point, axis, radius, inner }
-        }
-        Form::Sphere { diameter, .. } => Surface::Sphere { center: point, radius: diameter / 2.0, inner },
-        Form::SphereSegment { radius, .. } => Surface::Sphere { center: point, radius, inner },
-        Form::Cone { angle } => Surface::Cone { apex: point, axis, half_angle: angle / 2.0, inner },
-        Form::Torus { major, minor } => {
-            Surface::Torus { center: point, axis, major_radius: major / 2.0, minor_radius: minor / 2.0, inner }
-        }
-        Form::TorusSegment { major, minor, .. } => {
+    let inner = nominal.side == Some(Side::Inner);
+    let Some(shape) = nominal.shape() else { return Surface::Wall { inner } };
+    let (point, axis) = (shape.point(), shape.direction());
+    match shape.form {
+        Whole::Circle { radius } | Whole::Cylinder { radius } => Surface::Cylinder { point, axis, radius, inner },
+        Whole::Sphere { radius } => Surface::Sphere { center: point, radius, inner },
+        Whole::Cone { angle, .. } => Surface::Cone { apex: point, axis, half_angle: angle / 2.0, inner },
+        Whole::Torus { major, minor } => {
             Surface::Torus { center: point, axis, major_radius: major, minor_radius: minor, inner }
+        }
+        Whole::Slot { length, width, ends: tandem_metrology::Ends::Round }
+        | Whole::ElongatedCylinder { length, width } => {
+            let (along, straight) = (shape.x_axis().dot(&(target.point - point)), (length - width) / 2.0);
+            let end = point + *shape.x_axis() * straight.copysign(along);
+            if along.abs() > straight + 1e-6 {
+                Surface::Cylinder { point: end, axis, radius: width / 2.0, inner }
+            } else {
+                Surface::Wall { inner }
+            }
         }
         _ => Surface::Wall { inner },
     }
@@ -178,6 +182,7 @@ pub(crate) async fn ptmeas(cx: &mut Context, statement: &dmis::Ptmeas) -> Outcom
     let scans = cx.modal.probing.scanning.on;
     let open = block(cx)?;
     let is_done = open.guidance == Guidance::Operator
+        && !open.nominal.blank
         && open.hits.len() >= open.count.max(open.nominal.geometry.form.least_points());
     if open.guidance == Guidance::Automatic || is_done {
         return Ok(());
@@ -197,7 +202,7 @@ pub(crate) async fn ptmeas(cx: &mut Context, statement: &dmis::Ptmeas) -> Outcom
     };
     let target = placement.target(&SurfacePoint { point, normal });
     if let Some(attitude) = &statement.attitude {
-        sensors::attitude(cx, attitude).await?;
+        sensors::attitude(cx, &sensors::Attitude::read(cx, attitude)?).await?;
     }
     if scans { scanning::add_waypoint(cx, target).await } else { take(cx, target, None).await }
 }

@@ -11,4 +11,4 @@ mod settings;
 pub(crate) use pameas::pameas;
 pub(crate) use path::path;
 pub(crate) use scan::{add_waypoint, end_scan, scan_automatically};
-pub(crate) use settings::{Scanning, scnmod, scnset};
+pub(crate) use settings::{Scanning, scan, scnmod, scnset};

@@ -16,6 +16,7 @@ use crate::engine::{Context, Fault, Outcome};
 use crate::features::{Form, Geometry, SurfacePoint, Wall, across};
 use crate::measurement::{self, Guidance, Placement, block};
 use crate::motion::{self, Table};
+use crate::sensors;
 
 /// Paths of one `PAMEAS` may end and begin this far apart, since programs round their numbers.
 const GAP: f64 = 0.05;
@@ -24,6 +25,16 @@ pub(crate) async fn pameas(cx: &mut Context, scans: &[PathScan]) -> Outcome {
     end_scan(cx).await?;
     if block(cx)?.guidance == Guidance::Automatic {
         return Ok(());
+    }
+    let attitudes = scans.iter().map(|scan| Ok(cx.get::<Path>(&cx.name(&scan.path)?)?.attitude.clone()));
+    let attitudes: Vec<_> = attitudes.collect::<Outcome<Vec<_>>>()?.into_iter().flatten().collect();
+    if attitudes.windows(2).any(|pair| pair[0] != pair[1]) {
+        return Err(
+            Fault::unsupported("a wrist does not turn during a scan").help("give each path a PAMEAS of its own")
+        );
+    }
+    if let Some(attitude) = attitudes.first() {
+        sensors::attitude(cx, attitude).await?;
     }
     let (placement, nominal) = (Placement::now(cx)?, block(cx)?.nominal.clone());
     let feature = Some(nominal.geometry.transformed(&placement.to_active())).filter(|_| !nominal.blank);

@@ -11,10 +11,13 @@ use super::settings::positive;
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome};
 use crate::features::{Form, Geometry, SurfacePoint, across};
 use crate::output::Line;
+use crate::sensors::Attitude;
 
 /// `P()`. Like a nominal, it is read in the coordinate system that is active when it is scanned.
 pub(super) struct Path {
     pub course: Course,
+    /// What the wrist is set to before the scan.
+    pub attitude: Option<Attitude>,
     written: Line,
 }
 
@@ -44,17 +47,11 @@ pub(crate) fn path(cx: &Context, statement: &dmis::Path) -> Outcome {
         Outcome::Ok(Course::Fixed(vec![Piece::straight(on_surface(from, normal)?, on_surface(to, normal)?)]))
     };
     let spline = |points: Outcome<Vec<_>>| points.map(|points| Course::Fixed(Piece::spline(&points)));
-    let aims = |aimed: bool| {
-        if aimed {
-            Err(Fault::unsupported("a wrist does not turn during a scan").help("set it beforehand with SNSLCT"))
-        } else {
-            Ok(())
-        }
-    };
+    let mut attitudes = vec![];
     let course = match &statement.shape {
         PathShape::Point { at, normal } => straight(&at.point, &at.point, normal)?,
         PathShape::Line { start, start_attitude, end, end_attitude, normal } => {
-            aims(start_attitude.is_some() || end_attitude.is_some())?;
+            attitudes.extend(start_attitude.iter().chain(end_attitude));
             straight(start, end, normal)?
         }
         PathShape::PlainLine { start, end, normal } => straight(&start.point, end, normal)?,
@@ -82,11 +79,11 @@ pub(crate) fn path(cx: &Context, statement: &dmis::Path) -> Outcome {
         }
         PathShape::Curve(points) => spline(points.iter().map(|at| on_surface(&at.point, &at.normal)).collect())?,
         PathShape::AimedCurve(points) => {
-            aims(points.iter().any(|point| point.attitude.is_some()))?;
+            attitudes.extend(points.iter().flat_map(|point| &point.attitude));
             spline(points.iter().map(|point| on_surface(&point.at.point, &point.at.normal)).collect())?
         }
         PathShape::Surface(points) => {
-            aims(points.iter().any(|point| point.attitude.is_some()))?;
+            attitudes.extend(points.iter().flat_map(|point| &point.attitude));
             let read = |point: &dmis::SweepPoint| {
                 Ok((on_surface(&point.at.point, &point.at.normal)?, cx.length(&point.width)?))
             };
@@ -109,7 +106,15 @@ pub(crate) fn path(cx: &Context, statement: &dmis::Path) -> Outcome {
             }
         }
     };
-    cx.define(&cx.name(&statement.label)?, Path { course, written: cx.evaluated()? })
+    let attitudes = attitudes.into_iter().map(|attitude| Attitude::read(cx, attitude)).collect::<Outcome<Vec<_>>>()?;
+    if attitudes.windows(2).any(|pair| pair[0] != pair[1]) {
+        return Err(Fault::unsupported("a wrist does not turn during a scan")
+            .help("give each of its attitudes a PATH and a PAMEAS of its own"));
+    }
+    cx.define(
+        &cx.name(&statement.label)?,
+        Path { course, attitude: attitudes.into_iter().next(), written: cx.evaluated()? },
+    )
 }
 
 fn pose(

@@ -1,7 +1,7 @@
 //! `SCNMOD` and `SCNSET` (clauses 6.166 and 6.167).
 
 use nalgebra::Vector3;
-use tandem_dmis::statement::{self as dmis, ScanPurpose, Scnset};
+use tandem_dmis::statement::{self as dmis, Loose, ScanPurpose, Scnset};
 use tandem_record::Code;
 
 use crate::engine::{Context, Fault, Outcome};
@@ -59,6 +59,21 @@ impl Default for Sampling {
 pub(crate) fn scnmod(cx: &mut Context, on: bool) -> Outcome {
     cx.set_modal(|modal| modal.probing.scanning.on = on);
     Ok(())
+}
+
+/// `SCAN`, by which programs before DMIS 5.0 switch scanning, inside a block too (Annex G.5.1).
+pub(crate) async fn scan(cx: &mut Context, words: &[Loose]) -> Outcome {
+    let on = match words {
+        [Loose::Word(word)] if matches!(word.as_str(), "ON" | "CONTIN") => true,
+        [Loose::Word(word)] if matches!(word.as_str(), "OFF" | "PAUSE") => false,
+        _ => {
+            return Err(
+                Fault::unsupported("the standard no longer describes this form of SCAN").help("use PATH and PAMEAS")
+            );
+        }
+    };
+    super::end_scan(cx).await?;
+    scnmod(cx, on)
 }
 
 pub(crate) fn scnset(cx: &mut Context, statement: &Scnset) -> Outcome {

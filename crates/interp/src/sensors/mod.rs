@@ -14,5 +14,5 @@ pub(crate) use components::{cmpntgrp, extens, refmnt, sensor, snsgrp, thldef, wr
 pub(crate) use definition::{Sensor, snsdef, snsmnt};
 pub(crate) use facts::{artefact_fact, probe_fact};
 pub(crate) use mapping::Mapping;
-pub(crate) use selection::{Selected, aim, attitude, change_during_move, selected, snslct};
+pub(crate) use selection::{Attitude, Selected, aim, attitude, change_during_move, selected, snslct};
 pub(crate) use table::TableCalibration;

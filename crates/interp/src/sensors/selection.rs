@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use nalgebra::{Rotation3, Unit, Vector3};
 use tandem_dmis::Label;
-use tandem_dmis::statement::{Aim, Attitude, SensorMove, Snslct, Toward, WristSetting, WristTarget};
+use tandem_dmis::statement::{self as dmis, Aim, SensorMove, Snslct, Toward, WristSetting, WristTarget};
 use tandem_record::{Code, Name};
 
 use super::calibration::{Calibrated, Calibration, Group};
@@ -26,6 +26,30 @@ pub(crate) struct Selected {
     pub shift: Vector3<f64>,
     /// What to add to a reported radius.
     pub growth: f64,
+}
+
+/// How a sensor is to be held.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Attitude {
+    /// `PCS`: from the tip towards the sensor, in the active coordinate system.
+    Shank(Vector3<f64>),
+    /// `HEADCS`: the angle of each axis.
+    Head(Vec<f64>),
+}
+
+impl Attitude {
+    pub(crate) fn read(cx: &Context, attitude: &dmis::Attitude) -> Outcome<Self> {
+        Ok(match attitude {
+            // The last angle turns about the stylus itself, which moves no tip.
+            dmis::Attitude::Part(turn, tilt, _) => {
+                let tilted = Rotation3::from_axis_angle(&Vector3::y_axis(), cx.angle(tilt)?) * Vector3::z();
+                Self::Shank(Rotation3::from_axis_angle(&Vector3::z_axis(), cx.angle(turn)?) * tilted)
+            }
+            dmis::Attitude::Head(first, second, third) => Self::Head(
+                [first, second].into_iter().chain(third).map(|angle| cx.angle(angle)).collect::<Outcome<_>>()?,
+            ),
+        })
+    }
 }
 
 impl Selected {
@@ -67,7 +91,7 @@ impl Selected {
         wrist::joints(&self.sensor.chain).find(|joint| joint.is(wrist, name)).map(|joint| joint.angle)
     }
 
-    pub(super) fn choose_tip(&mut self, cx: &Context, tip: &tandem_dmis::statement::Tip) -> Outcome {
+    pub(super) fn choose_tip(&mut self, cx: &Context, tip: &dmis::Tip) -> Outcome {
         let id = components::tip_id(cx, tip)?;
         let found = self.sensor.tips.iter().position(|tip| tip.id.as_ref() == Some(&id));
         self.tip = found.ok_or_else(|| Fault::new(Code::Undefined, format!("S({}) has no tip {id}", self.name)))?;
@@ -95,20 +119,14 @@ impl Selected {
     fn aim(&mut self, cx: &Context, aim: &Aim) -> Outcome {
         match aim {
             Aim::Toward(toward) => self.point_toward(cx, toward, &|_| true),
-            Aim::Attitude(attitude) => self.take(cx, attitude),
+            Aim::Attitude(attitude) => self.take(cx, &Attitude::read(cx, attitude)?),
         }
     }
 
     fn take(&mut self, cx: &Context, attitude: &Attitude) -> Outcome {
         match attitude {
-            // The last angle turns about the stylus itself, which moves no tip.
-            Attitude::Part(turn, tilt, _) => {
-                let turn = Rotation3::from_axis_angle(&Vector3::z_axis(), cx.angle(turn)?);
-                let shank = turn * Rotation3::from_axis_angle(&Vector3::y_axis(), cx.angle(tilt)?) * Vector3::z();
-                self.point(cx, &-(measurement::program_to_machine(cx) * shank), None, &|_| true)
-            }
-            Attitude::Head(first, second, third) => {
-                let angles: Vec<_> = [first, second].into_iter().chain(third).collect();
+            Attitude::Shank(shank) => self.point(cx, &-(measurement::program_to_machine(cx) * shank), None, &|_| true),
+            Attitude::Head(angles) => {
                 let axes = wrist::joints(&self.sensor.chain).count();
                 if axes != angles.len() {
                     return Err(Fault::bad_value(format!(
@@ -119,7 +137,7 @@ impl Selected {
                 }
                 wrist::joints_mut(&mut self.sensor.chain)
                     .zip(angles)
-                    .try_for_each(|(joint, angle)| turn_to(joint, cx.angle(angle)?))
+                    .try_for_each(|(joint, angle)| turn_to(joint, *angle))
             }
         }
     }

@@ -297,3 +297,51 @@ fn carriages_share_a_block_in_text_order_with_their_own_tips() {
     near(backwards.feature("A").points[1], [0.0, 10.0, 0.0]);
     assert_eq!(forwards.feature("A").carriages, ["ARM2".into(), "ARM1".into()]);
 }
+
+#[test]
+fn a_program_reads_a_thermometer_in_its_own_units() {
+    let warm = || {
+        Rig::default().replying(|order| {
+            matches!(order.command, Command::ReadTemperatures).then(|| Reply::Temperatures(vec![("PART".into(), 25.0)]))
+        })
+    };
+    assert_eq!(warm().run("UNITS/MM,ANGDEC,TEMPF\nTEXT/OUTFIL,STR(NINT(QTEMP('part')))\n").completes().texts(), ["77"]);
+    warm().run("TEXT/OUTFIL,STR(QTEMP('air'))\n").fails(Code::Undefined, 1);
+}
+
+#[test]
+fn automatic_mode_never_drives_to_a_nominal_that_is_only_a_filler() {
+    let body = format!(
+        "{PROBE}MODE/AUTO,PROG,MAN\nF(A)=FEAT/POINT,CART,0,0,0,0,0,1\nMEAS/POINT,F(A),1\nPTMEAS/CART,70,80,9,0,0,1\nENDMES\n"
+    );
+    near(run(&body).completes().point("A"), [70.0, 80.0, 9.0]);
+}
+
+#[test]
+fn in_manual_mode_no_move_is_made_under_power() {
+    let run = run("MODE/MAN\nGOTO/1,2,3\nMODE/PROG,MAN\nGOTO/4,5,6\n").completes();
+    assert!(run.moves() == [[4.0, 5.0, 6.0]] && run.warns_of("MODE/MAN"));
+}
+
+#[test]
+fn a_clearance_plane_can_be_a_datum() {
+    let top = crate::part::given("TOP", "PLANE,CART,0,0,30,0,0,1") + "DATDEF/FA(TOP),DAT(A)\nSNSET/CLRSRF,DAT(A),5\n";
+    let run = run(&(top + &automatic("CIRCLE,INNER,CART,100,0,0,0,0,1,20", 4))).completes();
+    assert_eq!(run.moves().iter().map(|to| to[2]).collect::<Vec<_>>(), [35.0; 3]);
+}
+
+#[test]
+fn an_old_program_measures_a_whole_pattern_in_one_block() {
+    let holes = format!("{PROBE}{BORE}F(B)=FEAT/CIRCLE,INNER,CART,50,0,0,0,0,1,20\nF(BOTH)=FEAT/PATERN,F(A),F(B)\n");
+    let run = run(&format!("{holes}MEAS/PATERN,F(BOTH),8\n{}ENDMES\n", ptmeas(&BORE_TOUCHES))).completes();
+    assert_eq!([run.feature("A").hits, run.feature("B").hits], [4, 4]);
+    near(run.point("BOTH"), [25.0, 0.0, 0.0]);
+}
+
+#[test]
+fn hits_are_fitted_again_in_another_coordinate_system() {
+    let turned = "D(HALF)=ROTATE/ZAXIS,180\nGEOALG/CIRCLE,MINMAX\nF(B)=FEAT/CIRCLE,INNER,CART,0,0,0,0,0,1,20\nCONST/CIRCLE,F(B),TR,FA(A)\n";
+    let run = run(&format!("{PROBE}{BORE}MEAS/CIRCLE,F(A),5\nENDMES\n{turned}")).completes();
+    near(run.diameter("B"), [20.0]);
+    assert!(!run.warns_of("other side"));
+}

@@ -118,3 +118,24 @@ fn with_the_table_as_an_axis_the_tip_stands_still() {
     near([scan.turn.unwrap().1.to_degrees(), run.diameter("A")[0]], [-270.0, 20.0]);
     near(run.moves()[0], [0.0, 5.0, 0.0]);
 }
+
+#[test]
+fn a_path_sets_the_wrist_before_its_scan_but_cannot_turn_it() {
+    let scan = |end: &str| {
+        let path = format!("P(L)=PATH/LINE,BND,CART,START,0,0,0,HEADCS,0,30,END,9,0,0,HEADCS,{end},VEC,0,0,1\n");
+        let head =
+            "S(A)=SNSDEF/PROBE,INDEX,POL,0,0,0,0,-1,50,4\nSNSLCT/S(A)\nF(A)=FEAT/LINE,UNBND,CART,0,0,0,1,0,0,0,0,1\n";
+        run(&format!("{head}{path}MEAS/LINE,F(A),2\nPAMEAS/P(L)\nENDMES\n"))
+    };
+    let done = scan("0,30").completes();
+    let Command::SelectSensor(tilted) = &done.orders[1].command else { panic!("the wrist was not set") };
+    near([tilted.offset.x], [25.0]);
+    scan("0,45").fails(Code::Unsupported, 4);
+}
+
+#[test]
+fn an_old_program_switches_scanning_inside_its_block() {
+    let (joined, single) = (ptmeas(&["10,0,0,-1,0,0", "0,10,0,0,-1,0"]), ptmeas(&["-10,0,0,1,0,0"]));
+    let run = run(&format!("{PROBE}{BORE}MEAS/CIRCLE,F(A),3\nSCAN/ON\n{joined}SCAN/OFF\n{single}ENDMES\n")).completes();
+    assert_eq!((scans(&run).len(), run.touches().len()), (1, 1));
+}
