@@ -34,7 +34,7 @@ pub(super) fn build(cx: &Context, goal: &Goal, members: &[Rc<Feature>]) -> Outco
         }
         _ => {
             let centers = members.iter().map(Operand::point).collect::<Outcome<Vec<_>>>()?;
-            return Ok(Made::exactly(Geometry { point: centroid(centers.into_iter()), ..drawn.clone() }));
+            return Ok(Made::exactly(Geometry { point: centroid(centers), ..drawn.clone() }));
         }
     };
     let hits =

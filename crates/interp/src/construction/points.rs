@@ -17,9 +17,7 @@ pub(super) fn construct(cx: &Context, goal: &Goal, method: &Construction) -> Out
     let point_of = |label: &IndexedFeature| Operand::read_indexed(cx, label)?.point();
     let (point, direction) = match method {
         Construction::MidPoint(first, second) => (center(&point_of(first)?, &point_of(second)?), drawn),
-        Construction::Centroid(labels) => {
-            (centroid(labels.iter().map(point_of).collect::<Outcome<Vec<_>>>()?.into_iter()), drawn)
-        }
+        Construction::Centroid(labels) => (centroid(labels.iter().map(point_of).collect::<Outcome<Vec<_>>>()?), drawn),
         Construction::Move { from, by: Displacement::By(offset) } => (point_of(from)? + cx.offset(offset)?, drawn),
         Construction::Move { from, by: Displacement::Along { feature, distance } } => {
             (point_of(from)? + Operand::read(cx, feature)?.direction()? * cx.length(distance)?, drawn)

@@ -195,11 +195,13 @@ impl Reader<'_> {
                 Ok(Geometry::surface(self.surface_points(points.as_deref())?))
             }
             Shape::Pattern(members) => {
-                let (members, nominals) = self.members(members)?;
+                let members = self.members(members)?;
+                let nominals =
+                    members.iter().map(|name| cx.get::<Nominal>(&name.as_str().into())).collect::<Outcome<Vec<_>>>()?;
                 Ok(Geometry::pattern(members, nominals.iter().map(|nominal| &nominal.geometry)))
             }
             Shape::Compound { form, members } => {
-                let members = self.members(members)?.0;
+                let members = self.members(members)?;
                 let shared = |shared| Form::Compound { shared, members };
                 match form {
                     CompoundForm::Axial { at, axis } => self.placed(shared(Shared::Axis), None, at, axis),
@@ -347,10 +349,12 @@ impl Reader<'_> {
         points.unwrap_or_default().iter().map(|point| self.surface_point(point)).collect()
     }
 
-    fn members(&self, labels: &[tandem_dmis::label::F]) -> Outcome<(Arc<[String]>, Vec<Rc<Nominal>>)> {
-        let names = labels.iter().map(|label| self.cx.name(label)).collect::<Outcome<Vec<_>>>()?;
-        let nominals = names.iter().map(|name| self.cx.get(name)).collect::<Outcome<_>>()?;
-        Ok((names.iter().map(|name| name.to_string()).collect(), nominals))
+    /// The names of a group's members, which must be defined.
+    fn members(&self, labels: &[tandem_dmis::label::F]) -> Outcome<Arc<[String]>> {
+        let name = |label: &tandem_dmis::label::F| {
+            self.cx.name(label).and_then(|name| self.cx.get::<Nominal>(&name).map(|_| name.to_string()))
+        };
+        labels.iter().map(name).collect()
     }
 }
 

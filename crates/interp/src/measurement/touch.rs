@@ -98,7 +98,7 @@ impl Placement {
     }
 
     /// From the block's numbers to the active coordinate system's.
-    pub(crate) fn to_active(&self) -> Isometry3<f64> {
+    pub(crate) fn block_to_active(&self) -> Isometry3<f64> {
         self.from_active.actual.inverse()
     }
 
@@ -196,7 +196,7 @@ pub(crate) async fn ptmeas(cx: &mut Context, statement: &dmis::Ptmeas) -> Outcom
                 .filter(|_| !open.nominal.blank);
             let unknown =
                 || Fault::new(Code::Value, "this touch has no direction, and its feature's nominal gives none");
-            placement.to_active()
+            placement.block_to_active()
                 * foot.ok_or_else(|| unknown().help("add i,j,k, pointing out of the material"))?.normal
         }
     };

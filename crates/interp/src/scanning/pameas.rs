@@ -37,7 +37,7 @@ pub(crate) async fn pameas(cx: &mut Context, scans: &[PathScan]) -> Outcome {
         sensors::attitude(cx, attitude).await?;
     }
     let (placement, nominal) = (Placement::now(cx)?, block(cx)?.nominal.clone());
-    let feature = Some(nominal.geometry.transformed(&placement.to_active())).filter(|_| !nominal.blank);
+    let feature = Some(nominal.geometry.transformed(&placement.block_to_active())).filter(|_| !nominal.blank);
     let mut legs: Vec<Leg> = vec![];
     for scan in scans {
         let mut leg = leg(cx, scan, feature.as_ref(), &placement)?;

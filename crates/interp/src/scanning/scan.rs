@@ -100,7 +100,8 @@ fn through(cx: &mut Context, points: &[SurfacePoint]) -> Outcome<Leg> {
         _ => points.windows(2).map(|ends| Piece::over(feature, ends[0], ends[1])).collect(),
     };
     let (pace, sampling, speed) = rates(cx, None, None);
-    let samples = course::onto(feature, course::sample(&pieces, sampling, speed, &Placement::now(cx)?.to_active())?);
+    let samples =
+        course::onto(feature, course::sample(&pieces, sampling, speed, &Placement::now(cx)?.block_to_active())?);
     let target =
         |(point, normal): Sample| Target::at(SurfacePoint { point, normal: normal.unwrap_or(points[0].normal) });
     Ok(Leg { kept: vec![true; samples.len()], targets: samples.into_iter().map(target).collect(), pace, turn: None })

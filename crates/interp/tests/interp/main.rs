@@ -10,6 +10,7 @@ mod features;
 mod flow;
 mod limits;
 mod macros;
+mod manual;
 mod measurement;
 mod motion;
 mod part;
