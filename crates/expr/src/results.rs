@@ -59,7 +59,7 @@ impl<D: Borrow<Document>> Results<D> {
 
     /// Adds what the job knows and its document does not, such as its order, for `GETTRACEVALUE`.
     pub fn with_trace(mut self, name: &str, value: Value) -> Self {
-        self.traces.insert(name.to_uppercase(), value);
+        self.traces.insert(name.to_uppercase().replace(' ', ""), value);
         self
     }
 

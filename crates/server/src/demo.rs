@@ -35,7 +35,7 @@ const BODY_SIDE: Example = Example {
     first_lot: 8801,
     program: include_str!("../../../examples/body-side/program.dmi"),
     part: include_str!("../../../examples/body-side/part.toml"),
-    rules: "ACCEPT\n",
+    rules: include_str!("../../../examples/body-side/disposition.txt"),
 };
 
 const HUB: Example = Example {
@@ -45,7 +45,7 @@ const HUB: Example = Example {
     first_lot: 4706,
     program: include_str!("../../../examples/rotary-hub/program.dmi"),
     part: include_str!("../../../examples/rotary-hub/part.toml"),
-    rules: "ACCEPT\n",
+    rules: include_str!("../../../examples/rotary-hub/disposition.txt"),
 };
 
 const SUBMITTER: &str = "demo";

@@ -50,6 +50,10 @@ fn setting(cx: &Context, key: &str) -> Option<Value> {
         "PREHIT" => length(cx, probing.distances.approach),
         "RETRACT" => length(cx, probing.distances.retract),
         "CHECK" => length(cx, probing.distances.search),
+        "LASTHITMOVE(X)" | "LASTHITMOVE(Y)" | "LASTHITMOVE(Z)" => {
+            let hit = cx.frames().actual.inverse_transform_point(&probing.last_contact?);
+            length(cx, hit[["(X)", "(Y)", "(Z)"].iter().position(|axis| key.ends_with(axis))?])
+        }
         "MOVESPEED" => speed(probing.paces.travel.speed),
         "TOUCHSPEED" => speed(probing.paces.touch.speed),
         _ => return None,

@@ -15,6 +15,7 @@ use tandem_cell::Survey;
 use tandem_record::{Alarm, CellState, Control, JobState, Reaction};
 use tandem_store::{Error, Job, JobId, Recorder, sha256};
 
+pub(crate) use self::disposition::results_of;
 use self::panel::Panel;
 pub(crate) use self::reevaluation::reevaluate;
 use self::run::Run;

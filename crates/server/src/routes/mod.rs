@@ -3,6 +3,8 @@
 mod batches;
 mod cell;
 mod control;
+mod disposition;
+mod eval;
 mod events;
 mod jobs;
 mod programs;
@@ -51,6 +53,8 @@ pub(crate) fn router() -> Router<Arc<App>> {
         cell::routes(),
         events::routes(),
         statistics::routes(),
+        eval::routes(),
+        disposition::routes(),
         system::routes(),
     ];
     let api = subjects.into_iter().fold(Routes::new(), Routes::merge);

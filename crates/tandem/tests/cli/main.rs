@@ -2,6 +2,7 @@
 
 mod eval;
 mod help;
+mod ipp;
 mod language;
 mod service;
 mod support;

@@ -5,6 +5,7 @@ mod control;
 mod delivery;
 mod durability;
 mod events;
+mod expressions;
 mod history;
 mod jobs;
 mod library;
