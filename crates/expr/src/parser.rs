@@ -423,7 +423,9 @@ impl Parser<'_> {
 
     fn eat(&mut self, sign: &str) -> bool {
         let found = self.is(0, sign);
-        self.at += usize::from(found);
+        if found {
+            self.at += 1;
+        }
         found
     }
 

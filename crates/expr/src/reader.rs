@@ -59,7 +59,9 @@ impl Reader {
 
     pub(crate) fn eat(&mut self, spelling: &str) -> bool {
         let found = self.token().is(spelling);
-        self.at += usize::from(found);
+        if found {
+            self.at += 1;
+        }
         found
     }
 

@@ -125,6 +125,7 @@ impl Evaluated {
             };
             let value_of = |geometry: Option<&Geometry>| self.value_of(kind, row, geometry?);
             self.fill(&mut found, row, specified, [nominal, actual].map(value_of));
+            self.fill_check(&mut found, row.after);
             found
         };
         rows.iter().enumerate().map(characteristic).collect()
@@ -183,6 +184,18 @@ impl Evaluated {
         found.deviation = found.deviation.or_else(|| Some(found.measured? - found.nominal?));
         found.lower = found.nominal.zip(specified.below).map(|(nominal, below)| nominal + below);
         found.upper = limit.or_else(|| Some(found.nominal? + specified.above?));
+    }
+
+    /// Tandem writes a `CHECK` as a user's tolerance: what it is, its value, and its absolute limits or `'NONE'`.
+    fn fill_check(&self, found: &mut Characteristic, parameters: &[Field]) {
+        let ("USETOL", [Field::Text(what), measured, lower, upper]) = (&*found.kind, parameters) else { return };
+        let Some(quantity @ ("" | " ANGLE" | " NUMBER")) = what.strip_prefix("CHECK") else { return };
+        let read = |field: &Field| if quantity.is_empty() { self.scale.convert(field, false) } else { field.number() };
+        (found.kind, found.angular, found.features) = ("CHECK".into(), quantity == " ANGLE", vec![]);
+        found.qualifiers.extend((quantity == " NUMBER").then(|| "NUMBER".into()));
+        (found.measured, found.lower, found.upper) = (read(measured), read(lower), read(upper));
+        let nominal = found.lower.zip(found.upper).map_or(0.0, |(lower, upper)| lower.midpoint(upper));
+        (found.nominal, found.deviation) = (Some(nominal), found.measured.map(|measured| measured - nominal));
     }
 
     /// `lim` follows the verdict, its material condition and any `MAX,maxtol`.

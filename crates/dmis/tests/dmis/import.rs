@@ -24,6 +24,7 @@ fn each_kind_of_tolerance_gives_its_own_quantity() {
         ("RAD,-0.1,0.1", "RAD,0.02,MINMAX,0.01,0.03,INTOL", [Some(6.0), Some(6.02), Some(5.9), Some(6.1)]),
         ("CORTOL,XAXIS,-1,1", "CORTOL,XAXIS,0.1,INTOL", [Some(30.0), Some(30.1), Some(29.0), Some(31.0)]),
         ("CORTOL,RADIUS,-1,1", "CORTOL,RADIUS,0.06,INTOL", [Some(50.0), Some(50.06), Some(49.0), Some(51.0)]),
+        ("USETOL,'x'", "USETOL,INTOL,'CHECK',3.2,2,4", [Some(3.0), Some(3.2), Some(2.0), Some(4.0)]),
         ("CIRLTY,0.05", "CIRLTY,0.02,INTOL", [Some(0.0), Some(0.02), None, Some(0.05)]),
         ("POS,2D,0.1,MMC,DAT(A)", "POS,2D,0.2,INTOL,MMC,0.24,DAT(A)", [Some(0.0), Some(0.2), None, Some(0.24)]),
         ("POS,2D,0.3,DAT(A),MMC", "POS,2D,0.2,INTOL,DAT(A),MMC,9", [Some(0.0), Some(0.2), None, Some(0.3)]),

@@ -81,8 +81,13 @@ fn record(cx: &Context, check: &Check) -> Outcome {
         && upper.is_none_or(|upper| measured <= upper + ON_THE_LIMIT);
     let nominal = lower.zip(upper).map_or(0.0, |(lower, upper)| lower.midpoint(upper));
     let label: Name = check.label.as_str().into();
+    let what = match check.quantity {
+        Quantity::Length => "CHECK",
+        Quantity::Angle => "CHECK ANGLE",
+        Quantity::Number => "CHECK NUMBER",
+    };
     let line =
-        Line::labelled("TA", &label, "TOL").word("USETOL").word(if is_in { "INTOL" } else { "OUTOL" }).text("CHECK");
+        Line::labelled("TA", &label, "TOL").word("USETOL").word(if is_in { "INTOL" } else { "OUTOL" }).text(what);
     let line = [Some(measured), lower, upper].into_iter().fold(line, |line, value| match value {
         Some(value) if check.quantity == Quantity::Length => line.length(value),
         Some(value) => line.real(value),

@@ -58,7 +58,11 @@ fn a_check_is_a_characteristic_in_millimetres_whatever_the_units() {
     assert!((pitch.measured.unwrap() - 50.8).abs() < 1e-9 && (ratio.measured.unwrap() - 0.5).abs() < 1e-9);
     assert_eq!((pitch.status, pitch.features.join(" "), pitch.upper), (Status::In, "P Q".into(), Some(50.8)));
     assert_eq!((ratio.status, ratio.lower), (Status::Out, None));
-    assert!(done.output.iter().any(|line| line.starts_with("TA(RATIO)=TOL/USETOL,OUTOL,'CHECK',0.5")), "{:?}", done.output);
+    assert!(
+        done.output.iter().any(|line| line.starts_with("TA(RATIO)=TOL/USETOL,OUTOL,'CHECK NUMBER',0.5")),
+        "{:?}",
+        done.output
+    );
 }
 
 #[test]

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use tandem_cell::CellConfig;
 use tandem_record::Code;
 
 use crate::exit::{Exit, Failure};
+use crate::inputs::CellFile;
 use crate::{Outcome, console};
 
 /// Home real machines, one after another. Each controller chooses its own path, which is not guarded
@@ -21,7 +21,7 @@ pub(crate) struct Args {
 }
 
 pub(super) fn execute(args: Args) -> Outcome {
-    let cell = CellConfig::read(&args.cell.display().to_string(), &console::read(&args.cell)?)?;
+    let cell = CellFile::read(&args.cell)?.config;
     for device in &args.devices {
         tandem_ipp::home(&cell, device).map_err(|fault| Failure {
             exit: if fault.code == Code::Machine { Exit::Stopped } else { Exit::Refused },

@@ -6,6 +6,7 @@ use std::time::Duration;
 use tandem_cell::CellConfig;
 use tandem_ipp::{Server, ServerOptions};
 
+use crate::inputs::CellFile;
 use crate::{Outcome, console};
 
 /// Serve the simulator over I++ DME on loopback, one port for each carriage
@@ -37,8 +38,8 @@ fn speed(text: &str) -> Result<f64, &'static str> {
 
 pub(super) fn execute(args: Args) -> Outcome {
     let cell = match &args.cell {
-        Some(path) => CellConfig::read(&path.display().to_string(), &console::read(path)?)?,
-        None => CellConfig::read("", b"name = 'virtual'")?,
+        Some(path) => CellFile::read(path)?.config,
+        None => CellConfig::read("", b"name = 'virtual'")?.into(),
     };
     let options = ServerOptions {
         listen: args.listen,
