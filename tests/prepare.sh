@@ -3,7 +3,8 @@
 
 # Each is COMMAND:DEBIAN_PACKAGE.
 TOOLS=(cc:build-essential chromium:chromium curl:curl dpkg-deb:dpkg dpkg-shlibdeps:dpkg-dev git:git jq:jq
-       mosquitto:mosquitto node:nodejs npm:npm prlimit:util-linux python3:python3 shellcheck:shellcheck xmllint:libxml2-utils)
+       mosquitto:mosquitto node:nodejs npm:npm prlimit:util-linux python3:python3 shellcheck:shellcheck
+       xmllint:libxml2-utils)
 
 install_packages() {
     local root=()

@@ -30,7 +30,8 @@ pub type Name = std::sync::Arc<str>;
 /// Declares an enum of fixed words, spelled the same in JSON, in SQL and on the terminal.
 #[macro_export]
 macro_rules! words {
-    ($(#[$doc:meta])* $name:ident { $($(#[$meta:meta])* $variant:ident = $word:literal,)+ }) => {
+    // As a `literal`, a word would reach utoipa wrapped in a group, and the schema would list the variants' names.
+    ($(#[$doc:meta])* $name:ident { $($(#[$meta:meta])* $variant:ident = $word:tt,)+ }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         #[derive(serde::Serialize, serde::Deserialize, utoipa::ToSchema)]

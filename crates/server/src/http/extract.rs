@@ -13,7 +13,7 @@ use utoipa::IntoParams;
 
 use super::problem::{Problem, Reply};
 
-/// A JSON object. No body at all counts as an empty one.
+/// A JSON object. No body, or `null`, counts as an empty one.
 pub(crate) struct Body<T>(pub T);
 
 impl<T: DeserializeOwned> Body<T> {
@@ -21,7 +21,7 @@ impl<T: DeserializeOwned> Body<T> {
         let malformed =
             |why: &dyn Display| Problem::new(StatusCode::BAD_REQUEST, format!("the body is not JSON: {why}"));
         let text = match bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes).trim_ascii() {
-            [] => b"{}",
+            [] | b"null" => b"{}",
             text => text,
         };
         serde_json::from_slice::<serde::de::IgnoredAny>(text).map_err(|error| malformed(&error))?;

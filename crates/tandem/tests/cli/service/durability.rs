@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 use std::process::Command;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
@@ -99,13 +99,16 @@ fn two_hundred_kills_at_random_moments_lose_nothing_and_change_no_result() {
         if kill >= 200 && interruptions >= 50 {
             break;
         }
-        let server = Served::start(&bench, &["--speed", "400"]);
+        let began = Instant::now();
+        let server = Served::start(&bench, &["--speed", "1000"]);
         let cell = server.get("/cell");
+        // The slower the machine, the longer a server needs to get anything done.
+        let life = (Duration::from_millis(40) + began.elapsed()).mul_f64(random.random());
         interruptions += u32::from(cell["job"]["state"] == "interrupted");
         let client = server.client.clone();
         std::thread::scope(|scope| {
             scope.spawn(|| witness.watch(&client));
-            std::thread::sleep(Duration::from_micros(random.random_range(0..80_000)));
+            std::thread::sleep(life);
             drop(server);
         });
     }

@@ -11,4 +11,5 @@ mod jobs;
 mod library;
 mod manual;
 mod programs;
+mod reference;
 mod served;
