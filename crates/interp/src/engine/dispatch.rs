@@ -115,7 +115,8 @@ pub(super) async fn execute(cx: &mut Context, kind: &Kind) -> Outcome {
         Kind::Keychar(keychar) => report::define_key_characteristic(cx, keychar),
         Kind::Report(statement) => report::define(cx, statement),
         Kind::Vform { label, items } => report::define_format(cx, label, items),
-        Kind::Disply(statement) => report::display(cx, statement),
+        // A job's output is always recorded whole, so there is nothing to switch.
+        Kind::Disply(_) => Ok(()),
         Kind::Text(message) => messages::text(cx, message).await,
         Kind::Qisdef(statement) => quality::identify(cx, &statement.label),
         Kind::Tooldf(_) | Kind::Cutcom(_) => quality::adjust(cx),

@@ -13,7 +13,7 @@ use super::phase::Span;
 use super::{Fault, Outcome};
 use crate::command::{Lane, Origin};
 use crate::derived::History;
-use crate::language::calls::External;
+use crate::language::calls::{self, External};
 use crate::language::{Memory, Scope};
 use crate::output::report::Interest;
 use crate::output::{Journal, push_quoted};
@@ -35,6 +35,7 @@ pub(crate) struct Job {
     pub(crate) stepping: Cell<bool>,
     /// The commands to run when the program has ended.
     pub(crate) attached: RefCell<Vec<External>>,
+    pub(crate) macros: FxHashMap<Name, usize>,
     pub(crate) interest: Interest,
     /// Whether the program defines several carriages, so that each needs a lane.
     pub(super) has_lanes: bool,
@@ -68,6 +69,7 @@ impl Job {
                 }
             }),
             measured: RefCell::default(),
+            macros: calls::main_macros(&program),
             spans: RefCell::default(),
             commands: Cell::new(0),
             output_bytes: Cell::new(0),

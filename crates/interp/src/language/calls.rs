@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
-use tandem_dmis::Kind;
+use rustc_hash::FxHashMap;
 use tandem_dmis::statement::{self, Any, Argument, CallTiming, MacroParameter};
+use tandem_dmis::{Kind, Program};
 use tandem_record::{Code, Name};
 
 use super::{ErrorHandling, Scope, variables};
@@ -123,10 +124,27 @@ pub(crate) async fn run_routine(cx: &mut Context, name: &Name) -> Outcome {
 }
 
 fn find_macro(cx: &mut Context, name: &Name) -> Outcome<Rc<Macro>> {
-    match cx.find::<Macro>(name)? {
-        Some(found) => Ok(found),
-        None => external_macro(cx, name)?.ok_or_else(|| cx.undefined(&(Macro::KIND, name.clone()))),
+    if let Some(found) = cx.find::<Macro>(name)? {
+        return Ok(found);
     }
+    if let Some(&at) = cx.job.macros.get(name) {
+        return Ok(Rc::new(Macro { at, outer: cx.job.globals.clone() }));
+    }
+    external_macro(cx, name)?.ok_or_else(|| cx.undefined(&(Macro::KIND, name.clone())))
+}
+
+/// The first `MACRO` of each name in the main unit. Programs often keep these at their end, after the calls.
+pub(crate) fn main_macros(program: &Program) -> FxHashMap<Name, usize> {
+    let mut macros = FxHashMap::default();
+    let main = program.statements().iter().take_while(|statement| !matches!(statement.kind, Kind::Endfil));
+    for (at, statement) in main.enumerate() {
+        if let Kind::Macro(definition) = &statement.kind
+            && let Some(name) = definition.label.name.fixed()
+        {
+            macros.entry(name.as_str().into()).or_insert(at);
+        }
+    }
+    macros
 }
 
 /// A macro of an `EXTFIL` module. The first call of any of a module's macros makes the module's own declarations.

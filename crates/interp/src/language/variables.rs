@@ -252,17 +252,19 @@ impl Context {
         self.find_binding(name)?.ok_or_else(|| self.undefined(&("", name.into())))
     }
 
-    /// The lane's own variable of this name, else the latest that was declared before this phase.
+    /// The lane's own variable of this name, else the common one, else the latest of another carriage's earlier phases.
+    ///
+    /// A macro is text put in place of its call (5.2.4.3.2), so what is not declared around it may be its callers'.
     fn find_binding(&self, name: &str) -> Outcome<Option<Binding>> {
         let epoch = self.job.epoch.get();
-        for scope in self.thread.scope().outwards() {
+        for scope in self.thread.calls.iter().rev().flat_map(|call| call.scope.outwards()) {
             let bindings = scope.bindings.borrow();
             let Some(bindings) = bindings.get(name) else { continue };
-            let own = bindings.iter().find(|binding| binding.made.0 == self.lane && self.lane != Lane::Common);
-            if let Some(own) = own {
-                return Ok(Some(own.clone()));
+            let made_by = |lane| bindings.iter().find(|binding| binding.made.0 == lane);
+            if let Some(found) = made_by(self.lane).or_else(|| made_by(Lane::Common)) {
+                return Ok(Some(found.clone()));
             }
-            let settled = || bindings.iter().filter(|binding| binding.made.1 < epoch || binding.made.0 == Lane::Common);
+            let settled = || bindings.iter().filter(|binding| binding.made.1 < epoch);
             let Some(latest) = settled().max_by_key(|binding| binding.made.1) else { continue };
             let makers = || settled().filter(|binding| binding.made.1 == latest.made.1);
             if makers().nth(1).is_some() {

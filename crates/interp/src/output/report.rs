@@ -1,8 +1,8 @@
-//! What goes with results: `FILNAM`, `REPORT`, `VFORM`, `DISPLY` and `KEYCHAR`.
+//! What goes with results: `FILNAM`, `REPORT`, `VFORM` and `KEYCHAR`.
 
 use jiff::civil::DateTime;
 use tandem_dmis::Label;
-use tandem_dmis::statement::{self, DisplayFormat, Disply, Keychar, ReportItem, VformContent, VformItem};
+use tandem_dmis::statement::{self, Keychar, ReportItem, VformContent, VformItem};
 use tandem_record::{Code, Name};
 
 use super::vendor::{Column, VendorFormat};
@@ -197,15 +197,6 @@ pub(super) fn format(cx: &Context, label: &Label) -> Outcome<VendorFormat> {
     Ok(cx.get::<Format>(&cx.name(label)?)?.columns.clone())
 }
 
-/// `DISPLY`. A job's output is always recorded whole, so there is nothing to switch.
-pub(crate) fn display(cx: &Context, statement: &Disply) -> Outcome {
-    let Disply::To(displays) = statement else { return Ok(()) };
-    displays.iter().try_for_each(|display| match &display.format {
-        DisplayFormat::Dmis(Some(label)) | DisplayFormat::Vendor(label) => format(cx, label).map(drop),
-        DisplayFormat::Dmis(None) => Ok(()),
-    })
-}
-
 /// `KC()`
 pub(crate) struct KeyCharacteristic {
     pub(crate) features: Vec<Name>,
@@ -236,9 +227,8 @@ impl Labelled for KeyCharacteristic {
 
 /// `KEYCHAR`
 pub(crate) fn define_key_characteristic(cx: &Context, keychar: &Keychar) -> Outcome {
-    let defined = |label: &Label| cx.key(label).and_then(|key| cx.get_key(&key).map(|_| key.1));
-    let features: Vec<Name> = keychar.features.iter().map(|label| defined(label)).collect::<Outcome<_>>()?;
-    let tolerances: Vec<Name> = keychar.tolerances.iter().map(|label| defined(label)).collect::<Outcome<_>>()?;
+    let features: Vec<Name> = keychar.features.iter().map(|label| cx.name(label)).collect::<Outcome<_>>()?;
+    let tolerances: Vec<Name> = keychar.tolerances.iter().map(|label| cx.name(label)).collect::<Outcome<_>>()?;
     if features.len() == 2 && tolerances.len() != 1 {
         return Err(Fault::wrong_type("a key characteristic of two features has exactly one tolerance"));
     }

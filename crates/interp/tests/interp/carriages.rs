@@ -172,3 +172,10 @@ fn an_interrupt_runs_its_macro_and_leaves_the_settings_as_they_were() {
         matches!(run.orders.last(), Some(order) if matches!(order.command, Command::Return) && order.origin.line == 7)
     );
 }
+
+#[test]
+fn a_carriages_own_variable_leaves_the_common_one_of_that_name_alone() {
+    let own = "DECL/INTGR,K\nK=ASSIGN/7\n";
+    let run = either_way(&format!("DECL/INTGR,K\nDO/K,1,2\nA\n{own}B\nTEXT/OUTFIL,STR(K)\nALL\nENDDO"));
+    assert_eq!(run.texts(), ["1", "2"]);
+}

@@ -61,3 +61,11 @@ fn a_module_runs_whole_or_lends_its_macros() {
 fn a_command_that_the_cell_does_not_list_is_denied() {
     run("TEXT/OUTFIL,'a'\nCALL/EXTERN,SYS,'report',WAIT,1\n").fails(Code::Denied, 2);
 }
+
+#[test]
+fn a_macro_may_stand_after_its_call_and_use_its_callers_variables() {
+    let run = run("CALL/M(AROUND)\nM(WITHIN)=MACRO\nTEXT/OUTFIL,WORDS\nENDMAC\n\
+        M(AROUND)=MACRO\nDECL/CHAR,9,WORDS\nWORDS=ASSIGN/'lent'\nCALL/M(WITHIN)\nENDMAC\nCALL/M(WITHIN)\n");
+    assert_eq!(run.texts(), ["lent"]);
+    run.fails(Code::Undefined, 3);
+}
