@@ -4,6 +4,7 @@ use crate::check::{Checker, Seen};
 use crate::decode::decode;
 use crate::files::{FileError, Files, Folder, NoFiles, fetch, read_file};
 use crate::limits;
+use crate::name::Name;
 use crate::parse::Parser;
 use crate::program::{Program, SourceFile, Statement};
 use crate::read::{Entry, Reader};
@@ -20,7 +21,12 @@ pub struct Options {
     pub strict: bool,
     /// The sensors that the cell provides, which a program may select without defining or recalling them.
     pub sensors: Vec<String>,
+    /// Judges each literal `DMESW/COMAND` text, which is not DMIS.
+    pub commands: Option<CommandCheck>,
 }
+
+/// Is given a command's text and the carriages defined before it, and says what is wrong with it, if anything.
+pub type CommandCheck = fn(&str, &[Name]) -> Option<Diagnostic>;
 
 /// The outcome of reading a program.
 #[derive(Debug)]
@@ -79,7 +85,7 @@ struct Loader<'a> {
 impl<'a> Loader<'a> {
     fn new(source: &'a dyn Files, options: &Options, keep: bool) -> Self {
         let mut parser = Parser::default();
-        let mut checker = Checker::new(Report::new(options.strict));
+        let mut checker = Checker::new(Report::new(options.strict), options.commands);
         for sensor in &options.sensors {
             checker.provide_sensor(&parser.symbols.names.intern(sensor));
         }

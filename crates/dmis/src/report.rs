@@ -67,6 +67,11 @@ impl Report {
             diagnostic.severity = Severity::Error;
             diagnostic.help.get_or_insert_with(|| "this is not standard DMIS; it is accepted without --strict".into());
         }
+        self.keep(site, diagnostic, related);
+    }
+
+    /// Adds a finding with the severity that it has.
+    pub(crate) fn keep(&mut self, site: Site, diagnostic: Diagnostic, related: Option<(Site, &'static str)>) {
         let count = if diagnostic.is_error() { &mut self.errors } else { &mut self.warnings };
         *count += 1;
         if *count <= limits::DIAGNOSTICS {

@@ -31,5 +31,6 @@ pub use extension::{Extension, Routine};
 pub use host::{FolderHost, Host, HostError, MemoryHost};
 pub use inspection::Inspection;
 pub use interpreter::{Interpreter, Recovery};
+pub use language::software::check_command;
 pub use probing::*;
 pub use setup::{CarriageSetup, Limits, Setup};

@@ -67,7 +67,12 @@ impl Library {
     fn load(&self, files: &[SourceFile], others: &dyn Files) -> Loaded {
         let carriages = self.cell.config.iter().flat_map(|config| &config.carriages);
         let sensors = carriages.flat_map(|carriage| &carriage.sensors).map(|sensor| sensor.name.clone()).collect();
-        tandem_dmis::load(&files[0].name, files[0].bytes.clone(), others, &Options { sensors, ..Options::default() })
+        tandem_dmis::load(
+            &files[0].name,
+            files[0].bytes.clone(),
+            others,
+            &Options { sensors, commands: Some(tandem_interp::check_command), ..Options::default() },
+        )
     }
 
     /// The main file of the newest uploaded program with this name, or with this name less its extension.

@@ -45,7 +45,11 @@ impl Surroundings {
             output: None,
             commands: cell.map(|cell| cell.config.commands.clone()).unwrap_or_default(),
         };
-        Self { files: Folder::of(program).with_libraries(libraries), options: Options { strict, sensors }, host }
+        Self {
+            files: Folder::of(program).with_libraries(libraries),
+            options: Options { strict, sensors, commands: Some(tandem_interp::check_command) },
+            host,
+        }
     }
 
     /// The program and its warnings.

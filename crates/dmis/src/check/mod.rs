@@ -15,11 +15,12 @@ mod unit;
 pub use sections::Placement;
 
 use crate::lines::Code as Text;
+use crate::load::CommandCheck;
 use crate::name::Name;
 use crate::parse::{Item, Symbols};
 use crate::program::Links;
 use crate::report::{Report, Site};
-use crate::statement::{Kind, Major};
+use crate::statement::{Dmesw, Kind, Major};
 use tandem_record::Diagnostic;
 
 /// A statement, as the checks see it.
@@ -62,11 +63,12 @@ pub(crate) struct Checker {
     /// Whether part of the program is missing, so that anything may be defined there.
     incomplete: bool,
     stopped: bool,
+    commands: Option<CommandCheck>,
 }
 
 impl Checker {
-    pub(crate) fn new(report: Report) -> Self {
-        Checker { report, ..Checker::default() }
+    pub(crate) fn new(report: Report, commands: Option<CommandCheck>) -> Self {
+        Checker { report, commands, ..Checker::default() }
     }
 
     pub(crate) fn wants_more(&self) -> bool {
@@ -108,6 +110,12 @@ impl Checker {
         self.check_jumps(seen, kind);
         self.check_calls(seen, kind);
         forms::check(seen, kind, &mut self.report);
+        if let (Kind::Dmesw(Dmesw::Command(command)), Some(check)) = (kind, self.commands)
+            && let Some(finding) = command.text().and_then(|text| check(text, &self.sections.carriage_names()))
+        {
+            // Any text is standard DMIS here, so `strict` makes no error of a warning.
+            self.report.keep(seen.site_at(1), finding, None);
+        }
     }
 
     fn check_variables(&mut self, seen: &Seen<'_>, symbols: &mut Symbols) {

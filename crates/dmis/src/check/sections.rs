@@ -88,6 +88,13 @@ pub(super) struct Sections {
 }
 
 impl Sections {
+    /// The carriages defined so far, in alphabetical order.
+    pub(super) fn carriage_names(&self) -> Vec<Name> {
+        let mut names: Vec<Name> = self.carriages.iter().cloned().collect();
+        names.sort_by(|one, other| one.as_str().cmp(other));
+        names
+    }
+
     pub(super) fn begin_called_code(&mut self) {
         self.current = Section::Callers;
     }

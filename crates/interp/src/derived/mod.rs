@@ -28,8 +28,8 @@ const ON_THE_LIMIT: f64 = 1e-9;
 /// Marks a derived characteristic that has no unit.
 const UNITLESS: &str = "NUMBER";
 
-pub(crate) async fn execute(cx: &mut Context, directive: Result<Directive, expr::Error>) -> Outcome {
-    match directive? {
+pub(crate) async fn execute(cx: &mut Context, directive: Directive) -> Outcome {
+    match directive {
         Directive::Let { name, indices, value } => {
             let source = LaneSource::new(cx);
             let indices = indices.iter().map(|index| Ok(source.number(index)? as i64)).collect::<Outcome<_>>()?;

@@ -92,6 +92,10 @@ impl Fault {
         self
     }
 
+    pub(crate) fn without_place(self) -> Diagnostic {
+        self.0.diagnostic
+    }
+
     /// The diagnostic for this fault in the statement at `origin`.
     pub(crate) fn into_diagnostic(self, origin: &Origin) -> Diagnostic {
         let Details { mut diagnostic, related, .. } = *self.0;

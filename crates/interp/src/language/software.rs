@@ -1,8 +1,9 @@
 //! `DMESW` (6.47), and through its `COMAND` the extensions that are not DMIS.
 
+use tandem_dmis::Expr;
 use tandem_dmis::statement::Dmesw;
 use tandem_expr::Directive;
-use tandem_record::{Code, Name};
+use tandem_record::{Code, Diagnostic, Name};
 
 use super::calls;
 use crate::command::Command;
@@ -19,23 +20,51 @@ pub(crate) async fn execute(cx: &mut Context, statement: &Dmesw) -> Outcome {
             ..0.0 => return Err(Fault::bad_value("a delay cannot be negative")),
             seconds => drop(cx.issue(Command::Delay(seconds)).await?),
         },
-        Dmesw::Command(text) => command(cx, &cx.text(text)?).await?,
+        Dmesw::Command(text) => command(cx, text).await?,
     }
     Ok(())
 }
 
-async fn command(cx: &mut Context, text: &str) -> Outcome {
+/// What a `COMAND` text asks for.
+enum Request {
+    Cell(Extension),
+    Derived(Directive),
+    Unknown,
+}
+
+fn read(text: &str, carriages: &[Name]) -> Outcome<Request> {
+    if let Some(extension) = Extension::parse(text, carriages) {
+        return extension.map(Request::Cell).map_err(|problem| Fault::new(Code::Syntax, problem));
+    }
+    Ok(Directive::parse(text).transpose()?.map_or(Request::Unknown, Request::Derived))
+}
+
+const UNKNOWN: &str = "Tandem does not know this command, and does nothing for it";
+
+/// Finds the mistakes in a `DMESW/COMAND` text before anything moves. Give it to the parser as
+/// [`Options::commands`](tandem_dmis::Options::commands).
+pub fn check_command(text: &str, carriages: &[tandem_dmis::Name]) -> Option<Diagnostic> {
+    let carriages: Vec<Name> = carriages.iter().map(|carriage| carriage.as_str().into()).collect();
+    match read(text, &carriages) {
+        Ok(Request::Unknown) => Some(Diagnostic::warning(Code::Vendor, UNKNOWN)),
+        Ok(_) => None,
+        Err(fault) => Some(fault.without_place()),
+    }
+}
+
+async fn command(cx: &mut Context, text: &Expr) -> Outcome {
     let carriages: Vec<Name> = cx.setup().carriages.iter().map(|carriage| carriage.name.clone()).collect();
-    if let Some(extension) = Extension::parse(text, &carriages) {
-        let extension = extension.map_err(|problem| Fault::new(Code::Syntax, problem))?;
-        if let Extension::SetInterrupt(routine) = &extension {
-            calls::check_routine(cx, &routine.name)?;
+    match read(&cx.text(text)?, &carriages)? {
+        Request::Cell(extension) => {
+            if let Extension::SetInterrupt(routine) = &extension {
+                calls::check_routine(cx, &routine.name)?;
+            }
+            cx.issue(Command::Extension(extension)).await?;
         }
-        return cx.issue(Command::Extension(extension)).await.map(drop);
+        Request::Derived(directive) => derived::execute(cx, directive).await?,
+        // A literal text had its warning when the program was read.
+        Request::Unknown if text.text().is_some() => {}
+        Request::Unknown => cx.warn(Code::Vendor, UNKNOWN),
     }
-    if let Some(directive) = Directive::parse(text) {
-        return derived::execute(cx, directive).await;
-    }
-    cx.warn(Code::Vendor, format!("'{text}' is not a command of Tandem's, and does nothing"));
     Ok(())
 }

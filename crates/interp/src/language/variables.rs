@@ -176,17 +176,6 @@ impl Context {
         self.store(&binding.storage, element, value, &variable.name)
     }
 
-    /// A variable that is not an array, by its name in upper case.
-    pub(crate) fn read_named(&self, name: &str) -> Outcome<Value> {
-        let binding = self.binding(name)?;
-        self.load(&binding.storage, self.element(&binding, name, &[])?, name)
-    }
-
-    pub(crate) fn assign_named(&self, name: &str, value: Value) -> Outcome {
-        let binding = self.binding(name)?;
-        self.store(&binding.storage, self.element(&binding, name, &[])?, value, name)
-    }
-
     pub(crate) fn assign_element(&self, name: &str, indices: &[i64], value: Value) -> Outcome {
         let binding = self.binding(name)?;
         self.store(&binding.storage, binding.place(name, indices.iter().copied().map(Ok))?, value, name)

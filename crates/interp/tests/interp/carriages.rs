@@ -179,3 +179,12 @@ fn a_carriages_own_variable_leaves_the_common_one_of_that_name_alone() {
     let run = either_way(&format!("DECL/INTGR,K\nDO/K,1,2\nA\n{own}B\nTEXT/OUTFIL,STR(K)\nALL\nENDDO"));
     assert_eq!(run.texts(), ["1", "2"]);
 }
+
+#[test]
+fn a_mistake_in_an_extension_is_found_before_anything_is_done() {
+    for mistake in ["WAITM(1,A,C)", "SETM(one)", "LET X=1+"] {
+        let run = Rig::default().run(&twin(&format!("A\nGOTO/1,2,3\nDMESW/COMAND,'{mistake}'\nALL")));
+        run.fails(Code::Syntax, 6);
+        assert!(run.orders.is_empty(), "{mistake}");
+    }
+}

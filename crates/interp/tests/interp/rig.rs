@@ -84,7 +84,8 @@ impl Rig {
         self.files.insert("body.dmi".into(), body.into());
         let main = "DMISMN/'test',05.2\nFILNAM/'test',05.2\nINCLUD/DMIS,'body.dmi'\nENDFIL\n";
         let text = if body.starts_with("DMISMN") { body } else { main };
-        let loaded = tandem_dmis::load("test.dmi", text.into(), &self.files, &Options::default());
+        let options = Options { commands: Some(check_command), ..Options::default() };
+        let loaded = tandem_dmis::load("test.dmi", text.into(), &self.files, &options);
         run.document.diagnostics = loaded.diagnostics;
         loaded.program
     }
