@@ -1,0 +1,105 @@
+import type { Page } from "playwright-core";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import type { JobPage } from "../../src/api/jobs";
+import { button, panel, rows, sees, useBrowser } from "../support/dashboard";
+import { Server } from "../support/server";
+
+const server = new Server({ demo: true, speed: "1" });
+let failed = { id: 0, characteristics: 0 };
+
+beforeAll(async () => {
+  await server.start();
+  const badParts = async () => (await server.api<JobPage>("/jobs?lot=4711&verdict=fail&state=completed")).items;
+  while (!(await badParts())[0]) await new Promise((resolve) => setTimeout(resolve, 500));
+  failed = (await badParts())[0]!;
+});
+afterAll(() => server.dispose());
+
+/** How many pixels of a picture of the page have the red of a failure. */
+async function redPixels(page: Page, picture: Buffer): Promise<number> {
+  return page.evaluate(async (bytes) => {
+    const image = await createImageBitmap(new Blob([new Uint8Array(bytes)]));
+    const context = new OffscreenCanvas(image.width, image.height).getContext("2d")!;
+    context.drawImage(image, 0, 0);
+    const { data } = context.getImageData(0, 0, image.width, image.height);
+    return data.filter((red, at) => at % 4 === 0 && red > 170 && data[at + 1]! < 90).length;
+  }, Array.from(picture));
+}
+
+describe("with WebGL", () => {
+  const open = useBrowser({ webgl: true });
+
+  test("three.js draws the failing feature, and a lost context falls back to 2D", async () => {
+    const page = await open(server, `/jobs/${failed.id}`);
+    const solid = page.locator("[data-renderer=webgl] canvas").first();
+    await page.getByLabel("The part with its deviations").evaluate((labels) => (labels.style.opacity = "0"));
+    await expect.poll(async () => redPixels(page, await solid.screenshot())).toBeGreaterThan(10);
+
+    await solid.evaluate((canvas: HTMLCanvasElement) =>
+      canvas.getContext("webgl2")!.getExtension("WEBGL_lose_context")!.loseContext(),
+    );
+    await sees(panel(page, "Part"), "2D drawing");
+  });
+});
+
+describe("without WebGL", () => {
+  const open = useBrowser();
+
+  test("the part is drawn in 2D, and turns by keyboard", async () => {
+    const page = await open(server, `/jobs/${failed.id}`);
+    const canvas = page.getByLabel("The part with its deviations");
+    const picture = () => canvas.evaluate((element: HTMLCanvasElement) => element.toDataURL());
+    await sees(panel(page, "Part"), "2D drawing");
+    await expect.poll(async () => redPixels(page, await canvas.screenshot())).toBeGreaterThan(10);
+    const before = await picture();
+    await canvas.press("ArrowLeft");
+    await expect.poll(picture).not.toBe(before);
+  });
+
+  test("the demo fills every view, and each fits a tablet", async () => {
+    const page = await open(server, "/cell", { viewport: { width: 768, height: 1024 } });
+    const main = page.getByRole("main");
+    for (const [place, text] of Object.entries({
+      cell: /Running.*ARM1.*ARM2/s,
+      jobs: "simulated",
+      [`jobs/${failed.id}`]: "Show trend",
+      [`jobs/${failed.id}?tab=replay`]: "longest first",
+      [`jobs/${failed.id}?tab=compare`]: "Against",
+      trends: "breaks a Nelson rule",
+      "trends?tab=production": /on \d+ days/,
+      programs: "DMISMN",
+    })) {
+      await page.goto(`${server.url}/#/${place}`);
+      await sees(main, text);
+      const overflow = await main.evaluate((box) => Math.max(box.scrollWidth, document.body.scrollWidth) - innerWidth);
+      expect(overflow, place).toBeLessThanOrEqual(0);
+    }
+  });
+
+  test("the theme follows the system until it is chosen", async () => {
+    const page = await open(server, "/jobs", { colorScheme: "dark" });
+    const scheme = () => page.evaluate(() => getComputedStyle(document.documentElement).colorScheme);
+    await expect.poll(scheme).toBe("dark");
+    await button(page, "Switch to the light theme").click();
+    await page.reload();
+    await expect.poll(scheme).toBe("light");
+  });
+
+  test("a printed job has every characteristic and no navigation", async () => {
+    const page = await open(server, `/jobs/${failed.id}`);
+    const table = rows(panel(page, /Characteristics/));
+    await table.first().waitFor();
+    expect(await table.count()).toBeLessThan(failed.characteristics);
+
+    // Counted as printing ends, before the page's own listener goes back to the screen.
+    await page.evaluate(() => {
+      const count = () =>
+        (document.body.dataset["printed"] = `${document.querySelectorAll("tr[aria-rowindex]").length}`);
+      addEventListener("afterprint", count, { capture: true });
+    });
+    await page.pdf();
+    expect(await page.locator("body").getAttribute("data-printed")).toBe(`${failed.characteristics}`);
+    await page.emulateMedia({ media: "print" });
+    expect(await page.getByRole("navigation").count()).toBe(0);
+  });
+});

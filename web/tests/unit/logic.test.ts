@@ -1,0 +1,109 @@
+import { expect, test } from "vitest";
+import type { Characteristic, Feature, Geometry, Span, Xyz } from "../../src/api/record";
+import { aim, project, VIEWS } from "../../src/scene/camera";
+import { placed, turned } from "../../src/scene/vector";
+import { highlight } from "../../src/source/highlight";
+import { lanesOf, positionAt, spanAt } from "../../src/timeline/lanes";
+import { compare, judgedFeature, named, used, worstFirst } from "../../src/views/job/characteristics";
+import { offsetFrom, residuals } from "../../src/views/job/geometry";
+
+const near = (values: readonly number[]) => values.map((value) => expect.closeTo(value, 9));
+
+function feature(type: string, surface: Geometry, points: Xyz[] = []): Feature {
+  return { label: "F", type, line: 1, carriages: [], hits: points.length, nominal: surface, actual: surface, points };
+}
+
+function characteristic(label: string, values: Partial<Characteristic>): Characteristic {
+  const base = { type: "DIAM", features: ["F"], line: 1, nominal: 10, measured: 10, deviation: 0, lower: 9, upper: 11 };
+  return { ...base, label, status: "in", ...values };
+}
+
+test("a whisker is the shortest way from the nominal surface", () => {
+  const surface: Geometry = { point: [1, 0, 0], direction: [0, 0, 1], diameter: 10, angle: 90 };
+  const offset = (type: string, point: Xyz) => offsetFrom(feature(type, surface), surface, point);
+  expect(offset("PLANE", [7, 7, -2])).toEqual(near([0, 0, -2]));
+  expect(offset("CYLNDR", [1, 4, 30])).toEqual(near([0, -1, 0]));
+  expect(offset("SPHERE", [1, 0, 7])).toEqual(near([0, 0, 2]));
+  expect(offset("CONE", [6, 0, 3])).toEqual(near([1, 0, -1]));
+  expect(offset("GSURF", [6, 0, 3])).toBeUndefined();
+});
+
+test("a residual is positive outside a circle and above a plane", () => {
+  const surface: Geometry = { point: [0, 0, 0], direction: [0, 1, 0], diameter: 10 };
+  const values = (type: string) =>
+    residuals(
+      feature(type, surface, [
+        [6, 2, 0],
+        [0, -1, 4],
+      ]),
+    ).map((hit) => hit.value);
+  expect(values("CIRCLE")).toEqual(near([1, -1]));
+  expect(values("PLANE")).toEqual(near([2, -1]));
+});
+
+test("frames, tables and the camera are right-handed", () => {
+  expect(placed([1, 2, 3], { origin: [10, 0, 0], x: [0, 1, 0], z: [0, 0, 1] })).toEqual(near([8, 1, 3]));
+  expect(turned([6, 5, 2], { center: [5, 5, 0], axis: [0, 0, 1], degrees: 90 })).toEqual(near([5, 6, 2]));
+  const fromAbove = aim(
+    VIEWS.Top,
+    [
+      [-10, -10, 0],
+      [10, 10, 0],
+    ],
+    { width: 100, height: 100 },
+  );
+  expect(project(fromAbove, [10, 10, 0])).toEqual(near([93, 7]));
+});
+
+test("the tolerance used is measured from the middle of the limits, or from a zone's zero", () => {
+  expect(used(characteristic("A", { lower: 10, upper: 14, measured: 11 }))).toBe(-0.5);
+  expect(used(characteristic("A", { nominal: 0, lower: null, upper: 2, measured: 3 }))).toBe(1.5);
+  expect(used(characteristic("A", { upper: null, measured: 8 }))).toBe(-2);
+  expect(used(characteristic("A", { measured: null }))).toBeNull();
+});
+
+test("what is out ranks before what is undecided, and that before what is nearly out", () => {
+  const all = [
+    characteristic("FINE", {}),
+    characteristic("NEAR", { measured: 9.1 }),
+    characteristic("DOUBT", { measured: null, status: "undecided" }),
+    characteristic("OUT", { measured: 11.1, status: "out" }),
+  ];
+  expect(all.sort(worstFirst).map((one) => one.label)).toEqual(["OUT", "DOUBT", "NEAR", "FINE"]);
+});
+
+test("repeats in a loop are told apart, and each is paired with its own", () => {
+  const looped = [characteristic("A", {}), characteristic("A", { measured: 10.5 })];
+  const [all, features] = [named(looped), [feature("POINT", {}), feature("POINT", {})]];
+  expect(judgedFeature(all[1]!, all, features)).toBe(features[1]);
+  expect(judgedFeature(all[0]!, all.slice(0, 1), features)).toBeUndefined();
+  const pairs = compare(looped, [characteristic("B", {}), characteristic("A", {}), characteristic("A", {})]);
+  expect(pairs.map((pair) => [pair.name, pair.difference])).toEqual([
+    ["A · F (2)", 0.5],
+    ["A · F", 0],
+    ["B · F", null],
+  ]);
+});
+
+test("a device rests between its spans, and before and after them", () => {
+  const turn = (start: number, from: number): Span => ({
+    device: "T",
+    kind: "rotate",
+    line: 1,
+    start,
+    end: start + 2,
+    from,
+    to: from + 90,
+  });
+  const [lane] = lanesOf([turn(5, 90), turn(1, 0)]);
+  expect([0, 2, 4, 6, 9].map((time) => positionAt(lane!, time))).toEqual([0, 45, 90, 135, 180]);
+  expect(spanAt(lane!, 4)).toBeUndefined();
+});
+
+test("highlighting loses no character and knows text from code", () => {
+  const line = "  F(B1)=FEAT/CIRCLE,2D,-1.5E2,'a $$ b' $$ note";
+  const tokens = highlight(line);
+  expect(tokens.map((token) => token.text).join("")).toBe(line);
+  const kinds = tokens.filter((token) => token.kind !== "plain").map((token) => token.kind);
+  expect(kinds).toEqual(["label", "major", "word", "word", "number", "text", "comment"]);
+});
