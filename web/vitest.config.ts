@@ -1,12 +1,12 @@
 import { defineConfig } from "vitest/config";
 
 // Software rendering on a busy machine is slow, so every wait is a poll with a long deadline.
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ["tests/**/*.test.ts"],
+    include: [mode === "bench" ? "benches/*.ts" : "tests/**/*.test.ts"],
     fileParallelism: false,
     testTimeout: 300_000,
     hookTimeout: 300_000,
     expect: { poll: { timeout: 90_000, interval: 100 } },
   },
-});
+}));

@@ -28,10 +28,10 @@ export function paintShapes(context: Context, shapes: Shape[], camera: Camera): 
       silhouette([shape.from, shape.to].flatMap((end) => ring(end, axis, shape.radius)));
     } else if (shape.kind === "ball") {
       silhouette(ring(shape.at, camera.back, shape.radius));
-    } else if (shape.kind === "glass") {
-      silhouette(corners(shape.min, shape.max));
-    } else {
+    } else if ("points" in shape) {
       paintCloud(context, shape, camera);
+    } else {
+      silhouette(corners(shape.min, shape.max));
     }
   }
   context.globalAlpha = 1;

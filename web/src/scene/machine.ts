@@ -82,14 +82,24 @@ function zoneOutline({ min, max, center, axis, radius, height, contour, bottom }
   ];
 }
 
-function floor(min: Xyz, max: Xyz): Shape {
-  const step = roundUp(Math.max(max[0] - min[0], max[1] - min[1]) / 24);
-  const [left, front] = [Math.floor(min[0] / step) * step, Math.floor(min[1] / step) * step];
-  const [right, rear] = [Math.ceil(max[0] / step) * step, Math.ceil(max[1] / step) * step];
+/** A plate with a grid under the cell, to give the picture a ground. */
+function bed(min: Xyz, max: Xyz): Shape[] {
+  const size = Math.max(max[0] - min[0], max[1] - min[1]);
+  const step = roundUp(size / 24);
   const lines: Xyz[] = [];
-  for (let x = left; x <= right; x += step) lines.push([x, front, min[2]], [x, rear, min[2]]);
-  for (let y = front; y <= rear; y += step) lines.push([left, y, min[2]], [right, y, min[2]]);
-  return cloud("lines", lines, "floor", 1);
+  for (let x = Math.ceil(min[0] / step) * step; x <= max[0]; x += step)
+    lines.push([x, min[1], min[2]], [x, max[1], min[2]]);
+  for (let y = Math.ceil(min[1] / step) * step; y <= max[1]; y += step)
+    lines.push([min[0], y, min[2]], [max[0], y, min[2]]);
+  return [
+    {
+      kind: "block",
+      min: along(min, [0, 0, -1], size / 60),
+      max: [max[0], max[1], min[2] - size / 1000],
+      color: "bed",
+    },
+    cloud("lines", lines, "grid", 1),
+  ];
 }
 
 /** What never changes during a job. */
@@ -99,6 +109,8 @@ export interface Stage {
   zones: { zone: ZoneLayout; outline: Shape & Cloud; top: Xyz }[];
   min: Xyz;
   max: Xyz;
+  /** The cell with its rams drawn back. */
+  extent: Xyz[];
 }
 
 /** `visited` are places that the picture must hold, for a cell without limits. */
@@ -110,34 +122,75 @@ export function stageOf(layout: Layout, visited: Xyz[]): Stage {
   const [low, high] = bounds([...limits, ...outlines.flat()].concat(isLimited ? [] : visited));
   const room = isLimited ? 0 : LEAST_ROOM / 2;
   const [min, max] = [along(low, [1, 1, 0], -room), along(high, [1, 1, 1], room)];
-  const boxes = travels.map((box) =>
-    cloud("lines", boxEdges(box.min, box.max), `${carriageColor(layout, box.name)}-faint`, 1),
+  const drawnBack = layout.carriage.flatMap(({ ram, ram_radius, stylus_length, ...travel }) =>
+    (travel.min && travel.max ? corners(travel.min, travel.max) : []).map((corner) =>
+      along(corner, unit(ram), -stylus_length - 5 * ram_radius),
+    ),
+  );
+  const extent = [...corners(min, max), ...drawnBack];
+  const footprints = travels.map(({ name, min: from, max: to }) =>
+    cloud(
+      "lines",
+      boxEdges([from[0], from[1], min[2]], [to[0], to[1], min[2]]),
+      `${carriageColor(layout, name)}-faint`,
+      2,
+    ),
   );
   const zones = layout.zone.map((zone, index) => ({
     zone,
     outline: cloud("lines", outlines[index]!, "signal", 1.25),
     top: bounds(outlines[index]!)[1],
   }));
-  return { layout, shapes: [floor(min, max), ...boxes], zones, min, max };
+  return { layout, shapes: [...bed(min, max), ...footprints], zones, min, max, extent };
 }
 
-/** The ram is cut off a little outside the cell, where its full length would only shrink the picture. */
-function carriageShapes(carriage: CarriageLayout, tip: Xyz, color: string, { min, max }: Stage) {
+/** The column that carries a horizontal ram, or the beam over an upright one. It is only there for the eye. */
+function support(at: Xyz, ram: Xyz, radius: number, color: string, { min, max }: Stage): Shape[] {
+  const [x, y, z] = at;
+  const ends: Xyz[] =
+    Math.abs(ram[2]) > 0.7
+      ? [
+          [x, min[1], z],
+          [x, max[1], z],
+        ]
+      : [
+          [x, y, min[2]],
+          [x, y, max[2]],
+        ];
+  const box = (points: Xyz[], half: number) => {
+    const [low, high] = bounds(points);
+    return { min: along(low, [1, 1, 1], -half), max: along(high, [1, 1, 1], half) };
+  };
+  const beam = box(ends, 1.3 * radius);
+  return [
+    { kind: "glass", ...beam, color },
+    cloud("lines", boxEdges(beam.min, beam.max), `${color}-faint`, 1),
+    { kind: "block", ...box([at], 1.9 * radius), color },
+  ];
+}
+
+/** The ram is cut off a little outside its travel, where its full length would only shrink the picture. */
+function carriageShapes(carriage: CarriageLayout, tip: Xyz, color: string, stage: Stage) {
+  const { min, max } = stage;
   const ram = unit(carriage.ram);
   const size = norm(minus(max, min));
-  const toEdge = Math.max(...corners(min, max).map((corner) => dot(minus(tip, corner), ram)));
   const radius = Math.max(carriage.ram_radius, size / 400);
   const back = (distance: number) => along(tip, ram, -distance);
-  const [nose, neck] = [carriage.stylus_length, carriage.stylus_length + radius];
-  const end = Math.max(neck + radius, Math.min(nose + carriage.ram_length, toEdge + size / 14));
+  const neck = carriage.stylus_length + radius;
+  const travel = carriage.min && carriage.max ? corners(carriage.min, carriage.max) : undefined;
+  const mount =
+    neck +
+    3 * radius +
+    (travel ? Math.max(...travel.map((corner) => dot(minus(tip, corner), ram))) : carriage.ram_length);
   const shapes: Shape[] = [
     cloud("lines", [tip, [tip[0], tip[1], min[2]]], `${color}-faint`, 1),
     { kind: "rod", from: tip, to: back(neck), radius: size / 900, color: "outline" },
     { kind: "ball", at: tip, radius: size / 400, color: "bad" },
     { kind: "ball", at: back(neck), radius, color: "steel" },
-    { kind: "rod", from: back(neck), to: back(end), radius, color },
+    { kind: "rod", from: back(neck), to: back(mount + 3 * radius), radius, color },
+    ...(travel ? support(back(mount), ram, radius, color, stage) : []),
   ];
-  return { shapes, label: { at: back((neck + end) / 2), text: carriage.name, color } };
+  return { shapes, label: { at: along(back(mount), [0, 0, 1], 2 * radius), text: carriage.name, color } };
 }
 
 function tableShapes({ layout }: Stage, pose: Pose): Shape[] {
@@ -163,7 +216,7 @@ interface Moment {
 }
 
 export function machineScene(stage: Stage, { pose, onPart, activeZones }: Moment): Scene {
-  const { layout, min, max } = stage;
+  const { layout } = stage;
   const turns = turnsOf(layout, pose);
   const carriages = layout.carriage.flatMap((carriage) => {
     const tip = pose[carriage.name.toUpperCase()] ?? carriage.home;
@@ -189,6 +242,6 @@ export function machineScene(stage: Stage, { pose, onPart, activeZones }: Moment
       ...carriages.flatMap((carriage) => carriage.shapes),
     ],
     labels: [...carriages, ...zones].map((body) => body.label),
-    extent: corners(min, max),
+    extent: stage.extent,
   };
 }

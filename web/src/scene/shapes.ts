@@ -7,7 +7,7 @@ import { along, basis, type Turn } from "./vector";
 export type Shape = { color: string } & (
   | { kind: "rod"; from: Xyz; to: Xyz; radius: number }
   | { kind: "ball"; at: Xyz; radius: number }
-  | { kind: "glass"; min: Xyz; max: Xyz }
+  | { kind: "block" | "glass"; min: Xyz; max: Xyz }
   | Cloud
 );
 

@@ -37,6 +37,7 @@ export class WebGlPainter {
   private readonly solids = {
     rod: new CylinderGeometry(1, 1, 1, 32),
     ball: new SphereGeometry(1, 16, 12),
+    block: new BoxGeometry(),
     glass: new BoxGeometry(),
   };
   private readonly materials = new Map<string, Material>();
@@ -52,7 +53,7 @@ export class WebGlPainter {
     eye.position.set(...camera.target);
     eye.setRotationFromMatrix(new Matrix4().makeBasis(vector(camera.right), vector(camera.up), vector(camera.back)));
 
-    const [sky, lamp] = [new HemisphereLight(0xffffff, 0x555566, 1.6), new DirectionalLight(0xffffff, 1.7)];
+    const [sky, lamp] = [new HemisphereLight(0xffffff, 0x888899, 2), new DirectionalLight(0xffffff, 1.2)];
     sky.position.set(0, 0, 1);
     lamp.position.set(...along(along(camera.back, camera.up, 0.7), camera.right, -0.6));
     const scene = new Scene().add(sky, lamp, ...shapes.map((shape) => this.build(shape)));
@@ -115,6 +116,7 @@ export class WebGlPainter {
     const make = {
       rod: () => new MeshLambertMaterial(tint),
       ball: () => new MeshLambertMaterial(tint),
+      block: () => new MeshLambertMaterial(tint),
       glass: () => new MeshBasicMaterial({ ...tint, transparent: true, opacity: 0.16, depthWrite: false }),
       dots: () => new PointsMaterial({ ...tint, size: weight, sizeAttenuation: false }),
       lines: () => new LineMaterial({ ...tint, linewidth: weight }),

@@ -24,7 +24,7 @@ export const LOOKS: Record<Word, Look> = {
   paused: { tone: "warn", icon: "pause", text: "Paused" },
   interrupted: { tone: "bad", icon: "alert", text: "Interrupted" },
   completed: { tone: "quiet", icon: "check", text: "Completed" },
-  failed: { tone: "bad", icon: "alert", text: "Failed" },
+  failed: { tone: "bad", icon: "alert", text: "Job failed" },
   aborted: { tone: "warn", icon: "stop", text: "Aborted" },
   error: { tone: "bad", icon: "cross", text: "Error" },
   warning: { tone: "warn", icon: "alert", text: "Warning" },

@@ -51,7 +51,7 @@ function Cell({ now }: { now: CellStatus }) {
         <div class="column">
           {now.job && <ProgramPanel job={now.job} markers={markers} followed={followed} onFollow={follow} />}
           <Queue now={now} />
-          <RecentParts most={now.job ? 4 : 10} />
+          <RecentParts most={now.job ? 4 : 20} />
         </div>
       </div>
     </>

@@ -1,0 +1,103 @@
+// Prints how long the dashboard makes a user wait, at a usual size and at a large one. Run by `npm run bench`.
+//
+// Each time runs from the action until the result is on the page and a frame has been drawn, and so includes the
+// server and the test driver. "Stall" is the longest that the page's main thread was busy meanwhile.
+
+import type { Page } from "playwright-core";
+import { describe, test } from "vitest";
+import { button, panel, rows, serve, useBrowser } from "../tests/support/dashboard";
+import { bore, CELL, plate, PROBE, program } from "../tests/support/programs";
+
+async function time(page: Page, what: string, action: () => Promise<unknown>): Promise<void> {
+  const since = await page.evaluate(() => performance.now());
+  const start = performance.now();
+  await action();
+  await page.evaluate(() => new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn))));
+  const elapsed = performance.now() - start;
+  const stall = await page.evaluate((from) => {
+    const observer = new PerformanceObserver(() => {});
+    observer.observe({ type: "longtask", buffered: true });
+    return Math.max(0, ...observer.takeRecords().map((task) => (task.startTime >= from ? task.duration : 0)));
+  }, since);
+  process.stdout.write(
+    `${what.padEnd(64)} ${elapsed.toFixed(0).padStart(6)} ms, stall ${stall ? stall.toFixed(0) : "under 50"} ms\n`,
+  );
+}
+
+/** Bores of 100 hits and five characteristics each. */
+function bores(count: number): string {
+  const tolerances = [
+    "DIAM,-0.05,0.05",
+    "CIRLTY,0.05",
+    ...["X", "Y", "Z"].map((axis) => `CORTOL,${axis}AXIS,-0.1,0.1`),
+  ];
+  const outputs = tolerances.map((_, index) => `TA(T${index})`);
+  const blocks = Array.from({ length: count }, (_, n) => {
+    const [x, y] = [40 + 32 * (n % 50), 40 + 23 * Math.floor(n / 50)];
+    return `${bore(`B${n}`, x, y, 100)}\nOUTPUT/FA(B${n}),${outputs}`;
+  });
+  return program(PROBE, ...tolerances.map((tolerance, index) => `T(T${index})=TOL/${tolerance}`), ...blocks);
+}
+
+describe.each([true, false])("WebGL %s", (webgl) => {
+  const open = useBrowser({ webgl });
+  const renderer = webgl ? "software WebGL" : "2D";
+
+  test.each([200, 2000])("%i bores", async (count) => {
+    const server = await serve({ cell: CELL });
+    await server.upload("bores", bores(count));
+    const id = await server.measure("bores", { simulate: { noise: 0.005 } });
+    const page = await open(server, "/jobs");
+    const job = (what: string, action: () => Promise<unknown>) =>
+      time(page, `${5 * count} characteristics, ${100 * count} hits, ${renderer}: ${what}`, action);
+    const table = panel(page, /Characteristics/);
+
+    await job("open", () =>
+      page.goto(`${server.url}/#/jobs/${id}`).then(() => page.locator("[data-renderer]").waitFor()),
+    );
+    await job("sort", () => button(page, "Worst first").dispatchEvent("click"));
+    await job("scroll", () => table.locator(".table").evaluate((box) => box.scrollTo(0, box.scrollHeight / 2)));
+    await job("choose", () => rows(table).nth(15).dispatchEvent("click"));
+    await job("turn", () =>
+      page.getByLabel("The part with its deviations").dispatchEvent("keydown", { key: "ArrowLeft" }),
+    );
+    await job("replay", async () => {
+      await page.getByRole("link", { name: "Timeline and replay" }).dispatchEvent("click");
+      await panel(page, "Replay").locator("[data-renderer]").waitFor();
+    });
+    await job("seek", () => page.getByRole("slider", { name: "Time" }).press("End"));
+  });
+});
+
+describe("pages", () => {
+  const open = useBrowser();
+
+  test.each([10, 100])("%i thousand jobs", async (thousands) => {
+    const server = await serve({ cell: CELL });
+    await server.upload("plate", plate());
+    for (let lot = 0; lot < thousands; lot++) {
+      await server.api("/batches", { job: { program: "plate", lot: `L${lot}`, wait_for_part: true }, count: 1000 });
+    }
+    const page = await open(server, "/nowhere");
+    const jobs = (what: string, action: () => Promise<unknown>) =>
+      time(page, `${thousands * 1000} jobs: ${what}`, action);
+    const list = panel(page, "Jobs");
+
+    await page.goto("about:blank");
+    await (await page.context().newCDPSession(page)).send("Network.clearBrowserCache");
+    await jobs("first view, empty cache", () =>
+      page.goto(`${server.url}/`).then(() => page.locator(".headline").waitFor()),
+    );
+    await jobs("open the history", () => page.goto(`${server.url}/#/jobs`).then(() => rows(list).first().waitFor()));
+    await jobs("scroll to the next page", async () => {
+      await list.locator(".table").evaluate((box) => box.scrollTo(0, box.scrollHeight));
+      await list.getByText("The newest 400").waitFor();
+    });
+    await jobs("filter by the oldest lot", () =>
+      page
+        .getByLabel("Lot")
+        .fill("L0")
+        .then(() => list.getByText("L0").first().waitFor()),
+    );
+  });
+});
