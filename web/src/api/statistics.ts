@@ -70,6 +70,7 @@ export interface Production extends Provenance {
 }
 
 export interface Evaluations extends Provenance {
+  truncated: boolean;
   items: { job: number; time: string; serial: string | null; value?: unknown; error?: string }[];
 }
 

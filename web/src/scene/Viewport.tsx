@@ -50,17 +50,18 @@ export function Viewport({ scene, name }: { scene: Scene; name: string }) {
   const size = useSize(overlay);
   const painter = usePainter(solid);
   const [view, setView] = useState(VIEWS["3D"]);
+  const [isClose, setClose] = useState(false);
 
   useEffect(() => {
     if (!painter || !size.width || !overlay.current) return;
-    const camera = aim(view, scene.extent, size);
+    const camera = aim(view, (isClose && scene.closeUp) || scene.extent, size);
     const shapes = scene.shapes.filter((shape) => !("points" in shape) || shape.points.length > 0);
     const context = freshContext(overlay.current, size);
     if (painter === "flat") paintShapes(context, shapes, camera);
     else painter.paint(shapes, camera);
     paintLabels(context, scene.labels, camera);
     paintAxes(context, camera);
-  }, [painter, scene, view, size, appliedTheme.value]);
+  }, [painter, scene, view, isClose, size, appliedTheme.value]);
 
   function onPointerMove({ buttons, shiftKey, movementX, movementY }: PointerEvent) {
     if (buttons) setView((old) => (buttons === 1 && !shiftKey ? turn : pan)(old, movementX, movementY));
@@ -95,6 +96,11 @@ export function Viewport({ scene, name }: { scene: Scene; name: string }) {
             {caption}
           </button>
         ))}
+        {scene.closeUp && (
+          <button aria-pressed={isClose} onClick={() => setClose(!isClose)}>
+            Close-up
+          </button>
+        )}
         <button aria-label="Zoom out" onClick={() => setView(zoom(view, 0.8))}>
           −
         </button>

@@ -16,7 +16,7 @@ export interface View {
 
 const from = (yaw: number, pitch: number): View => ({ yaw, pitch, zoom: 1, panX: 0, panY: 0 });
 
-export const VIEWS = { "3D": from(28, 20), Top: from(0, 90), Front: from(0, 0), Side: from(90, 0) };
+export const VIEWS = { "3D": from(28, 24), Top: from(0, 90), Front: from(0, 0), Side: from(90, 0) };
 
 export interface Camera extends Size {
   target: Xyz;
@@ -31,7 +31,7 @@ export interface Camera extends Size {
 }
 
 /** The share of the picture that the extent fills at a zoom of 1. */
-const FILL = 0.92;
+const FILL = 0.9;
 
 export function aim(view: View, extent: Xyz[], size: Size): Camera {
   const [yaw, pitch] = [radians(view.yaw), radians(view.pitch)];

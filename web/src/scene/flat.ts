@@ -4,7 +4,7 @@ import type { Xyz } from "../api/record";
 import { color } from "../state/preferences";
 import { canvasFont } from "../ui/measure";
 import { project, type Camera } from "./camera";
-import { corners, ring, type Cloud, type Label, type Shape } from "./shapes";
+import { corners, pointOf, ring, type Cloud, type Label, type Shape } from "./shapes";
 import { dot, minus, turned, unit } from "./vector";
 
 type Context = CanvasRenderingContext2D;
@@ -38,10 +38,7 @@ export function paintShapes(context: Context, shapes: Shape[], camera: Camera): 
 }
 
 function paintCloud(context: Context, { kind, points, weight, count, turns = [] }: Cloud, camera: Camera): void {
-  const at = (index: number) => {
-    const point: Xyz = [points[3 * index]!, points[3 * index + 1]!, points[3 * index + 2]!];
-    return project(camera, turns.reduce(turned, point));
-  };
+  const at = (index: number) => project(camera, turns.reduce(turned, pointOf(points, index)));
   const total = count ?? points.length / 3;
   const stride = (kind === "lines" ? 2 : 1) * Math.ceil(total / MOST_PER_CLOUD);
   for (let index = 0; index < total; index += stride) {
@@ -81,7 +78,7 @@ export function paintLabels(context: Context, labels: Label[], camera: Camera): 
     const width = context.measureText(label.text).width + 12;
     const left = x + 14 + width < camera.width ? x + 14 : x - 14 - width;
     const isFree = (y: number) => !taken.some((t) => left < t.right && t.left < left + width && Math.abs(t.y - y) < 22);
-    const y = [anchorY - 22, anchorY + 22, anchorY - 46].find(isFree);
+    const y = [-22, 22, -46].map((rise) => anchorY + (label.below ? -rise : rise)).find(isFree);
     if (y === undefined) continue;
     taken.push({ left, right: left + width, y });
 

@@ -4,7 +4,18 @@ import type { Hit, Xyz } from "../api/record";
 import type { CarriageLayout, Layout, ZoneLayout } from "../api/layout";
 import { roundUp } from "../state/format";
 import { isTable, positionAt, type Lane } from "../timeline/lanes";
-import { bounds, boxEdges, cloud, corners, loop, ring, type Cloud, type Scene, type Shape } from "./shapes";
+import {
+  bounds,
+  boundsOfCloud,
+  boxEdges,
+  cloud,
+  corners,
+  loop,
+  ring,
+  type Cloud,
+  type Scene,
+  type Shape,
+} from "./shapes";
 import { along, basis, dot, minus, norm, turned, unit, type Turn } from "./vector";
 
 const CARRIAGE_COLORS = 4;
@@ -106,7 +117,7 @@ function bed(min: Xyz, max: Xyz): Shape[] {
 export interface Stage {
   layout: Layout;
   shapes: Shape[];
-  zones: { zone: ZoneLayout; outline: Shape & Cloud; top: Xyz }[];
+  zones: { zone: ZoneLayout; outline: Shape & Cloud; foot: Xyz }[];
   min: Xyz;
   max: Xyz;
   /** The cell with its rams drawn back. */
@@ -124,10 +135,11 @@ export function stageOf(layout: Layout, visited: Xyz[]): Stage {
   const [min, max] = [along(low, [1, 1, 0], -room), along(high, [1, 1, 1], room)];
   const drawnBack = layout.carriage.flatMap(({ ram, ram_radius, stylus_length, ...travel }) =>
     (travel.min && travel.max ? corners(travel.min, travel.max) : []).map((corner) =>
-      along(corner, unit(ram), -stylus_length - 5 * ram_radius),
+      along(corner, unit(ram), -stylus_length - 6 * ram_radius),
     ),
   );
   const extent = [...corners(min, max), ...drawnBack];
+  const [near, far] = bounds(extent);
   const footprints = travels.map(({ name, min: from, max: to }) =>
     cloud(
       "lines",
@@ -139,9 +151,9 @@ export function stageOf(layout: Layout, visited: Xyz[]): Stage {
   const zones = layout.zone.map((zone, index) => ({
     zone,
     outline: cloud("lines", outlines[index]!, "signal", 1.25),
-    top: bounds(outlines[index]!)[1],
+    foot: bounds(outlines[index]!)[0],
   }));
-  return { layout, shapes: [...bed(min, max), ...footprints], zones, min, max, extent };
+  return { layout, shapes: [...bed([near[0], near[1], min[2]], far), ...footprints], zones, min, max, extent };
 }
 
 /** The column that carries a horizontal ram, or the beam over an upright one. It is only there for the eye. */
@@ -190,7 +202,9 @@ function carriageShapes(carriage: CarriageLayout, tip: Xyz, color: string, stage
     { kind: "rod", from: back(neck), to: back(mount + 3 * radius), radius, color },
     ...(travel ? support(back(mount), ram, radius, color, stage) : []),
   ];
-  return { shapes, label: { at: along(back(mount), [0, 0, 1], 2 * radius), text: carriage.name, color } };
+  const [x, y, z] = back(mount);
+  const top: Xyz = [x, y, travel ? Math.max(z, max[2]) : z];
+  return { shapes, label: { at: top, text: carriage.name, color } };
 }
 
 function tableShapes({ layout }: Stage, pose: Pose): Shape[] {
@@ -205,6 +219,13 @@ function tableShapes({ layout }: Stage, pose: Pose): Shape[] {
       { ...cloud("lines", pointer, "span-rotate", 2.5), turns },
     ];
   });
+}
+
+/** A box with some room around these points, if there are any. */
+function around(points: Xyz[]): Xyz[] | undefined {
+  const [min, max] = bounds(points);
+  const room = Math.max(LEAST_ROOM / 10, norm(minus(max, min)) / 20);
+  return points.length > 0 ? corners(along(min, [1, 1, 1], -room), along(max, [1, 1, 1], room)) : undefined;
 }
 
 interface Moment {
@@ -224,14 +245,17 @@ export function machineScene(stage: Stage, { pose, onPart, activeZones }: Moment
       ? [carriageShapes(carriage, tip, carriageColor(layout, carriage.name), stage)]
       : [];
   });
-  const zones = stage.zones.map(({ zone, outline, top }) => {
+  const zones = stage.zones.map(({ zone, outline, foot }) => {
     const isOn = activeZones?.some((name) => name.toUpperCase() === zone.name.toUpperCase()) ?? true;
     const color = isOn ? outline.color : "outline";
     const shapes: Shape[] = [{ ...outline, color, turns: zone.table ? turns : [] }];
     if (isOn && zone.min && zone.max && !zone.table)
       shapes.push({ kind: "glass", min: zone.min, max: zone.max, color });
-    const at = zone.table ? turns.reduce(turned, top) : top;
-    return { shapes, label: { at, text: isOn ? zone.name : `${zone.name} (off)`, color: isOn ? "warn" : "muted" } };
+    const at = zone.table ? turns.reduce(turned, foot) : foot;
+    return {
+      shapes,
+      label: { at, below: true, text: isOn ? zone.name : `${zone.name} (off)`, color: isOn ? "warn" : "muted" },
+    };
   });
   return {
     shapes: [
@@ -243,5 +267,6 @@ export function machineScene(stage: Stage, { pose, onPart, activeZones }: Moment
     ],
     labels: [...carriages, ...zones].map((body) => body.label),
     extent: stage.extent,
+    closeUp: around(onPart.flatMap(boundsOfCloud)),
   };
 }

@@ -28,6 +28,8 @@ export interface Label {
   at: Xyz;
   text: string;
   color: string;
+  /** Hang it under its point, not over it. */
+  below?: boolean;
 }
 
 export interface Scene {
@@ -36,6 +38,8 @@ export interface Scene {
   labels: Label[];
   /** The points that the view is fitted to. */
   extent: Xyz[];
+  /** The same for a close-up of the part, where the scene shows more than that. */
+  closeUp?: Xyz[] | undefined;
 }
 
 export function cloud(kind: Cloud["kind"], points: Xyz[], color: string, weight: number): Shape & Cloud {
@@ -56,6 +60,20 @@ export function bounds(points: Xyz[]): [Xyz, Xyz] {
     return [of(0), of(1), of(2)];
   };
   return [extreme(Math.min), extreme(Math.max)];
+}
+
+const cloudBounds = new WeakMap<Float32Array, Xyz[]>();
+
+/** Two opposite corners of the box around a cloud, worked out once; none for an empty one. */
+export function boundsOfCloud({ points }: Cloud): Xyz[] {
+  if (points.length > 0 && !cloudBounds.has(points)) {
+    cloudBounds.set(points, bounds(Array.from({ length: points.length / 3 }, (_, index) => pointOf(points, index))));
+  }
+  return cloudBounds.get(points) ?? [];
+}
+
+export function pointOf(points: Float32Array, index: number): Xyz {
+  return [points[3 * index]!, points[3 * index + 1]!, points[3 * index + 2]!];
 }
 
 export function boxEdges(min: Xyz, max: Xyz): Xyz[] {

@@ -3,7 +3,7 @@ import type { Span, SpanKind } from "../api/record";
 import { duration, roundUp } from "../state/format";
 import { appliedTheme, color } from "../state/preferences";
 import { freshContext, useSize } from "../ui/measure";
-import { ACTIVITIES, nearestIndex, spanAt, type Lane } from "./lanes";
+import { ACTIVITIES, explained, nearestIndex, spanAt, type Lane } from "./lanes";
 
 /** As `--lane` in the stylesheet. */
 const LANE_HEIGHT = 46;
@@ -44,7 +44,10 @@ function paintWait(context: Context, span: Span, x: number, y: number, width: nu
   context.strokeStyle = color("hatch");
   context.stroke();
   context.fillStyle = color("text");
-  if (width > 48) context.fillText(span.reason ?? "", x + 6, y + BAR_HEIGHT / 2);
+  const caption = [explained(span.reason), span.reason].find(
+    (text = "") => context.measureText(text).width < width - 10,
+  );
+  context.fillText(caption ?? "", x + 6, y + BAR_HEIGHT / 2);
   context.restore();
 }
 
@@ -118,7 +121,7 @@ export function Gantt({ lanes, from, to, time, onPick }: Props) {
             <strong>
               {ACTIVITIES[hover.span.kind]} {duration(hover.span.end - hover.span.start)}, line {hover.span.line}
             </strong>
-            {hover.span.reason}
+            {explained(hover.span.reason)}
           </div>
         )}
       </div>

@@ -20,6 +20,24 @@ export const ACTIVITIES: Record<SpanKind, string> = {
   wait: "Waiting",
 };
 
+const REASONS: Record<string, string> = {
+  join: "for the other carriages to finish",
+  sync: "to touch together",
+  turn: "for its turn",
+  table: "for the table",
+  end: "for another carriage's section to end",
+  delay: "for a programmed delay",
+  pause: "while paused",
+};
+
+/** A wait's reason, such as `guard ARM2` or `CZ(DOOR)`, as the words that follow "waiting". */
+export function explained(reason: string | undefined): string | undefined {
+  if (!reason) return undefined;
+  return (
+    REASONS[reason] ?? `for ${reason.replace(/^guard (.*)/, "$1 to clear the way").replace(/^CZ\((.*)\)/, "zone $1")}`
+  );
+}
+
 export function isTable(lane: Lane): boolean {
   return typeof lane.spans[0]?.to === "number";
 }

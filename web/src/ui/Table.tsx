@@ -20,13 +20,19 @@ interface Props<Row> {
   rowClass?: (row: Row) => string;
   /** A short cut for the pointer. Each such row also holds a link or a button, for the keyboard. */
   onPick?: (row: Row) => void;
+  /** The row to scroll to when the table first shows. */
+  startAt?: number;
   /** Called when the last row comes near the screen. */
   onEnd?: () => void;
 }
 
 /** A scrolling table that renders only the rows in sight, however many there are. */
-export function Table<Row>({ columns, rows, rowClass, onPick, onEnd }: Props<Row>) {
+export function Table<Row>({ columns, rows, rowClass, onPick, startAt = 0, onEnd }: Props<Row>) {
   const { box, first, last, above, below, onScroll } = useWindow(rows.length, ROW_HEIGHT);
+  useEffect(() => {
+    const [element, top] = [box.current!, startAt * ROW_HEIGHT];
+    if (top + 2 * ROW_HEIGHT > element.clientHeight) element.scrollTop = top - element.clientHeight / 2;
+  }, []);
   useEffect(() => void (last === rows.length && onEnd?.()), [last, rows]);
   const pick = (row: Row) => (event: MouseEvent) => (event.target as Element).closest("a, button") || onPick?.(row);
   return (

@@ -9,10 +9,11 @@ let failed = { id: 0, characteristics: 0 };
 
 beforeAll(async () => {
   await server.start();
-  const badParts = async () => (await server.api<JobPage>("/jobs?lot=4711&verdict=fail&state=completed")).items;
-  while (!(await badParts())[0]) await new Promise((resolve) => setTimeout(resolve, 500));
-  failed = (await badParts())[0]!;
-});
+
+  // The demo writes its history before it starts the first job on the cell.
+  while (!(await server.api("/cell"))["job"]) await new Promise((resolve) => setTimeout(resolve, 500));
+  failed = (await server.api<JobPage>("/jobs?program=body-side&verdict=fail&state=completed")).items[0]!;
+}, 1_200_000);
 afterAll(() => server.dispose());
 
 /** How many pixels of a picture of the page have the red of a failure. */
@@ -65,7 +66,7 @@ describe("without WebGL", () => {
       [`jobs/${failed.id}`]: "Show trend",
       [`jobs/${failed.id}?tab=replay`]: "longest first",
       [`jobs/${failed.id}?tab=compare`]: "Against",
-      trends: "breaks a Nelson rule",
+      trends: /BORE_MAIN \(mm\).*breaks a Nelson rule/s,
       "trends?tab=production": /on \d+ days/,
       programs: "DMISMN",
     })) {

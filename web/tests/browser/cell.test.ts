@@ -74,7 +74,7 @@ test("after a missed touch the operator retries, then skips, and the part cannot
   const id = await server.submit("plate", { on_fault: "ask", simulate: { feature: { BORE: { missing: true } } } });
   const page = await open(server, "/cell");
   await sees(headline(page), "Fault");
-  await sees(page.getByRole("alert"), /Line \d+:.*BORE/);
+  await sees(page.getByRole("alert"), /Line \d+:.*no surface/);
 
   const clock = async () => await server.api<{ time: number; fault: object | null }>("/cell");
   const first = await clock();

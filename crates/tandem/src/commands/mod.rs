@@ -4,6 +4,7 @@ mod backup;
 mod check;
 mod chfile;
 mod eval;
+mod export;
 mod fit;
 mod fmt;
 mod home;
@@ -30,6 +31,7 @@ pub(crate) enum Command {
     Token(token::Args),
     Backup(backup::Args),
     Eval(eval::Args),
+    Export(export::Args),
     Home(home::Args),
     IppServer(ipp_server::Args),
     Manual(manual::Args),
@@ -49,6 +51,7 @@ impl Command {
             Self::Token(args) => token::execute(args),
             Self::Backup(args) => backup::execute(args),
             Self::Eval(args) => eval::execute(args),
+            Self::Export(args) => export::execute(args),
             Self::Home(args) => home::execute(args),
             Self::IppServer(args) => ipp_server::execute(args),
             Self::Manual(args) => manual::execute(args),

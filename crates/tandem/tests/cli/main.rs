@@ -1,6 +1,7 @@
 //! Drives the real binary as its users do. One module a topic.
 
 mod eval;
+mod export;
 mod help;
 mod ipp;
 mod language;

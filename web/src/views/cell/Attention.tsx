@@ -76,7 +76,8 @@ function Alarms({ alarms }: Pick<CellStatus, "alarms">) {
 
 /** Everything that the cell has to tell a person, the most urgent first. */
 export function Attention({ now }: { now: CellStatus }) {
-  const { job, fault, prompts, alarms, inputs, messages } = now;
+  const { job, fault, prompts, inputs, messages } = now;
+  const alarms = now.alarms.filter((alarm) => !job || alarm.text !== fault?.message);
   const message = job && messages.at(-1);
   return (
     <>

@@ -3,7 +3,7 @@ import type { Layout } from "../../api/layout";
 import type { Activity } from "../../api/record";
 import { carriageColor } from "../../scene/machine";
 import { coarse, fixed, quantity } from "../../state/format";
-import { ACTIVITIES } from "../../timeline/lanes";
+import { ACTIVITIES, explained } from "../../timeline/lanes";
 
 interface Props {
   name: string;
@@ -21,7 +21,7 @@ function Device({ name, color, activity, position, remark }: Props) {
         <small>{activity?.line ? `line ${activity.line}` : ""}</small>
       </p>
       <h2>{activity ? ACTIVITIES[activity.kind] : "Idle"}</h2>
-      <small title={activity?.reason}>{activity?.reason ?? remark}</small>
+      <small>{explained(activity?.reason) ?? remark}</small>
       <code>{position}</code>
     </li>
   );

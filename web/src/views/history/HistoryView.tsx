@@ -30,13 +30,9 @@ const COLUMNS: Column<Job>[] = [
   {
     name: "State",
     width: 140,
-    cell: (job) =>
-      job.state === "completed" ? (
-        <span class="muted">{capitalized(job.disposition ?? "completed")}</span>
-      ) : (
-        <Badge of={job.state} />
-      ),
+    cell: (job) => (job.state === "completed" ? <span class="muted">Completed</span> : <Badge of={job.state} />),
   },
+  { name: "Disposition", width: 104, class: "spare", cell: (job) => job.disposition && capitalized(job.disposition) },
   { name: "Submitted", width: 190, class: "optional", cell: (job) => dateTime(job.submitted_at) },
   { name: "Cycle", width: 110, class: "number spare", cell: (job) => job.cycle_time > 0 && duration(job.cycle_time) },
   {

@@ -26,13 +26,16 @@ export function PolarPlot({ residuals }: { residuals: Residual[] }) {
     return [radius * Math.cos(angle), -radius * Math.sin(angle)];
   };
   const hits = envelope(residuals);
-  // Between sparse hits the trace follows the circle, not the chord.
+  // Between sparse hits the trace eases along the circle rather than cut the chord.
   const trace = hits.flatMap((hit, index) => {
     const next = hits[(index + 1) % hits.length]!;
     const gap = (angleOf(next) - angleOf(hit) + 2 * Math.PI) % (2 * Math.PI);
     const steps = Math.ceil(gap / 0.08) || 1;
     return Array.from({ length: steps }, (_, n) =>
-      at(angleOf(hit) + (gap * n) / steps, hit.value + ((next.value - hit.value) * n) / steps),
+      at(
+        angleOf(hit) + (gap * n) / steps,
+        hit.value + (next.value - hit.value) * Math.sin((n / steps) * (Math.PI / 2)) ** 2,
+      ),
     );
   });
   return (

@@ -8,7 +8,7 @@ import { ProgramPanel } from "../../source/ProgramPanel";
 import { count, duration, fixed } from "../../state/format";
 import { useLoad } from "../../state/load";
 import { Gantt, GanttLegend } from "../../timeline/Gantt";
-import { countUntil, isTable, lanesOf, spanAt, type Lane } from "../../timeline/lanes";
+import { countUntil, explained, isTable, lanesOf, spanAt, type Lane } from "../../timeline/lanes";
 import { Icon } from "../../ui/Icon";
 import { Segments } from "../../ui/inputs";
 import { Panel } from "../../ui/layout";
@@ -75,14 +75,14 @@ function Waits({ timeline, onPick }: { timeline: Span[]; onPick: (wait: Span) =>
   );
   const columns: Column<Span>[] = [
     { name: "Device", width: 110, cell: (wait) => wait.device },
-    { name: "Reason", cell: (wait) => wait.reason },
+    { name: "Waited", cell: (wait) => explained(wait.reason) },
     { name: "From", width: 110, class: "number", cell: (wait) => `${fixed(wait.start, 1)} s` },
     { name: "Length", width: 110, class: "number", cell: (wait) => duration(length(wait)) },
     {
       name: "Program",
       width: 120,
       cell: (wait) => (
-        <button class="plain" onClick={() => onPick(wait)}>
+        <button class="plain link" onClick={() => onPick(wait)}>
           line {wait.line}
         </button>
       ),
@@ -126,6 +126,10 @@ export function ReplayTab({ job, results, cell }: { job: Job; results: Results; 
     seek(at);
     if (span) follow(span.device);
   }
+  function showWait(wait: Span) {
+    pick((wait.start + wait.end) / 2, wait);
+    document.querySelector(".replay .program")?.scrollIntoView({ block: "nearest" });
+  }
   // A zoomed chart shows the page that the playhead is on.
   const page = end / Number(zoom);
   const from = page * Math.min(Number(zoom) - 1, Math.floor(time / page));
@@ -167,7 +171,7 @@ export function ReplayTab({ job, results, cell }: { job: Job; results: Results; 
         </div>
         <Gantt lanes={lanes} from={from} to={from + page} time={time} onPick={pick} />
       </Panel>
-      <Waits timeline={results.timeline} onPick={(wait) => pick((wait.start + wait.end) / 2, wait)} />
+      <Waits timeline={results.timeline} onPick={showWait} />
     </div>
   );
 }

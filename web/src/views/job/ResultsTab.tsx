@@ -96,6 +96,7 @@ export function ResultsTab({ job, results }: { job: Job; results: Results }) {
             rows={rows}
             rowClass={(row) => `${row.status} ${row === selected ? "selected" : ""}`}
             onPick={select}
+            startAt={selected?.status === "in" && !characteristic ? 0 : rows.findIndex((row) => row === selected)}
           />
         ) : (
           <Empty title={all.length > 0 ? "No characteristic has that name" : "No tolerance has been evaluated"} />

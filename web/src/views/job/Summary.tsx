@@ -40,10 +40,7 @@ export function Summary({ job, results }: { job: Job; results: Results | undefin
   const { run, error } = useAction();
   const { tone, icon, text } = LOOKS[hasEnded(job.state) ? job.verdict : job.state];
   const warning = shortfall(job, results);
-  const save = (format: string) => (event: MouseEvent) => {
-    (event.currentTarget as Element).closest("details")!.open = false;
-    void run(() => jobs.export(job.id, format));
-  };
+
   return (
     <>
       <section class={`summary ${tone}`}>
@@ -85,19 +82,17 @@ export function Summary({ job, results }: { job: Job; results: Results | undefin
             <Icon name="print" />
             Print
           </button>
-          <details class="menu">
-            <summary class="button">
-              <Icon name="download" />
-              Download
-            </summary>
-            <div>
-              {Object.entries(EXPORTS).map(([format, caption]) => (
-                <button key={format} onClick={save(format)}>
-                  {caption} <small>.{format}</small>
-                </button>
-              ))}
-            </div>
-          </details>
+          <button popovertarget="exports">
+            <Icon name="download" />
+            Download
+          </button>
+          <div id="exports" class="menu" popover="auto">
+            {Object.entries(EXPORTS).map(([format, caption]) => (
+              <button key={format} popovertarget="exports" onClick={() => run(() => jobs.export(job.id, format))}>
+                {caption} <small>.{format}</small>
+              </button>
+            ))}
+          </div>
         </div>
       </section>
       <Problem error={error ?? (warning ? new Error(warning) : undefined)} />

@@ -100,9 +100,10 @@ export function partOf(features: Feature[], statuses: Map<string, Status>): Part
       labels.push({ at: anchorOf(feature), text: `${MARKS[status]} ${feature.label}`, color: COLORS[status] });
     }
   }
-  const [min, max] = bounds(Object.values(groups).flatMap(({ outlines, hits }) => outlines.concat(hits)));
-  const magnification = Math.max(1, Math.min(5000, norm(minus(max, min)) / 14 / Math.max(longest, 1e-4)));
-  return { groups, labels, extent: corners(min, max), magnification };
+  const all = Object.values(groups).flatMap(({ outlines, hits }) => outlines.concat(hits));
+  const [min, max] = bounds(all);
+  const magnification = Math.max(1, Math.min(5000, norm(minus(max, min)) / 18 / Math.max(longest, 1e-4)));
+  return { groups, labels, extent: all.length > MOST_WHISKERS ? corners(min, max) : all, magnification };
 }
 
 export function partScene({ groups, labels, extent }: Part, magnification: number): Scene {

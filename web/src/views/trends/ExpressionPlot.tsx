@@ -44,7 +44,13 @@ export function ExpressionPlot({ filter }: { filter: JobFilter }) {
     async (abort) => (expression ? statistics.evaluate(expression, filter, abort) : null),
     [expression, filter],
   );
-  const tools = <>In millimetres and degrees {data && <SourceTag of={data} />}</>;
+  const tools = (
+    <>
+      In millimetres and degrees{" "}
+      {data?.truncated && <span class="tag">the newest {count(data.items.length, "job")}</span>}
+      {data && <SourceTag of={data} />}
+    </>
+  );
   return (
     <Panel title="Plot a PC-DMIS expression over the history" class="fill" tools={tools}>
       <ExpressionBox action="Plot" example="BORE2.X - BORE1.X" error={error} />

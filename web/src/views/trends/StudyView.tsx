@@ -32,6 +32,11 @@ function Index({ name, value, study }: { name: string; value: number | null; stu
       />
     );
   if (study.count < FEW) return <Figure name={name} value={fixed(value, 2)} note="few values" />;
+  // Short-term indices promise what the process would do if it were stable, so they are no good news while it is not.
+  const outliers = study.location.violations.filter((violation) => violation.rules.includes(1)).length;
+  if (name.startsWith("C") && value >= CAPABLE && outliers > Math.max(1, study.location.points.length / 100)) {
+    return <Figure name={name} value={fixed(value, 2)} note="but not stable" />;
+  }
   const isCapable = value >= CAPABLE;
   return (
     <Figure
