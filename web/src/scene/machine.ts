@@ -196,8 +196,8 @@ function carriageShapes(carriage: CarriageLayout, tip: Xyz, color: string, stage
     (travel ? Math.max(...travel.map((corner) => dot(minus(tip, corner), ram))) : carriage.ram_length);
   const shapes: Shape[] = [
     cloud("lines", [tip, [tip[0], tip[1], min[2]]], `${color}-faint`, 1),
-    { kind: "rod", from: tip, to: back(neck), radius: size / 900, color: "outline" },
-    { kind: "ball", at: tip, radius: size / 400, color: "bad" },
+    cloud("lines", [tip, back(neck)], "outline", 2.5),
+    cloud("dots", [tip], "bad", 6),
     { kind: "ball", at: back(neck), radius, color: "steel" },
     { kind: "rod", from: back(neck), to: back(mount + 3 * radius), radius, color },
     ...(travel ? support(back(mount), ram, radius, color, stage) : []),
@@ -215,7 +215,7 @@ function tableShapes({ layout }: Stage, pose: Pose): Shape[] {
     const [face, foot] = [1, TABLE_THICKNESS].map((depth) => turns.reduce(turned, along(table.center!, axis, -depth)));
     const pointer = [table.center, along(table.center, basis(axis)[0], radius)];
     return [
-      { kind: "rod", from: foot!, to: face!, radius, color: "steel" },
+      { kind: "rod", from: foot!, to: face!, radius, color: "grid" },
       { ...cloud("lines", pointer, "span-rotate", 2.5), turns },
     ];
   });

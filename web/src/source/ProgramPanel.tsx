@@ -20,7 +20,7 @@ export function ProgramPanel({ job, markers, followed, onFollow }: Props) {
   const text = useLoad((abort) => programs.source(program, version!, abort), [program, version]);
   const leader = markers.find((marker) => marker.name === followed) ?? markers[0];
   const devices = markers.map(({ name }) => [name, name] as const);
-  const tools = leader && (
+  const tools = leader && markers.length > 1 && (
     <>
       Follow <Segments name="Follow" value={leader.name} options={devices} onChange={onFollow} />
     </>

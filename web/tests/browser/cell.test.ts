@@ -1,11 +1,11 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { button, headline, panel, sees, serve, useBrowser } from "../support/dashboard";
 import { CELL, plate, PROBE, program } from "../support/programs";
 
 const open = useBrowser();
 
-/** Moves for hours, so it is running whenever a test looks. */
-const ENDLESS = program(PROBE, "DECL/INTGR,N", "DO/N,1,2000", "GOTO/200,200,100", "GOTO/900,800,100", "ENDDO");
+/** Moves for longer than a test may last, so it is running whenever one looks. */
+const ENDLESS = program(PROBE, ...Array<string>(400).fill("GOTO/200,200,100\nGOTO/900,800,100"));
 
 test("a job is submitted from the form and watched to its verdict", async () => {
   const server = await serve({ cell: CELL, speed: "10" });
@@ -43,7 +43,9 @@ test("the operator slows, pauses, steps, resumes and aborts a job, and cancels a
   await sees(headline(page), "Paused");
   const clock = async () => (await server.api<{ time: number }>("/cell")).time;
   const pausedAt = await clock();
-  await expect.poll(() => button(page, "Step").click().then(clock)).toBeGreaterThan(pausedAt);
+  await button(page, "Step").click();
+  await expect.poll(clock).toBeGreaterThan(pausedAt);
+  await expect.poll(() => server.api(`/jobs/${running}`)).toMatchObject({ state: "paused" });
   await sees(headline(page), "Paused");
   await button(page, "Resume").click();
   await sees(headline(page), "Running");
@@ -110,7 +112,8 @@ test("a restart under an open page is obvious, heals by itself and leaves the jo
   await sees(headline(page), "No connection");
   expect(await button(page, "Pause").isDisabled()).toBe(true);
 
-  await server.start();
+  // Some other connection may hold the port for a moment.
+  await vi.waitFor(() => server.start(), { timeout: 90_000, interval: 500 });
   await sees(headline(page), "Interrupted");
   await button(page, "Resume").click();
   await sees(headline(page), "Running");

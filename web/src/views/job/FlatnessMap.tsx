@@ -61,7 +61,8 @@ export function FlatnessMap({ residuals }: { residuals: Residual[] }) {
         {mark(low, "▼")}
       </svg>
       <figcaption>
-        ▼ {signed(low)} <i class="ramp" /> {signed(high)} ▲ {scaleOf().unit} from the fitted plane
+        ▼ {signed(low)} <i class="ramp" /> {signed(high)} ▲<br />
+        {scaleOf().unit} from the fitted plane
       </figcaption>
     </figure>
   );

@@ -89,7 +89,7 @@ function Waits({ timeline, onPick }: { timeline: Span[]; onPick: (wait: Span) =>
     },
   ];
   return (
-    <Panel title="Waits" class="waits" tools={`${count(waits.length, "wait")}, longest first`}>
+    <Panel title="Waits" class="waits" tools={waits.length > 1 && `${count(waits.length, "wait")}, longest first`}>
       {waits.length > 0 ? (
         <Table columns={columns} rows={waits} onPick={onPick} />
       ) : (

@@ -41,7 +41,7 @@ function Plot({ items, expression }: { items: Evaluations["items"]; expression: 
 export function ExpressionPlot({ filter }: { filter: JobFilter }) {
   const { expression = "" } = route.value.query;
   const { data, error } = useLoad(
-    async (abort) => (expression ? statistics.evaluate(expression, filter, abort) : null),
+    async (abort) => (expression ? statistics.evaluate(expression, { ...filter, state: "completed" }, abort) : null),
     [expression, filter],
   );
   const tools = (
@@ -57,7 +57,7 @@ export function ExpressionPlot({ filter }: { filter: JobFilter }) {
       {data === undefined && !error && <Loading />}
       {data === null && (
         <Empty icon="code" title="Follow something that no tolerance checks">
-          The expression is evaluated on each job that matches the filter, and must give a number.
+          The expression is evaluated on each completed job that matches the filter, and must give a number.
         </Empty>
       )}
       {data && <Plot items={data.items} expression={expression} />}
