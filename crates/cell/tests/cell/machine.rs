@@ -1,0 +1,233 @@
+//! Real devices: the test is the controller, and ends each operation when it chooses.
+
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, Sender};
+use tandem_cell::{Device, Driver, Failure, JobSpec, Link, Operation, Outcome, Place, Reporter, Signal};
+use tandem_interp::{CarriageId, Contact};
+use tandem_record::{Code, Control, JobState, SpanKind};
+
+use crate::rig::*;
+
+/// What a driver was told.
+#[derive(Debug)]
+enum Told {
+    Start(Box<Operation>),
+    Stop,
+    Close,
+}
+
+struct Wire(Sender<Told>);
+
+impl Driver for Wire {
+    fn start(&mut self, operation: &Operation) -> Option<Outcome> {
+        self.0.send(Told::Start(Box::new(operation.clone()))).unwrap();
+        None
+    }
+
+    fn stop(&mut self) {
+        self.0.send(Told::Stop).unwrap();
+    }
+}
+
+impl Drop for Wire {
+    fn drop(&mut self) {
+        let _ = self.0.send(Told::Close);
+    }
+}
+
+struct Controller {
+    device: Device,
+    told: Receiver<Told>,
+    reporter: Arc<OnceLock<Reporter>>,
+}
+
+impl Controller {
+    fn hears(&self) -> Told {
+        self.told.recv_timeout(Duration::from_secs(120)).unwrap()
+    }
+
+    #[track_caller]
+    fn hears_move(&self, x: f64) {
+        let told = self.hears();
+        assert!(
+            matches!(&told, Told::Start(started) if matches!(**started, Operation::Move { to, .. } if to.x == x)),
+            "{told:?}"
+        );
+    }
+
+    fn says(&self, signal: Signal) {
+        self.reporter.get().unwrap()(self.device, signal);
+    }
+
+    fn arrives(&self) {
+        self.says(Signal::Ended(Outcome::Arrived));
+    }
+
+    fn stops_at(&self, x: f64) {
+        let position = Some(Place::Tip([x, 500.0, 100.0].into()));
+        self.says(Signal::Ended(Outcome::Failed { failure: Failure::Stopped, position }));
+    }
+
+    /// Carries out the next operation with a ball of radius 1.9, and gives its kind.
+    fn obeys(&self) -> &'static str {
+        let Told::Start(operation) = self.hears() else { return "nothing" };
+        let (kind, outcome) = match *operation {
+            Operation::Select { .. } => ("select", Outcome::Mounted { radius: Some(1.9) }),
+            Operation::Touch(touch, _) => {
+                let contact =
+                    Contact { center: touch.target + touch.normal.scale(1.9), direction: touch.normal, radius: 1.9 };
+                ("touch", Outcome::Contact { contacts: vec![contact], at: Some(Instant::now()) })
+            }
+            _ => ("move", Outcome::Arrived),
+        };
+        self.says(Signal::Ended(outcome));
+        kind
+    }
+}
+
+/// A job on two real carriages, which are found at these X positions.
+fn real(program: &str, positions: [f64; 2]) -> (JobSpec, [Controller; 2]) {
+    let reporter = Arc::new(OnceLock::new());
+    let mut links = vec![];
+    let controllers = [0, 1].map(|place| {
+        let (device, (sender, told)) = (Device::Carriage(CarriageId(place)), crossbeam_channel::unbounded());
+        let position = Place::Tip([positions[place], 500.0, 100.0].into());
+        links.push(Link { device, driver: Box::new(Wire(sender)), position });
+        Controller { device, told, reporter: reporter.clone() }
+    });
+    let connect = Box::new(move |_: &_, given| {
+        reporter.get_or_init(|| given);
+        Ok(links)
+    });
+    let cell = twin().replace("home", "driver = \"ipp://127.0.0.1:1\"\nhome");
+    (JobSpec { connect: Some(connect), ..job(program, &cell, "") }, controllers)
+}
+
+#[test]
+fn moves_are_queued_ahead_as_far_as_the_guard_has_cleared_them() {
+    let text = carriages(
+        2,
+        "SIMUL",
+        &[&arm(2, "GOTO/1900,500,100\n"), &arm(1, "GOTO/200,500,100\nGOTO/300,500,100\nGOTO/900,500,100\n")],
+    );
+    let (spec, [left, right]) = real(&text, [150.0, 1000.0]);
+    let mut run = Run::start(spec);
+    assert_eq!([left.obeys(), right.obeys()], ["select"; 2]);
+    left.hears_move(200.0);
+    left.hears_move(300.0);
+    right.hears_move(1900.0);
+    left.arrives();
+    left.arrives();
+    run.until(|event| matches!(event, tandem_record::Event::Span(span) if span.kind == SpanKind::Move && tip(span.to)[0] == 300.0));
+    run.tell(Control::FeedOverride(1.0));
+    assert!(left.told.is_empty());
+    right.arrives();
+    assert_eq!(left.obeys(), "move");
+    assert_eq!(tip(run.completes().spans("ARM1", SpanKind::Move)[0].from)[0], 150.0);
+    assert!(matches!(left.told.try_recv(), Ok(Told::Close)));
+}
+
+#[test]
+fn sync_releases_the_touches_when_all_are_at_their_approach_points() {
+    let side = |n: usize, x| arm(n, &point(&format!("P{n}"), [x, 500.0, 0.0]));
+    let (spec, [left, right]) = real(&carriages(2, "SYNC", &[&side(1, 200.0), &side(2, 1800.0)]), [100.0, 1900.0]);
+    let mut run = Run::start(spec);
+    assert_eq!([left.obeys(), right.obeys(), left.obeys()], ["select", "select", "move"]);
+    right.hears_move(1800.0);
+    run.until(|event| matches!(event, tandem_record::Event::Span(span) if span.kind == SpanKind::Move));
+    run.tell(Control::FeedOverride(1.0));
+    assert!(left.told.is_empty());
+    right.arrives();
+    assert_eq!([left.obeys(), right.obeys()], ["touch"; 2]);
+    let run = run.completes();
+    assert!(run.warns("under SYNC made contact at most") && run.hits.iter().all(|hit| hit.radius == 1.9));
+}
+
+#[test]
+fn a_pause_stops_the_queued_moves_and_they_go_on_from_where_the_carriage_is() {
+    let (spec, [left, _right]) = real(&program("GOTO/200,500,100\nGOTO/300,500,100\n"), [100.0, 1900.0]);
+    let mut run = Run::start(spec);
+    left.hears_move(200.0);
+    left.hears_move(300.0);
+    run.tell(Control::Pause);
+    assert!(matches!(left.hears(), Told::Stop));
+    left.stops_at(160.0);
+    left.stops_at(160.0);
+    run.until_paused().tell(Control::Resume);
+    left.hears_move(200.0);
+    left.arrives();
+    assert_eq!(left.obeys(), "move");
+    let ends: Vec<_> = run.completes().spans("ARM1", SpanKind::Move).iter().map(|span| tip(span.to)[0]).collect();
+    assert_eq!(ends, [160.0, 200.0, 300.0]);
+}
+
+#[test]
+fn a_controllers_fault_stops_every_carriage_in_its_own_words() {
+    let text = carriages(2, "SIMUL", &[&arm(1, "GOTO/200,500,100\n"), &arm(2, "GOTO/1800,500,100\n")]);
+    let (spec, [left, right]) = real(&text, [100.0, 1900.0]);
+    let run = Run::start(spec);
+    assert_eq!([left.obeys(), right.obeys()], ["select"; 2]);
+    left.hears_move(200.0);
+    right.hears_move(1800.0);
+    right.says(Signal::Fault("Emergency stop".into()));
+    assert_eq!(run.finish().fails(Code::Machine, &[line_of(&text, "GOTO/1800")]).message, "ARM2: Emergency stop");
+    assert!(matches!((left.hears(), left.hears()), (Told::Stop, Told::Close)));
+}
+
+#[test]
+fn an_illegal_touch_on_a_move_reaches_the_programs_handler() {
+    let text = program(
+        "ERROR/(OOPS),ILLEGALTOUCH\nGOTO/200,500,100\nJUMPTO/(DONE)\n(OOPS)\nGOTO/50,500,100\nRESUME/NEXT\n(DONE)\n",
+    );
+    let (spec, [left, _right]) = real(&text, [100.0, 1900.0]);
+    let run = Run::start(spec);
+    left.hears_move(200.0);
+    let position = Some(Place::Tip([140.0, 500.0, 100.0].into()));
+    left.says(Signal::Ended(Outcome::Failed { failure: Failure::IllegalTouch, position }));
+    left.hears_move(50.0);
+    left.arrives();
+    assert_eq!(tip(run.completes().spans("ARM1", SpanKind::Move)[1].from)[0], 140.0);
+}
+
+#[test]
+fn an_answer_that_makes_no_sense_fails_the_job() {
+    let (spec, [left, _right]) =
+        real(&program(&format!("{PROBE}{}", point("A", [100.0, 500.0, 0.0]))), [100.0, 1900.0]);
+    let run = Run::start(spec);
+    left.obeys();
+    left.hears();
+    left.arrives();
+    assert!(run.finish().fails(Code::Machine, &[]).message.contains("makes no sense for a touch"));
+}
+
+#[test]
+fn a_driver_that_panics_takes_down_its_job_alone() {
+    let (spec, [left, _right]) = real(&program("GOTO/200,500,100\n"), [100.0, 1900.0]);
+    drop(left);
+    assert!(Run::start(spec).finish().fails(Code::Machine, &[]).message.contains("internal error"));
+}
+
+#[test]
+fn a_real_cell_without_its_connections_is_refused() {
+    let (spec, _controllers) = real(&program("GOTO/200,500,100\n"), [100.0, 1900.0]);
+    assert_eq!(Run::start(JobSpec { connect: None, ..spec }).finish().states, [JobState::Failed]);
+}
+
+#[test]
+fn a_resumed_machine_moves_only_after_the_operator_has_confirmed_the_way_back() {
+    let second = bore("B", [300.0, 500.0, 0.0], 20.0);
+    let text = program(&format!("{PROBE}{}GOTO/300,500,0\n{second}", point("A", [100.0, 500.0, 0.0])));
+    let before = run(&text, &twin(), "noise = 0.01\n").completes().hits;
+    let (spec, [left, right]) = real(&text, [305.0, 1900.0]);
+    let mut run = Run::start(JobSpec { resume: before[..3].to_vec(), attended: true, ..spec });
+    let prompt = run.until_paused().handle.state().prompts.remove(0);
+    assert!(prompt.text.contains("ARM1 in a straight line from (305, 500, 100) to (300, 500, 0)"), "{}", prompt.text);
+    assert!(left.told.is_empty() && run.labels() == ["A"]);
+    run.tell(Control::Answer { prompt: prompt.id, value: String::new() });
+    assert_eq!([left.obeys(), left.obeys(), right.obeys()], ["select", "move", "move"]);
+    assert_eq!([(); 4].map(|()| left.obeys()), ["touch"; 4]);
+    let run = run.completes();
+    assert_eq!((run.hits.len(), run.hits[0].center, run.hits[1].radius), (5, before[0].center, 1.9));
+}

@@ -1,0 +1,133 @@
+//! Random programs on 2 to 8 carriages, with random speeds, pauses, interrupts and faults, in all three modes.
+//!
+//! `TANDEM_SEEDS=FIRST..END` chooses the seeds; a failure names the seed that replays it.
+
+mod distance;
+mod scene;
+
+use std::cell::Cell;
+
+use tandem_interp::CarriageMode;
+use tandem_record::{Code, Control, Event, JobState, Reaction, SpanKind};
+
+use self::scene::Scene;
+use crate::rig::{Run, job};
+
+const USUAL_SEEDS: std::ops::Range<u64> = 0..200;
+
+/// How often each kind of thing happened, to show that the seeds reach it.
+#[derive(Debug, Default)]
+struct Tally {
+    runs: u64,
+    completed: u64,
+    collisions: u64,
+    deadlocks: u64,
+    guard_waits: u64,
+    zone_waits: u64,
+    pauses: u64,
+    interrupts: u64,
+    recoveries: u64,
+    compared: u64,
+}
+
+/// Runs a scene with an operator who retries a missed touch, and skips a feature that is not there.
+fn operate(scene: &Scene, mode: CarriageMode) -> Run {
+    let mut spec = job(&scene.program, &scene.cell, &scene.part);
+    (spec.setup.mode, spec.ask_on_fault) = (Some(mode), true);
+    let (mut run, fault_line) = (Run::start(spec), Cell::new(None));
+    let needs_decision = |event: &Event| {
+        if let Event::Alarm(alarm) = event
+            && alarm.reaction == Reaction::Pause
+        {
+            fault_line.set(alarm.line.or(fault_line.get()));
+        }
+        matches!(event, Event::State { state: JobState::Paused, .. }) && fault_line.get().is_some()
+    };
+    while !run.until(needs_decision).document.state.has_ended() {
+        let opening = scene.program.lines().nth(fault_line.take().unwrap() as usize - 2).unwrap();
+        let is_missing = scene.missing.iter().any(|label| opening.contains(&format!("F({label})")));
+        run.tell(if is_missing { Control::Skip } else { Control::Retry });
+    }
+    run.finish()
+}
+
+fn check_zones(scene: &Scene, run: &Run) -> Result<(), String> {
+    let time_of = |visit: &scene::Visit| {
+        let spans = run.document.timeline.iter().filter(|span| {
+            *span.device == scene.arms[visit.arm].name
+                && visit.lines.contains(&span.line)
+                && span.kind != SpanKind::Wait
+        });
+        spans.fold((f64::INFINITY, 0.0f64), |(start, end), span| (start.min(span.start), end.max(span.end)))
+    };
+    let visits: Vec<_> = scene.visits.iter().map(|visit| (visit, time_of(visit))).collect();
+    for (place, (a, a_time)) in visits.iter().enumerate() {
+        for (b, b_time) in visits[place + 1..].iter().filter(|(b, _)| b.zone == a.zone) {
+            if a_time.0.max(b_time.0) + 1e-9 < a_time.1.min(b_time.1) {
+                return Err(format!("lines {:?} and {:?} were in zone {} together", a.lines, b.lines, a.zone));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn check_seed(seed: u64, tally: &mut Tally) -> Result<(), String> {
+    let (scene, mut reference) = (Scene::new(seed), None::<Run>);
+    for mode in [CarriageMode::Sequential, CarriageMode::Simultaneous, CarriageMode::Synchronous] {
+        let (run, in_mode) = (operate(&scene, mode), |problem: String| format!("{mode:?}: {problem}"));
+        distance::check(&scene.arms, &run.document.timeline).map_err(in_mode)?;
+        check_zones(&scene, &run).map_err(in_mode)?;
+        let waited = |reason| u64::from(scene.arms.iter().any(|arm| run.waited(&arm.name, reason) > 0.0));
+        tally.runs += 1;
+        tally.guard_waits += waited("guard");
+        tally.zone_waits += waited("zone");
+        tally.pauses += waited("pause");
+        tally.interrupts += u64::from(run.warns("interrupted"));
+        tally.recoveries += u64::from(run.warns("the operator"));
+        match run.document.diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
+            None if run.document.state == JobState::Completed => tally.completed += 1,
+            Some(error) if error.code == Code::Collision && error.line.is_some() => tally.collisions += 1,
+            Some(error) if error.code == Code::Deadlock && error.line.is_some() => tally.deadlocks += 1,
+            other => return Err(in_mode(format!("the job ended {} with {other:?}", run.document.state))),
+        }
+        match &reference {
+            _ if run.document.state != JobState::Completed => {}
+            Some(first) if (&first.output, &first.document.features) == (&run.output, &run.document.features) => {
+                tally.compared += 1;
+            }
+            Some(_) => return Err(in_mode("the results differ from those of an earlier mode".into())),
+            None => reference = Some(run),
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn bodies_stay_apart_zones_have_one_holder_runs_end_and_modes_agree() {
+    let chosen = std::env::var("TANDEM_SEEDS").ok().map(|range| {
+        let (first, end) = range.split_once("..").expect("TANDEM_SEEDS is FIRST..END");
+        first.parse().unwrap()..end.parse().unwrap()
+    });
+    let mut tally = Tally::default();
+    for seed in chosen.clone().unwrap_or(USUAL_SEEDS) {
+        if let Err(problem) = check_seed(seed, &mut tally) {
+            let Scene { cell, part, program, .. } = Scene::new(seed);
+            panic!("{cell}\n{part}\n{program}\nTANDEM_SEEDS={seed}..{}: {problem}", seed + 1);
+        }
+    }
+    println!("{tally:?}");
+    let Tally {
+        completed,
+        collisions,
+        deadlocks,
+        guard_waits,
+        zone_waits,
+        pauses,
+        interrupts,
+        recoveries,
+        compared,
+        ..
+    } = tally;
+    let counts = [completed, collisions, deadlocks, guard_waits, zone_waits, pauses, interrupts, recoveries, compared];
+    assert!(chosen.is_some() || counts.iter().all(|&count| count >= 10), "the seeds are too tame: {tally:?}");
+}
