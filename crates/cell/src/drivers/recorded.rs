@@ -87,4 +87,8 @@ impl Driver for Recorded {
             _ => self.simulator.start(operation),
         })
     }
+
+    fn stop(&mut self) {
+        self.simulator.stop();
+    }
 }

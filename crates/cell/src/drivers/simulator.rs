@@ -8,6 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 use tandem_interp::{Contact, Scan, ScanPoint, Subject, Touch};
 use tandem_motion::{Pose, TOLERANCE, Vector};
+use tandem_record::Name;
 
 use super::surface::TrueSurface;
 use crate::course::Stations;
@@ -21,6 +22,8 @@ pub(crate) struct Simulator {
     part: Option<Arc<Part>>,
     /// By upper-case label. `misses` counts down.
     deviations: HashMap<String, Deviation>,
+    /// The feature whose `misses` the last operation counted down.
+    last_miss: Option<Name>,
     pose: Pose,
     carriage_shift: Vector,
     tip: TipError,
@@ -32,6 +35,7 @@ impl Simulator {
         let error = part.carriages.iter().find(|(name, _)| name.eq_ignore_ascii_case(carriage));
         Self {
             deviations: part.features.iter().map(|(label, deviation)| (label.to_uppercase(), *deviation)).collect(),
+            last_miss: None,
             pose: part.pose.isometry(),
             carriage_shift: error.map_or_else(Vector::zeros, |(_, error)| error.shift.into()),
             tip: TipError::default(),
@@ -92,6 +96,7 @@ impl Simulator {
         match self.deviations.get_mut(&*subject.label) {
             Some(deviation) if deviation.missing || deviation.misses > 0 => {
                 deviation.misses = deviation.misses.saturating_sub(1);
+                self.last_miss = Some(subject.label.clone());
                 Err(Failure::NoTouch)
             }
             found => Ok(found.copied().unwrap_or_default()),
@@ -149,6 +154,14 @@ fn noise(part: &Part, subject: &Subject, index: u64) -> f64 {
 
 impl Driver for Simulator {
     fn start(&mut self, operation: &Operation) -> Option<Outcome> {
+        self.last_miss = None;
         Some(self.simulate(operation))
+    }
+
+    /// A touch that is stopped on its way has not missed yet.
+    fn stop(&mut self) {
+        if let Some(deviation) = self.last_miss.take().and_then(|label| self.deviations.get_mut(&*label)) {
+            deviation.misses += 1;
+        }
     }
 }

@@ -1,10 +1,11 @@
 //! Reading a file however it was saved, and finding the line of a mistake in it.
 
+use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tandem_record::{Code, Diagnostic};
 use toml::de::DeValue;
 
-use super::checks::{Key, Problem};
+use super::checks::{Checks, Key, Problem};
 
 /// The text of a file in any usual encoding, with every kind of line end made `\n`.
 pub(super) fn decode(bytes: &[u8]) -> String {
@@ -12,7 +13,7 @@ pub(super) fn decode(bytes: &[u8]) -> String {
 }
 
 /// Reads a TOML file, and puts each of the `problems` of its values on its line.
-pub(super) fn read_toml<T: DeserializeOwned>(
+pub(super) fn read_toml<T: DeserializeOwned + Serialize>(
     file: &str,
     bytes: &[u8],
     problems: impl Fn(&T) -> Vec<Problem>,
@@ -23,8 +24,33 @@ pub(super) fn read_toml<T: DeserializeOwned>(
         vec![error_at(file, &text, offset, error.message().replace("unknown field", "unknown key"))]
     })?;
     let located = |problem: &Problem| error_at(file, &text, offset_of(&text, &problem.path), problem.to_string());
-    let found: Vec<_> = problems(&value).iter().map(located).collect();
+    let mut checks = Checks::default();
+    if let (Ok(written), Ok(read)) = (toml::from_str(&text), toml::Table::try_from(&value)) {
+        check_lengths(&mut checks, &written, &read);
+    }
+    let found: Vec<_> = checks.problems.iter().chain(&problems(&value)).map(located).collect();
     if found.is_empty() { Ok(value) } else { Err(found) }
+}
+
+/// The TOML reader drops what a list has too many, so a decimal comma would shift a point's coordinates unseen.
+fn check_lengths(checks: &mut Checks, written: &toml::Table, read: &toml::Table) {
+    use toml::Value::{Array, Table};
+    fn fits(written: &toml::Value, read: &toml::Value) -> bool {
+        let (Array(written), Array(read)) = (written, read) else { return true };
+        written.len() == read.len() && written.iter().zip(read).all(|(written, read)| fits(written, read))
+    }
+    for (key, written, read) in written.iter().filter_map(|(key, written)| Some((key, written, read.get(key)?))) {
+        checks.require(key, fits(written, read), "has too many numbers; the decimal mark is a point");
+        match (written, read) {
+            (Table(written), Table(read)) => checks.within(key, |checks| check_lengths(checks, written, read)),
+            (Array(written), Array(read)) => checks.list(key, written, |checks, written, earlier| {
+                if let (Table(written), Some(Table(read))) = (written, read.get(earlier.len())) {
+                    check_lengths(checks, written, read);
+                }
+            }),
+            _ => {}
+        }
+    }
 }
 
 /// Where the value at `path` begins, or the nearest table around it that the file has.

@@ -3,7 +3,7 @@
 use tandem_interp::{Mishap, Origin, Recovery, Reply, Step};
 use tandem_record::{Alarm, Code, Control, Diagnostic, Event, JobState, Prompt, PromptKind, Reaction};
 
-use super::track::{COMMON, Status, Wait};
+use super::track::{COMMON, Status, Track, Wait};
 use super::{Effect, Fallible, Options, Progress, Scheduler};
 use crate::driver::{Device, Signal};
 use crate::job::{Refusal, Trace};
@@ -123,7 +123,8 @@ impl Scheduler {
             };
         }
         // Finishing the moves that a pause cut short is a step in itself.
-        self.operator.may_step = single_step && self.tracks.iter().all(|track| track.is_at_rest());
+        let was_cut_short = |track: &Track| !track.backlog.is_empty() && track.waits_for(&Wait::Pause);
+        self.operator.may_step = single_step && !self.tracks.iter().any(was_cut_short);
         self.operator.stepping = single_step;
         self.interpreter.set_stepping(single_step);
         self.unpause();
@@ -171,7 +172,10 @@ impl Scheduler {
         if !FEED_OVERRIDES.contains(&factor) {
             return Err(Refusal::Value(format!("a feed override is from 0.01 to 2, not {factor}")));
         }
-        self.operator.feed_override = factor;
+        if std::mem::replace(&mut self.operator.feed_override, factor) != factor {
+            // The moves under way start again from where they are, at the new speed.
+            self.halt_moves();
+        }
         Ok(())
     }
 
@@ -347,11 +351,8 @@ impl Scheduler {
         fault.into_iter().for_each(|fault| self.remark(fault));
         self.end(state);
         for track in 0..self.tracks.len() {
-            if let Some(device) = self.tracks[track].flights.front().map(|flight| flight.task.device) {
-                self.effects.push(Effect::Halt(device));
-                self.cut_short(track);
-                self.tracks[track].flights.clear();
-            }
+            self.cut_short(track);
+            self.tracks[track].flights.clear();
         }
         self.outstanding = 0;
         self.launched.clear();

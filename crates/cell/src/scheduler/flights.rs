@@ -287,7 +287,7 @@ impl Scheduler {
         self.record_flight(track, &flight, &legs);
         self.due[track] = f64::INFINITY;
         self.layout.put(flight.task.device, place);
-        self.effects.push(Effect::Put(flight.task.device, place));
+        self.effects.extend([Effect::Halt(flight.task.device), Effect::Put(flight.task.device, place)]);
         self.put_back(track, 0, flight.task);
         self.wake(track);
     }

@@ -77,7 +77,9 @@ impl Scheduler {
                 self.rise(&name);
             }
         } else if self.inputs.raised.remove(&name) {
-            self.inputs.holding.remove(&name);
+            if self.inputs.holding.remove(&name) {
+                self.announce(true);
+            }
             // A carriage that had nothing to do all the while has nothing to interrupt.
             let resting: Vec<_> =
                 self.layout.carriages().filter(|&carriage| self.driver_of(carriage).is_none()).collect();

@@ -57,7 +57,7 @@ pub(crate) struct Ticket(usize);
 pub(crate) enum Effect {
     /// Begin an operation. `from_rest` if nothing was under way when it was planned.
     Start { device: Device, ticket: Ticket, operation: Operation, from_rest: bool },
-    /// Stop a real device at once.
+    /// Stop a device at once.
     Halt(Device),
     /// A simulated device is here, and not where its last operation would have left it.
     Put(Device, Place),

@@ -53,7 +53,7 @@ fn a_wrong_value_in_a_cell_file_is_named_with_its_line() {
         ("speed = \"fast\"\n", 4, "expected f64"),
         ("ram = [0, 0, 0]\n", 4, "not zero"),
         ("home = [1, 2]\n", 4, "length"),
-        ("home = [1, 2, 3, 4]\n", 4, "length"),
+        ("home = [1,5, 2, 3]\n", 4, "too many numbers"),
         ("min = [0, 0, 0]\nmax = [9, -1, 9]\n", 5, "below `min`"),
         ("max = [9, 9, 9]\nhome = [10, 0, 0]\n", 5, "outside"),
         ("driver = \"ipp://host\"\n", 4, "HOST:PORT"),

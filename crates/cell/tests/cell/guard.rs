@@ -79,7 +79,8 @@ fn travel_is_an_error_with_a_cell_file_and_a_warning_without() {
     let stopped = run(&text, &one_arm(""), "");
     assert!(stopped.fails(Code::Travel, &[line_of(&text, "601")]).message.contains("Z travel at 600"));
     assert_eq!(stopped.document.timeline.len(), 1);
-    let free = run(&program("CR(A)=CRGDEF/0,0,0,100,100,100,1,0,0,0,1,0,0,0,1\nGOTO/50,50,101\n"), "", "").completes();
+    let free =
+        run(&program("CR(A)=CRGDEF/0,0,0,100,100,100,1,0,0,0,1,0,0,0,1,0,0,-1\nGOTO/50,50,101\n"), "", "").completes();
     assert!(free.warns("Z travel at 100") && free.warns("no bodies"));
 }
 
@@ -126,5 +127,5 @@ fn an_arc_is_checked_along_its_curve() {
     let arc = run(&text, &one_arm(CLAMP), "").completes();
     assert!(arc.spans("ARM1", SpanKind::Move)[1].end - arc.spans("ARM1", SpanKind::Move)[1].start > 2.3);
     let outside = "[[zone]]\nname = \"POST\"\ncontour = [[740, 490], [760, 490], [750, 510]]\nheight = 150\n";
-    run(&text, &one_arm(outside), "").fails(Code::Collision, &[line_of(&text, "ARC")]);
+    run(&text, &one_arm(outside), "").fails(Code::Collision, &[line_of(&text, "GOTO/ARC")]);
 }

@@ -35,7 +35,7 @@ fn rows_go_to_touches_in_program_order_whoever_gets_there_first() {
     let rows = "DECK,100,0,2\nDECK,100,900,2\ndeck,1900,500,2\nDECK,1900,510,2\n";
     let run = with_file(&carriages(2, "SIMUL", &[opening, &slow, &quick, "ENDMES\n"]), &twin(), rows).completes();
     let taken: Vec<_> = run.hits.iter().map(|hit| (&*hit.carriage, hit.center[1])).collect();
-    assert_eq!(taken, [("ARM2", 500.0), ("ARM2", 510.0), ("ARM1", 0.0), ("ARM1", 900.0)]);
+    assert_eq!(taken, [("ARM2", 500.0), ("ARM1", 0.0), ("ARM2", 510.0), ("ARM1", 900.0)]);
 }
 
 #[test]

@@ -117,7 +117,8 @@ impl Run {
     /// Takes events up to one that is `wanted`, or the last.
     pub(crate) fn until(&mut self, wanted: impl Fn(&Event) -> bool) -> &mut Self {
         loop {
-            let event = self.events.recv_timeout(PATIENCE).expect("the job goes on or ends");
+            let event =
+                self.events.recv_timeout(PATIENCE).unwrap_or_else(|_| panic!("it hangs: {:?}", self.handle.state()));
             match &event {
                 Event::Hit(hit) => self.hits.push(hit.clone()),
                 Event::Output(text) => self.output.push_str(text),

@@ -8,7 +8,7 @@ mod scene;
 use std::cell::Cell;
 
 use tandem_interp::CarriageMode;
-use tandem_record::{Code, Control, Event, JobState, Reaction, SpanKind};
+use tandem_record::{Code, Control, Event, Feature, JobState, Reaction, SpanKind};
 
 use self::scene::Scene;
 use crate::rig::{Run, job};
@@ -71,6 +71,11 @@ fn check_zones(scene: &Scene, run: &Run) -> Result<(), String> {
     Ok(())
 }
 
+/// The interrupt routine's own line in the output is left out, since an input comes when it comes.
+fn results(run: &Run) -> (Vec<&str>, &[Feature]) {
+    (run.output.lines().filter(|line| !line.starts_with("DMESW/DELAY")).collect(), &run.document.features)
+}
+
 fn check_seed(seed: u64, tally: &mut Tally) -> Result<(), String> {
     let (scene, mut reference) = (Scene::new(seed), None::<Run>);
     for mode in [CarriageMode::Sequential, CarriageMode::Simultaneous, CarriageMode::Synchronous] {
@@ -92,9 +97,7 @@ fn check_seed(seed: u64, tally: &mut Tally) -> Result<(), String> {
         }
         match &reference {
             _ if run.document.state != JobState::Completed => {}
-            Some(first) if (&first.output, &first.document.features) == (&run.output, &run.document.features) => {
-                tally.compared += 1;
-            }
+            Some(first) if results(first) == results(&run) => tally.compared += 1,
             Some(_) => return Err(in_mode("the results differ from those of an earlier mode".into())),
             None => reference = Some(run),
         }
