@@ -1,7 +1,7 @@
 //! The space that an operation needs, and the limits that hold whatever the other carriages do.
 
 use tandem_interp::{CarriageId, Origin, TableId};
-use tandem_motion::{Point, Solid, Sweep};
+use tandem_motion::{Point, Rate, Solid, Sweep};
 use tandem_record::{Code, Diagnostic};
 
 use super::{Layout, Zone, body_with, error_at, show};
@@ -48,6 +48,10 @@ impl Layout {
         sweeps: &[Sweep],
         origin: &Origin,
     ) -> Result<(), Box<Diagnostic>> {
+        if !is_sane(operation) {
+            let message = "this motion has a coordinate, distance or angle above 1e9, or a speed that is not above 0";
+            return Err(error_at(Code::Value, origin, message).into());
+        }
         if let Device::Carriage(carriage) = device {
             self.check_travel(carriage, operation, origin)?;
             if let Some((zone, sweep)) = sweeps.iter().find_map(|sweep| Some((self.zone_hit(carriage, sweep)?, sweep)))
@@ -129,6 +133,26 @@ impl Layout {
             return Err(error_at(Code::Collision, origin, message).with_help("move the carriage clear first").into());
         }
         Ok(())
+    }
+}
+
+/// Whether an operation's numbers are such that it has a shape and ends.
+fn is_sane(operation: &Operation) -> bool {
+    let is_near = |point: &Point| point.iter().all(|coordinate| coordinate.abs() <= 1e9);
+    let moves = |rate: &Rate| [rate.speed, rate.accel].iter().all(|value| (1e-9..=1e12).contains(value));
+    let probes = || {
+        operation.probe().is_some_and(|(_, probing)| moves(&probing.travel) && moves(&probing.probing))
+            && operation.stations().is_some_and(|at| [at.approach, at.search_end, at.retract].iter().all(is_near))
+    };
+    match operation {
+        Operation::Move { to, rate, .. } => is_near(to) && moves(rate),
+        Operation::Follow { path, rate } => path.iter().all(is_near) && moves(rate),
+        Operation::Touch(..) => probes(),
+        Operation::Scan(scan, _, rate) => {
+            probes() && moves(rate) && scan.path.iter().all(|point| is_near(&point.target))
+        }
+        Operation::Select { sensor, .. } => is_near(&sensor.offset.into()) && sensor.radius <= 1e9,
+        Operation::Rotate { by, rate, .. } => by.abs() <= 1e9 && moves(rate),
     }
 }
 

@@ -139,6 +139,8 @@ impl Scheduler {
     fn extend(&mut self, track: usize, origin: &Origin, extension: &Extension) -> Fallible<Option<Wait>> {
         let (lane, carriage) = (self.tracks[track].lane, self.tracks[track].carriage);
         match extension {
+            // A common section is itself a meeting of all the carriages.
+            Extension::WaitMarker { .. } if self.is_shared(track) => {}
             Extension::WaitMarker { marker, carriages, .. } => {
                 if self.tracks[track].begun.is_none() {
                     self.reach_marker(carriage, *marker, carriages);
@@ -154,14 +156,15 @@ impl Scheduler {
             Extension::Get(name) => return Ok(self.acquire(track, LockKey::Resource(name.clone()), origin)),
             Extension::Release(name) => return Ok(self.release(track, LockKey::Resource(name.clone()), origin)),
             Extension::SetMarkers(markers) => {
-                self.markers.set(carriage, markers);
+                let setters = if self.is_shared(track) { self.layout.carriages().collect() } else { vec![carriage] };
+                setters.into_iter().for_each(|setter| self.markers.set(setter, markers));
                 self.wake_waiting(|wait| matches!(wait, Wait::Marker(..)));
             }
             Extension::ClearMarkers(markers) => {
                 self.layout.concerned(lane).for_each(|carriage| self.markers.clear(carriage, markers));
             }
             Extension::Alarm { number, text, reaction } => {
-                let device = (track != COMMON || !self.had_phase).then(|| self.layout.arms[carriage.0].name.clone());
+                let device = (!self.is_shared(track)).then(|| self.layout.arms[carriage.0].name.clone());
                 let (number, text, reaction, line) = (Some(*number), text.clone(), *reaction, Some(origin.line));
                 self.raise_alarm(Alarm { number, text, reaction, device, line }, Some(origin));
             }

@@ -3,7 +3,7 @@
 use tandem_interp::{Mishap, Origin, Recovery, Reply, Step};
 use tandem_record::{Alarm, Code, Control, Diagnostic, Event, JobState, Prompt, PromptKind, Reaction};
 
-use super::track::{COMMON, Status, Track, Wait};
+use super::track::{Status, Track, Wait};
 use super::{Effect, Fallible, Options, Progress, Scheduler};
 use crate::driver::{Device, Signal};
 use crate::job::{Refusal, Trace};
@@ -271,7 +271,7 @@ impl Scheduler {
         if !self.operator.ask_on_fault || !matches!(fault.code, Code::NoTouch | Code::Machine | Code::Degenerate) {
             return Err(fault);
         }
-        let device = (track != COMMON || !self.had_phase).then(|| self.layout.name_of(own.device()).clone());
+        let device = (!self.is_shared(track)).then(|| self.layout.name_of(own.device()).clone());
         let (text, line) = (fault.message.clone(), fault.line);
         self.show_alarm(Alarm { number: None, text, reaction: Reaction::Pause, device, line });
         self.operator.fault = Some((track, (*fault).clone()));

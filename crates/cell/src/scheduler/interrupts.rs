@@ -182,7 +182,7 @@ impl Scheduler {
                 return Some(Progress::Made);
             }
             // A routine may move, which a common section of several carriages must not.
-            _ if track == COMMON && self.had_phase => false,
+            _ if self.is_shared(track) => false,
             Status::Busy => moves_carriage,
             Status::Holding(Step::Command(order)) => {
                 !matches!(order.command, Command::SectionEnd | Command::Phase { .. } | Command::Compute(_))

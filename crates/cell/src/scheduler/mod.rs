@@ -402,8 +402,7 @@ impl Scheduler {
 
     fn end_wait(&mut self, track: usize) {
         if let Some(waiting) = self.tracks[track].waiting.take() {
-            // A common section of several carriages belongs to none of them.
-            if self.now > waiting.since && (track != COMMON || !self.had_phase) {
+            if self.now > waiting.since && !self.is_shared(track) {
                 let reason = waiting.wait.reason(&self.layout);
                 self.record_wait(track, &waiting.origin, (waiting.since, self.now), waiting.place, reason);
             }
@@ -419,6 +418,11 @@ impl Scheduler {
     /// Whether the device is driven by a controller now.
     fn is_real(&self, device: Device) -> bool {
         self.real.iter().any(|&(real, _)| real == device) && !self.replay.is_under_way()
+    }
+
+    /// Whether a track runs the common sections of a program for several carriages, which belong to none of them.
+    fn is_shared(&self, track: usize) -> bool {
+        track == COMMON && self.had_phase
     }
 
     fn is_moving(&self) -> bool {

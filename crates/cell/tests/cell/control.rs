@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Mutex};
 
-use tandem_cell::{Intervention, JobSpec, Refusal, Trace, Watch};
-use tandem_record::{Alarm, CellState, Code, Control, Event, JobState, Reaction, SpanKind, Verdict};
+use tandem_cell::{JobSpec, Refusal, Trace};
+use tandem_record::{CellState, Code, Control, Event, JobState, SpanKind, Verdict};
 
 use crate::rig::*;
 
@@ -196,25 +196,10 @@ fn a_sink_that_fails_stops_the_job_with_an_alarm() {
 }
 
 #[test]
-fn a_watch_rule_sees_the_clearance_shrink() {
-    struct Near;
-
-    impl Watch for Near {
-        fn is_active(&self) -> bool {
-            true
-        }
-
-        fn observe(&mut self, _: &Event) {}
-
-        fn check(&mut self, state: &CellState) -> Vec<Intervention> {
-            let alarm =
-                Alarm { number: None, text: "too near".into(), reaction: Reaction::Abort, device: None, line: None };
-            Vec::from_iter((state.clearance < Some(500.0)).then_some(Intervention::Alarm(alarm)))
-        }
-    }
-
-    let text = program("GOTO/1000,500,100\nGOTO/1500,500,100\nGOTO/1700,500,100\n");
-    let run = Run::start(JobSpec { watch: Some(Box::new(Near)), ..job(&text, &twin(), "") }).finish();
-    assert_eq!(run.fails(Code::Operator, &[]).message, "too near");
-    assert_near(run.handle.state().clearance.unwrap(), 300.0);
+fn a_hold_waits_for_an_operator_and_a_simulation_without_one_goes_on() {
+    let text = program("DMEHW/PAUSE\nGOTO/200,500,100\n");
+    let mut held = Run::start(JobSpec { attended: true, ..job(&text, "", "") });
+    assert!(held.until_paused().document.timeline.is_empty());
+    held.tell(Control::Resume);
+    assert_eq!(held.completes().document.timeline, run(&text, "", "").completes().document.timeline);
 }

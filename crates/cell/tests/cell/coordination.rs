@@ -117,3 +117,9 @@ fn waitmc_brakes_only_for_a_partner_that_is_late() {
     assert_eq!(timing("WAITMC", 0.0), (3.5, 2.25));
     assert_eq!(timing("WAITMC", 3.0), (4.5, 3.0));
 }
+
+#[test]
+fn in_a_common_section_every_carriage_is_at_the_marker() {
+    let body = [&*command("WAITM(1,ARM1,ARM2)"), &command("SETM(2)"), &arm(1, &command("WAITM(2,ARM2)"))];
+    assert_eq!(run(&carriages(2, "SIMUL", &body), &twin(), "").completes().document.cycle_time, 0.0);
+}

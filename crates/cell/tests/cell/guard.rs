@@ -129,3 +129,14 @@ fn an_arc_is_checked_along_its_curve() {
     let outside = "[[zone]]\nname = \"POST\"\ncontour = [[740, 490], [760, 490], [750, 510]]\nheight = 150\n";
     run(&text, &one_arm(outside), "").fails(Code::Collision, &[line_of(&text, "GOTO/ARC")]);
 }
+
+#[test]
+fn absurd_numbers_stop_the_job_on_their_line() {
+    let far = format!("{PROBE}SNSET/SEARCH,10.0**300\n{}", point("A", [100.0, 500.0, 0.0]));
+    for (body, culprit) in [("GOTO/10.0**300,0,0\n", "GOTO"), (&*far, "PTMEAS")] {
+        for cell in [String::new(), twin()] {
+            let text = program(body);
+            run(&text, &cell, "").fails(Code::Value, &[line_of(&text, culprit)]);
+        }
+    }
+}
