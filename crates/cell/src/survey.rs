@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use serde::Serialize;
-use tandem_interp::CarriageId;
+use tandem_interp::{CarriageId, TableId};
 use tandem_motion::{Gap, Point};
-use tandem_record::{CellState, Name, Xyz};
+use tandem_record::{Activity, CarriageState, CellState, Name, TableState, Xyz};
 use utoipa::ToSchema;
 
 use crate::driver::{Device, Place};
@@ -86,7 +86,7 @@ impl Survey {
         }
         for table in &state.tables {
             if let Some(place) = config.table_named(&table.name) {
-                layout.put(Device::Table(tandem_interp::TableId(place)), Place::Angle(table.angle.to_radians()));
+                layout.put(Device::Table(TableId(place)), Place::Angle(table.angle.to_radians()));
             }
         }
         Self { layout }
@@ -173,10 +173,10 @@ fn least_clearance(layout: &Layout, tips: &[Point]) -> Option<Clearance> {
 
 impl Layout {
     /// The cell's state as far as the layout knows it, given where each device is and what it does.
-    pub(crate) fn state(&self, doing: impl Fn(Device) -> (Place, Option<tandem_record::Activity>)) -> CellState {
+    pub(crate) fn state(&self, doing: impl Fn(Device) -> (Place, Option<Activity>)) -> CellState {
         let carriage = |carriage: CarriageId| {
             let (arm, (place, activity)) = (&self.arms[carriage.0], doing(Device::Carriage(carriage)));
-            tandem_record::CarriageState {
+            CarriageState {
                 name: arm.name.clone(),
                 position: place.tip().into(),
                 sensor: arm.sensor.as_ref().map(|sensor| sensor.name.clone()),
@@ -188,11 +188,7 @@ impl Layout {
         };
         let table = |table| {
             let (place, activity) = doing(Device::Table(table));
-            tandem_record::TableState {
-                name: self.tables[table].name.clone(),
-                angle: place.angle().to_degrees(),
-                activity,
-            }
+            TableState { name: self.tables[table].name.clone(), angle: place.angle().to_degrees(), activity }
         };
         let carriages: Vec<_> = self.carriages().map(carriage).collect();
         let tips: Vec<_> = carriages.iter().map(|carriage| carriage.position.into()).collect();

@@ -214,6 +214,14 @@ pub(crate) fn error_at(code: Code, origin: &Origin, message: impl Into<String>) 
     Diagnostic::error(code, message).at(&*origin.file, origin.line)
 }
 
+/// A diagnostic on a line of the program, if it has one.
+pub(crate) fn located(diagnostic: Diagnostic, origin: Option<&Origin>) -> Diagnostic {
+    match origin {
+        Some(origin) => diagnostic.at(&*origin.file, origin.line),
+        None => diagnostic,
+    }
+}
+
 /// A position as messages show it.
 pub(crate) fn show(point: Point) -> String {
     let [x, y, z] = [point.x, point.y, point.z].map(|value| (value * 1000.0).round() / 1000.0 + 0.0);

@@ -1,7 +1,8 @@
 //! Carrying out what the interpreter asks for.
 
 use tandem_interp::{CarriageId, CarriageMode, Command, Extension, Order, Origin, Reply, Step};
-use tandem_record::{Alarm, Code, Diagnostic, JobState};
+use tandem_motion::Point;
+use tandem_record::{Alarm, Code, Diagnostic, JobState, Name};
 
 use super::locks::LockKey;
 use super::track::{COMMON, Status, Sync, Task, Wait, track_of};
@@ -238,7 +239,7 @@ impl Scheduler {
     }
 
     /// A temperature sensor's latest reading, or why it has none.
-    pub(crate) fn set_temperature(&mut self, name: tandem_record::Name, reading: Result<f64, String>) {
+    pub(crate) fn set_temperature(&mut self, name: Name, reading: Result<f64, String>) {
         match reading {
             Ok(celsius) => {
                 self.temperatures.insert(name, celsius);
@@ -254,7 +255,7 @@ impl Scheduler {
     }
 
     /// A move for the scheduler's own purposes, at the carriage's usual speed.
-    pub(super) fn own_move(&self, carriage: CarriageId, to: tandem_motion::Point, origin: &Origin) -> Task {
+    pub(super) fn own_move(&self, carriage: CarriageId, to: Point, origin: &Origin) -> Task {
         let device = Device::Carriage(carriage);
         Task::new(device, Operation::Move { to, rate: self.layout.top_rate(device), exit_speed: 0.0 }, origin.clone())
     }

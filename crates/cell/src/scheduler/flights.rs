@@ -1,13 +1,12 @@
-//! Operations under way: their reports, their place in time, and cutting them short.
+//! Operations under way: their reports and their place in time.
 
 use tandem_interp::{Mishap, Reply};
-use tandem_motion::path_length;
-use tandem_record::{Code, Diagnostic, Event, Severity, Span, SpanKind};
+use tandem_record::{Code, Diagnostic, Event, Hit, JobState, Severity, Span, SpanKind};
 
 use super::track::{Claim, Flight, Sync, Task, Wait};
 use super::{Effect, Fallible, Report, Scheduler};
 use crate::course::{self, Leg};
-use crate::driver::{Device, Failure, Operation, Outcome, Place};
+use crate::driver::{Device, Failure, Outcome, Place};
 use crate::layout::{error_at, turn_of};
 
 /// How far apart in time the real contacts of one `SYNC` round have been.
@@ -55,7 +54,7 @@ impl Flight {
     }
 
     /// Whether a simulated flight is only travelling: on a move, or on its way to an approach point.
-    fn is_travelling(&self, time: f64) -> bool {
+    pub(super) fn is_travelling(&self, time: f64) -> bool {
         let approach = self.task.operation.stations().map(|stations| Place::Tip(stations.approach));
         let approaches = |(place, leg, _): (usize, &Leg, f64)| place == 0 && Some(leg.to) == approach;
         self.task.is_travel() || self.leg_at(time).is_some_and(approaches)
@@ -115,7 +114,7 @@ impl Scheduler {
         }
         self.hits += report.hits.len() as u64;
         for hit in report.hits.drain(..) {
-            self.emit(Event::Hit(tandem_record::Hit { line: flight.task.origin.line, time: contact, ..hit }));
+            self.emit(Event::Hit(Hit { line: flight.task.origin.line, time: contact, ..hit }));
         }
         self.come_to(track, &flight.task, report.place);
         if let Err(fault) = self.conclude(track, flight.task, report) {
@@ -129,7 +128,7 @@ impl Scheduler {
     }
 
     /// Puts a flight's legs on the timeline, and returns the time of its contact.
-    fn record_flight(&mut self, track: usize, flight: &Flight, legs: &[Leg]) -> f64 {
+    pub(super) fn record_flight(&mut self, track: usize, flight: &Flight, legs: &[Leg]) -> f64 {
         let Task { device, origin, operation, .. } = &flight.task;
         if flight.start > flight.launched {
             let times = (flight.launched, flight.start.min(self.now));
@@ -227,68 +226,9 @@ impl Scheduler {
             (Failure::Fault(fault), _) => fault.at(&*task.origin.file, task.origin.line),
         };
         if fault.code == Code::Machine {
-            self.stop_at_once(Some(fault), tandem_record::JobState::Failed);
+            self.stop_at_once(Some(fault), JobState::Failed);
             return Ok(None);
         }
         Err(fault.into())
-    }
-
-    fn put_back(&mut self, track: usize, place: usize, task: Task) {
-        let own = &mut self.tracks[track];
-        let device = task.device;
-        own.backlog.insert(place, task);
-        own.backlog.iter_mut().for_each(|task| task.claim = Claim::Unchecked);
-        if let (Device::Carriage(carriage), true) = (device, own.flights.is_empty()) {
-            self.free_space(carriage, usize::MAX, self.layout.arms[carriage.0].position);
-        }
-    }
-
-    /// Stops every carriage that is only travelling. Touches, scans, sensor changes and table turns finish.
-    pub(super) fn halt_moves(&mut self) {
-        (0..self.tracks.len()).for_each(|track| self.halt_move(track));
-    }
-
-    pub(super) fn halt_move(&mut self, track: usize) {
-        let own = &self.tracks[track];
-        let Some(flight) = own.flights.front() else { return };
-        let device = flight.task.device;
-        if !self.is_real(device) {
-            if self.outstanding == 0 && flight.is_travelling(self.now) && self.now < self.due[track] {
-                self.cut_short(track);
-            }
-        } else if own.halting.is_none()
-            && own.flights.iter().all(|flight| matches!(flight.task.operation, Operation::Move { .. }))
-        {
-            self.tracks[track].halting = Some(0);
-            self.effects.push(Effect::Halt(device));
-        }
-    }
-
-    /// Ends a flight where it is now, and puts what is left of it back in the backlog.
-    pub(super) fn cut_short(&mut self, track: usize) {
-        let Some(mut flight) = self.tracks[track].flights.pop_front() else { return };
-        let mut legs = vec![];
-        let mut place = flight.passing.unwrap_or(flight.from);
-        if let (Some((count, leg, elapsed)), Some(report)) = (flight.leg_at(self.now), &flight.report) {
-            place = leg.place_at(elapsed);
-            legs.extend_from_slice(&report.legs[..count]);
-            let kind = if leg.kind == SpanKind::Touch { SpanKind::Move } else { leg.kind };
-            legs.extend((elapsed > 0.0).then(|| Leg { kind, to: place, duration: elapsed, ..leg.clone() }));
-            if let (Operation::Follow { path, rate }, Some(whole)) = (&flight.task.operation, &leg.path) {
-                let gone = leg.distance_at(elapsed);
-                let mut walked = 0.0;
-                let passed = whole.windows(2).take_while(|pair| {
-                    walked += path_length(pair);
-                    walked < gone
-                });
-                flight.task.operation = Operation::Follow { path: path[passed.count()..].into(), rate: *rate };
-            }
-        }
-        self.record_flight(track, &flight, &legs);
-        self.due[track] = f64::INFINITY;
-        self.layout.put(flight.task.device, place);
-        self.effects.extend([Effect::Halt(flight.task.device), Effect::Put(flight.task.device, place)]);
-        self.put_back(track, 0, flight.task);
-        self.wake(track);
     }
 }

@@ -174,7 +174,7 @@ impl Scheduler {
         if !own.flights.is_empty() {
             return Some(Progress::Later);
         }
-        let binding = &mut self.inputs.bindings[own.carriage.0][place];
+        let (carriage, input) = (own.carriage, &self.inputs.bindings[own.carriage.0][place].routine.input);
         let moves_carriage = own.backlog.front().is_some_and(|task| matches!(task.device, Device::Carriage(_)));
         let interruptible = match &own.status {
             Status::Ready => {
@@ -191,9 +191,10 @@ impl Scheduler {
             _ => false,
         };
         if !interruptible {
-            let held = !own.backlog.is_empty() && self.inputs.raised.contains(&binding.routine.input);
-            return held.then(|| Progress::Waits(Wait::Input(binding.routine.input.clone())));
+            let held = !own.backlog.is_empty() && self.inputs.raised.contains(input);
+            return held.then(|| Progress::Waits(Wait::Input(input.clone())));
         }
+        let binding = &mut self.inputs.bindings[carriage.0][place];
         binding.requested = false;
         let routine = binding.routine.clone();
         self.suspend(track, routine);

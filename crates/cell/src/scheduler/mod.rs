@@ -10,22 +10,28 @@
 mod commands;
 mod control;
 mod deadlock;
+mod dialog;
 mod dispatch;
+mod ending;
 mod flights;
 mod guard;
+mod halting;
 mod interrupts;
 mod live;
 mod locks;
 mod markers;
 mod phase;
 mod resume;
+#[cfg(test)]
+mod tests;
 mod track;
+mod waits;
 mod watch;
 
 use std::collections::{BTreeMap, VecDeque};
 
-use tandem_interp::{CarriageMode, Interpreter, Lane, Origin, Reply, Step, Work};
-use tandem_record::{Diagnostic, Event, Hit, JobState, Name, Span, SpanKind};
+use tandem_interp::{CarriageMode, Interpreter, Lane, Reply, Step, Work};
+use tandem_record::{Diagnostic, Event, Hit, JobState, Name};
 
 pub(crate) use self::control::FEED_OVERRIDES;
 use self::control::Operator;
@@ -34,12 +40,12 @@ use self::interrupts::Inputs;
 use self::locks::Locks;
 use self::markers::Markers;
 pub(crate) use self::resume::Replay;
-use self::track::{COMMON, Status, Track, Wait, Waiting};
+use self::track::{COMMON, Status, Track, Wait};
 pub(crate) use self::watch::Watcher;
 use crate::course::Leg;
 use crate::driver::{Device, Operation, Outcome, Place};
 use crate::files::ScriptedInput;
-use crate::job::Tracer;
+use crate::job::{Trace, Tracer};
 use crate::layout::Layout;
 
 /// How many steps the tracks may take before the actor gets to look at its mailbox.
@@ -92,6 +98,7 @@ pub(crate) enum Tempo {
 }
 
 /// What a scheduler is given besides its interpreter and layout.
+#[cfg_attr(test, derive(Default))]
 pub(crate) struct Options {
     pub(crate) speed: Option<f64>,
     pub(crate) attended: bool,
@@ -325,7 +332,7 @@ impl Scheduler {
             own.carriage = order.carriage;
             own.origin.clone_from(&order.origin);
             if let Some(tracer) = &mut self.tracer {
-                tracer(crate::job::Trace::Command(order));
+                tracer(Trace::Command(order));
             }
         }
         own.status = Status::Holding(step);
@@ -364,55 +371,6 @@ impl Scheduler {
     fn collect_warnings(&mut self) {
         let warnings: Vec<_> = self.layout.take_warnings().collect();
         warnings.into_iter().for_each(|warning| self.remark(warning));
-    }
-
-    fn wake(&mut self, track: usize) {
-        if !std::mem::replace(&mut self.tracks[track].awake, true) {
-            self.awake.push(track);
-        }
-    }
-
-    /// Wakes the tracks whose wait may have ended.
-    fn wake_waiting(&mut self, concerned: impl Fn(&Wait) -> bool) {
-        for track in 0..self.tracks.len() {
-            if self.tracks[track].waiting.as_ref().is_some_and(|waiting| concerned(&waiting.wait)) {
-                self.wake(track);
-            }
-        }
-    }
-
-    fn wake_all(&mut self) {
-        (0..self.tracks.len()).for_each(|track| self.wake(track));
-    }
-
-    /// A track that is still moving does not wait yet; it looks again when it has arrived.
-    fn begin_wait(&mut self, track: usize, wait: Wait) {
-        let own = &self.tracks[track];
-        if !own.flights.is_empty() {
-            return;
-        }
-        self.newly_blocked |= wait.can_deadlock();
-        let origin = own.backlog.front().map_or(&own.origin, |task| &task.origin).clone();
-        if own.waiting.as_ref().is_none_or(|waiting| waiting.wait != wait) {
-            self.end_wait(track);
-            let place = self.layout.place_of(self.tracks[track].device());
-            self.tracks[track].waiting = Some(Waiting { wait, origin, since: self.now, place });
-        }
-    }
-
-    fn end_wait(&mut self, track: usize) {
-        if let Some(waiting) = self.tracks[track].waiting.take() {
-            if self.now > waiting.since && !self.is_shared(track) {
-                let reason = waiting.wait.reason(&self.layout);
-                self.record_wait(track, &waiting.origin, (waiting.since, self.now), waiting.place, reason);
-            }
-        }
-    }
-
-    fn record_wait(&mut self, track: usize, origin: &Origin, (start, end): (f64, f64), place: Place, reason: Name) {
-        let (device, at) = (self.layout.name_of(self.tracks[track].device()).clone(), place.recorded());
-        let (kind, line, reason) = (SpanKind::Wait, origin.line, Some(reason));
-        self.emit(Event::Span(Span { device, kind, line, start, end, from: at, to: at, reason }));
     }
 
     /// Whether the device is driven by a controller now.

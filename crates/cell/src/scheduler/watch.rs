@@ -13,9 +13,9 @@ use tandem_record::{
     Alarm, CellState, Characteristic, Diagnostic, Document, Event, Feature, Header, JobState, Name, Reaction,
 };
 
-use super::control::located;
 use super::{Fallible, Scheduler};
 use crate::files::CellConfig;
+use crate::layout::located;
 
 /// A job's rules, and the results that they can ask about.
 pub(crate) struct Watcher {
