@@ -11,6 +11,7 @@ mod actors;
 mod course;
 mod driver;
 mod drivers;
+mod dry_run;
 mod files;
 mod job;
 mod layout;
@@ -21,7 +22,8 @@ mod scheduler;
 mod survey;
 
 pub use driver::{Connect, Device, Driver, Failure, Link, Operation, Outcome, Place, Probing, Reporter, Signal};
+pub use dry_run::dry_run;
 pub use files::*;
 pub use job::{JobHandle, JobSpec, Refusal, Source, Trace, Tracer, start};
-pub use nominal::{Act, Deed, Motion, NominalRun, Stage, nominal_run};
+pub use nominal::{Act, Deed, Executed, Motion, NominalRun, Stage, nominal_run};
 pub use survey::{Blocker, Clearance, MoveCheck, Survey, SurveyError};

@@ -1,12 +1,11 @@
 //! A program's nominal run: what each carriage would sweep and wait for, with no timing and no guard.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use tandem_dmis::Program;
-use tandem_interp::{CarriageId, CarriageMode, Command, Extension, Order, Origin, Setup};
+use tandem_interp::{CarriageId, CarriageMode, Command, Extension, Inspection, Lane, Order, Origin, Setup, TableId};
 use tandem_motion::{Point, Sweep};
-use tandem_record::{Diagnostic, Name};
+use tandem_record::{Code, Diagnostic, Name};
 
 use crate::course;
 use crate::driver::{Device, Operation, Outcome};
@@ -14,6 +13,9 @@ use crate::drivers::Simulator;
 use crate::files::CellConfig;
 use crate::layout::Layout;
 use crate::rehearsal::{Cast, Stop, rehearse};
+
+/// A nominal run is kept whole in memory, so it ends after this many statements.
+const MOST_STEPS: usize = 2_000_000;
 
 /// What a program does to a perfect part, section by section.
 #[derive(Debug, Default)]
@@ -27,8 +29,23 @@ pub struct NominalRun {
     pub diagnostics: Vec<Diagnostic>,
     /// Whether it reached `ENDFIL`.
     pub completed: bool,
-    /// The statements that were executed.
-    pub executed: HashSet<Origin>,
+    /// The statements that were executed: a phase's in text order, each section whole.
+    pub steps: Vec<Executed>,
+}
+
+/// One execution of a statement.
+#[derive(Debug)]
+pub struct Executed {
+    /// Its place in the program's statements.
+    pub statement: usize,
+    /// Its line.
+    pub origin: Origin,
+    /// Who executed it.
+    pub lane: Lane,
+    /// How many calls that lane was inside.
+    pub depth: usize,
+    /// Its values and its coordinate system, if they were asked for.
+    pub values: Option<Box<Inspection>>,
 }
 
 /// A phase, or the common sections between two phases.
@@ -49,6 +66,8 @@ pub struct Act {
     pub carriage: CarriageId,
     /// Its statement.
     pub origin: Origin,
+    /// That statement's place in [`NominalRun::steps`].
+    pub step: usize,
     /// What it is.
     pub deed: Deed,
 }
@@ -58,8 +77,17 @@ pub struct Act {
 pub enum Deed {
     /// A move, touch, scan or sensor change. The guard reserves its sweeps together.
     Motion(Box<Motion>),
-    /// Time in which no carriage of this section moves: a delay, or a table's turn.
+    /// A delay.
     Pause(f64),
+    /// A table's turn.
+    Turn {
+        /// Which.
+        table: TableId,
+        /// By how much.
+        by: f64,
+        /// How long it takes.
+        duration: f64,
+    },
     /// `CZSLCT` on.
     EnterZone(Name),
     /// `CZSLCT` off.
@@ -73,6 +101,8 @@ pub enum Deed {
 /// The space and time of one operation.
 #[derive(Debug)]
 pub struct Motion {
+    /// What is done.
+    pub operation: Operation,
     /// Where the tip starts.
     pub from: Point,
     /// All that the body passes through.
@@ -87,11 +117,12 @@ pub struct Motion {
 }
 
 /// Runs a program against a cell, with every touch landing on its target.
-pub fn nominal_run(program: &Arc<Program>, cell: &Arc<CellConfig>, setup: &Setup) -> NominalRun {
+pub fn nominal_run(program: &Arc<Program>, cell: &Arc<CellConfig>, setup: &Setup, with_values: bool) -> NominalRun {
     let run = || {
         let layout = Layout::new(cell.clone(), true, None);
         let carriages = layout.arms.iter().map(|arm| arm.name.clone()).collect();
-        let mut observer = Observer { run: NominalRun { carriages, ..NominalRun::default() }, sections_left: 0 };
+        let mut observer =
+            Observer { run: NominalRun { carriages, ..NominalRun::default() }, sections_left: 0, with_values };
         observer.begin_stage(&layout, None);
         let ending = rehearse(program, setup, layout, true, &mut observer);
         observer.run.completed = ending.is_ok();
@@ -107,6 +138,7 @@ pub fn nominal_run(program: &Arc<Program>, cell: &Arc<CellConfig>, setup: &Setup
 }
 
 struct Observer {
+    with_values: bool,
     run: NominalRun,
     /// Of the present phase.
     sections_left: usize,
@@ -121,7 +153,12 @@ impl Observer {
 
     fn note(&mut self, carriage: CarriageId, origin: &Origin, deed: Deed) {
         if let Some(stage) = self.run.stages.last_mut() {
-            stage.acts.push(Act { carriage, origin: origin.clone(), deed });
+            stage.acts.push(Act {
+                carriage,
+                origin: origin.clone(),
+                step: self.run.steps.len().saturating_sub(1),
+                deed,
+            });
         }
     }
 }
@@ -147,13 +184,16 @@ impl Cast for Observer {
         let legs = course::legs(from, 0.0, operation, &outcome);
         let duration = course::duration(&legs);
         match device {
-            Device::Table(_) => self.note(CarriageId(0), origin, Deed::Pause(duration)),
+            Device::Table(table) => {
+                let by = operation.destination(from).angle() - from.angle();
+                self.note(CarriageId(0), origin, Deed::Turn { table, by, duration });
+            }
             Device::Carriage(carriage) => {
                 let is_manual = operation.probe().is_some_and(|(touch, _)| touch.manual);
                 let contact = course::legs_before_contact(&legs).filter(|_| !is_manual);
                 let contact = contact.map(|count| course::duration(&legs[..count]));
                 let rest = layout.body_after(carriage, operation).at(operation.destination(from).tip());
-                let motion = Motion { from: from.tip(), sweeps, rest, duration, contact };
+                let motion = Motion { operation: operation.clone(), from: from.tip(), sweeps, rest, duration, contact };
                 self.note(carriage, origin, Deed::Motion(Box::new(motion)));
             }
         }
@@ -183,8 +223,22 @@ impl Cast for Observer {
         self.note(order.carriage, &order.origin, deed);
     }
 
-    fn statement(&mut self, origin: Origin) {
-        self.run.executed.insert(origin);
+    fn statement(&mut self, lane: Lane, origin: Origin, inspection: Inspection) -> Result<(), Stop> {
+        let Inspection { statement, depth, .. } = inspection;
+        if self.run.steps.len() == MOST_STEPS {
+            let fault =
+                Diagnostic::error(Code::Limit, format!("the nominal run has not ended after {MOST_STEPS} statements"));
+            let fault = fault.at(&*origin.file, origin.line).with_help("look for an endless loop");
+            return Err(Stop::Fault(fault.into()));
+        }
+        self.run.steps.push(Executed {
+            statement,
+            origin,
+            lane,
+            depth,
+            values: self.with_values.then(|| inspection.into()),
+        });
+        Ok(())
     }
 
     fn remark(&mut self, diagnostic: Diagnostic) {

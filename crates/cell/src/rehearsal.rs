@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use tandem_dmis::Program;
 use tandem_interp::{
-    CarriageId, Command, Host, HostError, Interpreter, Lane, Mishap, Order, Origin, Recovery, Reply, Setup, Step,
+    CarriageId, Command, Host, HostError, Inspection, Interpreter, Lane, Mishap, Order, Origin, Recovery, Reply, Setup,
+    Step,
 };
 use tandem_record::{Code, Diagnostic, Event, PromptKind};
 
@@ -29,7 +30,9 @@ pub(crate) trait Cast {
     fn hear(&mut self, _layout: &Layout, _order: &Order) {}
 
     /// A statement begins. Only called if the rehearsal is `stepping`.
-    fn statement(&mut self, _origin: Origin) {}
+    fn statement(&mut self, _lane: Lane, _origin: Origin, _statement: Inspection) -> Result<(), Stop> {
+        Ok(())
+    }
 
     /// The interpreter has warned of something.
     fn remark(&mut self, _diagnostic: Diagnostic) {}
@@ -85,7 +88,11 @@ impl<C: Cast> Rehearsal<'_, C> {
             warnings.chain(self.layout.take_warnings()).for_each(|warning| self.cast.remark(warning));
             match step {
                 Step::Finished => return Ok(()),
-                Step::Statement(origin) => self.cast.statement(origin),
+                Step::Statement(origin) => {
+                    if let Some(statement) = self.interpreter.inspect(lane) {
+                        self.cast.statement(lane, origin, statement)?;
+                    }
+                }
                 Step::Fault(fault) if self.cast.skips(&self.layout, self.carriage, &fault) => {
                     self.interpreter.recover(lane, Recovery::Skip);
                 }
@@ -161,7 +168,7 @@ impl<C: Cast> Rehearsal<'_, C> {
 }
 
 /// A host whose commands all succeed without being run.
-struct Inert(Arc<dyn Host>);
+pub(crate) struct Inert(pub(crate) Arc<dyn Host>);
 
 impl Host for Inert {
     fn read(&self, path: &str) -> Result<Vec<u8>, HostError> {

@@ -13,11 +13,13 @@ use crate::output::Field;
 pub struct Inspection {
     /// The statement's place in [`Program::statements`](tandem_dmis::Program::statements).
     pub statement: usize,
+    /// How many calls the lane is inside; a carriage's lane counts from its section.
+    pub depth: usize,
     /// The statement with exact values for its expressions and labels; `None` if one of them has no value.
     pub text: Option<String>,
     /// Millimetres in the program's present unit of length.
     pub unit: f64,
-    /// From the active coordinate system (its `DA()`) to the machine with every table at its starting angle.
+    /// From the active coordinate system (its `DA()`) to the machine, with the tables where they stand.
     pub frame: Isometry3<f64>,
 }
 
@@ -27,7 +29,14 @@ impl Inspection {
         let text = cx.job.kind(cx.thread.at).print_with(|parameter| exact(cx, parameter)).ok();
         cx.thread.random.set(random);
         cx.thread.idle.set(idle);
-        Self { statement: cx.thread.at, text, unit: cx.modal.units.millimetres(), frame: cx.frames().actual }
+        let frame = cx.modal.probing.tables.mount.actual * cx.frames().actual;
+        Self {
+            statement: cx.thread.at,
+            depth: cx.thread.calls.len() - 1,
+            text,
+            unit: cx.modal.units.millimetres(),
+            frame,
+        }
     }
 }
 

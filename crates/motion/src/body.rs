@@ -132,6 +132,19 @@ impl Sweep {
         to_other(&self.ram).least(to_other(&self.stylus))
     }
 
+    /// The body at the point of this move where it is nearest to `other`; where they overlap, where that begins.
+    pub fn nearest_moment(&self, other: &Self) -> Self {
+        const SAMPLES: u32 = 64;
+        let at = |sample: u32| {
+            let gone = |slab: Slab| slab.corner + slab.travel * f64::from(sample) / f64::from(SAMPLES);
+            let [stylus, ram] =
+                [self.stylus, self.ram].map(|slab| Slab { corner: gone(slab), travel: Vector::zeros(), ..slab });
+            Self::new(stylus, ram)
+        };
+        let gaps = (0..=SAMPLES).map(|sample| (at(sample).gap(other).distance.max(0.0), sample));
+        at(gaps.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, sample)| sample))
+    }
+
     /// The least gap between the body and a solid.
     pub fn gap_to_solid(&self, solid: &Solid) -> Gap {
         solid.gap(&self.ram).least(solid.gap(&self.stylus))

@@ -3,7 +3,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::words;
+use crate::{Name, Xyz, words};
 
 words! {
     /// How much a diagnostic matters.
@@ -87,6 +87,20 @@ pub struct Diagnostic {
     /// Other lines that take part.
     #[serde(default)]
     pub related: Vec<Related>,
+    /// Where in the cell it happens.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub places: Vec<Place>,
+}
+
+/// Where a carriage is when a fault happens.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Place {
+    /// The carriage.
+    #[schema(value_type = String)]
+    pub device: Name,
+    /// The centre of its tip, in machine coordinates.
+    #[schema(value_type = [f64; 3])]
+    pub position: Xyz,
 }
 
 /// Another line that takes part in a fault.
@@ -115,6 +129,7 @@ impl Diagnostic {
             message,
             help: None,
             related: vec![],
+            places: vec![],
         }
     }
 
@@ -157,6 +172,12 @@ impl Diagnostic {
     pub fn with_related(mut self, file: &str, line: u32, message: impl Into<String>) -> Self {
         let file = (self.file.as_deref() != Some(file)).then(|| file.to_owned());
         self.related.push(Related { file, line, message: message.into() });
+        self
+    }
+
+    /// Says where a carriage's tip is.
+    pub fn with_place(mut self, device: &Name, position: Xyz) -> Self {
+        self.places.push(Place { device: device.clone(), position });
         self
     }
 

@@ -71,3 +71,12 @@ pub(crate) fn table<const N: usize>(header: [&str; N], rows: impl Iterator<Item 
     table.add_rows(rows.map(|row| row.map(|cell| printable(&cell).into_owned())));
     table
 }
+
+/// Each device's busy and waiting time, and an empty line; nothing if no device was used.
+pub(crate) fn usage<'a>(usage: impl Iterator<Item = &'a tandem_record::Usage>) -> String {
+    let rows = usage
+        .map(|usage| [usage.device.to_string(), format!("{:.1} s", usage.busy), format!("{:.1} s", usage.waiting)]);
+    let mut devices = table(["Device", "Busy", "Waiting"], rows);
+    devices.column_iter_mut().skip(1).for_each(|column| column.set_cell_alignment(comfy_table::CellAlignment::Right));
+    if devices.is_empty() { String::new() } else { format!("{}\n\n", devices.trim_fmt()) }
+}

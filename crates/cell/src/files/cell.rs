@@ -32,6 +32,9 @@ pub struct CellConfig {
     /// Watch rules that hold for every job.
     #[serde(default)]
     pub watch: Vec<String>,
+    /// A box that holds the part and its fixture. Only `balance` reads it.
+    #[serde(default)]
+    pub envelope: Option<Envelope>,
     /// At least one.
     #[serde(default = "default_carriages", rename = "carriage")]
     pub carriages: Vec<CarriageConfig>,
@@ -213,6 +216,16 @@ pub struct ZoneConfig {
     pub active: Option<bool>,
 }
 
+/// A box in machine coordinates, outside which a carriage may travel freely.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Envelope {
+    /// Its least corner.
+    pub min: Xyz,
+    /// Its greatest corner.
+    pub max: Xyz,
+}
+
 /// A signal from outside the program.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -267,6 +280,7 @@ impl CellConfig {
     pub(crate) fn named(name: &str) -> Self {
         Self {
             watch: vec![],
+            envelope: None,
             name: name.into(),
             clearance: default_clearance(),
             folders: vec![],
@@ -298,6 +312,9 @@ impl CellConfig {
     fn problems(&self) -> Vec<Problem> {
         let mut checks = Checks::default();
         checks.not_negative("clearance", self.clearance);
+        let is_box =
+            |Envelope { min, max }| (0..3).all(|axis| min[axis] <= max[axis] && (max[axis] - min[axis]).is_finite());
+        checks.require("envelope", self.envelope.is_none_or(is_box), "needs numbers, and no `max` below its `min`");
         let mut rules = Watch::default();
         for text in &self.watch {
             let command = WatchCommand::parse(text).map_err(|error| format!("{error:#}"));

@@ -8,7 +8,8 @@ mod part;
 mod text;
 
 pub use cell::{
-    CarriageConfig, CellConfig, InputConfig, SIMULATED, SensorConfig, TableConfig, ThermometerConfig, ZoneConfig,
+    CarriageConfig, CellConfig, Envelope, InputConfig, SIMULATED, SensorConfig, TableConfig, ThermometerConfig,
+    ZoneConfig,
 };
 pub use checks::Problem;
 pub use hits::HitsFile;

@@ -59,7 +59,8 @@ impl Layout {
                 let (name, from, to) = (self.name_of(device), show(sweep.from()), show(sweep.to()));
                 let message = format!("{name} would enter protection zone {} between {from} and {to}", zone.name);
                 let help = format!("go round it; the ram keeps {} mm from a zone", self.config.clearance);
-                return Err(error_at(Code::Collision, origin, message).with_help(help).into());
+                let fault = error_at(Code::Collision, origin, message).with_help(help);
+                return Err(fault.with_place(name, sweep.to().into()).into());
             }
         }
         match turn_of(device, operation) {
@@ -97,7 +98,7 @@ impl Layout {
         let (name, axis) = (&arm.name, ["X", "Y", "Z"][axis]);
         let message = format!("{name} would go to {}, past the end of its {axis} travel at {limit}", show(point));
         if self.guarded {
-            return Err(error_at(Code::Travel, origin, message).into());
+            return Err(error_at(Code::Travel, origin, message).with_place(name, point.into()).into());
         }
         self.warn(Code::Travel, origin, message);
         Ok(())
@@ -130,7 +131,10 @@ impl Layout {
             let (table, arm) = (&self.tables[table].name, &self.arms[carriage.0]);
             let message =
                 format!("table {table} cannot turn: {obstacle} would meet {} at {}", arm.name, show(arm.position));
-            return Err(error_at(Code::Collision, origin, message).with_help("move the carriage clear first").into());
+            return Err(error_at(Code::Collision, origin, message)
+                .with_help("move the carriage clear first")
+                .with_place(&arm.name, arm.position.into())
+                .into());
         }
         Ok(())
     }

@@ -15,6 +15,7 @@ mod manual;
 mod run;
 mod serve;
 mod token;
+mod verify;
 
 use crate::Outcome;
 
@@ -23,6 +24,7 @@ pub(crate) enum Command {
     Init(init::Args),
     Run(run::Args),
     Check(check::Args),
+    Verify(verify::Args),
     Fmt(fmt::Args),
     Import(import::Args),
     Chfile(chfile::Args),
@@ -43,6 +45,7 @@ impl Command {
             Self::Init(args) => init::execute(args),
             Self::Run(args) => run::execute(args),
             Self::Check(args) => check::execute(args),
+            Self::Verify(args) => verify::execute(args),
             Self::Fmt(args) => fmt::execute(args),
             Self::Import(args) => import::execute(args),
             Self::Chfile(args) => chfile::execute(args),

@@ -28,18 +28,12 @@ pub(super) fn render<'a>(document: &Document, usage: impl Iterator<Item = &'a Us
         table.column_iter_mut().skip(3).take(6).for_each(|column| column.set_cell_alignment(Right));
         text += &format!("{}\n\n", table.trim_fmt());
     }
-    let seconds = |time: f64| format!("{time:.1} s");
-    let rows = usage.map(|usage| [usage.device.to_string(), seconds(usage.busy), seconds(usage.waiting)]);
-    let mut devices = console::table(["Device", "Busy", "Waiting"], rows);
-    devices.column_iter_mut().skip(1).for_each(|column| column.set_cell_alignment(Right));
-    if !devices.is_empty() {
-        text += &format!("{}\n\n", devices.trim_fmt());
-    }
+    text += &console::usage(usage);
     if !document.skipped.is_empty() {
         text += &format!(" Skipped: {}\n", printable(&document.skipped.join(", ")));
     }
     let simulated = if document.simulated { ", simulated" } else { "" };
-    text + &format!(" Cycle time {}{simulated}\n {}\n", seconds(document.cycle_time), verdict(document))
+    text + &format!(" Cycle time {:.1} s{simulated}\n {}\n", document.cycle_time, verdict(document))
 }
 
 fn row(characteristic: &Characteristic) -> [String; 11] {
