@@ -16,7 +16,7 @@ pub(super) async fn best_fit(cx: &mut Context, goal: &Goal, from: &[label::Index
     for label in from {
         match &label.points {
             Some(points) => hits.extend(selected_hits(cx, label, points)?),
-            None => hits.extend(points_of(cx, &Operand::read(cx, label)?)?),
+            None => hits.extend(points_of(cx, goal, &Operand::read(cx, label)?)?),
         }
     }
     let mut made = fit(cx, &goal.name, &goal.nominal, hits).await?;
@@ -26,18 +26,19 @@ pub(super) async fn best_fit(cx: &mut Context, goal: &Goal, from: &[label::Index
     Ok(made)
 }
 
-/// What a feature adds to a best fit: its point, the points of a free form, or the ends or hits of a line or plane.
-fn points_of(cx: &Context, operand: &Operand) -> Outcome<Vec<Hit>> {
+/// What a feature adds to a best fit: its point, a free form's points, or the hits of a piece of the line or plane.
+fn points_of(cx: &Context, goal: &Goal, operand: &Operand) -> Outcome<Vec<Hit>> {
     let Operand { geometry, drawn, .. } = operand;
-    if let Form::Curve { points } | Form::Surface { points } = &geometry.form {
-        return Ok(points.iter().copied().map(Hit::at).collect());
+    match (&geometry.form, &goal.drawn().form, operand.hits(cx)) {
+        (Form::Curve { points } | Form::Surface { points }, ..) => Ok(points.iter().copied().map(Hit::at).collect()),
+        (Form::Line { .. } | Form::Plane, Form::Plane, Ok(hits)) | (Form::Line { .. }, Form::Line { .. }, Ok(hits)) => {
+            Ok(hits.into_iter().map(|hit| Hit { center: hit.surface, radius: 0.0, ..hit }).collect())
+        }
+        _ => {
+            let target = SurfacePoint { point: drawn.as_point().unwrap_or(drawn.center()), normal: drawn.direction };
+            Ok(vec![Hit { target, ..Hit::at(SurfacePoint { point: operand.middle(cx)?, normal: geometry.direction }) }])
+        }
     }
-    if let Some(point) = geometry.as_point() {
-        let target = SurfacePoint { point: drawn.as_point().unwrap_or(drawn.point), normal: drawn.direction };
-        return Ok(vec![Hit { target, ..Hit::at(SurfacePoint { point, normal: geometry.direction }) }]);
-    }
-    let on_surface = |hit: Hit| Hit { center: hit.surface, radius: 0.0, ..hit };
-    Ok(operand.hits(cx).map_err(|_| operand.is_not("a point"))?.into_iter().map(on_surface).collect())
 }
 
 /// `TR`. With a coordinate system, the copy has in the active one the numbers that its source has in that one.

@@ -47,18 +47,18 @@ pub(super) fn line(cx: &Context, goal: &Goal, method: &Construction) -> Outcome<
         }
         Construction::TangentThrough { to, through } => {
             let (to, through) = read_pair(cx, to, through)?;
-            nearest(construct::tangents_through(&circle(&to)?, &through.point()?)?)?
+            nearest(construct::tangents_through(&circle(&to)?, &through.middle(cx)?)?)?
         }
         Construction::Parallel { to, through } => {
             let (to, through) = read_pair(cx, to, through)?;
             match to.geometry.as_line() {
-                Some((_, direction)) => Line::new((through.point()?, direction)),
-                None => Line::new((through.point()?, within(goal, &to.plane()?.1)?)),
+                Some((_, direction)) => Line::new((through.middle(cx)?, direction)),
+                None => Line::new((through.middle(cx)?, within(goal, &to.plane()?.1)?)),
             }
         }
         Construction::Perpendicular { to, through } => {
             let (to, through) = read_pair(cx, to, through)?;
-            let point = through.point()?;
+            let point = through.middle(cx)?;
             match (to.geometry.as_plane(), to.geometry.as_line()) {
                 (Some((_, normal)), _) => Line::new((point, normal)),
                 // From a point that is drawn on the line, only the nominal says which way to go.
@@ -69,7 +69,7 @@ pub(super) fn line(cx: &Context, goal: &Goal, method: &Construction) -> Outcome<
                     let towards = (Line::new(line).project(&point) - point).try_normalize(1e-9);
                     Line::new((point, towards.ok_or(Impossible("the point lies on the line"))?))
                 }
-                (None, None) => return Err(to.is_not("a line or a plane")),
+                (None, None) => Line::new((point, to.plane()?.1)),
             }
         }
         Construction::Offset(from) => {
@@ -138,8 +138,8 @@ fn offsets(
 ) -> Outcome<Vec<(Point3<f64>, f64)>> {
     let read = |label: &label::Feature| {
         let operand = Operand::read(cx, label)?;
-        let drawn = operand.drawn.as_point().unwrap_or(operand.drawn.point);
-        Ok((operand.point()?, side.dot(&(drawn - goal.drawn().point))))
+        let drawn = operand.drawn.as_point().unwrap_or(operand.drawn.center());
+        Ok((operand.middle(cx)?, side.dot(&(drawn - goal.drawn().point))))
     };
     from.iter().map(read).collect()
 }
@@ -169,21 +169,20 @@ pub(super) fn plane(cx: &Context, goal: &Goal, method: &Construction) -> Outcome
         }
         Construction::Parallel { to, through } => {
             let (to, through) = read_pair(cx, to, through)?;
-            let normal =
-                to.geometry.as_plane().map_or_else(|| within(goal, &to.line()?.1), |(_, normal)| Ok(normal))?;
-            Plane::new((through.point()?, normal))
+            let normal = to.plane().map_or_else(|_| within(goal, &to.line()?.1), |(_, normal)| Ok(normal))?;
+            Plane::new((through.middle(cx)?, normal))
         }
         Construction::Perpendicular { to, through } => {
             let (to, through) = read_pair(cx, to, through)?;
             let normal =
                 to.geometry.as_line().map_or_else(|| within(goal, &to.plane()?.1), |(_, direction)| Ok(direction))?;
-            Plane::new((through.point()?, normal))
+            Plane::new((through.middle(cx)?, normal))
         }
         Construction::TangentThrough { to, through } => {
             let (to, through) = read_pair(cx, to, through)?;
             let circle = circle(&to)?;
             let upright = |line: Line| Plane::new((line.point, line.direction.cross(&circle.normal)));
-            nearest(construct::tangents_through(&circle, &through.point()?)?.into_iter().map(upright).collect())?
+            nearest(construct::tangents_through(&circle, &through.middle(cx)?)?.into_iter().map(upright).collect())?
         }
         Construction::Offset(from) => offset_plane(cx, goal, from)?,
         _ => return Ok(None),

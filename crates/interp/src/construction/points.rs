@@ -14,7 +14,7 @@ use crate::features::{Form, Geometry, Hit, Located, Operand, Side, SurfacePoint,
 
 pub(super) fn construct(cx: &Context, goal: &Goal, method: &Construction) -> Outcome<Option<Geometry>> {
     let drawn = goal.drawn().direction;
-    let point_of = |label: &IndexedFeature| Operand::read_indexed(cx, label)?.point();
+    let point_of = |label: &IndexedFeature| Operand::read_indexed(cx, label)?.middle(cx);
     let (point, direction) = match method {
         Construction::MidPoint(first, second) => (center(&point_of(first)?, &point_of(second)?), drawn),
         Construction::Centroid(labels) => (centroid(labels.iter().map(point_of).collect::<Outcome<Vec<_>>>()?), drawn),
@@ -53,8 +53,7 @@ pub(super) fn construct(cx: &Context, goal: &Goal, method: &Construction) -> Out
 }
 
 fn project(cx: &Context, point: &Point3<f64>, onto: Option<&Label>) -> Outcome<Point3<f64>> {
-    let onto_line =
-        onto.map(|label| Operand::read(cx, label)).transpose()?.filter(|onto| onto.geometry.as_plane().is_none());
+    let onto_line = onto.map(|label| Operand::read(cx, label)).transpose()?.filter(|onto| onto.plane().is_err());
     Ok(match onto_line {
         Some(onto) => {
             Line::new(onto.geometry.as_line().ok_or_else(|| onto.is_not("a plane or a line"))?).project(point)

@@ -33,7 +33,7 @@ pub(super) fn construct(cx: &Context, goal: &Goal, method: &Construction) -> Out
         }
         (Construction::TangentThrough { to, through }, Form::Circle { .. }) => {
             let (to, through) = read_pair(cx, to, through)?;
-            let point = through.point()?;
+            let point = through.middle(cx)?;
             let outline = match to.geometry.as_plane().map(Plane::new) {
                 Some(plane) => {
                     let along = plane.normal.cross(&across(&plane.normal, &drawn.direction));

@@ -37,8 +37,9 @@ pub(crate) fn bound(cx: &mut Context, subject: &Label, planes: &[tandem_dmis::la
     for label in planes {
         let (point, normal) = super::Operand::read(cx, label)?.plane()?;
         nominal.bounds.push(SurfacePoint { point, normal });
-        nominal.bound_by.push(cx.name(label)?);
-        super::output(cx, label, None)?;
+        let key = cx.key(label)?;
+        cx.write(&cx.get_key(&key)?.statement(&key.1, cx)?);
+        nominal.bound_by.push(key.1);
     }
     cx.define::<Nominal>(&name, nominal)
 }

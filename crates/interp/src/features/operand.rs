@@ -58,12 +58,26 @@ impl Operand {
         self.geometry.as_point().ok_or_else(|| self.is_not("a point"))
     }
 
+    /// As [`point`](Self::point); but as other systems do, it takes a line or a plane for its middle.
+    pub(crate) fn middle(&self, cx: &Context) -> Outcome<Point3<f64>> {
+        if self.geometry.as_point().is_some() || self.geometry.as_line().or(self.geometry.as_plane()).is_none() {
+            return self.point();
+        }
+        cx.warn(Code::Vendor, format!("the standard gives {} no point; its middle is used", self.label));
+        Ok(self.geometry.center())
+    }
+
     pub(crate) fn line(&self) -> Outcome<Located> {
         self.geometry.as_line().ok_or_else(|| self.is_not("a line"))
     }
 
+    /// Its plane; for an outline, the one that it lies in.
     pub(crate) fn plane(&self) -> Outcome<Located> {
-        self.geometry.as_plane().ok_or_else(|| self.is_not("a plane"))
+        let Geometry { form, point, direction, .. } = &self.geometry;
+        self.geometry
+            .as_plane()
+            .or(form.is_outline().then_some((*point, *direction)))
+            .ok_or_else(|| self.is_not("a plane"))
     }
 
     /// The normal or axis of a feature that has one.

@@ -122,6 +122,14 @@ impl Unmeasured {
     }
 }
 
+/// Leaves the open block's feature unmeasured, as too few of its touches remain. `ENDMES` returns this fault.
+pub(crate) fn spoil(cx: &mut Context) -> Fault {
+    cx.thread.measuring.iter_mut().for_each(|measuring| measuring.spoiled = true);
+    let feature = feature_in_hand(cx).into();
+    report_skipped(cx, &feature);
+    Unmeasured::here(cx, &feature).fault()
+}
+
 /// What `SCFEAT()` gives: in a handler, the feature whose measurement failed.
 pub(super) fn feature_in_hand(cx: &Context) -> &str {
     let interrupted = cx.thread.errors.suspended.as_ref().and_then(|suspended| suspended.measuring.as_ref());

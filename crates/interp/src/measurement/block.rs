@@ -13,6 +13,7 @@ use super::{Guidance, automatic, fit, pattern};
 use crate::engine::{Context, Fault, Outcome};
 use crate::features::{self, Feature, Form, Geometry, Hit, Made, Nominal, Operand, SurfacePoint, Wall};
 use crate::frames::Frames;
+use crate::language::recovery;
 use crate::output::report;
 use crate::{motion, scanning, sensors};
 
@@ -43,6 +44,8 @@ pub(crate) struct Block {
     pub next_index: u64,
     /// How many generated touches have been taken.
     pub(super) generated: usize,
+    /// Whether a `PTMEAS` has failed, which the program may then have passed over.
+    pub(super) missed: bool,
     pub(super) carriages: Vec<Name>,
     line: u32,
 }
@@ -105,6 +108,7 @@ impl Block {
     pub(crate) fn absorb(&mut self, mut part: Self) {
         part.stations.iter().for_each(|(first, carried)| self.note_station(self.hits.len() + first, *carried));
         self.hits.append(&mut part.hits);
+        self.missed |= part.missed;
         part.carriages.iter().for_each(|carriage| self.note_carriage(carriage));
     }
 
@@ -209,6 +213,7 @@ pub(crate) fn open(cx: &mut Context, label: Name, nominal: Rc<Nominal>, count: u
         occurrence,
         next_index: 0,
         generated: 0,
+        missed: false,
         carriages: vec![],
         line: cx.origin().line,
     });
@@ -231,6 +236,9 @@ pub(crate) async fn endmes(cx: &mut Context) -> Outcome {
 
 pub(super) async fn finish_feature(cx: &mut Context, compensation: Option<Compensation>) -> Outcome {
     let open = block(cx)?;
+    if open.missed && open.hits.len() < open.nominal.geometry.form.least_points() {
+        return Err(recovery::spoil(cx));
+    }
     if open.count == 0 && open.hits.is_empty() && matches!(open.nominal.geometry.form, Form::Point) {
         record_position(cx).await?;
     } else {

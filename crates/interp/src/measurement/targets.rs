@@ -12,6 +12,11 @@ pub(super) const SPREAD: f64 = 5.0;
 /// The share of an extent that touches keep clear at either end, where edges and burrs are.
 const MARGIN: f64 = 0.1;
 
+/// What touches that cover `touched` millimetres leave clear at either end.
+pub(super) fn margin_of(touched: f64) -> f64 {
+    touched * MARGIN / (1.0 - 2.0 * MARGIN)
+}
+
 /// Whether the nominal says how far its surface extends, so that generated touches are sure to lie on it.
 pub(super) fn has_extent(nominal: &Nominal) -> bool {
     let Geometry { form, direction, secondary, .. } = &nominal.geometry;

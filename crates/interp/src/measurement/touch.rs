@@ -204,7 +204,9 @@ pub(crate) async fn ptmeas(cx: &mut Context, statement: &dmis::Ptmeas) -> Outcom
     if let Some(attitude) = &statement.attitude {
         sensors::attitude(cx, &sensors::Attitude::read(cx, attitude)?).await?;
     }
-    if scans { scanning::add_waypoint(cx, target).await } else { take(cx, target, None).await }
+    let outcome = if scans { scanning::add_waypoint(cx, target).await } else { take(cx, target, None).await };
+    block(cx)?.missed |= outcome.is_err();
+    outcome
 }
 
 /// Touches the open block's feature and keeps the hit. `room` shortens the approach and the retract.

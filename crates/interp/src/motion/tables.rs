@@ -21,7 +21,7 @@ use crate::output::Line;
 use crate::scanning;
 use crate::sensors::TableCalibration;
 
-/// A table's axis in machine coordinates, with every table at its starting angle.
+/// A table's axis in machine coordinates, with every table at zero.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct TableAxis {
     #[serde(with = "xyz")]
@@ -38,7 +38,7 @@ pub(crate) struct Table {
     pub calibration: Option<Rc<TableCalibration>>,
     /// The table that it rides on.
     pub base: Option<Name>,
-    /// How far it has turned since the job began.
+    /// How far it has turned from its own zero, whatever `ROTSET` has said.
     pub turned: f64,
     /// What its counter reads.
     pub counter: f64,
@@ -129,7 +129,8 @@ pub(crate) async fn rotdef(cx: &mut Context, statement: &dmis::Rotdef) -> Outcom
     let base_id = base.as_ref().map(|base| cx.get::<Table>(base)).transpose()?.map(|base| base.id);
     cx.issue(Command::DefineTable { table: id, center, axis, base: base_id }).await?;
     let start = cx.setup().table_angles.get(id.0).copied().unwrap_or(0.0);
-    let (turned, counter) = cx.find::<Table>(&name)?.map_or((0.0, start), |earlier| (earlier.turned, earlier.counter));
+    let (turned, counter) =
+        cx.find::<Table>(&name)?.map_or((start, start), |earlier| (earlier.turned, earlier.counter));
     let nominal = TableAxis { center, direction: *axis };
     cx.define(&name, Table { id, nominal, calibration: None, base, turned, counter })?;
     cx.echo()

@@ -121,7 +121,7 @@ pub(crate) async fn scan_automatically(cx: &mut Context, spots: &[SurfacePoint])
         (Some(pose), _) => pose.inverse_transform_vector(&(a.point - b.point)).z.abs() < 1e-6,
         (None, _) => feature.side.is_none() || a.normal.dot(&b.normal) > 0.5,
     };
-    let mut guide = Guide::new(cx)?;
+    let mut guide = Guide::new(cx, spots)?;
     for row in spots.chunk_by(together) {
         let points: Vec<_> = row.iter().chain(row.first().filter(|_| is_closed && row.len() > 2)).copied().collect();
         guide.lead_to(cx, Target::at(row[0])).await?;

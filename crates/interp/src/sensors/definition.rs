@@ -181,7 +181,9 @@ fn on_head(cx: &Context, name: &Name, mounting: Mounting, place: Place, socket: 
     let mount = cx.modal.probing.sensor_mount;
     let head = mount.unwrap_or_else(|| Geometry::new(Form::Point, Default::default(), ram).pose());
     let polar = |along: Vector3<f64>, length| {
-        let along = if mount.is_some() { along } else { head.inverse_transform_vector(&along) };
+        // No stylus points back into its ram, so such a vector counts along the ram.
+        let is_the_heads = mount.is_some() || ram.dot(&along) < -0.99;
+        let along = if is_the_heads { along } else { head.inverse_transform_vector(&along) };
         (along.xy().norm().atan2(along.z), along.y.atan2(along.x), length)
     };
     let (tilt, rotation, length) = match place {

@@ -180,7 +180,14 @@ fn what_has_no_solution_is_degenerate_and_names_the_feature() {
     ] {
         assert!(construct(nominal, method).fails(Code::Degenerate, line).message.contains("FA(NEW)"), "{method}");
     }
-    construct("POINT,CART,0,0,0,0,0,1", "MIDPT,FA(FLOOR),FA(O)").fails(Code::Type, line);
+    construct("POINT,CART,0,0,0,0,0,1", "VERTEX,FA(PIPE)").fails(Code::Type, line);
+}
+
+#[test]
+fn a_plane_stands_for_its_middle_with_a_warning() {
+    let run = construct("POINT,CART,0,0,0,0,0,1", "MIDPT,FA(FLOOR),FA(O)").completes();
+    near(run.point("NEW"), [4.5, 4.5, 0.0]);
+    assert!(run.warns_of("its middle"));
 }
 
 #[test]

@@ -345,3 +345,26 @@ fn hits_are_fitted_again_in_another_coordinate_system() {
     near(run.diameter("B"), [20.0]);
     assert!(!run.warns_of("other side"));
 }
+
+#[test]
+fn a_bore_is_entered_and_left_by_the_end_that_faces_the_sensor() {
+    for nominal in [
+        "CYLNDR,INNER,CART,0,0,0,0,0,-1,20,30",
+        "CYLNDR,INNER,CART,0,0,-30,0,0,1,20,30",
+        "CIRCLE,INNER,CART,0,0,0,0,0,-1,20",
+    ] {
+        let heights: Vec<_> = run(&automatic(nominal, 8)).completes().moves().iter().map(|to| to[2]).collect();
+        near(heights.try_into().unwrap(), [5.0; 2]);
+    }
+    let sphere = run(&automatic("SPHERE,OUTER,CART,0,0,0,20", 5)).completes();
+    near([sphere.moves().last().unwrap()[2]], [15.0]);
+}
+
+#[test]
+fn a_point_whose_touch_was_passed_over_stays_unmeasured() {
+    let point = "F(A)=FEAT/POINT,CART,0,0,0,0,0,1\nMEAS/POINT,F(A),1\nPTMEAS/CART,0,0,0,0,0,1\nENDMES\n";
+    let body = format!("{PROBE}ERROR/(MISSED),NOTOUCH\n{point}JUMPTO/(DONE)\n(MISSED)\nRESUME/NEXT\n(DONE)\n");
+    let run = Rig::default().touching(|_| None).run(&body).completes();
+    assert_eq!((run.touches().len(), run.document.features.len()), (1, 0));
+    assert_eq!(run.document.skipped, ["A"]);
+}

@@ -1,5 +1,6 @@
 //! Drives the real binary as its users do. One module a topic.
 
+mod calibration;
 mod eval;
 mod export;
 mod help;
