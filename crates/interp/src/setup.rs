@@ -113,7 +113,7 @@ pub struct Limits {
 impl Default for Limits {
     fn default() -> Self {
         Self {
-            idle_statements: 5_000_000,
+            idle_statements: 20_000_000,
             commands: 5_000_000,
             call_depth: 1_000,
             elements: 10_000_000,

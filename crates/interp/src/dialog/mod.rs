@@ -50,5 +50,14 @@ impl Question {
 
 /// The answer that the job brought for a name, in any letter case.
 fn preset<'a>(cx: &'a Context, name: &str) -> Option<&'a str> {
-    cx.setup().answers.iter().find(|(given, _)| given.trim().to_uppercase() == name).map(|(_, answer)| answer.as_str())
+    let (given, answer) = cx.setup().answers.iter().find(|(given, _)| given.trim().to_uppercase() == name)?;
+    cx.job.unasked.borrow_mut().remove(given);
+    Some(answer)
+}
+
+/// At the end of a program, points out the answers that it had no use for, since their names may be mistyped.
+pub(crate) fn warn_of_unasked(cx: &Context) {
+    for name in cx.job.unasked.take() {
+        cx.warn(Code::Input, format!("the job brought an answer for {name}, but the program never asked for it"));
+    }
 }

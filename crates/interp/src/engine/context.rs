@@ -14,6 +14,9 @@ use crate::language::{Unmeasured, calls};
 use crate::output::{Entry, FeatureSlot, Line, Notation};
 use crate::setup::{CarriageSetup, Setup};
 
+/// What a line of output costs, in statements.
+const OUTPUT_COST: usize = 10;
+
 /// One lane's view of its job.
 pub(crate) struct Context {
     /// The lane's settings. Change them with [`set_modal`](Self::set_modal).
@@ -192,6 +195,7 @@ impl Context {
     pub(crate) fn write_text(&self, line: String) {
         let Some(line) = self.modal.tolerancing.hold_back(line) else { return };
         self.job.count_output(line.len());
+        self.thread.spend(OUTPUT_COST);
         self.record(Entry::Statement(line, Notation { units: self.modal.units, plane: self.modal.plane }));
     }
 

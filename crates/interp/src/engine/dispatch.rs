@@ -4,7 +4,7 @@ use tandem_dmis::statement::Const;
 use tandem_dmis::{Kind, Placement};
 
 use super::carriages::{self, Zone};
-use super::{Context, Fault, Outcome};
+use super::{Context, Outcome};
 use crate::dialog::{messages, prompts};
 use crate::language::{calls, flow, queries, recovery, settings, software, variables};
 use crate::output::{devices, quality, report, results};
@@ -12,9 +12,6 @@ use crate::{construction, features, measurement, motion, scanning, sensors};
 use crate::{frames, tolerances};
 
 pub(super) async fn execute(cx: &mut Context, kind: &Kind) -> Outcome {
-    if let Some((label, _)) = kind.identification() {
-        return quality::identify(cx, label);
-    }
     if cx.job.has_lanes {
         match kind.placement() {
             Placement::Common => carriages::require_common(cx)?,
@@ -118,7 +115,23 @@ pub(super) async fn execute(cx: &mut Context, kind: &Kind) -> Outcome {
         // A job's output is always recorded whole, so there is nothing to switch.
         Kind::Disply(_) => Ok(()),
         Kind::Text(message) => messages::text(cx, message).await,
-        Kind::Qisdef(statement) => quality::identify(cx, &statement.label),
+        Kind::Clmpid { .. }
+        | Kind::Clmpsn { .. }
+        | Kind::Dmeid { .. }
+        | Kind::Dmeswi { .. }
+        | Kind::Dmeswv { .. }
+        | Kind::Fixtid { .. }
+        | Kind::Fixtsn { .. }
+        | Kind::Lotid { .. }
+        | Kind::Mfgdev { .. }
+        | Kind::Operid { .. }
+        | Kind::Partid { .. }
+        | Kind::Partrv { .. }
+        | Kind::Partsn { .. }
+        | Kind::Planid { .. }
+        | Kind::Prevop { .. }
+        | Kind::Procid { .. }
+        | Kind::Qisdef(_) => quality::identify(cx),
         Kind::Tooldf(_) | Kind::Cutcom(_) => quality::adjust(cx),
 
         // Devices and storage
@@ -177,6 +190,5 @@ pub(super) async fn execute(cx: &mut Context, kind: &Kind) -> Outcome {
         Kind::Pameas(scans) => scanning::pameas(cx, scans).await,
         Kind::Scan(words) => scanning::scan(cx, words).await,
         Kind::Scnpln(_) | Kind::Gecomp(_) => Ok(()),
-        _ => Err(Fault::unsupported(format!("Tandem does not execute {}", kind.major().word()))),
     }
 }

@@ -1,6 +1,7 @@
 //! What all the lanes of one job share.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -33,6 +34,8 @@ pub(crate) struct Job {
     /// Counts the beginnings and the ends of phases.
     pub(crate) epoch: Cell<u64>,
     pub(crate) stepping: Cell<bool>,
+    /// The names of the job's answers that no question has taken.
+    pub(crate) unasked: RefCell<BTreeSet<String>>,
     /// The commands to run when the program has ended.
     pub(crate) attached: RefCell<Vec<External>>,
     pub(crate) macros: FxHashMap<Name, usize>,
@@ -70,6 +73,7 @@ impl Job {
             }),
             measured: RefCell::default(),
             macros: calls::main_macros(&program),
+            unasked: RefCell::new(setup.answers.keys().cloned().collect()),
             spans: RefCell::default(),
             commands: Cell::new(0),
             output_bytes: Cell::new(0),

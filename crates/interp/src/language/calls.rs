@@ -9,6 +9,7 @@ use tandem_record::{Code, Name};
 
 use super::{ErrorHandling, Scope, variables};
 use crate::command::Lane;
+use crate::dialog;
 use crate::engine::{Call, Context, Definition, Fault, Labelled, Outcome, Sharing, run_until};
 use crate::output::Entry;
 
@@ -231,6 +232,7 @@ pub(crate) async fn end_unit(cx: &mut Context) -> Outcome {
     if cx.lane != Lane::Common {
         return Err(Fault::new(Code::Section, "a carriage's error handler ran into ENDFIL").help("end it with RESUME"));
     }
+    dialog::warn_of_unasked(cx);
     cx.record(Entry::FileName(cx.job.default_file_name()));
     cx.job.journal.borrow_mut().files.end_feeds();
     cx.echo()?;

@@ -41,12 +41,12 @@ impl Context {
 
     /// In millimetres.
     pub(crate) fn length(&self, expr: &Expr) -> Outcome<f64> {
-        Value::finite(self.real(expr)? * self.modal.units.millimetres())?.real()
+        measurable(self.real(expr)? * self.modal.units.millimetres())
     }
 
     /// In radians.
     pub(crate) fn angle(&self, expr: &Expr) -> Outcome<f64> {
-        Ok(self.modal.units.to_radians(self.real(expr)?))
+        measurable(self.modal.units.to_radians(self.real(expr)?))
     }
 
     /// Cartesian, in the active coordinate system.
@@ -64,14 +64,14 @@ impl Context {
 
     /// `i,j,k` as written, which may be of any length.
     pub(crate) fn components(&self, direction: &Direction) -> Outcome<Vector3<f64>> {
-        Ok(Vector3::new(self.real(&direction.i)?, self.real(&direction.j)?, self.real(&direction.k)?))
+        let component = |expr: &Expr| measurable(self.real(expr)?);
+        Ok(Vector3::new(component(&direction.i)?, component(&direction.j)?, component(&direction.k)?))
     }
 
     /// `i,j,k` made a unit vector.
     pub(crate) fn direction(&self, direction: &Direction) -> Outcome<Unit<Vector3<f64>>> {
-        let components = self.components(direction)?;
-        let unit = Unit::try_new(components, 1e-12).filter(|_| components.norm().is_finite());
-        unit.ok_or_else(|| Fault::bad_value("a direction's i,j,k cannot all be zero"))
+        Unit::try_new(self.components(direction)?, 1e-12)
+            .ok_or_else(|| Fault::bad_value("a direction's i,j,k cannot all be zero"))
     }
 
     /// What stands in a label's parentheses, after `@` and macro parameters.
@@ -103,7 +103,9 @@ impl Context {
         self.job.kind(self.thread.at).print_with(|parameter| {
             let field = match parameter {
                 Parameter::Value(_, Expr::Integer(_) | Expr::Real(..) | Expr::Dms(_)) => return Ok(None),
-                Parameter::Argument(Argument { value: Some(Expr::Integer(_) | Expr::Real(..)), .. }) => {
+                Parameter::Argument(Argument {
+                    value: Some(Expr::Integer(_) | Expr::Real(..) | Expr::Dms(_)), ..
+                }) => {
                     return Ok(None);
                 }
                 Parameter::Word(_) | Parameter::Literal(_) => return Ok(None),
@@ -162,6 +164,14 @@ impl Context {
             (None, None) => Err(Fault::wrong_type("an argument is neither a value nor a label")),
         }
     }
+}
+
+/// Refuses a coordinate so large that geometry would lose all its digits, or overflow.
+fn measurable(number: f64) -> Outcome<f64> {
+    if number.abs() <= 1e12 {
+        return Ok(number);
+    }
+    Err(Fault::bad_value(format!("{number:e} is too large for a length, an angle or a direction")))
 }
 
 /// The label that a string names.

@@ -10,8 +10,12 @@ use crate::engine::{Context, Outcome, Sharing};
 use crate::language::AsWritten;
 
 /// `PARTID` and its like, and `QISDEF`.
-pub(crate) fn identify(cx: &Context, label: &Label) -> Outcome {
-    keep(cx, label, cx.evaluated()?)
+pub(crate) fn identify(cx: &Context) -> Outcome {
+    defined_label(cx).map_or(Ok(()), |label| keep(cx, label, cx.evaluated()?))
+}
+
+fn defined_label(cx: &Context) -> Option<&Label> {
+    if let Some(Parameter::Label(label, _)) = cx.job.kind(cx.thread.at).target() { Some(label) } else { None }
 }
 
 /// Gives a QIS variable the text that an operator answered (6.142).
@@ -52,14 +56,10 @@ fn keep(cx: &Context, label: &Label, mut line: Line) -> Outcome {
 
 /// `TOOLDF` and `CUTCOM`, which a report passes on to a manufacturing device.
 pub(crate) fn adjust(cx: &Context) -> Outcome {
-    let kind = cx.job.kind(cx.thread.at);
-    for parameter in kind.parameters() {
+    for parameter in cx.job.kind(cx.thread.at).parameters() {
         if let Parameter::Label(used, _) = parameter {
             cx.get_key(&cx.key(used)?)?;
         }
     }
-    match kind.target() {
-        Some(Parameter::Label(label, _)) => cx.define_as_written(label),
-        _ => Ok(()),
-    }
+    defined_label(cx).map_or(Ok(()), |label| cx.define_as_written(label))
 }

@@ -71,3 +71,10 @@ fn a_message_for_manual_mode_is_shown_only_in_it() {
     assert_eq!(run.messages, ["two", "three"]);
     assert_eq!(run.orders.iter().filter(|order| matches!(order.command, Command::Hold)).count(), 2);
 }
+
+#[test]
+fn an_answer_that_nothing_asks_for_is_pointed_out() {
+    let run = given(&[("holes", "2"), ("wholes", "3")], "DECL/INTGR,HOLES\nHOLES=PROMPT/'Holes?'\n").completes();
+    let [warning] = &run.document.diagnostics[..] else { panic!("{:?}", run.document.diagnostics) };
+    assert!(warning.code == Code::Input && warning.message.contains("wholes"));
+}

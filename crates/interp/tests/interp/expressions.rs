@@ -109,3 +109,8 @@ fn a_calculation_without_a_result_is_an_error() {
         run(&format!("DECL/INTGR,ZERO\nZERO=ASSIGN/0\nTEXT/OUTFIL,STR({expression})\n")).fails(Code::Value, 3);
     }
 }
+
+#[test]
+fn a_coordinate_must_be_small_enough_to_calculate_with() {
+    run("F(FAR)=FEAT/LINE,BND,CART,10.0**300,0,0,1,0,0,0,0,1\n").fails(Code::Value, 1);
+}

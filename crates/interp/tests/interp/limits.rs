@@ -10,7 +10,7 @@ fn within(limits: Limits, body: &str) -> Run {
 
 #[test]
 fn an_endless_loop_stops_whatever_it_does() {
-    let limits = Limits { idle_statements: 999, commands: 50, output_bytes: 2000, ..Limits::default() };
+    let limits = Limits { idle_statements: 9_999, commands: 50, output_bytes: 2000, ..Limits::default() };
     for (statement, cause) in
         [("CZ(Z)=CZONE", "without a move"), ("DMESW/DELAY,1", "commands"), ("TEXT/OUTFIL,'x'", "bytes")]
     {

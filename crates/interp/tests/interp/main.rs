@@ -13,6 +13,7 @@ mod macros;
 mod manual;
 mod measurement;
 mod motion;
+mod mutants;
 mod part;
 mod random;
 mod recovery;

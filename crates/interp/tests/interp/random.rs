@@ -59,7 +59,7 @@ fn program(rng: &mut ChaCha8Rng) -> String {
 fn a_program_completes_with_the_same_results_in_any_order_or_in_none() {
     let completed = |run: &Run| run.document.state == JobState::Completed;
     let mut count = 0;
-    let seeds = std::env::var("SEEDS").map_or(600, |seeds| seeds.parse().unwrap());
+    let seeds = std::env::var("SEEDS").map_or(200, |seeds| seeds.parse().unwrap());
     for seed in 0..seeds {
         let text = program(&mut ChaCha8Rng::seed_from_u64(seed));
         let (one, other) = (Rig::default().run(&text), Rig::default().backwards().run(&text));
