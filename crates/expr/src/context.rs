@@ -15,19 +15,20 @@ pub(crate) struct Context<'s> {
     pub(crate) source: &'s dyn Source,
     lenient: bool,
     pub(crate) steps: usize,
+    most_steps: usize,
     /// Forgiven during the present instruction, and not placed yet.
     pub(crate) forgiven: Option<Mistake>,
 }
 
 impl<'s> Context<'s> {
-    pub(crate) fn new(source: &'s dyn Source, lenient: bool) -> Self {
-        Self { source, lenient, steps: 0, forgiven: None }
+    pub(crate) fn new(source: &'s dyn Source, lenient: bool, most_steps: usize) -> Self {
+        Self { source, lenient, steps: 0, most_steps, forgiven: None }
     }
 
     pub(crate) fn spend(&mut self, steps: usize) -> Outcome<()> {
         self.steps = self.steps.saturating_add(steps);
-        if self.steps > limits::STEPS {
-            return Err(Mistake::limit(format!("the expression takes more than {} steps", limits::STEPS)));
+        if self.steps > self.most_steps {
+            return Err(Mistake::limit(format!("the expression takes more than {} steps", self.most_steps)));
         }
         Ok(())
     }

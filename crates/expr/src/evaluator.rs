@@ -15,9 +15,10 @@ use crate::value::{Closure, Value};
 use crate::{access, functions, limits, operators, references};
 
 /// Evaluates expressions, and keeps the variables they assign from one to the next.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub struct Evaluator {
     lenient: bool,
+    most_steps: usize,
     variables: BTreeMap<String, Value>,
     /// From `ARRAY INDICES`: the bounds of all but the last index of an instance.
     instance_bounds: Vec<RangeInclusive<i32>>,
@@ -37,12 +38,16 @@ pub struct Evaluation {
 impl Evaluator {
     /// An evaluator for which a mistake is an error.
     pub fn strict() -> Self {
-        Self::default()
+        Self::within(limits::STEPS)
+    }
+
+    pub(crate) fn within(most_steps: usize) -> Self {
+        Self { lenient: false, most_steps, variables: BTreeMap::new(), instance_bounds: Vec::new() }
     }
 
     /// An evaluator that turns a mistake into 0 as PC-DMIS does, with a warning.
     pub fn lenient() -> Self {
-        Self { lenient: true, ..Self::default() }
+        Self { lenient: true, ..Self::strict() }
     }
 
     /// Parses and evaluates `text`.
@@ -58,7 +63,7 @@ impl Evaluator {
 
     /// Evaluates `expression`, whose references are answered by `source`.
     pub fn evaluate(&mut self, expression: &Expression, source: &dyn Source) -> Result<Evaluation, Error> {
-        let cx = Context::new(source, self.lenient);
+        let cx = Context::new(source, self.lenient, self.most_steps);
         Machine { evaluator: self, cx, stack: Vec::new(), warnings: Vec::new() }.run(&expression.0)
     }
 
@@ -203,7 +208,6 @@ impl Machine<'_, '_> {
     }
 
     fn variable(&mut self, name: &str) -> Outcome<Option<Value>> {
-        self.cx.spend(name.len() / limits::BYTES_PER_STEP)?;
         if let Some(value) = self.evaluator.variables.get(name) {
             return Ok(Some(value.clone()));
         }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use tandem_record::Code;
 
 use crate::error::{Error, Mistake};
+use crate::limits;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Token {
@@ -84,7 +85,8 @@ fn next_token(rest: &str, first: char, previous: Option<&Token>) -> Result<(Toke
         };
     }
     if first.is_alphabetic() || first == '?' || (first == '*' && !after_operand && starts_pattern(&rest[1..])) {
-        return Ok(word(rest, previous != Some(&Token::Sign("."))));
+        let (token, length) = word(rest, previous != Some(&Token::Sign(".")));
+        return if length <= limits::NAME { Ok((token, length)) } else { Err("this name is too long".into()) };
     }
     if rest.starts_with("!=") {
         return Err("write <> for \"not equal\"".into());

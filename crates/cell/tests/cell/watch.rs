@@ -49,6 +49,13 @@ fn a_rule_on_the_temperature_pauses_before_anything_moves() {
 }
 
 #[test]
+fn a_rule_reads_positions_inputs_and_the_time() {
+    let rule = command("WHEN ARM1.X>500 DO ALARM(ARM1.XYZ+\" \"+ISIOCHANNELSET(3)+\" \"+ELAPSEDEXECUTIONTIME())");
+    let done = run(&program(&format!("{rule}GOTO/400,500,100\nGOTO/900,500,100\n")), &cell(&[100.0]), "").completes();
+    assert!(done.warns("900, 500, 100 0 00:00:02"), "{:?}", done.document.diagnostics);
+}
+
+#[test]
 fn a_mistyped_live_value_fails_the_job_and_a_mistyped_label_is_reported() {
     let text = program(&command("WHEN CLEARENCE<9 DO PAUSE"));
     run(&text, "", "").fails(Code::Undefined, &[line_of(&text, "WHEN")]);

@@ -19,6 +19,7 @@ pub(crate) use selection::Instance;
 
 use crate::context::Context;
 use crate::error::{Mistake, Outcome, suggestion};
+use crate::limits;
 use crate::value::Value;
 
 /// Names something measured. It is looked up each time it is read.
@@ -48,9 +49,8 @@ struct Hits {
 
 /// A pointer to whatever `id` names, now or later.
 pub(crate) fn pointer(cx: &mut Context, id: &str) -> Outcome<Value> {
-    const LONGEST_ID: usize = 256;
-    if id.len() > LONGEST_ID {
-        return Err(Mistake::undefined(format!("no ID is longer than {LONGEST_ID} characters")));
+    if id.len() > limits::NAME {
+        return Err(Mistake::undefined(format!("no ID is longer than {} characters", limits::NAME)));
     }
     cx.spend_on_elements(1)?;
     Ok(Pointer { id: id.trim().to_uppercase(), instances: Choice::Default, hits: None }.into())

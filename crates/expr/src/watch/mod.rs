@@ -129,7 +129,7 @@ impl<T: Clone> Watch<T> {
     }
 
     fn look_at(&mut self, at: usize, source: &dyn Source, actions: &mut Vec<Action>) -> Result<(), Error> {
-        let mut evaluator = Evaluator::strict();
+        let mut evaluator = Evaluator::within(limits::WATCH_STEPS);
         let armed = &mut self.rules[at];
         let (trigger, held) = (armed.rule.trigger, armed.held);
         let continuous = matches!(trigger, Trigger::Whenever | Trigger::From);

@@ -103,6 +103,17 @@ fn expressions_keep_to_the_ownership_rules_in_any_order() {
 }
 
 #[test]
+fn functions_know_the_calibration_the_last_hit_and_the_answers() {
+    let calibrate = "F(BALL)=FEAT/SPHERE,OUTER,CART,100,0,0,25\nCALIB/SENS,S(P1),F(BALL),5\nENDMES\n";
+    let ask = "DECL/CHAR,9,GO\nGO=PROMPT/'Go on?'\n";
+    let read =
+        show(&["ARRAY(QUALTOOLDATA(),QUALTOOLDATA(\"Diam\"))", "GETSETTING(\"LastHitMove(X)\")", "GO.INPUT==\"YES\""]);
+    let rig = Rig::default().setup(|setup| drop(setup.answers.insert("GO".into(), "YES".into())));
+    let done = rig.run(&format!("{PROBE}{calibrate}{}{ask}{read}", point("P", 7))).completes();
+    assert_eq!(done.texts(), ["(\"BALL\", 25)", "7", "1"]);
+}
+
+#[test]
 fn functions_know_the_probe_the_tables_and_the_settings() {
     let body = format!(
         "{PROBE}RT(T1)=ROTDEF/500,400,0,0,0,1\nROTAB/RT(T1),INCR,CCW,ROTNUL,30\nSNSET/APPRCH,7\nWKPLAN/YZPLAN\nLI(L)=LOTID/'L-9'\n"

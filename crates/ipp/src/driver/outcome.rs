@@ -36,8 +36,10 @@ pub(super) fn outcome(operation: &Operation, answers: &[Answer], by_hand: bool) 
     let hits = || of(answers, Method::PtMeas).map(|answer| answer.data.as_slice());
     let contacts = match operation {
         Operation::Move { .. } | Operation::Follow { .. } | Operation::Rotate { .. } => return Ok(Outcome::Arrived),
-        Operation::Select { .. } => {
+        Operation::Select { sensor, .. } => {
             let radius = of(answers, Method::GetProp).find_map(|answer| answer.data.number("Tool.AvrRadius"));
+            // A ball whose radius a controller gives as 0 is one that it knows nothing about.
+            let radius = radius.filter(|radius| *radius != 0.0 || sensor.radius == 0.0);
             return Ok(Outcome::Mounted { radius: radius.map(checked_radius).transpose()? });
         }
         Operation::Touch(touch, probing) if by_hand => hits().map(|hit| manual(hit, touch, probing)).collect(),

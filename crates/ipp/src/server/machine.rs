@@ -14,6 +14,9 @@ use crate::wire::{Command, ErrorCode, Item, Items, Method};
 /// From the machine's own system to the part's (6.3.3).
 const CHAIN: [&str; 4] = ["MachineCsy", "MultipleArmCsy", "MoveableMachineCsy", "PartCsy"];
 
+/// The travel of an axis that the cell file does not limit.
+const FARTHEST: f64 = 1e6;
+
 /// What a command takes and answers, or its error.
 pub(super) type Work = Result<Vec<Leg>, ErrorCode>;
 
@@ -159,6 +162,7 @@ impl Machine {
         let leg = Leg::along(self.axes, &[self.reachable(self.target(arguments))?], self.tool.rate("GoToPar"));
         let leg = match (arguments.number("R"), &self.table) {
             (None, _) => leg,
+            (Some(r), _) if r.abs() > FARTHEST => return Err(ErrorCode::ANGLE_OUT_OF_RANGE),
             (Some(_), None) => return Err(ErrorCode::ARGUMENT_NOT_SUPPORTED),
             (Some(r), Some(table)) if table.ipp.range == AngleRange::Continuous => leg.turning(r, table_rate(table)),
             (Some(r), Some(table)) if (table.ipp.range.wrap(r) - r).abs() > 1e-6 => {
@@ -271,8 +275,6 @@ impl Machine {
     }
 
     pub(super) fn reachable(&self, tip: Point) -> Result<Point, ErrorCode> {
-        /// Where the cell file gives no travel.
-        const FARTHEST: f64 = 1e6;
         let is_inside = tip.iter().all(|x| x.abs() <= FARTHEST) && self.carriage.travel().exceeded_by(&tip).is_none();
         is_inside.then_some(tip).ok_or(ErrorCode::OUT_OF_LIMITS)
     }

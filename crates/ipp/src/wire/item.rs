@@ -180,13 +180,13 @@ impl fmt::Display for List<'_> {
 impl fmt::Display for Item {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            // Six digits before the point and ten after it are the 16 allowed; one is kept in hand for rounding up.
+            // Ten decimals leave six of the 16 digits for the whole part, which rounding can need.
             Self::Number(number) if number.abs() < 1e5 => {
                 let fixed = format!("{number:.10}");
                 let short = fixed.trim_end_matches('0').trim_end_matches('.');
                 f.write_str(if short == "-0" { "0" } else { short })
             }
-            Self::Number(number) => write!(f, "{number:.14E}"),
+            Self::Number(number) => write!(f, "{number:.15E}"),
             Self::Text(text) => write!(f, "\"{text}\""),
             Self::Word(word) => f.write_str(word),
             Self::Call(name, inside) => write!(f, "{name}({})", List(inside)),

@@ -3,6 +3,7 @@
 mod client;
 mod driver;
 mod faults;
+mod jobs;
 mod nist;
 mod scripted;
 mod server;

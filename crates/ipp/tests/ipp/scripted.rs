@@ -56,7 +56,8 @@ impl Controller {
     }
 
     pub(crate) fn cell(&self, settings: &str) -> CellConfig {
-        cell(&format!("[[carriage]]\nname = 'ARM1'\n{}{settings}", self.driver))
+        let patience = if settings.contains("timeout") { "" } else { "ipp.timeout = 60\n" };
+        cell(&format!("[[carriage]]\nname = 'ARM1'\n{}{patience}{settings}", self.driver))
     }
 
     /// Closes the session, and gives the commands that followed its opening.

@@ -92,7 +92,7 @@ fn two_arms(first: &str, second: &str) -> String {
     format!("{head}{}{}CRSLCT/ALL\nENDFIL\n", arm(1, first), arm(2, second))
 }
 
-/// Passes one client on to `server`. `meddle` may answer a command itself; `@` is its tag. Gives the commands.
+/// Passes one client on to `server`. `meddle` may answer a command itself; `@` is its tag, `^` the one before. Gives the commands.
 fn proxy(
     server: &str,
     mut meddle: impl FnMut(&str) -> Option<&'static str> + Send + 'static,
@@ -105,13 +105,16 @@ fn proxy(
         std::thread::spawn(move || {
             replies.lines().map_while(Result::ok).try_for_each(|line| back.write_all(format!("{line}\r\n").as_bytes()))
         });
-        let mut heard = Vec::new();
+        let (mut heard, mut previous) = (Vec::new(), String::new());
         for line in BufReader::new(client.try_clone().unwrap()).lines().map_while(Result::ok) {
             let _ = match meddle(&line[6..]) {
-                Some(answer) => client.write_all(answer.replace('@', &line[..5]).replace('\n', "\r\n").as_bytes()),
+                Some(answer) => client.write_all(
+                    answer.replace('@', &line[..5]).replace('^', &previous).replace('\n', "\r\n").as_bytes(),
+                ),
                 None => server.write_all(format!("{line}\r\n").as_bytes()),
             };
             heard.push(line[6..].to_owned());
+            previous = line[..5].to_owned();
         }
         heard
     });
@@ -128,11 +131,12 @@ fn an_emergency_stop_of_one_arm_stops_the_other_in_mid_move() {
         let stop = "@ &\nE0000 ! Error(3, 0500, \"Safety\", \"Emergency stop\")\n@ ! Error(2, 0006, \"GoTo\", \"Aborted\")\n@ %\n";
         command.starts_with("GoTo").then(|| is_moving.recv().map(|()| stop).unwrap())
     });
-    // Its move is acknowledged and never ends.
-    let (second, heard) = proxy(&server.addresses[1], move |command| {
-        command.starts_with("GoTo").then(|| moving.send(()).map(|()| "@ &\n").unwrap())
+    // Its move goes on until it is aborted.
+    let (second, heard) = proxy(&server.addresses[1], move |command| match command {
+        "AbortE()" => Some("@ &\n^ ! Error(2, 0006, \"GoTo\", \"Aborted\")\n^ %\n@ %\n"),
+        _ => command.starts_with("GoTo").then(|| moving.send(()).map(|()| "@ &\n").unwrap()),
     });
-    let ran = run(&bench, &wired(TWIN, &[first, second]).replace("ipp.timeout = 60", "ipp.timeout = 8")).exits(3);
+    let ran = run(&bench, &wired(TWIN, &[first, second])).exits(3);
     assert!(ran.errors()[0] == ("machine".into(), Some(9)) && ran.stdout.contains("Emergency stop"), "{}", ran.stdout);
     let heard = heard.join().unwrap();
     assert!(

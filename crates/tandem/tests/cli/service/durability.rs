@@ -205,7 +205,10 @@ fn on_a_real_machine_a_resumed_job_waits_for_the_operator_to_confirm_the_way_bac
     let bench = Bench::new();
     let (_controller, address) = listening(bench.command(&["ipp-server", "--listen", "127.0.0.1:0"]));
     let sensor = "[[carriage.sensor]]\nname = 'TIP'\ntool = 'Probe1'";
-    bench.write("cell.toml", format!("name = 'real'\n[[carriage]]\nname = 'CMM'\ndriver = '{}'\n{sensor}", address.unwrap()));
+    bench.write(
+        "cell.toml",
+        format!("name = 'real'\n[[carriage]]\nname = 'CMM'\ndriver = '{}'\n{sensor}", address.unwrap()),
+    );
     let server = Served::start(&bench, &["--cell", "cell.toml"]);
     let question = "DECL/INTGR,GO\nGO=PROMPT/'Go on?'\n";
     server.upload("two", &program(&format!("{}{question}{}", bore("FIRST", 50, 0.05), bore("SECOND", 90, 0.05))));
