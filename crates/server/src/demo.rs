@@ -8,7 +8,7 @@ use std::time::Duration;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use tandem_cell::Part;
-use tandem_record::{Diagnostic, JobState};
+use tandem_record::{Diagnostic, Event, JobState};
 use tandem_store::{JobFilter, NewJob, SourceFile, Time};
 
 use crate::app::App;
@@ -69,10 +69,12 @@ pub(crate) fn run(app: &App) {
 
 fn supply(app: &App) -> Reply<()> {
     for example in [BODY_SIDE, HUB] {
-        let files = vec![SourceFile { name: example.name.into(), bytes: example.program.into() }];
-        app.library.upload(example.name.into(), files, SUBMITTER.into())?;
+        upload(app, example.name, example.program)?;
         app.store.set_disposition_rules(example.name, &example.rules)?;
     }
+    // Never run: it is there for the verifier's findings.
+    let unlocked: String = BODY_SIDE.program.split_inclusive('\n').filter(|line| !line.contains("CZSLCT/")).collect();
+    upload(app, "body-side-without-zones", &unlocked)?;
     if let Some(job) = app.store.interrupted()?.filter(|job| job.submitted_by.as_deref() == Some(SUBMITTER)) {
         app.store.cancel(job.id)?;
     }
@@ -93,13 +95,19 @@ fn supply(app: &App) -> Reply<()> {
     Ok(())
 }
 
+fn upload(app: &App, name: &str, text: &str) -> Reply<()> {
+    let files = vec![SourceFile { name: name.into(), bytes: text.into() }];
+    app.library.upload(name.into(), files, SUBMITTER.into()).map(drop)
+}
+
 fn write_history(app: &App) -> Reply<u32> {
     let start = Time::now().plus(-HISTORY_SECONDS);
     for number in (0..HISTORY_JOBS).take_while(|_| !app.is_stopping()) {
         let began = start.plus(HISTORY_SECONDS * f64::from(number) / f64::from(HISTORY_JOBS));
         let recorder = app.store.begin(NewJob { backdated: Some(began), ..job(number)? }, app.cell.text.clone())?;
+        // Now and then an operator has called a part off.
         if number % 101 == 57 {
-            recorder.record(tandem_record::Event::State { state: JobState::Aborted, time: 0.0 })?;
+            recorder.record(Event::State { state: JobState::Aborted, time: 0.0 })?;
         } else {
             app.engine.workshop.simulate(&recorder)?;
         }

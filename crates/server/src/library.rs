@@ -4,16 +4,21 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Arc, Mutex};
 
+use tandem_cell::JobSpec;
 use tandem_dmis::{FileError, Files, Folder, Loaded, Options, Program};
-use tandem_record::Diagnostic;
+use tandem_interp::Setup;
+use tandem_record::{Code, Diagnostic, JobState, Severity};
 use tandem_store::{Error, NewProgram, ProgramVersion, SourceFile, Store};
 
 use crate::app::lock;
 use crate::http::problem::Reply;
-use crate::served_cell::ServedCell;
+use crate::served_cell::{Commands, ServedCell};
 
 /// How many versions stay parsed. A cell alternates between a few programs.
 const KEPT_READY: usize = 8;
+
+/// How many moves and touches an upload is followed for, so that it is answered within seconds.
+const COMMANDS_TRIED: u64 = 250_000;
 
 /// A stored version, parsed and checked.
 pub(crate) struct Ready {
@@ -39,10 +44,55 @@ impl Library {
     /// Checks a program, whose main file comes first, and stores it with every file that it turned out to need.
     pub(crate) fn upload(&self, name: String, mut files: Vec<SourceFile>, who: String) -> Reply<ProgramVersion> {
         let gathering = Gathering { own: by_name(&files), library: self, found: RefCell::default() };
-        let Loaded { program, diagnostics } = self.load(&files, &gathering);
-        let Some(_program) = program else { return Err(diagnostics.into()) };
+        let Loaded { program, mut diagnostics } = self.load(&files, &gathering);
+        let Some(program) = program else { return Err(diagnostics.into()) };
         files.extend(gathering.found.take().into_iter().map(|(name, bytes)| SourceFile { name, bytes }));
-        Ok(self.store.add_program(NewProgram { name, files, diagnostics, cycle_time: None, uploaded_by: Some(who) })?)
+        let cycle_time = self.try_out(Arc::new(program), by_name(&files), &mut diagnostics)?;
+        let program = NewProgram { name, files, diagnostics: diagnostics.clone(), cycle_time, uploaded_by: Some(who) };
+        // The same files may be stored already, with what was found against another cell.
+        Ok(ProgramVersion { diagnostics, cycle_time, ..self.store.add_program(program)? })
+    }
+
+    /// Verifies an upload against the cell, where there is a cell file, and gives the time of its nominal run.
+    fn try_out(
+        &self,
+        program: Arc<Program>,
+        files: BTreeMap<String, Vec<u8>>,
+        found: &mut Vec<Diagnostic>,
+    ) -> Reply<Option<f64>> {
+        let mut setup = self.rehearsal(files, BTreeMap::new())?;
+        setup.limits.commands = COMMANDS_TRIED;
+        let Some(cell) = &self.cell.config else {
+            let job = tandem_cell::start(JobSpec { setup, ..JobSpec::new(program) }, |_| Ok(()));
+            return Ok((job.wait() == JobState::Completed).then(|| job.state().time));
+        };
+        let verification = tandem_plan::verify(&program, cell, &setup);
+        found.extend(verification.diagnostics.into_iter().map(|mut finding| {
+            // A job has answers and a higher limit, so these two say nothing against the program.
+            if finding.is_error() && matches!(finding.code, Code::Input | Code::Limit) {
+                finding.severity = Severity::Warning;
+                finding.message = format!("not verified from here on: {}", finding.message);
+                finding.help = Some("verify this version by its own route, which takes `parameters`".into());
+            }
+            finding
+        }));
+        Ok(verification.cycle_time)
+    }
+
+    /// The setting for a run that only tries a program out: it sees what a job would, and changes nothing.
+    pub(crate) fn rehearsal(
+        &self,
+        files: BTreeMap<String, Vec<u8>>,
+        answers: BTreeMap<String, String>,
+    ) -> Reply<Setup> {
+        let (host, saved) = (self.cell.host(files, Commands::PassOver), self.store.saved(self.cell.source())?);
+        Ok(Setup { answers, host, saved, ..Setup::default() })
+    }
+
+    /// A version that a request names.
+    pub(crate) fn existing(&self, name: &str, version: u32) -> Reply<Arc<Ready>> {
+        self.store.program(name, Some(version))?;
+        Ok(self.ready(name, Some(version))?)
     }
 
     /// A stored version, ready to run. It can still be refused, if the cell has changed since it was uploaded.
@@ -65,14 +115,14 @@ impl Library {
     }
 
     fn load(&self, files: &[SourceFile], others: &dyn Files) -> Loaded {
+        tandem_dmis::load(&files[0].name, files[0].bytes.clone(), others, &self.options())
+    }
+
+    /// How programs are read for this cell.
+    pub(crate) fn options(&self) -> Options {
         let carriages = self.cell.config.iter().flat_map(|config| &config.carriages);
         let sensors = carriages.flat_map(|carriage| &carriage.sensors).map(|sensor| sensor.name.clone()).collect();
-        tandem_dmis::load(
-            &files[0].name,
-            files[0].bytes.clone(),
-            others,
-            &Options { sensors, commands: Some(tandem_interp::check_command), ..Options::default() },
-        )
+        Options { sensors, commands: Some(tandem_interp::check_command), ..Options::default() }
     }
 
     /// The main file of the newest uploaded program with this name, or with this name less its extension.

@@ -86,8 +86,7 @@ fn gather(app: &App) -> Reply<Registry> {
         })
     });
     let newest = app.store.newest_event()?;
-    let behind =
-        crate::delivery::progress(app)?.into_iter().map(|(name, event)| ([("target", name)], newest - event));
+    let behind = crate::delivery::progress(app)?.into_iter().map(|(name, event)| ([("target", name)], newest - event));
     let live = app.engine.live();
 
     let mut registry = Registry::with_prefix("tandem");

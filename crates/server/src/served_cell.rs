@@ -7,8 +7,10 @@ use std::sync::Arc;
 use tandem_cell::CellConfig;
 use tandem_interp::{FolderHost, Host, HostError, MemoryHost};
 use tandem_record::Diagnostic;
+use tandem_store::Source;
 
 use crate::config::read_file;
+use crate::http::problem::{Problem, Reply};
 
 /// A cell file, or the lack of one: each job's cell is then made from its program.
 #[derive(Clone, Default)]
@@ -36,6 +38,16 @@ impl ServedCell {
     fn parse(file: &str, text: String) -> Result<Self, Vec<Diagnostic>> {
         let config = CellConfig::read(file, text.as_bytes())?;
         Ok(Self { config: Some(Arc::new(config)), text: Some(text), folders: vec![] })
+    }
+
+    /// The cell, for a question that needs its bodies.
+    pub(crate) fn described(&self) -> Reply<&Arc<CellConfig>> {
+        let bodiless = || Problem::conflict("without a cell file there are no bodies to judge; serve with --cell");
+        self.config.as_ref().ok_or_else(bodiless)
+    }
+
+    pub(crate) fn source(&self) -> Source {
+        if self.is_simulated() { Source::Simulated } else { Source::Real }
     }
 
     pub(crate) fn name(&self) -> Option<&str> {

@@ -163,7 +163,7 @@ impl Engine {
             Ok(state) => tracing::info!(job = run.id(), %state, "job ends"),
             Err(error) => {
                 floor.lose(run.id());
-drop(floor);
+                drop(floor);
                 self.raise_storage_alarm(&error);
             }
         }

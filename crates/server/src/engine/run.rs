@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use tandem_cell::{JobHandle, Refusal};
 use tandem_record::{CellState, Control, Event, JobState, Prompt, PromptKind};
-use tandem_store::{Answer, Error, JobId, Recorder, Source};
+use tandem_store::{Answer, Error, JobId, Recorder};
 
 use super::panel::Panel;
 use super::workshop::{Workshop, refuse, wrong_cell};
@@ -57,7 +57,7 @@ impl Run {
         panel: Arc<Mutex<Panel>>,
     ) -> Result<Option<Self>, Error> {
         let (store, job, simulated) = (&workshop.store, recorder.job(), workshop.cell.is_simulated());
-        if simulated != (job.source == Source::Simulated) {
+        if job.source != workshop.cell.source() {
             return refuse(&recorder, vec![wrong_cell(job.source)]).map(|()| None);
         }
         let inputs = store.inputs(job.id)?;

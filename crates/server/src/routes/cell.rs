@@ -156,8 +156,7 @@ async fn acknowledge_alarms(app: State, _: May<Operate>) -> Reply<StatusCode> {
 }
 
 fn survey(app: &App) -> Reply<Survey> {
-    let bodiless = || Problem::conflict("without a cell file there are no bodies to judge; serve with --cell");
-    Ok(Survey::new(app.cell.config.as_deref().ok_or_else(bodiless)?, Some(&app.engine.live().state)))
+    Ok(Survey::new(app.cell.described()?, Some(&app.engine.live().state)))
 }
 
 #[derive(Deserialize, IntoParams)]

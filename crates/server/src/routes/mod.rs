@@ -7,6 +7,7 @@ mod disposition;
 mod eval;
 mod events;
 mod jobs;
+mod planning;
 mod programs;
 mod results;
 mod statistics;
@@ -46,6 +47,7 @@ struct Outline;
 pub(crate) fn router() -> Router<Arc<App>> {
     let subjects = [
         programs::routes(),
+        planning::routes(),
         jobs::routes(),
         batches::routes(),
         control::routes(),

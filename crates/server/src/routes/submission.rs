@@ -71,6 +71,10 @@ impl AnswerValue {
     }
 }
 
+pub(super) fn typed(parameters: BTreeMap<String, AnswerValue>) -> BTreeMap<String, String> {
+    parameters.into_iter().map(|(name, answer)| (name, answer.typed())).collect()
+}
+
 impl JobRequest {
     pub(super) fn checked(self, app: &App, who: &str) -> Reply<NewJob> {
         for (field, text) in
@@ -103,7 +107,7 @@ impl JobRequest {
             priority: self.priority.unwrap_or(0),
             wait_for_part: self.wait_for_part.unwrap_or(app.config.start_gate),
             ask_on_fault: self.on_fault.or(app.config.on_fault).map_or(!simulated, |choice| choice == OnFault::Ask),
-            parameters: parameters.into_iter().map(|(name, answer)| (name, answer.typed())).collect(),
+            parameters: typed(parameters),
             part: self.simulate.map(|part| serde_json::json!(part)),
             submitted_by: Some(who.to_owned()),
             ..NewJob::default()

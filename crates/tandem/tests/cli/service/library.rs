@@ -1,4 +1,4 @@
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::programs::*;
 use super::served::*;
@@ -50,4 +50,38 @@ fn an_upload_cannot_include_a_file_of_the_server() {
     for path in ["private.dmi".to_owned(), bench.path("private.dmi").display().to_string()] {
         server.post("/programs?name=part", program(&format!("INCLUD/DMIS,'{path}'\n"))).is(422);
     }
+}
+
+#[test]
+fn an_upload_is_verified_against_the_cell_and_again_on_request_with_answers() {
+    let bench = Bench::new();
+    bench.write("cell.toml", CELL);
+    let server = Served::start(&bench, &["--cell", "cell.toml"]);
+    let has = |found: &Value, severity: &str, code: &str| {
+        found["diagnostics"].as_array().unwrap().iter().any(|d| d["severity"] == severity && d["code"] == code)
+    };
+    assert!(server.upload("sound", &one_bore())["cycle_time"].as_f64() > Some(1.0));
+    assert!(has(&server.upload("crashing", &program("GOTO/450,250,50\n")), "error", "collision"));
+
+    let unanswered = server.upload("asking", &asking(""));
+    assert!(has(&unanswered, "warning", "input") && unanswered["cycle_time"].is_null(), "{unanswered}");
+    let verify = |height| {
+        server.post("/programs/asking/versions/1/verify", json!({ "parameters": { "HEIGHT": height } })).is(200)
+    };
+    assert!(!has(&verify(10), "error", "travel") && has(&verify(5000), "error", "travel"));
+}
+
+#[test]
+fn what_one_job_saves_the_next_recalls_also_after_a_restart() {
+    let bench = Bench::new();
+    let server = Served::fast(&bench);
+    server.upload("fixture", &program("D(FIXTURE)=TRANS/XORIG,100\nSAVE/DA(FIXTURE)\n"));
+    server.finish(server.submit(json!({ "program": "fixture" })));
+    drop(server);
+
+    let server = Served::fast(&bench);
+    server.upload("part", &program(&format!("RECALL/DA(FIXTURE)\n{}", bore("BORE", 50, 0.05))));
+    let id = server.submit(json!({ "program": "part" }));
+    assert_eq!(server.finish(id)["verdict"], "pass");
+    assert_eq!(server.get(&format!("/jobs/{id}/hits"))["items"][0]["center"][0], 159.0);
 }
