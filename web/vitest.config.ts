@@ -5,8 +5,8 @@ export default defineConfig(({ mode }) => ({
   test: {
     include: [mode === "bench" ? "benches/*.ts" : "tests/**/*.test.ts"],
     fileParallelism: false,
-    testTimeout: 300_000,
-    hookTimeout: 300_000,
+    testTimeout: mode === "bench" ? 0 : 300_000,
+    hookTimeout: mode === "bench" ? 0 : 300_000,
     expect: { poll: { timeout: 90_000, interval: 100 } },
   },
 }));

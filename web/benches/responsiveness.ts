@@ -4,9 +4,10 @@
 // server and the test driver. "Stall" is the longest that the page's main thread was busy meanwhile.
 
 import type { Page } from "playwright-core";
-import { describe, test } from "vitest";
+import { afterAll, beforeAll, describe, test } from "vitest";
 import { button, panel, rows, serve, useBrowser } from "../tests/support/dashboard";
 import { bore, CELL, plate, PROBE, program } from "../tests/support/programs";
+import { Server } from "../tests/support/server";
 
 async function time(page: Page, what: string, action: () => Promise<unknown>): Promise<void> {
   const since = await page.evaluate(() => performance.now());
@@ -39,14 +40,18 @@ function bores(count: number): string {
   return program(PROBE, ...tolerances.map((tolerance, index) => `T(T${index})=TOL/${tolerance}`), ...blocks);
 }
 
-describe.each([true, false])("WebGL %s", (webgl) => {
-  const open = useBrowser({ webgl });
-  const renderer = webgl ? "software WebGL" : "2D";
-
-  test.each([200, 2000])("%i bores", async (count) => {
-    const server = await serve({ cell: CELL });
+describe.each([200, 2000])("%i bores", (count) => {
+  const browsers = { "software WebGL": useBrowser({ webgl: true }), "2D": useBrowser() };
+  const server = new Server({ cell: CELL });
+  let id: number;
+  beforeAll(async () => {
+    await server.start();
     await server.upload("bores", bores(count));
-    const id = await server.measure("bores", { simulate: { noise: 0.005 } });
+    id = await server.measure("bores", { simulate: { noise: 0.005 } });
+  });
+  afterAll(() => server.dispose());
+
+  test.each(Object.entries(browsers))("%s", async (renderer, open) => {
     const page = await open(server, "/jobs");
     const job = (what: string, action: () => Promise<unknown>) =>
       time(page, `${5 * count} characteristics, ${100 * count} hits, ${renderer}: ${what}`, action);

@@ -6,6 +6,8 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
+import type { Job } from "../../src/api/jobs";
+import { hasEnded } from "../../src/api/record";
 
 const BINARY = resolve(process.env["TANDEM_BIN"] ?? join(import.meta.dirname, "../../../target/debug/tandem"));
 
@@ -95,7 +97,7 @@ export class Server {
   /** Submits a job and waits for its end. */
   async measure(program: string, request: object = {}): Promise<number> {
     const id = await this.submit(program, request);
-    await this.api(`/jobs/${id}?wait=280`);
+    while (!hasEnded((await this.api<Job>(`/jobs/${id}?wait=60`)).state));
     return id;
   }
 }
