@@ -1,5 +1,7 @@
 //! Choosing jobs: the one filter behind the history and every statistic.
 
+use std::collections::BTreeMap;
+
 use rusqlite::types::Value;
 use rusqlite::{Connection, ParamsFromIter, params_from_iter};
 use serde::{Deserialize, Serialize};
@@ -25,6 +27,7 @@ pub struct JobFilter {
     /// The program's name.
     pub program: Option<String>,
     /// The program's version.
+    #[param(format = Int64, maximum = 4_294_967_295_u32)]
     pub version: Option<u32>,
     /// The part's serial number.
     pub serial: Option<String>,
@@ -64,19 +67,25 @@ impl<T> Page<T> {
     }
 }
 
+/// An index that leaves this many rows or more is no quicker than reading the table in order.
+const TOO_MANY: u32 = 3000;
+
+/// One comparison with one `?`, its value, and the index that serves it.
+type Term = (&'static str, Option<Value>, Option<&'static str>);
+
 /// A filter as SQL on the table `jobs`.
 pub(crate) struct Condition {
-    /// How to reach the rows: by the index that leaves the fewest.
-    pub(crate) access: &'static str,
-    /// Whether that index leaves only a handful.
-    pub(crate) selective: bool,
-    /// The ids between which every match lies.
-    pub(crate) ids: (JobId, JobId),
+    /// How to reach the rows.
+    pub(crate) access: String,
     pub(crate) sql: String,
     values: Vec<Value>,
 }
 
 impl Condition {
+    fn always() -> Self {
+        Self { access: "NOT INDEXED".into(), sql: "1".into(), values: vec![] }
+    }
+
     pub(crate) fn params(&self) -> ParamsFromIter<&Vec<Value>> {
         params_from_iter(&self.values)
     }
@@ -90,65 +99,50 @@ impl Condition {
 }
 
 impl JobFilter {
-    /// The condition for matching jobs with ids below `before`.
-    pub(crate) fn condition(&self, db: &Connection, before: Option<JobId>) -> Result<Condition> {
-        let (first, last) = self.id_range(db)?;
-        let ids = (first, before.map_or(last, |before| last.min(before.saturating_sub(1))));
-        let (access, selective) = self.access();
-        let mut condition = Condition { access, selective, ids, sql: "1".into(), values: vec![] };
-        let text = |text: Option<&str>| text.map(|text| Value::Text(text.to_owned()));
-        let terms = [
-            ("jobs.id >= ?", Some(ids.0.into())),
-            ("jobs.id <= ?", Some(ids.1.into())),
-            ("state = ?", text(self.state.map(JobState::as_str))),
-            ("verdict = ?", text(self.verdict.map(Verdict::as_str))),
-            ("disposition = ?", text(self.disposition.as_deref())),
-            ("source = ?", text(self.source.map(Source::as_str))),
-            ("jobs.program = ?", text(self.program.as_deref())),
-            ("version = ?", self.version.map(Value::from)),
-            ("serial = ?", text(self.serial.as_deref())),
-            ("part_id = ?", text(self.part_id.as_deref())),
-            ("lot = ?", text(self.lot.as_deref())),
-            ("order_number = ?", text(self.order.as_deref())),
-            ("batch = ?", self.batch.map(Value::from)),
-            ("reevaluates = ?", self.reevaluates.map(Value::from)),
-            ("(reevaluates IS NOT NULL) = ?", self.reevaluation.map(Value::from)),
-            ("submitted >= ?", self.from.map(|time| time.0.into())),
-            ("submitted < ?", self.to.map(|time| time.0.into())),
-        ];
-        for (term, value) in terms {
-            if let Some(value) = value {
-                condition.and(term, value);
+    /// SQLite has no statistics to choose an index by, so each one that applies is asked how many rows it would leave.
+    /// No filter then costs more than one pass over the table.
+    pub(crate) fn condition(&self, db: &Connection) -> Result<Condition> {
+        let mut whole = Condition::always();
+        let mut by_index = BTreeMap::new();
+        for (term, value, index) in self.terms() {
+            let Some(value) = value else { continue };
+            if let Some(index) = index {
+                by_index.entry(index).or_insert_with(Condition::always).and(term, value.clone());
+            }
+            whole.and(term, value);
+        }
+        let mut fewest = TOO_MANY;
+        for (index, served) in by_index {
+            let sql = format!(
+                "SELECT count(*) FROM (SELECT 1 FROM jobs INDEXED BY {index} WHERE {} LIMIT {TOO_MANY})",
+                served.sql
+            );
+            if let Some(rows) = db.value(&sql, served.params())?.filter(|rows| *rows < fewest) {
+                (fewest, whole.access) = (rows, format!("INDEXED BY {index}"));
             }
         }
-        Ok(condition)
+        Ok(whole)
     }
 
-    /// Ids and times nearly always rise together, so dates narrow the ids, and the rows still come in id order.
-    fn id_range(&self, db: &Connection) -> Result<(JobId, JobId)> {
-        if self.from.is_none() && self.to.is_none() {
-            return Ok((0, JobId::MAX));
-        }
-        let sql = "SELECT coalesce(min(id), 1), coalesce(max(id), 0) FROM jobs INDEXED BY jobs_by_time
-                   WHERE submitted >= ? AND submitted < ?";
-        let times = (self.from.unwrap_or(Time(i64::MIN)), self.to.unwrap_or(Time(i64::MAX)));
-        Ok(db.row(sql, times, |row| Ok((row.get(0)?, row.get(1)?)))?.unwrap_or((1, 0)))
-    }
-
-    /// SQLite has no statistics to choose by, so the choice is made here, from what the fields mean.
-    fn access(&self) -> (&'static str, bool) {
-        let choices = [
-            (self.serial.is_some(), "INDEXED BY jobs_by_serial", true),
-            (self.reevaluates.is_some(), "INDEXED BY jobs_by_original", true),
-            (self.batch.is_some(), "INDEXED BY jobs_by_batch", true),
-            (self.order.is_some(), "INDEXED BY jobs_by_order", true),
-            (self.lot.is_some(), "INDEXED BY jobs_by_lot", true),
-            (self.state.is_some_and(|state| state != JobState::Completed), "INDEXED BY jobs_by_state", true),
-            (self.program.is_some(), "INDEXED BY jobs_by_program", false),
-            (self.source.is_some(), "INDEXED BY jobs_by_source", false),
-        ];
-        let chosen = choices.into_iter().find(|(applies, ..)| *applies);
-        chosen.map_or(("NOT INDEXED", false), |(_, access, selective)| (access, selective))
+    fn terms(&self) -> [Term; 15] {
+        let text = |text: Option<&str>| text.map(|text| Value::Text(text.to_owned()));
+        [
+            ("serial = ?", text(self.serial.as_deref()), Some("jobs_by_serial")),
+            ("lot = ?", text(self.lot.as_deref()), Some("jobs_by_lot")),
+            ("order_number = ?", text(self.order.as_deref()), Some("jobs_by_order")),
+            ("batch = ?", self.batch.map(Value::from), Some("jobs_by_batch")),
+            ("reevaluates = ?", self.reevaluates.map(Value::from), Some("jobs_by_original")),
+            ("part_id = ?", text(self.part_id.as_deref()), None),
+            ("disposition = ?", text(self.disposition.as_deref()), None),
+            ("verdict = ?", text(self.verdict.map(Verdict::as_str)), None),
+            ("submitted >= ?", self.from.map(|time| time.0.into()), Some("jobs_by_time")),
+            ("submitted < ?", self.to.map(|time| time.0.into()), Some("jobs_by_time")),
+            ("state = ?", text(self.state.map(JobState::as_str)), Some("jobs_by_state")),
+            ("version = ?", self.version.map(Value::from), None),
+            ("jobs.program = ?", text(self.program.as_deref()), Some("jobs_by_program")),
+            ("source = ?", text(self.source.map(Source::as_str)), Some("jobs_by_source")),
+            ("(reevaluates IS NOT NULL) = ?", self.reevaluation.map(Value::from), None),
+        ]
     }
 }
 
@@ -156,7 +150,8 @@ impl Store {
     /// One page of the jobs that match, newest first. `cursor` is the `next` of the page before.
     pub fn jobs(&self, filter: &JobFilter, cursor: Option<JobId>, limit: u32) -> Result<Page<Job>> {
         self.read(|db| {
-            let jobs = filter.condition(db, cursor)?;
+            let mut jobs = filter.condition(db)?;
+            jobs.and("id < ?", cursor.unwrap_or(JobId::MAX));
             let rows = u64::from(limit) + 1;
             let sql = format!("{} {} WHERE {} ORDER BY id DESC LIMIT {rows}", job::SELECT, jobs.access, jobs.sql);
             Ok(Page::cut(db.rows(&sql, jobs.params(), job::read)?, limit, |job| job.id))
@@ -168,11 +163,7 @@ impl Store {
         self.read(|db| {
             let mut found = vec![];
             for source in [Source::Real, Source::Simulated, Source::Imported] {
-                // Most cells have one source, and the index rules out the others at once.
-                if db.value::<i64>("SELECT 1 FROM jobs WHERE source = ?", [source.as_str()])?.is_none() {
-                    continue;
-                }
-                let jobs = JobFilter { source: Some(source), ..filter.clone() }.condition(db, None)?;
+                let jobs = JobFilter { source: Some(source), ..filter.clone() }.condition(db)?;
                 let sql = format!("SELECT 1 FROM jobs {} WHERE {} ORDER BY id DESC LIMIT 1", jobs.access, jobs.sql);
                 found.extend(db.value::<i64>(&sql, jobs.params())?.map(|_| source));
             }

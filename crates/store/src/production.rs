@@ -79,7 +79,7 @@ impl Store {
     /// How many of the jobs that match have each state and verdict.
     pub fn tally(&self, filter: &JobFilter) -> Result<Vec<(JobState, Verdict, u32)>> {
         self.read(|db| {
-            let jobs = filter.condition(db, None)?;
+            let jobs = filter.condition(db)?;
             let sql =
                 format!("SELECT state, verdict, count(*) FROM jobs {} WHERE {} GROUP BY 1, 2", jobs.access, jobs.sql);
             db.rows(&sql, jobs.params(), |row| Ok((word(row, 0)?, word(row, 1)?, row.get(2)?)))
@@ -91,7 +91,7 @@ impl Store {
     pub fn periods(&self, filter: &JobFilter, length: u32, offset: i32) -> Result<Vec<Period>> {
         let (length, offset, now) = (i64::from(length.max(1)) * 1000, i64::from(offset) * 1000, Time::now());
         self.read(|db| {
-            let jobs = filter.condition(db, None)?;
+            let jobs = filter.condition(db)?;
             let sql = format!(
                 "SELECT (finished + {offset}) / {length} * {length} - ({offset}), count(*), sum(verdict = 'pass'),
                     sum(verdict = 'fail'), total(cycle_time)
@@ -113,7 +113,7 @@ impl Store {
     /// How each device spent the matching jobs.
     pub fn device_usage(&self, filter: &JobFilter) -> Result<Vec<Usage>> {
         self.read(|db| {
-            let jobs = filter.condition(db, None)?;
+            let jobs = filter.condition(db)?;
             let sql = format!(
                 "SELECT device, total(busy), total(waiting) FROM jobs {} CROSS JOIN device_usage ON job = id
                  WHERE {} GROUP BY device ORDER BY device",

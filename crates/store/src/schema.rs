@@ -27,7 +27,7 @@ pub(crate) fn open_writer(path: &Path) -> Result<Connection> {
         // Checkpoints are rare, since each one writes the last page of every series again.
         db.execute_batch(
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;
-             PRAGMA cache_size = -16384; PRAGMA temp_store = MEMORY;
+             PRAGMA cache_size = -4096; PRAGMA temp_store = MEMORY;
              PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 67108864;",
         )?;
         if pragma(&db, "application_id")? != APPLICATION_ID {

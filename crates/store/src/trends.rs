@@ -100,19 +100,16 @@ impl Store {
     /// A series' values in the newest `limit` matching jobs that have one, oldest first.
     pub fn samples(&self, series: i64, filter: &JobFilter, limit: u32) -> Result<Vec<Sample>> {
         let mut samples = self.read(|db| {
-            let mut jobs = filter.condition(db, None)?;
+            let mut jobs = filter.condition(db)?;
             jobs.and("series = ?", series);
-            let (tables, order) = if jobs.selective {
-                (format!("jobs {} CROSS JOIN characteristics", jobs.access), "id")
-            } else {
-                jobs.and("job >= ?", jobs.ids.0);
-                jobs.and("job <= ?", jobs.ids.1);
-                ("characteristics CROSS JOIN jobs NOT INDEXED".to_owned(), "job")
-            };
+            // A characteristic that only some versions of the program had lies within a short run of jobs.
+            jobs.and("id >= (SELECT min(job) FROM characteristics WHERE series = ?)", series);
+            jobs.and("id <= (SELECT max(job) FROM characteristics WHERE series = ?)", series);
             let sql = format!(
                 "SELECT job, started, serial, lot, measured, nominal, lower, upper, extra ->> 'bonus', extra ->> 'angular', status
-                 FROM {tables} ON id = job WHERE {} AND measured IS NOT NULL ORDER BY {order} DESC LIMIT {limit}",
-                jobs.sql
+                 FROM jobs {} CROSS JOIN characteristics ON job = id
+                 WHERE {} AND measured IS NOT NULL ORDER BY id DESC LIMIT {limit}",
+                jobs.access, jobs.sql
             );
             db.rows(&sql, jobs.params(), read_sample)
         })?;
@@ -124,7 +121,7 @@ impl Store {
     /// The characteristics that were out of tolerance in the jobs that match, and in how many: the most frequent first.
     pub fn failures(&self, filter: &JobFilter) -> Result<Vec<(Series, u32)>> {
         self.read(|db| {
-            let jobs = filter.condition(db, None)?;
+            let jobs = filter.condition(db)?;
             let sql = format!(
                 "SELECT {COLUMNS}, count FROM series JOIN (
                     SELECT series AS failed, count(*) AS count

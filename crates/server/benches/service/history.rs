@@ -42,7 +42,7 @@ fn time(job: u32) -> Time {
 fn ask(server: &Served, jobs: u32) {
     let lot = |job| job / JOBS_PER_LOT;
     let series = |job| 1 + job % CHARACTERISTICS;
-    let questions: [(&str, &dyn Fn(u32) -> String); 13] = [
+    let questions: [(&str, &dyn Fn(u32) -> String); 14] = [
         ("baseline, who am I", &|_| "/me".into()),
         ("any page", &|job| format!("/jobs?cursor={job}")),
         ("page of a program's failed parts", &|job| format!("/jobs?program=part&verdict=fail&cursor={job}")),
@@ -54,6 +54,7 @@ fn ask(server: &Served, jobs: u32) {
         ("SPC of a lot", &|job| format!("/characteristics/{}/spc?lot=L{}", series(job), lot(job))),
         ("SPC before a date", &|job| format!("/characteristics/{}/spc?to={}", series(job), time(job))),
         ("SPC of failed parts", &|job| format!("/characteristics/{}/spc?verdict=fail", series(job))),
+        ("SPC that no job matches", &|job| format!("/characteristics/{}/spc?part_id=none", series(job))),
         ("Pareto of everything", &|_| "/pareto".into()),
         ("one job's results", &|job| format!("/jobs/{job}/results")),
     ];
