@@ -49,12 +49,12 @@ pub(super) async fn transform(cx: &mut Context, goal: &Goal, of: &Label, frame: 
     let (hits, form) = (source.hits(cx).unwrap_or_default(), source.feature.as_ref().and_then(|feature| feature.form));
     let Made { geometry, hits, .. } = Made { geometry: source.geometry.clone(), hits, form }.transformed(&moved);
     let (wanted, given) = (&goal.drawn().form, &geometry.form);
-    let is_free = |form: &Form| matches!(form, Form::Curve { .. } | Form::Surface { .. });
+
     let is_alike = wanted.word() == given.word();
     let refits = if is_alike {
         cx.modal.probing.fittings.contains_key(wanted.word())
     } else {
-        is_free(given) || is_free(wanted)
+        given.is_free() || wanted.is_free()
     };
     if refits && !hits.is_empty() {
         return fit(cx, &goal.name, &goal.nominal, hits).await;

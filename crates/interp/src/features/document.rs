@@ -52,8 +52,10 @@ pub(crate) fn numbers(geometry: &Geometry) -> record::Geometry {
         Form::Sphere { .. } | Form::Surface { .. } => record::Geometry { direction: None, ..placed },
         Form::Cone { angle } => record::Geometry { angle: Some(angle.to_degrees()), ..placed },
         Form::Torus { minor, .. } => record::Geometry { minor_diameter: Some(minor), ..placed },
-        Form::Line { .. } | Form::EdgePoint | Form::SphereSegment { .. } | Form::ElongatedCylinder { .. } => oriented,
-        Form::Slot { length, .. } => record::Geometry { length: Some(length), ..oriented },
+        Form::Line { .. } | Form::EdgePoint | Form::SphereSegment { .. } => oriented,
+        Form::Slot { length, .. } | Form::ElongatedCylinder { size: length, .. } => {
+            record::Geometry { length: Some(length), ..oriented }
+        }
         Form::Ellipse { major, minor, .. } => {
             record::Geometry { diameter: Some(major), minor_diameter: Some(minor), ..oriented }
         }

@@ -189,6 +189,11 @@ impl Form {
         matches!(self, Self::Circle { .. } | Self::Arc { .. } | Self::Ellipse { .. } | Self::Slot { .. })
     }
 
+    /// Whether it is a generic curve or surface, which is nothing but its points.
+    pub(crate) fn is_free(&self) -> bool {
+        matches!(self, Self::Curve { .. } | Self::Surface { .. })
+    }
+
     /// The diameter of a round feature.
     pub(crate) fn diameter(&self) -> Option<f64> {
         match *self {

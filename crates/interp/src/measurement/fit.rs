@@ -1,16 +1,15 @@
-//! From hits to an actual: which fit each type of feature gets, and what bounds the result.
+//! From hits to an actual: where its fit starts, and what bounds the result.
 
 use nalgebra::Vector3;
-use tandem_metrology::construct::{self, Plane};
+
 use tandem_metrology::{self as metrology, Algorithm, Error, Primitive};
 use tandem_record::{Code, Name};
 
 use super::Fitting;
+use super::solve::solve;
 use super::touch::OFF_THE_WALL;
 use crate::engine::{Context, Fault, Outcome};
-use crate::features::{
-    self, Form, Geometry, Hit, Made, Nominal, Side, SurfacePoint, Wall, across, centroid, turn_between,
-};
+use crate::features::{Form, Geometry, Hit, Made, Nominal, Side, Wall, across, centroid, turn_between};
 
 /// A fit to more hits than this is handed off, so that it holds up no other carriage.
 const QUICK_HITS: usize = 256;
@@ -154,93 +153,4 @@ pub(crate) fn bounded_by(fitted: &Geometry, hits: &[Hit]) -> Geometry {
         _ => {}
     }
     bounded
-}
-
-/// Fits from `start`, and puts each hit's point and normal on the result.
-fn solve(start: &Geometry, mut hits: Vec<Hit>, fitting: &Fitting, compensate: bool) -> Result<Made, Error> {
-    let needed = start.form.least_points();
-    if hits.len() < needed && start.shape().is_none() {
-        return Err(Error::TooFewPoints { shape: start.form.word(), needed, found: hits.len() });
-    }
-    let radius = |hit: &Hit| if compensate { hit.radius } else { 0.0 };
-    let ball = |hit: &Hit| metrology::Hit { center: hit.center, radius: radius(hit), normal: hit.normal };
-    let mut balls: Vec<_> = hits.iter().map(ball).collect();
-    let side = start.side.map_or(metrology::Side::Outer, Into::into);
-    let (geometry, form) = match start.shape() {
-        Some(shape) => {
-            if fitting.conditioning != Default::default() {
-                let kept = fitting.conditioning.apply(&balls, &shape, side)?;
-                hits = kept.iter().map(|(place, ball)| Hit { center: ball.center, ..hits[*place] }).collect();
-                balls = kept.into_iter().map(|(_, ball)| ball).collect();
-            }
-            let fit = metrology::fit(&balls, &shape, side, fitting.algorithm)?;
-            for (hit, ball) in hits.iter_mut().zip(&balls) {
-                hit.normal = fit.shape.contact(ball, side).normal.try_normalize(0.0).unwrap_or(hit.normal);
-            }
-            (start.with_shape(&fit.shape), Some(fit.form).filter(|_| needed > 1))
-        }
-        None if fitting.conditioning != Default::default() || fitting.algorithm != Algorithm::LeastSquares => {
-            return Err(Error::Unsuitable("this type of feature has least squares only, and no ELIMINATE or FILTER"));
-        }
-        None => without_a_shape(start, &mut hits, &balls)?,
-    };
-    hits.iter_mut().for_each(|hit| hit.surface = hit.center - hit.normal * radius(hit));
-    Ok(Made { geometry, hits, form })
-}
-
-/// Free forms, which are their points; drafted walls; and surfaces of revolution, which keep their drawn profile.
-fn without_a_shape(
-    start: &Geometry,
-    hits: &mut [Hit],
-    balls: &[metrology::Hit],
-) -> Result<(Geometry, Option<f64>), Error> {
-    let points = || {
-        balls
-            .iter()
-            .map(|ball| SurfacePoint { point: ball.center - ball.normal * ball.radius, normal: ball.normal })
-            .collect()
-    };
-    let sign = start.side.map_or(1.0, Side::sign);
-    let fitted = match start.form {
-        Form::Curve { .. } => return Ok((Geometry { form: Form::Curve { points: points() }, ..start.clone() }, None)),
-        Form::Surface { .. } => return Ok((Geometry::surface(points()), None)),
-        Form::SymmetricPlanes { .. } => drafted_walls(start, balls)?,
-        Form::Revolution { .. } => {
-            let balls: Vec<_> = balls.iter().map(|ball| (ball.center, sign * ball.radius)).collect();
-            let outside = |point: &_| features::outside(&start.form, point).unwrap_or((f64::NAN, Vector3::z()));
-            start.transformed(&(construct::settle(&balls, &start.pose(), outside)? * start.pose().inverse()))
-        }
-        _ => return Ok((start.clone(), None)),
-    };
-    let wall = Wall::of(&fitted);
-    let feet: Vec<_> = balls.iter().filter_map(|ball| wall.foot(&ball.center)).collect();
-    hits.iter_mut().zip(&feet).for_each(|(hit, foot)| hit.normal = foot.normal);
-    let (low, high) = metrology::extremes(feet.iter().zip(balls).map(|(foot, ball)| foot.gap - ball.radius));
-    Ok((fitted, Some(high - low)))
-}
-
-/// Each wall is a plane of its own; the centre plane bisects them.
-fn drafted_walls(start: &Geometry, balls: &[metrology::Hit]) -> Result<Geometry, Error> {
-    let middle = centroid(balls.iter().map(|ball| ball.center));
-    let wall = |sign: f64| {
-        let outward = start.direction * sign;
-        let normal = outward * start.side.map_or(1.0, Side::sign);
-        let own = balls
-            .iter()
-            .filter(|ball| outward.dot(&(ball.center - middle)) > 0.0)
-            .map(|ball| metrology::Hit { normal, ..*ball });
-        let plane =
-            metrology::Shape::new(metrology::Form::Plane, start.point, metrology::Direction::new_normalize(outward));
-        let found =
-            metrology::fit(&own.collect::<Vec<_>>(), &plane, metrology::Side::Outer, Algorithm::LeastSquares)?.shape;
-        Ok::<_, Error>(Plane { point: found.point(), normal: found.direction() })
-    };
-    let (first, second) = (wall(1.0)?, wall(-1.0)?);
-    let planes = construct::mid_planes(&first, &second);
-    let center = planes.last().ok_or(Error::Degenerate("the walls have no centre plane"))?;
-    let (point, direction, lean) = (center.project(&start.point), *center.normal, -(*first.normal + *second.normal));
-    let width = -2.0 * first.distance(&point) / first.normal.dot(&direction);
-    let form = Form::SymmetricPlanes { width, draft: (lean.norm() / 2.0).asin() };
-    let secondary = across(&direction, &lean.try_normalize(1e-9).unwrap_or(start.secondary));
-    Ok(Geometry { form, side: start.side, point, direction, secondary })
 }

@@ -11,6 +11,7 @@ mod queries;
 mod relative;
 mod route;
 mod settings;
+mod solve;
 mod targets;
 mod thermal;
 mod touch;

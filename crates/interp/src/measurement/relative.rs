@@ -8,11 +8,11 @@ use tandem_dmis::statement::{self as dmis, Reference};
 use tandem_record::Code;
 
 use super::block::{block, open_feature, outside_a_block};
-use super::fit_plainly;
 use super::touch::{Placement, Target, probe};
-use crate::engine::{Context, Fault, Outcome};
+use super::{Guidance, fit_plainly};
+use crate::engine::{Context, Fault, Outcome, carriages};
 use crate::features::{Form, Geometry, Hit, Located, Nominal, Operand, Side, SurfacePoint, across};
-use crate::sensors;
+use crate::{motion, sensors};
 
 /// How a block departs from its nominal.
 #[derive(Clone, Default)]
@@ -96,6 +96,7 @@ pub(crate) async fn rmeas(cx: &mut Context, statement: &dmis::Rmeas) -> Outcome 
             }
         }
         Reference::Surface { radius, touches, edge_offset, direction, axis } => {
+            carriages::require_carriage(cx)?;
             let (radius, count) = (cx.length(radius)?, cx.count(touches, "the number of samples")?);
             if matches!(count, 0 | 2 | 1001..) || (count > 1 && radius <= 0.0) {
                 return Err(Fault::bad_value("VECBLD takes one sample, or 3 to 1000 at a radius above 0"));
@@ -107,6 +108,7 @@ pub(crate) async fn rmeas(cx: &mut Context, statement: &dmis::Rmeas) -> Outcome 
             } else {
                 let inset = edge_offset.as_ref().map_or(Ok(0.0), |offset| cx.length(offset))?;
                 relative.shift = sample_round(cx, &nominal.geometry, samples, inset).await?;
+                cross_the_edge(cx, &nominal.geometry.transformed(&relative.shift)).await?;
             }
         }
     }
@@ -181,6 +183,20 @@ async fn sample_round(cx: &mut Context, feature: &Geometry, samples: Samples, in
         _ => fit_plainly(&label, &surface, hits).map(|made| (made.geometry.point, made.geometry.direction))?,
     };
     Ok(onto_plane(&feature.point, (surface.point, normal), found))
+}
+
+/// From above the last sample to above a hole or beyond an edge, so that the way down clears the sheet.
+async fn cross_the_edge(cx: &mut Context, feature: &Geometry) -> Outcome {
+    let (radius, distances) = (sensors::selected(cx)?.radius(), &cx.modal.probing.distances);
+    let (up, out) = (radius + distances.retract, radius + distances.approach);
+    let to = match feature.form {
+        _ if block(cx)?.guidance != Guidance::Program => return Ok(()),
+        Form::EdgePoint => feature.point + feature.secondary * up + feature.direction * out,
+        Form::Arc { .. } => return Ok(()),
+        _ if feature.side == Some(Side::Inner) => feature.point + feature.direction * up,
+        _ => return Ok(()),
+    };
+    motion::move_to(cx, Placement::now(cx)?.to_machine * to).await
 }
 
 /// The direction against which a touch travels: the surface's normal, or the side of `axis` that is nearer to it.

@@ -2,14 +2,18 @@
 
 use crate::rig::run;
 
+/// Each is the body of a program.
+pub(crate) fn examples() -> Vec<String> {
+    let pages = [include_str!("../../../../docs/features.md"), include_str!("../../../../docs/sensors.md")]
+        .concat()
+        .replace('\r', "");
+    pages.split("```dmis\n").skip(1).filter_map(|rest| rest.split("```").next().map(str::to_owned)).collect()
+}
+
 #[test]
 fn every_example_runs() {
-    for page in [include_str!("../../../../docs/features.md"), include_str!("../../../../docs/sensors.md")] {
-        let page = page.replace('\r', "");
-        let examples: Vec<_> = page.split("```dmis\n").skip(1).filter_map(|rest| rest.split("```").next()).collect();
-        assert!(examples.len() >= 3);
-        for example in examples {
-            assert_eq!(run(example).completes().document.diagnostics, [], "{example}");
-        }
+    assert!(examples().len() >= 7);
+    for example in examples() {
+        assert_eq!(run(&example).completes().document.diagnostics, [], "{example}");
     }
 }

@@ -38,10 +38,12 @@ fn has_only_numbers(run: &Run) -> bool {
 
 #[test]
 fn no_change_to_a_program_makes_it_panic() {
-    let programs = [
+    let mut programs = vec![
         include_str!("../../../../examples/starter/program.dmi"),
         include_str!("../../../../examples/rotary-hub/program.dmi"),
     ];
+    let from_the_manual = crate::manual::examples();
+    programs.extend(from_the_manual.iter().map(String::as_str));
     let limits = Limits { idle_statements: 20_000, commands: 2_000, ..Limits::default() };
     let seeds = std::env::var("SEEDS").map_or(40, |seeds| seeds.parse().unwrap());
     let fails = |seed: &u64| {

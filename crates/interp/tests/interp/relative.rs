@@ -66,6 +66,7 @@ fn an_edge_is_touched_below_the_surface_beside_it() {
     );
     let run = sheet(raised()).run(&body).completes();
     near(run.touches()[0].target.into(), [5.0, 0.0, 0.0]);
+    near(run.moves()[0], [15.0, 0.0, 6.5]);
     near(run.touches()[1].target.into(), [10.0, 0.0, 1.1]);
     near(run.point("A"), [10.0, 0.0, 1.5]);
 }

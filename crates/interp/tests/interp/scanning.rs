@@ -4,7 +4,7 @@ use tandem_interp::{Command, Scan};
 use tandem_record::Code;
 
 use crate::part::{near, ptmeas};
-use crate::rig::{PROBE, Run, run};
+use crate::rig::{PROBE, Rig, Run, run};
 
 fn scans(run: &Run) -> Vec<&Scan> {
     run.orders
@@ -138,4 +138,20 @@ fn an_old_program_switches_scanning_inside_its_block() {
     let (joined, single) = (ptmeas(&["10,0,0,-1,0,0", "0,10,0,0,-1,0"]), ptmeas(&["-10,0,0,1,0,0"]));
     let run = run(&format!("{PROBE}{BORE}MEAS/CIRCLE,F(A),3\nSCAN/ON\n{joined}SCAN/OFF\n{single}ENDMES\n")).completes();
     assert_eq!((scans(&run).len(), run.touches().len()), (1, 1));
+}
+
+#[test]
+fn a_filter_smooths_a_free_curve_along_its_way() {
+    let roughness = |setting: &str| {
+        let rough =
+            Rig::default().with_centers(|touch| touch.target + *touch.normal * (2.0 + 0.01 * (touch.index % 2) as f64));
+        let curve =
+            "SCNSET/PECK,DIST,0.1\nF(A)=FEAT/GCURVE,CART,0,0,0,0,0,1\nP(BEND)=PATH/ARC,CART,0,0,0,0,0,1,10,0,90\n";
+        let run = rough
+            .run(&format!("{PROBE}{setting}{curve}MEAS/GCURVE,F(A),2\nPAMEAS/P(BEND),1,0,0\nENDMES\n"))
+            .completes();
+        run.feature("A").points[30..120].iter().map(|[x, y, _]| (x.hypot(*y) - 10.005).abs()).fold(0.0, f64::max)
+    };
+    near([roughness("")], [0.005]);
+    assert!(roughness("GEOALG/GCURVE,DEFALT,FILTER,LAMBDAC,LOWPASS,2,GAUSS\n") < 1e-4);
 }
