@@ -101,7 +101,7 @@ fn next_token(rest: &str, first: char, previous: Option<&Token>) -> Result<(Toke
 
 /// Whether a `*` in the place of an operand opens a pattern. `2**3` is DMIS's power, and a mistake here.
 fn starts_pattern(after_star: &str) -> bool {
-    !after_star.starts_with(|c: char| c.is_ascii_digit() || c == '(')
+    after_star.starts_with(char::is_alphabetic) || !starts_operand(after_star)
 }
 
 /// A quote inside a string is written twice.

@@ -29,6 +29,7 @@ fn a_star_multiplies_wherever_an_operand_follows() {
     assert_eq!(strict("B=3; B*2+B*.5+B * (1)+B*-1+B1.D*B"), "31.5");
     assert_eq!(strict("LEN(B*)+LEN(*E)"), "4");
     assert_eq!(strict("2**3"), "error[syntax]");
+    assert!(complaint("1 +* 2").starts_with("expected a value, found `*`"));
 }
 
 #[test]
