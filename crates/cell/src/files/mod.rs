@@ -2,17 +2,18 @@
 
 mod cell;
 mod checks;
+mod devices;
 mod hits;
 mod ipp;
 mod part;
 mod text;
+mod zone;
 
-pub use cell::{
-    CarriageConfig, CellConfig, Envelope, InputConfig, SIMULATED, SensorConfig, TableConfig, ThermometerConfig,
-    ZoneConfig,
-};
+pub use cell::{CellConfig, Envelope, InputConfig, ThermometerConfig};
 pub use checks::Problem;
+pub use devices::{CarriageConfig, SIMULATED, SensorConfig, TableConfig};
 pub use hits::HitsFile;
 pub(crate) use hits::Row;
 pub use ipp::{AngleRange, CarriageIpp, TableCommand, TableIpp};
 pub use part::{CarriageError, Deviation, Part, PartPose, ScriptedInput, TableError, TipError};
+pub use zone::ZoneConfig;

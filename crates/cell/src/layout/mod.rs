@@ -82,7 +82,7 @@ impl Layout {
             travel: carriage.travel(),
             zones_on: zones_on.clone(),
         });
-        let (arms, tables) = (arms.collect(), Tables::new(&config.tables, part));
+        let (arms, tables) = (arms.collect(), Tables::new(&config, part));
         let untouched = part.iter().flat_map(|part| part.features.keys()).map(|label| upper(label)).collect();
         Self { config, guarded, arms, tables, zones, untouched, warnings: vec![], warned: HashSet::new() }
     }

@@ -5,7 +5,7 @@ use tandem_motion::{Axis, Point, Pose, Solid, Vector};
 use tandem_record::Name;
 
 use super::upper;
-use crate::files::{Part, PartPose, TableConfig, TableError};
+use crate::files::{CellConfig, Part, PartPose, TableConfig, TableError};
 
 /// How far a `ROTDEF` may lie from the cell file's axis, as calibration would move it, before it is worth a warning.
 const AXIS_AGREEMENT: f64 = 1.0;
@@ -49,17 +49,17 @@ pub(crate) struct Tables {
 }
 
 impl Tables {
-    pub(super) fn new(configs: &[TableConfig], part: Option<&Part>) -> Self {
+    pub(super) fn new(cell: &CellConfig, part: Option<&Part>) -> Self {
         let table = |config: &TableConfig| {
             let mut errors = part.into_iter().flat_map(|part| &part.tables);
             let error = errors.find(|(name, _)| name.eq_ignore_ascii_case(&config.name)).map(|(_, error)| *error);
             let unknown = Axis { point: Point::origin(), direction: Vector::z() };
+            let base = config.base.as_ref().and_then(|base| cell.table_named(base)).map(TableId);
             let (name, config) = (upper(&config.name), config.clone());
-            let table =
-                Table { name, angle: 0.0, config, defined: unknown, error: error.unwrap_or_default(), base: None };
+            let table = Table { name, angle: 0.0, config, defined: unknown, error: error.unwrap_or_default(), base };
             Table { defined: table.axis(), ..table }
         };
-        Self { tables: configs.iter().map(table).collect(), part_poses: Default::default() }
+        Self { tables: cell.tables.iter().map(table).collect(), part_poses: Default::default() }
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &Table> {
@@ -72,7 +72,7 @@ impl Tables {
 
     /// Takes a `ROTDEF`, and says whether it agrees with the cell file.
     pub(super) fn define(&mut self, id: TableId, axis: Axis, base: Option<TableId>) -> bool {
-        let base = base.filter(|&base| !self.carries(id, base));
+        let base = base.filter(|&base| !self.carries(id, base)).or(self[id].base);
         let table = &mut self.tables[id.0];
         (table.defined, table.base) = (axis, base);
         let own = table.axis();

@@ -110,7 +110,15 @@ impl Scheduler {
                     task.operation.stations().map_or_else(planned, |stations| stations.contact)
                 });
                 let (goal, there) = (show(goal.unwrap_or_default()), show(self.layout.arms[other.0].position));
-                format!("{name} cannot get to {goal}: at {there} stands {others}")
+                let (layout, mover) = (&self.layout, own.carriage);
+                if layout.at_rest(mover).is_clear_of(&layout.at_rest(*other), layout.config.clearance) {
+                    format!("{name} cannot get to {goal}: at {there} stands {others}")
+                } else {
+                    format!(
+                        "{name} cannot move at all: it is within its clearance of {} from the start",
+                        layout.arms[other.0].name
+                    )
+                }
             }
             Some(Wait::Lock(key)) => format!("{name} waits for {key}, held by {others}"),
             Some(Wait::Marker(marker, _)) => format!("{name} waits at marker {marker} for {others}"),

@@ -106,7 +106,8 @@ impl Scheduler {
             self.take_recovery(track, Recovery::Skip, *fault);
             return Ok(Progress::Made);
         }
-        if !self.operator.ask_on_fault || !matches!(fault.code, Code::NoTouch | Code::Machine | Code::Degenerate) {
+        // The interpreter's `collision` is an illegal touch; the guard's never reaches it.
+        if !self.operator.ask_on_fault || !matches!(fault.code, Code::NoTouch | Code::Collision | Code::Degenerate) {
             return Err(fault);
         }
         let device = (!self.is_shared(track)).then(|| self.layout.name_of(own.device()).clone());

@@ -206,6 +206,13 @@ impl Scheduler {
             self.layout.put(Device::Table(table), place);
             self.effects.push(Effect::Put(Device::Table(table), place));
         }
+        let is_approach = |next: &Task| next.sync == Sync::Gathering && next.origin == task.origin;
+        if matches!(failure, Failure::IllegalTouch) && self.tracks[track].backlog.front().is_some_and(is_approach) {
+            // Under SYNC the way to the approach point is a task of its own, but its failure is the touch's.
+            self.give_up_claims(track);
+            self.tracks[track].backlog.clear();
+            return Ok(Some(Mishap::IllegalTouch));
+        }
         let name = self.layout.name_of(task.device);
         let fault = match (failure, self.tracks[track].halting) {
             (Failure::NoTouch, _) if task.answers => return Ok(Some(Mishap::NoTouch)),

@@ -140,3 +140,20 @@ fn absurd_numbers_stop_the_job_on_their_line() {
         }
     }
 }
+
+#[test]
+fn carriages_that_start_too_close_do_not_move() {
+    let run = run(&program("GOTO/0,500,100\n"), &cell(&[100.0, 210.0]), "");
+    assert!(run.fails(Code::Collision, &[]).message.contains("from the start"));
+}
+
+#[test]
+fn a_base_table_swings_the_load_of_the_table_on_it() {
+    let upper =
+        "[[table]]\nname = \"T2\"\nbase = \"T1\"\ncenter = [1400, 500, 0]\nload_radius = 50\nload_height = 150\n";
+    let cell = one_arm(&format!("{TABLE}{upper}"));
+    let defined = format!("{ROTDEF}RT(T2)=ROTDEF/1400,500,0,0,0,1,RT(T1)\nGOTO/1000,900,100\n");
+    let turn = |table: &str| run(&program(&format!("{defined}ROTAB/RT({table}),INCR,CCW,ROTNUL,180\n")), &cell, "");
+    turn("T2").completes();
+    assert!(turn("T1").fails(Code::Collision, &[]).message.contains("its load"));
+}

@@ -231,3 +231,16 @@ fn a_resumed_machine_moves_only_after_the_operator_has_confirmed_the_way_back() 
     let run = run.completes();
     assert_eq!((run.hits.len(), run.hits[0].center, run.hits[1].radius), (5, before[0].center, 1.9));
 }
+
+#[test]
+fn an_illegal_touch_on_the_way_to_a_sync_point_can_be_retried() {
+    let (spec, [left, right]) =
+        real(&carriages(2, "SYNC", &[&arm(1, &point("P", [200.0, 500.0, 0.0]))]), [100.0, 1900.0]);
+    let mut run = Run::start(JobSpec { ask_on_fault: true, ..spec });
+    assert_eq!([left.obeys(), right.obeys()], ["select"; 2]);
+    left.hears_move(200.0);
+    left.says(Signal::Ended(Outcome::Failed { failure: Failure::IllegalTouch, position: None }));
+    run.until_paused().tell(Control::Retry);
+    assert_eq!([left.obeys(), left.obeys()], ["move", "touch"]);
+    assert_eq!(run.completes().labels(), ["P"]);
+}

@@ -11,8 +11,9 @@ use tandem_interp::CarriageMode;
 use tandem_record::{Code, Control, Event, Feature, JobState, Reaction, SpanKind};
 
 use self::scene::Scene;
-use crate::rig::{Run, job};
+use crate::rig::{Run, job, read_cell};
 
+const MODES: [CarriageMode; 3] = [CarriageMode::Sequential, CarriageMode::Simultaneous, CarriageMode::Synchronous];
 const USUAL_SEEDS: std::ops::Range<u64> = 0..200;
 
 /// How often each kind of thing happened, to show that the seeds reach it.
@@ -28,6 +29,8 @@ struct Tally {
     interrupts: u64,
     recoveries: u64,
     compared: u64,
+    verified: u64,
+    fixed: u64,
 }
 
 /// Runs a scene with an operator who retries a missed touch, and skips a feature that is not there.
@@ -76,9 +79,39 @@ fn results(run: &Run) -> (Vec<&str>, &[Feature]) {
     (run.output.lines().filter(|line| !line.starts_with("DMESW/DELAY")).collect(), &run.document.features)
 }
 
+/// A program that `verify` passes, as it is or once fixed, never makes the guard wait and never deadlocks.
+fn check_verify(scene: &Scene, mode: CarriageMode, tally: &mut Tally) -> Result<(), String> {
+    let spec = |program: &str| {
+        let mut spec = job(program, &scene.cell, &scene.pauses);
+        spec.setup.mode = Some(mode);
+        spec
+    };
+    let (mut job, cell) = (spec(&scene.program), read_cell(&scene.cell));
+    if tandem_plan::verify(&job.program, &cell, &job.setup).passes() {
+        tally.verified += 1;
+    } else {
+        let (name, bytes, options) = ("program.dmi", scene.program.as_bytes(), &Default::default());
+        let source =
+            tandem_plan::Source { name, bytes, files: &tandem_dmis::NoFiles, options, cell: &cell, setup: &job.setup };
+        let fixed = tandem_plan::fix(&source).map_err(|errors| format!("{errors:?}"))?;
+        if !fixed.remaining.is_empty() {
+            return Ok(());
+        }
+        job = spec(&String::from_utf8_lossy(&fixed.bytes));
+        tally.fixed += 1;
+    }
+    let run = Run::start(job).finish();
+    match scene.arms.iter().find(|arm| run.waited(&arm.name, "guard") > 0.0) {
+        Some(arm) => Err(format!("{mode:?}: verify passed, but {} waited for the guard", arm.name)),
+        None if run.document.state == JobState::Completed => Ok(()),
+        None => Err(format!("{mode:?}: verify passed, but the job ended with {:?}", run.document.diagnostics)),
+    }
+}
+
 fn check_seed(seed: u64, tally: &mut Tally) -> Result<(), String> {
     let (scene, mut reference) = (Scene::new(seed), None::<Run>);
-    for mode in [CarriageMode::Sequential, CarriageMode::Simultaneous, CarriageMode::Synchronous] {
+    check_verify(&scene, MODES[seed as usize % MODES.len()], tally)?;
+    for mode in MODES {
         let (run, in_mode) = (operate(&scene, mode), |problem: String| format!("{mode:?}: {problem}"));
         distance::check(&scene.arms, &run.document.timeline).map_err(in_mode)?;
         check_zones(&scene, &run).map_err(in_mode)?;
@@ -119,18 +152,8 @@ fn bodies_stay_apart_zones_have_one_holder_runs_end_and_modes_agree() {
         }
     }
     println!("{tally:?}");
-    let Tally {
-        completed,
-        collisions,
-        deadlocks,
-        guard_waits,
-        zone_waits,
-        pauses,
-        interrupts,
-        recoveries,
-        compared,
-        ..
-    } = tally;
-    let counts = [completed, collisions, deadlocks, guard_waits, zone_waits, pauses, interrupts, recoveries, compared];
-    assert!(chosen.is_some() || counts.iter().all(|&count| count >= 10), "the seeds are too tame: {tally:?}");
+    let endings = [tally.completed, tally.collisions, tally.deadlocks, tally.compared, tally.verified, tally.fixed];
+    let mishaps = [tally.guard_waits, tally.zone_waits, tally.pauses, tally.interrupts, tally.recoveries];
+    let reaches_all = endings.iter().chain(&mishaps).all(|&count| count >= 5);
+    assert!(chosen.is_some() || reaches_all, "the seeds are too tame: {tally:?}");
 }

@@ -34,6 +34,8 @@ pub(crate) struct Scene {
     pub(crate) cell: String,
     pub(crate) program: String,
     pub(crate) part: String,
+    /// A part file with the pauses alone: a perfect part, and no interrupt that would take a carriage off its path.
+    pub(crate) pauses: String,
     /// The features that no touch will find.
     pub(crate) missing: Vec<String>,
     rng: ChaCha8Rng,
@@ -55,6 +57,7 @@ impl Scene {
             cell: format!("name = \"random\"\nclearance = {CLEARANCE}\n"),
             program: "DMISMN/'random',05.2\nFILNAM/'random',05.2\nUNITS/MM,ANGDEC\nDECPL/ALL,9\n".into(),
             part: format!("seed = {seed}\nnoise = 0.002\n"),
+            pauses: String::new(),
             missing: vec![],
             rng,
             reach,
@@ -200,7 +203,11 @@ impl Scene {
         for _ in 0..self.rng.random_range(0..4) {
             let name = if self.rng.random_bool(0.6) { "DOOR" } else { "CURTAIN" };
             let (at, duration) = (self.rng.random_range(0.0..15.0), self.rng.random_range(0.0..2.0));
-            writeln!(self.part, "[[input]]\nname = \"{name}\"\nat = {at:.3}\nduration = {duration:.3}").unwrap();
+            let input = format!("[[input]]\nname = \"{name}\"\nat = {at:.3}\nduration = {duration:.3}\n");
+            self.part.push_str(&input);
+            if name == "DOOR" {
+                self.pauses.push_str(&input);
+            }
         }
     }
 }
