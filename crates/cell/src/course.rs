@@ -220,9 +220,13 @@ fn probing_legs(from: Point, operation: &Operation, contacts: &[Contact]) -> Vec
         legs.push(Leg::line(stations.search_end, back, probing.travel));
         return legs;
     };
-    if let Operation::Scan(_, _, rate) = operation {
+    if let Operation::Scan(scan, _, rate) = operation {
         legs.push(Leg::probe(SpanKind::Move, stations.approach, first.center, probing.probing.speed));
-        legs.extend(Leg::curve(SpanKind::Scan, contacts.iter().map(|contact| contact.center).collect(), *rate));
+        let path = contacts.iter().map(|contact| contact.center).collect();
+        legs.extend(
+            Leg::curve(SpanKind::Scan, path, *rate)
+                .map(|leg| Leg { duration: leg.duration.max(turning_time(scan, probing, *rate)), ..leg }),
+        );
     } else {
         legs.push(Leg::probe(SpanKind::Touch, stations.approach, first.center, probing.probing.speed));
     }
@@ -230,6 +234,13 @@ fn probing_legs(from: Point, operation: &Operation, contacts: &[Contact]) -> Vec
     let retract = if touch.manual { last.center + last.direction.scale(touch.retract) } else { stations.retract };
     legs.push(Leg::line(last.center, retract, probing.travel));
     legs
+}
+
+/// On a turning table the tip hardly moves: the scan lasts as long as its path on the part, or as the table needs.
+fn turning_time(scan: &Scan, probing: &Probing, rate: Rate) -> f64 {
+    let (Some((_, by)), Some((_, table_rate))) = (scan.turn, probing.turning) else { return 0.0 };
+    let on_the_part: Vec<_> = scan.path.iter().map(|point| point.nominal_target).collect();
+    Profile::new(path_length(&on_the_part), rate).duration().max(Profile::new(by.abs(), table_rate).duration())
 }
 
 /// How many of these legs lie before the sensor first triggers.

@@ -76,8 +76,8 @@ pub struct Probing {
     pub believed: Pose,
     /// For the simulator: the placement that they have really given it.
     pub real: Pose,
-    /// For the simulator: the real axis of the table that turns during a scan.
-    pub real_axis: Option<Axis>,
+    /// For the simulator: the real axis and the top rate of the table that turns during a scan.
+    pub turning: Option<(Axis, Rate)>,
 }
 
 /// How an operation ended.

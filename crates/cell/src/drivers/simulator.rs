@@ -74,10 +74,10 @@ impl Simulator {
             nominal_normal: touch.nominal_normal,
         }];
         let points = scan.map_or(&own[..], |scan| &scan.path);
-        let turn = scan.and_then(|scan| scan.turn).zip(probing.real_axis);
+        let turn = scan.and_then(|scan| scan.turn).zip(probing.turning);
         let contact = |(place, point): (usize, &ScanPoint)| {
             let share = place as f64 / (points.len() - 1).max(1) as f64;
-            let tables = turn.map_or(probing.real, |((_, by), axis)| axis.turn(by * share) * probing.real);
+            let tables = turn.map_or(probing.real, |((_, by), (axis, _))| axis.turn(by * share) * probing.real);
             let along = match &self.part {
                 None => 0.0,
                 Some(part) => {

@@ -76,8 +76,9 @@ impl Layout {
                 Operation::Touch(touch.into(), probing)
             }
             Command::Scan(scan) => {
-                let real_axis = scan.turn.map(|(table, _)| self.tables.real_axis(table));
-                let probing = Probing { real_axis, ..self.probing(carriage, &scan.start, top, origin) };
+                let turning =
+                    scan.turn.map(|(table, _)| (self.tables.real_axis(table), self.top_rate(Device::Table(table))));
+                let probing = Probing { turning, ..self.probing(carriage, &scan.start, top, origin) };
                 let rate = self.rate(scan.pace, scan_speed, top, origin);
                 Operation::Scan(scan.into(), probing, rate)
             }
@@ -158,7 +159,7 @@ impl Layout {
             probing: self.rate(touch.probing, self.config.carriages[carriage.0].touch_speed, top, origin),
             believed,
             real,
-            real_axis: None,
+            turning: None,
         }
     }
 

@@ -24,10 +24,8 @@ impl Scheduler {
         if self.waits_for_replay(task) {
             return Ok(Some(Progress::Waits(Wait::Replay)));
         }
+        // Tables turn only in common sections, when every other track is at rest (clause 5.4.5.2).
         let turn = turn_of(task.device, &task.operation);
-        if self.turning.is_some() || (turn.is_some() && self.is_moving()) {
-            return Ok(Some(Progress::Waits(Wait::Standstill)));
-        }
         if turn.is_some_and(|(table, _)| self.is_real(Device::Table(table)) != self.is_real(task.device)) {
             let message = "a scan on a turning table needs the carriage and the table both real or both simulated";
             return Err(error_at(Code::Unsupported, &task.origin, message).into());
@@ -36,10 +34,6 @@ impl Scheduler {
             return Ok(None);
         }
         let (device, moving) = (task.device, !own.flights.is_empty());
-        if turn.is_some() {
-            // What a turn would meet depends on where the others stand now.
-            self.give_up_claims(track);
-        }
         let from = self.layout.place_of(device).tip();
         match self.reserve(track, 0, from) {
             Ok(None) => {}
@@ -179,9 +173,6 @@ impl Scheduler {
         let mut operation = self.layout.overridden(device, &task.operation, self.feed_override());
         if let Operation::Move { exit_speed: exit, .. } = &mut operation {
             *exit = exit_speed;
-        }
-        if turn_of(device, &operation).is_some() {
-            self.turning = Some(track);
         }
         self.layout.commit(device, &operation, &task.origin);
         if !self.is_real(device) {

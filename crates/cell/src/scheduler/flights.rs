@@ -166,11 +166,7 @@ impl Scheduler {
             self.free_space(carriage, count, place.tip());
         }
         if let Some((table, _)) = turn_of(task.device, &task.operation) {
-            self.turning = None;
             self.effects.push(Effect::Put(Device::Table(table), self.layout.place_of(Device::Table(table))));
-        }
-        if self.layout.tables.iter().next().is_some() {
-            self.wake_waiting(|wait| matches!(wait, Wait::Standstill));
         }
     }
 

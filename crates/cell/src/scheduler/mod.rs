@@ -142,8 +142,6 @@ pub(crate) struct Scheduler {
     /// The present phase's mode.
     phase: Option<CarriageMode>,
     had_phase: bool,
-    /// The track whose operation turns a table.
-    turning: Option<usize>,
     /// Some track has begun a wait that could be part of a deadlock.
     newly_blocked: bool,
     guard: Guard,
@@ -180,7 +178,6 @@ impl Scheduler {
             computing: 0,
             phase: None,
             had_phase: false,
-            turning: None,
             newly_blocked: false,
             guard: Guard::new(&layout),
             locks: Locks::default(),

@@ -123,8 +123,6 @@ pub(super) enum Wait {
     Turn,
     /// The end of the phase.
     Join,
-    /// A table to stop, or the carriages to stop for it.
-    Standstill,
     Delay,
     Pause,
     /// This input to drop.
@@ -208,7 +206,6 @@ impl Wait {
             Self::Rendezvous => "sync".into(),
             Self::Turn => "turn".into(),
             Self::Join => "join".into(),
-            Self::Standstill => "table".into(),
             Self::Delay => "delay".into(),
             Self::Pause | Self::Replay => "pause".into(),
         }

@@ -118,15 +118,16 @@ fn a_scan_takes_its_length_at_the_scan_speed() {
 }
 
 #[test]
-fn a_scan_on_a_turning_table_keeps_the_other_carriage_still() {
-    let scan = "SCNSET/DRAG,DIST,1\nF(B)=FEAT/CIRCLE,INNER,CART,300,500,0,0,0,1,40\n\
+fn a_scan_on_a_turning_table_finds_the_bore_and_minds_an_idle_carriage() {
+    let scan = "RT(T1)=ROTDEF/300,500,0,0,0,1\nSCNSET/DRAG,DIST,1\nF(B)=FEAT/CIRCLE,INNER,CART,300,500,0,0,0,1,40\n\
         P(LAP)=PATH/ARC,CART,300,500,0,0,0,1,20,0,360\nGOTO/300,500,0\nMEAS/CIRCLE,F(B),4\nPAMEAS/P(LAP),ROTARY,RT(T1)\nENDMES\n";
-    let other = arm(2, "GOTO/1900,1000,100\nGOTO/1900,0,100\n");
-    let text = carriages(2, "SIMUL", &["RT(T1)=ROTDEF/300,500,0,0,0,1\n", &arm(1, scan), &other]);
-    let run = run(&text, &(twin() + "[[table]]\nname = \"T1\"\n"), "[feature.B]\nsize = 0.2\nshift = [0.1, 0, 0]\n")
-        .completes();
+    let text = program(&format!("{PROBE}{scan}"));
+    let cell = |radius: u32| format!("{}[[table]]\nname = \"T1\"\nload_radius = {radius}\nload_height = 150\n", twin());
+    run(&text, &cell(1700), "").fails(Code::Collision, &[line_of(&text, "PAMEAS")]);
+    let run = run(&text, &cell(100), "[feature.B]\nsize = 0.2\nshift = [0.1, 0, 0]\n").completes();
     let (turn, actual) = (run.spans("T1", SpanKind::Rotate)[0], &run.document.features[0].actual);
-    assert!(run.spans("ARM2", SpanKind::Move).iter().all(|other| other.end <= turn.start || other.start >= turn.end));
+    assert_eq!(turn.end, run.spans("ARM1", SpanKind::Scan)[0].end);
+    assert!(turn.end - turn.start >= 8.0, "the table outran its own speed: {turn:?}");
     assert_near(actual.diameter.unwrap(), 40.2);
     assert_near(actual.point.unwrap()[0], 300.1);
 }

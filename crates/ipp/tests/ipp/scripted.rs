@@ -168,7 +168,7 @@ pub(crate) fn probing() -> Probing {
         probing: Rate { speed: 50.0, ..RATE },
         believed,
         real,
-        real_axis: None,
+        turning: None,
     }
 }
 
