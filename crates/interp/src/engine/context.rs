@@ -96,6 +96,10 @@ impl Context {
 
     /// Has the cell carry out a command. A failure comes back as a fault.
     pub(crate) async fn issue(&mut self, command: Command) -> Outcome<Reply> {
+        if self.thread.interrupted && matches!(command, Command::Rotate { .. } | Command::SelectSensor(_)) {
+            return Err(Fault::new(Code::Section, "an interrupt's routine cannot turn a table or change the sensor")
+                .help("the interrupted move was worked out for the present ones; do this after it instead"));
+        }
         if command.is_motion() && self.modal.hold.take() {
             self.send(Command::Hold).await?;
         }

@@ -6,11 +6,10 @@ use std::rc::Rc;
 
 use tandem_dmis::statement::{Crslct, Mode, Parameter};
 use tandem_dmis::{Kind, Label, LabelKind};
-use tandem_record::Code;
 
 use super::lane::{halt, run_until};
 use super::names::Key;
-use super::{Block, Call, Context, Coroutine, Fault, Measuring, Outcome, Thread, carriages};
+use super::{Block, Call, Context, Coroutine, Measuring, Outcome, Thread, carriages};
 use crate::command::{CarriageId, CarriageMode, Command, Lane, Order, Origin, Section, Step};
 
 /// What starting and ending a section costs, in statements.

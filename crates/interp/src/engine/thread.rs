@@ -68,6 +68,8 @@ pub(crate) struct Thread {
     /// The collision zones that the lane holds, and the statements that took them.
     pub(crate) zones: Vec<(Name, usize)>,
     pub(crate) pushed: Vec<(StackItem, Modal)>,
+    /// An interrupt's routine is running.
+    pub(crate) interrupted: bool,
     /// Between `DMESW/PAUSE` and `DMESW/CONTIN`.
     pub(crate) ignoring: bool,
     /// Work done since the last motion, in statements.
@@ -91,6 +93,7 @@ impl Thread {
             errors: ErrorState::default(),
             zones: vec![],
             pushed: vec![],
+            interrupted: false,
             ignoring: false,
             idle: Cell::new(0),
             has_moved: false,

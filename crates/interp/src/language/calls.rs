@@ -119,7 +119,9 @@ pub(crate) async fn run_routine(cx: &mut Context, name: &Name) -> Outcome {
     let (modal, block, measuring) = (cx.modal.clone(), cx.block.take(), cx.thread.measuring.take());
     // The handlers lie outside the routine, and could not come back into the statement that it interrupts.
     cx.modal.errors = ErrorHandling::default();
+    let nested = std::mem::replace(&mut cx.thread.interrupted, true);
     run_until(cx, &|thread| thread.calls.len() <= depth).await;
+    cx.thread.interrupted = nested;
     (cx.modal, cx.block, cx.thread.measuring, cx.thread.at) = (modal, block, measuring, at);
     Ok(())
 }

@@ -94,7 +94,7 @@ fn apply(cx: &Context, function: Function, arguments: &[Value], label: Option<&L
             let (width, places) = (optional_count(1, "a width")?, optional_count(2, "a number of decimals")?);
             cx.new_text(&strings::number(value(0)?, width, places)?)
         }
-        Substr => strings::part(text(0)?, value(1)?.integer()?, arguments.get(2).map(Value::integer).transpose()?),
+        Substr => strings::part(cx, text(0)?, value(1)?.integer()?, arguments.get(2).map(Value::integer).transpose()?),
         Val => strings::to_number(text(0)?),
 
         // Vectors

@@ -13,11 +13,13 @@ pub(crate) mod software;
 mod storage;
 pub(crate) mod strings;
 mod units;
+pub(crate) mod unmeasured;
 mod value;
 pub(crate) mod variables;
 
 pub(crate) use parameters::AsWritten;
-pub(crate) use recovery::{ErrorHandling, ErrorState, Unmeasured};
+pub(crate) use recovery::{ErrorHandling, ErrorState};
 pub(crate) use units::{Units, WorkPlane};
+pub(crate) use unmeasured::Unmeasured;
 pub(crate) use value::{Value, parse_real};
 pub(crate) use variables::{Memory, Scope};

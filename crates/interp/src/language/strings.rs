@@ -57,10 +57,16 @@ pub(super) fn position(text: &str, wanted: &str) -> usize {
     text.find(wanted).map_or(0, |byte| text[..byte].chars().count() + 1)
 }
 
-/// `SUBSTR`. Both ends are included, so equal ends give one character.
-pub(super) fn part(text: &str, first: i64, last: Option<i64>) -> Outcome<Value> {
+/// `SUBSTR`. Both ends are included, except that 6.115 makes equal ends give nothing.
+pub(super) fn part(cx: &Context, text: &str, first: i64, last: Option<i64>) -> Outcome<Value> {
+    let start = offset("SUBSTR", first)?;
     let end = last.map_or(Ok(usize::MAX), |last| offset("SUBSTR", last).map(|last| last + 1))?;
-    Ok(text.chars().take(end).skip(offset("SUBSTR", first)?).collect::<String>().into())
+    if last == Some(first) {
+        let surprise = Fault::new(Code::Assumed, "SUBSTR with equal ends is empty in DMIS, though some systems differ");
+        cx.warn_of(surprise.help("CHR(ORD(SUBSTR(text,place))) gives the one character"));
+        return Ok("".into());
+    }
+    Ok(text.chars().take(end).skip(start).collect::<String>().into())
 }
 
 fn offset(function: &str, place: i64) -> Outcome<usize> {

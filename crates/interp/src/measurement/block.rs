@@ -13,7 +13,7 @@ use super::{Guidance, automatic, fit, pattern};
 use crate::engine::{Context, Fault, Outcome};
 use crate::features::{self, Feature, Form, Geometry, Hit, Made, Nominal, Operand, SurfacePoint, Wall};
 use crate::frames::Frames;
-use crate::language::recovery;
+use crate::language::unmeasured;
 use crate::output::report;
 use crate::{motion, scanning, sensors};
 
@@ -237,7 +237,7 @@ pub(crate) async fn endmes(cx: &mut Context) -> Outcome {
 pub(super) async fn finish_feature(cx: &mut Context, compensation: Option<Compensation>) -> Outcome {
     let open = block(cx)?;
     if open.missed && open.hits.len() < open.nominal.geometry.form.least_points() {
-        return Err(recovery::spoil(cx));
+        return Err(unmeasured::spoil(cx));
     }
     if open.count == 0 && open.hits.is_empty() && matches!(open.nominal.geometry.form, Form::Point) {
         record_position(cx).await?;

@@ -9,6 +9,7 @@ use crate::command::{Command, Reply};
 use crate::engine::{Context, Fault, Outcome, wrong_reply};
 use crate::features::Hit;
 use crate::language::Value;
+use crate::output::report::AIR_SENSOR;
 
 /// The temperature at which drawings hold, in degrees Celsius (ISO 1).
 const REFERENCE: f64 = 20.0;
@@ -72,7 +73,11 @@ pub(crate) async fn tecomp(cx: &mut Context, statement: &Tecomp) -> Outcome {
 async fn temperature(cx: &mut Context, wanted: &Thermometers) -> Outcome<f64> {
     read(cx).await?;
     let chosen: Vec<f64> = match wanted {
-        Thermometers::All => cx.modal.probing.temperatures.iter().map(|(_, reading)| *reading).collect(),
+        Thermometers::All => {
+            let on_part =
+                cx.modal.probing.temperatures.iter().filter(|(name, _)| !name.eq_ignore_ascii_case(AIR_SENSOR));
+            on_part.map(|(_, reading)| *reading).collect()
+        }
         Thermometers::Named(names) => names.iter().map(|name| reading(cx, &cx.text(name)?)).collect::<Outcome<_>>()?,
     };
     if chosen.is_empty() {

@@ -21,7 +21,14 @@ fn defined_label(cx: &Context) -> Option<&Label> {
 /// Gives a QIS variable the text that an operator answered (6.142).
 pub(crate) fn answer(cx: &Context, label: &Label, text: &str) -> Outcome {
     let key = cx.key(label)?;
-    let mut line = cx.get_key(&key)?.statement(&key.1, cx)?;
+    let mut line = match (cx.find_key(&key)?, label.kind) {
+        (Some(earlier), _) => earlier.statement(&key.1, cx)?,
+        (None, LabelKind::Ps) => Line::labelled(key.0, &key.1, "PARTSN"),
+        (None, LabelKind::Pn) => Line::labelled(key.0, &key.1, "PARTID"),
+        (None, LabelKind::Li) => Line::labelled(key.0, &key.1, "LOTID"),
+        (None, LabelKind::Op) => Line::labelled(key.0, &key.1, "OPERID"),
+        (None, _) => return Err(cx.undefined(&key).help("define it before the PROMPT, with an empty text")),
+    };
     line.fields.truncate(usize::from(matches!(label.kind, LabelKind::Q | LabelKind::Tl | LabelKind::Cc)));
     keep(cx, label, line.text(text))
 }

@@ -12,6 +12,9 @@ use crate::engine::names::Key;
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome, Sharing, wrong_reply};
 use crate::language::clock;
 
+/// The name of the one temperature sensor that is not on the part.
+pub(crate) const AIR_SENSOR: &str = "AIR";
+
 /// `FILNAM`
 pub(crate) fn name_file(cx: &Context) -> Outcome {
     cx.record(Entry::FileName(cx.echoed()?));
@@ -149,8 +152,7 @@ fn write_circumstance(cx: &Context, item: &ReportItem, when: &Circumstances) {
         }
         _ => {
             let of_part = matches!(item, ReportItem::PartCelsius | ReportItem::PartFahrenheit);
-            let sensors =
-                when.temperatures.iter().filter(|(name, _)| name.to_uppercase().starts_with("PART") == of_part);
+            let sensors = when.temperatures.iter().filter(|(name, _)| name.eq_ignore_ascii_case(AIR_SENSOR) != of_part);
             let (count, sum) = sensors.fold((0.0, 0.0), |(count, sum), (_, celsius)| (count + 1.0, sum + celsius));
             if count == 0.0 {
                 return cx

@@ -188,3 +188,10 @@ fn a_mistake_in_an_extension_is_found_before_anything_is_done() {
         assert!(run.orders.is_empty(), "{mistake}");
     }
 }
+
+#[test]
+fn an_interrupt_cannot_turn_the_part_under_the_move_that_it_interrupts() {
+    let body = "RT(T)=ROTDEF/0,0,0,0,0,1\nM(PARK)=MACRO\nROTAB/RT(T),INCR,CW,ROTTOT,90\nENDMAC\nGOTO/1,2,3\n";
+    let interrupt = |order: &tandem_interp::Order| order.origin.line.eq(&5).then(|| Reply::Interrupt("PARK".into()));
+    Rig::default().replying(interrupt).run(body).fails(Code::Section, 3);
+}

@@ -61,8 +61,9 @@ fn a_window_fills_its_variables_unless_it_is_cancelled() {
 
 #[test]
 fn an_answer_can_identify_the_part() {
-    let run = given(&[("SN", "A-17")], "PS(SN)=PARTSN/''\nPS(SN)=PROMPT/'Serial?'\n").completes();
-    assert_eq!(run.document.header.serial.as_deref(), Some("A-17"));
+    let body = "FI(NEST)=FIXTID/''\nFI(NEST)=PROMPT/'Nest?'\nPS(SN)=PROMPT/'Serial?'\n";
+    let header = given(&[("SN", "A-17"), ("NEST", "2")], body).completes().document.header;
+    assert_eq!((header.serial.as_deref(), &*header.qis["FIXTID"]), (Some("A-17"), "2"));
 }
 
 #[test]

@@ -64,7 +64,8 @@ fn string_functions_count_characters() {
     let cases = [
         ("CONCAT('a',CHR(66),LWC('Ç'),UPC('é'))", "aBçÉ"),
         ("SUBSTR('Maße',3)", "ße"),
-        ("SUBSTR('probe',2,2)", "r"),
+        ("SUBSTR('probe',2,3)", "ro"),
+        ("SUBSTR('probe',2,2)", ""),
         ("SUBSTR('probe',4,2)", ""),
         ("ELEMNT(3,'|','a||c')", "c"),
         ("ELEMNT(4,'|','a||c')", ""),

@@ -52,10 +52,10 @@ fn a_cutter_compensation_is_reported_with_its_values_in_the_present_units() {
 #[test]
 fn a_report_gives_only_the_temperatures_that_the_cell_measures() {
     let body = "DECPL/TEMP,1\nR(WARM)=REPORT/TEMPC,TEMPF,TEMPWC,HUMID\nOUTPUT/R(WARM)\n";
-    let sensors = || Reply::Temperatures(vec![("X".into(), 19.0), ("Y".into(), 21.0)]);
+    let sensors = || Reply::Temperatures(vec![("X".into(), 19.0), ("AIR".into(), 25.0), ("Y".into(), 21.0)]);
     let run = Rig::default()
         .replying(move |order| matches!(order.command, Command::ReadTemperatures).then(sensors))
         .run(body);
-    assert_eq!(run.output[3..], ["TEMPC = 20.0", "TEMPF = 68.0", "ENDFIL"]);
-    assert_eq!(run.document.diagnostics.iter().filter(|remark| remark.message.contains("left out")).count(), 2);
+    assert_eq!(run.output[3..], ["TEMPC = 25.0", "TEMPF = 77.0", "TEMPWC = 20.0", "ENDFIL"]);
+    assert_eq!(run.document.diagnostics.iter().filter(|remark| remark.message.contains("left out")).count(), 1);
 }
