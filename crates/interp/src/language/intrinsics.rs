@@ -136,7 +136,7 @@ fn apply(cx: &Context, function: Function, arguments: &[Value], label: Option<&L
         Vpcs => Value::finite_vector(
             crate::frames::active_to_machine(cx).inverse_transform_point(&vector(0)?.into()).coords,
         ),
-        Qtemp => crate::measurement::qtemp(cx, &text(0)?),
+        Qtemp => crate::measurement::qtemp(cx, text(0)?),
     }
 }
 

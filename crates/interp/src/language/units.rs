@@ -40,10 +40,6 @@ impl Units {
         if self.angle == AngleUnit::Radians { radians } else { radians.to_degrees() }
     }
 
-    pub(crate) fn to_celsius(self, temperature: f64) -> f64 {
-        if self.fahrenheit { (temperature - 32.0) / 1.8 } else { temperature }
-    }
-
     /// The program's number for a temperature.
     pub(crate) fn temperature_of(self, celsius: f64) -> f64 {
         if self.fahrenheit { celsius * 1.8 + 32.0 } else { celsius }

@@ -147,7 +147,7 @@ impl Files {
         let changed = self
             .files
             .iter_mut()
-            .filter_map(|(name, file)| std::mem::take(&mut file.changed).then(|| (name, &file.text)));
+            .filter_map(|(name, file)| std::mem::take(&mut file.changed).then_some((name, &file.text)));
         changed.map(|(name, text)| JobFile { name: name.to_string(), text: text.clone() })
     }
 }

@@ -102,10 +102,6 @@ impl Line {
         self.field(Field::Deviation(millimetres))
     }
 
-    pub(crate) fn angle_deviation(self, radians: f64) -> Self {
-        self.field(Field::AngleDeviation(radians))
-    }
-
     /// `x,y,z`.
     pub(crate) fn point(self, point: Point3<f64>) -> Self {
         self.length(point.x).length(point.y).length(point.z)
