@@ -237,11 +237,6 @@ impl Geometry {
         Self { form, side: None, point, direction, secondary: across(&direction, &Vector3::x()) }
     }
 
-    /// The outside of a sphere, whose top faces `up`.
-    pub(crate) fn ball(center: Point3<f64>, diameter: f64, up: Vector3<f64>) -> Self {
-        Self { side: Some(Side::Outer), ..Self::new(Form::Sphere { diameter, latitude: None }, center, up) }
-    }
-
     /// A generic surface, placed at the centroid of its points.
     pub(crate) fn surface(points: Arc<[SurfacePoint]>) -> Self {
         let point = centroid(points.iter().map(|at| at.point));

@@ -2,7 +2,7 @@
 
 use tandem_expr::Value;
 
-use super::calibration::{Calibrated, Calibration};
+use super::calibrated::{Calibrated, Calibration};
 use super::definition::Sensor;
 use super::selection::Selected;
 use crate::derived::{length, position};
@@ -40,9 +40,9 @@ pub(crate) fn artefact_fact(cx: &Context, key: &str, label: Option<&str>) -> Opt
         .filter(|pose| label.is_none_or(|label| *pose.artefact == *label))?;
     match key {
         "ID" => Some(Value::Text(pose.artefact)),
-        "TYPE" => Some(Value::Integer(0)),
-        "DIAMETER" | "LENGTH" => Some(length(cx, pose.diameter)),
-        "XYZ" => Some(position(cx, pose.center.coords)),
+        "TYPE" => (!pose.known.form.is_outline()).then_some(Value::Integer(0)),
+        "DIAMETER" | "LENGTH" => Some(length(cx, pose.known.form.diameter()?)),
+        "XYZ" => Some(position(cx, pose.known.point.coords)),
         _ => None,
     }
 }

@@ -1,5 +1,6 @@
 //! Sensors: how they are built, selected, set and calibrated (clause 5.4.4).
 
+mod calibrated;
 mod calibration;
 mod components;
 mod definition;
@@ -9,7 +10,8 @@ mod selection;
 mod table;
 mod wrist;
 
-pub(crate) use calibration::{Calibration, Task, calib, calibrate, diameter, group, output, recall, to_save};
+pub(crate) use calibrated::{Calibration, diameter, group, output, recall, to_save};
+pub(crate) use calibration::{Task, calib, calibrate};
 pub(crate) use components::{cmpntgrp, extens, refmnt, sensor, snsgrp, thldef, wrist};
 pub(crate) use definition::{Sensor, snsdef, snsmnt};
 pub(crate) use facts::{artefact_fact, probe_fact};

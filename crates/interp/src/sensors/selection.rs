@@ -7,7 +7,7 @@ use tandem_dmis::Label;
 use tandem_dmis::statement::{self as dmis, Aim, SensorMove, Snslct, Toward, WristSetting, WristTarget};
 use tandem_record::{Code, Name};
 
-use super::calibration::{Calibrated, Calibration, Group};
+use super::calibrated::{Calibrated, Calibration, Group};
 use super::definition::Sensor;
 use super::wrist::{self, Joint, Link};
 use super::{Mapping, components};

@@ -226,3 +226,30 @@ fn calibration_finds_a_tables_axis() {
         .run(&format!("{table}CALIB/RTAB,RT(T),F(BALL),3\nENDMES\n"))
         .fails(Code::Value, 6);
 }
+
+#[test]
+fn a_ring_gauge_calibrates_a_tip_across_its_axis() {
+    let ring = "F(RING)=FEAT/CIRCLE,INNER,CART,100,100,0,0,0,1,50\nCALIB/SENS,S(P1),F(RING),8\nENDMES\n";
+    let run =
+        miscalibrated(0, Isometry3::translation(0.3, -0.2, 0.1), 1.99).run(&format!("{PROBE}{ring}{BORE}")).completes();
+    near(run.point("B"), [300.0, 200.0, 0.1]);
+    near(run.diameter("B"), [30.0]);
+}
+
+#[test]
+fn each_tip_of_a_star_is_calibrated_and_other_angles_are_not() {
+    let body = format!("{HEAD}{SPHERE}CALIB/SENS,S(A),F(BALL),5\nENDMES\nSNSLCT/SA(A),'SIDE'\n");
+    let both = run(&body).completes();
+    assert!(both.touches().len() == 10 && !both.warns_of("not calibrated"));
+    assert!(run(&format!("{body}SNSLCT/SA(A),SW(HEAD),'A',45\n")).completes().warns_of("not calibrated"));
+}
+
+#[test]
+fn a_disk_touches_only_with_its_rim() {
+    let touch = |normal: &str| {
+        let disk = "S(D)=SNSDEF/PROBE,FIXED,CART,0,0,-50,0,0,-1,20,DISK,2\nSNSLCT/S(D)\n";
+        run(&format!("{disk}F(A)=FEAT/POINT,CART,1,2,3,{normal}\nMEAS/POINT,F(A),1\nENDMES\n"))
+    };
+    near(touch("0,1,0").completes().point("A"), [1.0, 2.0, 3.0]);
+    touch("0,0,1").fails(Code::Value, 5);
+}
