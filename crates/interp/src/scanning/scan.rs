@@ -38,7 +38,11 @@ pub(super) fn rates(cx: &Context, speed: Option<Rate>, spacing: Option<f64>) -> 
 }
 
 /// Scans one leg. `room` limits its approach and its retract.
-pub(super) async fn run(cx: &mut Context, leg: Leg, room: [Option<f64>; 2]) -> Outcome {
+pub(super) async fn run(cx: &mut Context, mut leg: Leg, room: [Option<f64>; 2]) -> Outcome {
+    // A closed path ends where it began, and that point must not count twice in the fit.
+    if let ([first, _, .., last], [true, .., keeps_last]) = (&leg.targets[..], &mut leg.kept[..]) {
+        *keeps_last &= (first.aimed.point - last.aimed.point).norm() > 1e-6;
+    }
     if (cx.modal.probing.scanning.pecks && leg.turn.is_none()) || leg.targets.len() == 1 {
         for (target, _) in leg.targets.into_iter().zip(leg.kept).filter(|(_, kept)| *kept) {
             measurement::take(cx, target, room[0].filter(|&room| room > 0.0)).await?;

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use nalgebra::{Rotation3, Unit, Vector3};
-use tandem_dmis::Label;
 use tandem_dmis::statement::{self as dmis, Aim, SensorMove, Snslct, Toward, WristSetting, WristTarget};
+use tandem_dmis::{Kind, Label};
 use tandem_record::{Code, Name};
 
 use super::calibrated::{Calibrated, Calibration, Group};
@@ -277,7 +277,11 @@ pub(super) async fn select(cx: &mut Context, mut choice: Selected) -> Outcome {
     let defined = cx.get::<Sensor>(&choice.name)?;
     let calibration = cx.find::<Calibration>(&choice.name)?.filter(|calibration| calibration.sensor.is_like(&defined));
     let found = calibration.as_ref().and_then(|calibration| calibration.of(&choice));
-    if found.is_none() && calibration.as_ref().is_some_and(|calibration| !calibration.poses.is_empty()) {
+    let is_calibrating = matches!(cx.job.kind(cx.thread.at), Kind::Calib(_) | Kind::Endmes);
+    if found.is_none()
+        && !is_calibrating
+        && calibration.as_ref().is_some_and(|calibration| !calibration.poses.is_empty())
+    {
         cx.warn(
             Code::Assumed,
             format!("S({}) is not calibrated with this tip at these angles; its nominal is used", choice.name),

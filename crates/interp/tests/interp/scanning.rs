@@ -20,12 +20,12 @@ const PLANE: &str = "F(A)=FEAT/PLANE,CART,0,0,0,0,0,1\nP(OUT)=PATH/LINE,BND,CART
 #[test]
 fn the_sampling_sets_the_number_of_points() {
     for (setting, hits) in [
-        ("DRAG,DIST,1", 64),
-        ("DRAG,ANGLE,10", 37),
-        ("DRAG,CHORD,0.01", 72),
-        ("DRAG,CHORD,0.01,0.5", 127),
-        ("NONCON,TIME,0.1", 33),
-        ("DRAG,DIST,1,XAXIS", 41),
+        ("DRAG,DIST,1", 63),
+        ("DRAG,ANGLE,10", 36),
+        ("DRAG,CHORD,0.01", 71),
+        ("DRAG,CHORD,0.01,0.5", 126),
+        ("NONCON,TIME,0.1", 32),
+        ("DRAG,DIST,1,XAXIS", 40),
     ] {
         let run = run(&format!(
             "{PROBE}FEDRAT/SCNVEL,MMPS,20\nSCNSET/{setting}\n{BORE}MEAS/CIRCLE,F(A),4\nPAMEAS/P(LAP)\nENDMES\n"
@@ -36,7 +36,7 @@ fn the_sampling_sets_the_number_of_points() {
     }
     let pecked =
         run(&format!("{PROBE}SCNSET/PECK,ANGLE,30\n{BORE}MEAS/CIRCLE,F(A),4\nPAMEAS/P(LAP)\nENDMES\n")).completes();
-    assert_eq!((pecked.touches().len(), scans(&pecked).len()), (13, 0));
+    assert_eq!((pecked.touches().len(), scans(&pecked).len()), (12, 0));
     run(&format!("{PROBE}SCNSET/DRAG,DIST,0.000001\n{BORE}MEAS/CIRCLE,F(A),4\nPAMEAS/P(LAP)\nENDMES\n"))
         .fails(Code::Limit, 7);
 }
