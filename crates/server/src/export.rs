@@ -6,7 +6,7 @@ use crate::served_cell::ServedCell;
 /// What is stored of a job so far, as a file in this format.
 pub fn export(store: &Store, id: JobId, format: Format) -> Result<String> {
     let (job, document) = match format {
-        Format::Json | Format::Html => store.results(id)?,
+        Format::Json => store.results(id)?,
         Format::Dmo => return store.output(id),
         _ => store.measurements(id)?,
     };

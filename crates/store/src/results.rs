@@ -2,7 +2,7 @@
 
 use rusqlite::Connection;
 use serde::de::DeserializeOwned;
-use tandem_record::{Document, Header, Hit};
+use tandem_record::{Document, Header, Hit, Span};
 
 use crate::sql::{Sql, json};
 use crate::{Error, Job, JobId, Result, Source, Store, characteristics, job};
@@ -62,6 +62,11 @@ impl Store {
     /// The same without the timeline, which is most of a document.
     pub fn measurements(&self, id: JobId) -> Result<(Job, Document)> {
         self.read_job(id, |db, job| document(db, &job).map(|document| (job, document)))
+    }
+
+    /// A job's timeline so far.
+    pub fn timeline(&self, id: JobId) -> Result<Vec<Span>> {
+        self.read_job(id, |db, _| items(db, id, Log::Timeline))
     }
 
     /// A job's DMIS output so far.

@@ -1,7 +1,7 @@
 import { queryString } from "../state/route";
 import type { Layout } from "./layout";
 import { download, get, getList, post } from "./client";
-import type { Hit, JobState, Results, Verdict } from "./record";
+import type { Hit, JobState, Results, Span, SpanKind, Verdict } from "./record";
 
 export const SOURCES = ["real", "simulated", "imported"] as const;
 export type Source = (typeof SOURCES)[number];
@@ -59,7 +59,9 @@ export const jobs = {
   list: (filter: JobFilter, paging: { limit?: number; cursor?: string }, abort?: AbortSignal) =>
     get<JobPage>(`/jobs${queryString({ ...filter, ...paging })}`, abort),
   get: (id: Id, abort: AbortSignal) => get<Job>(path(id), abort),
-  results: (id: Id, abort: AbortSignal) => get<Results>(`${path(id)}/results`, abort),
+  results: (id: Id, abort: AbortSignal) => get<Results>(`${path(id)}/measurements`, abort),
+  timeline: (id: Id, kind: SpanKind | null, abort: AbortSignal) =>
+    getList<Span>(`${path(id)}/timeline${queryString({ kind })}`, abort),
   details: (id: Id, abort: AbortSignal) => get<JobDetails>(`${path(id)}/details`, abort),
   hits: (id: Id, after: number | null, abort: AbortSignal) =>
     getList<Hit>(`${path(id)}/hits${queryString({ after })}`, abort),

@@ -87,6 +87,7 @@ export interface Diagnostic {
   related: { file?: string; line: number; message: string }[];
 }
 
+/** The result document, without its timeline. */
 export interface Results {
   state: JobState;
   verdict: Verdict;
@@ -95,7 +96,6 @@ export interface Results {
   features: Feature[];
   characteristics: Characteristic[];
   skipped?: string[];
-  timeline: Span[];
   diagnostics: Diagnostic[];
 }
 

@@ -7,7 +7,7 @@ use axum::http::header;
 use axum::response::IntoResponse;
 use serde::{Deserialize, Serialize};
 use tandem_cell::CellConfig;
-use tandem_record::{Document, Hit};
+use tandem_record::{Document, Hit, Span, SpanKind};
 use tandem_report::Format;
 use tandem_store::{Answer, JobId};
 use tower_http::compression::{CompressionLayer, CompressionLevel};
@@ -26,6 +26,8 @@ const REPORT_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; fram
 pub(super) fn routes() -> Routes {
     Routes::new()
         .routes(routes!(get_results))
+        .routes(routes!(get_measurements))
+        .routes(routes!(list_spans))
         .routes(routes!(list_hits))
         .routes(routes!(get_details))
         .routes(routes!(get_job_file))
@@ -53,6 +55,35 @@ async fn get_results(app: State, Path(id): Path<JobId>, Query(wanted): Query<Wan
     let text = app.blocking(move |app| Ok(export(&app.store, id, format)?)).await?;
     let name = [(header::CONTENT_DISPOSITION, format!("inline; filename=\"job-{id}.{}\"", format.extension()))];
     Ok(([(header::CONTENT_TYPE, format.media_type()), (header::CONTENT_SECURITY_POLICY, REPORT_POLICY)], name, text))
+}
+
+/// Get a job's results without the timeline
+///
+/// The timeline is most of a result document; here it is left empty.
+#[utoipa::path(get, path = "/jobs/{id}/measurements", tag = "results", params(("id" = i64, Path)),
+    responses((status = 200, body = Document, description = "The result document")))]
+async fn get_measurements(app: State, Path(id): Path<JobId>) -> Reply<impl IntoResponse> {
+    app.blocking(move |app| Ok(Json(app.store.measurements(id)?.1).into_response())).await
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct OfKind {
+    /// Only spans of this kind.
+    kind: Option<SpanKind>,
+}
+
+/// List a job's timeline
+#[utoipa::path(get, path = "/jobs/{id}/timeline", tag = "results", params(("id" = i64, Path), OfKind),
+    responses((status = 200, body = List<Span>, description = "The spans, as in the result document")))]
+async fn list_spans(app: State, Path(id): Path<JobId>, Query(wanted): Query<OfKind>) -> Reply<impl IntoResponse> {
+    app.blocking(move |app| {
+        let mut spans = app.store.timeline(id)?;
+        spans.retain(|span| wanted.kind.is_none_or(|kind| span.kind == kind));
+        Ok(Json(List::from(spans)).into_response())
+    })
+    .await
 }
 
 #[derive(Deserialize, IntoParams)]

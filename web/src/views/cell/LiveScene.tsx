@@ -45,7 +45,7 @@ function useTurns({ job, tables }: CellStatus) {
   // A turn is stored a moment after it shows; by the next hit it is there.
   const hitsAtTurn = useMemo(() => job?.hits, [settled]);
   const fetchLanes = async (abort: AbortSignal) =>
-    job && settled ? lanesOf((await jobs.results(job.id, abort)).timeline) : [];
+    job && settled ? lanesOf(await jobs.timeline(job.id, "rotate", abort)) : [];
   return useLoad(fetchLanes, [job?.id], `${settled} ${job?.hits === hitsAtTurn}`).data;
 }
 

@@ -1,5 +1,5 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
-import type { Hit, Results, Span } from "../../api/record";
+import type { Hit, Results, Span, Xyz } from "../../api/record";
 import type { Layout } from "../../api/layout";
 import { jobs, type Job } from "../../api/jobs";
 import { bareLayout, carriageColor, machineScene, poseAt, stageOf, trailsOf } from "../../scene/machine";
@@ -56,9 +56,9 @@ function Machine(props: { layout: Layout; hits: Hit[]; results: Results; lanes: 
     () =>
       stageOf(
         layout,
-        results.timeline.flatMap(({ to }) => (typeof to === "number" ? [] : [to])),
+        lanes.flatMap((lane) => (isTable(lane) ? [] : lane.spans.map((span) => span.to as Xyz))),
       ),
-    [layout, results],
+    [layout, lanes],
   );
   const scene = useMemo(() => {
     const taken = trails.map(({ dots, times }) => ({ ...dots, count: countUntil(times, time, (at) => at) }));
@@ -99,9 +99,15 @@ function Waits({ timeline, onPick }: { timeline: Span[]; onPick: (wait: Span) =>
   );
 }
 
-export function ReplayTab({ job, results, cell }: { job: Job; results: Results; cell: Layout | null }) {
-  const end = results.cycle_time;
-  const lanes = useMemo(() => lanesOf(results.timeline), [results]);
+interface Props {
+  job: Job;
+  results: Results;
+  cell: Layout | null;
+}
+
+function Replay({ job, results, cell, timeline }: Props & { timeline: Span[] }) {
+  const lanes = useMemo(() => lanesOf(timeline), [timeline]);
+  const end = Math.max(results.cycle_time, ...lanes.map((lane) => lane.spans.at(-1)!.end));
   const { time, speed, setSpeed, isPlaying, seek, toggle } = usePlayback(end);
   const [zoom, setZoom] = useState("1");
   const [followed, follow] = useState<string>();
@@ -171,7 +177,13 @@ export function ReplayTab({ job, results, cell }: { job: Job; results: Results; 
         </div>
         <Gantt lanes={lanes} from={from} to={from + page} time={time} onPick={pick} />
       </Panel>
-      <Waits timeline={results.timeline} onPick={showWait} />
+      <Waits timeline={timeline} onPick={showWait} />
     </div>
   );
+}
+
+/** The timeline is most of a job's data, so it is fetched only here. */
+export function ReplayTab(props: Props) {
+  const load = useLoad((abort) => jobs.timeline(props.job.id, null, abort), [props.job.id], props.results);
+  return <Loaded load={load}>{(timeline) => <Replay {...props} timeline={timeline} />}</Loaded>;
 }

@@ -18,6 +18,8 @@ fn a_job_runs_and_its_results_come_in_every_format() {
     assert_eq!([&job["hits"], &job["characteristics"], &job["out"], &job["version"]], [4, 1, 1, 1]);
     assert_eq!(server.results(id)["serial"], "SN 1");
     assert_eq!(each(&server.get(&format!("/jobs/{id}/hits"))["items"], "touch"), json!([0, 1, 2, 3]));
+    assert_eq!(each(&server.get(&format!("/jobs/{id}/timeline?kind=touch"))["items"], "kind"), json!(vec!["touch"; 4]));
+    assert_eq!(server.get(&format!("/jobs/{id}/measurements"))["timeline"], json!([]));
     assert_eq!(server.get(&format!("/jobs/{id}/details"))["cell"]["name"], "gauge");
     for format in ["dmo", "csv", "qif", "dfq", "html"] {
         let export = server.call("GET", &format!("/jobs/{id}/results?format={format}"), "");
