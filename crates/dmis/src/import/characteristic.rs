@@ -9,9 +9,8 @@ use crate::label::LabelKind;
 use tandem_record::{Characteristic, Geometry, Status};
 
 /// The words that the result document keeps as qualifiers.
-const QUALIFIERS: [&str; 14] = [
-    "XAXIS", "YAXIS", "ZAXIS", "RADIAL", "ANGLE", "PT2PT", "2D", "3D", "MAJOR", "MINOR", "MMC", "LMC", "PATERN",
-    "FEATUR",
+const QUALIFIERS: &[&str] = &[
+    "XAXIS", "YAXIS", "ZAXIS", "RADIAL", "ANGLE", "PT2PT", "2D", "3D", "MAJOR", "MINOR", "SHORT", "LONG", "MMC", "LMC",
 ];
 
 /// The file gives the combined standard uncertainty, and the document the expanded one.
@@ -106,6 +105,10 @@ impl Evaluated {
                 Field::Label(LabelKind::Dat | LabelKind::F | LabelKind::Fa, name) => Some(name.as_str().into()),
                 _ => None,
             });
+            let qualifies =
+                |word: &&str| QUALIFIERS.contains(word) || kind.starts_with("DIST") && matches!(*word, "MIN" | "MAX");
+            let tiers = if matches!(kind, "FLAT" | "STRGHT") { [None, Some("PERUNIT")] } else { ["UPTIER", "LOTIER"].map(Some) };
+            let tier = tiers[index].filter(|_| rows.len() > 1);
             let mut found = Characteristic {
                 label: self.label.as_str().into(),
                 kind: kind.into(),
@@ -121,7 +124,7 @@ impl Evaluated {
                 bonus: None,
                 uncertainty: row.uncertainty.and_then(|field| Some(COVERAGE * self.scale.convert(field, angular)?)),
                 datums: datums.collect(),
-                qualifiers: row.words().filter(|word| QUALIFIERS.contains(word)).map(Into::into).collect(),
+                qualifiers: row.words().filter(qualifies).chain(tier).map(Into::into).collect(),
             };
             let value_of = |geometry: Option<&Geometry>| self.value_of(kind, row, geometry?);
             self.fill(&mut found, row, specified, [nominal, actual].map(value_of));
