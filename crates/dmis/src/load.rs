@@ -84,12 +84,11 @@ struct Loader<'a> {
 
 impl<'a> Loader<'a> {
     fn new(source: &'a dyn Files, options: &Options, keep: bool) -> Self {
-        let mut parser = Parser::default();
         let mut checker = Checker::new(Report::new(options.strict), options.commands);
         for sensor in &options.sensors {
-            checker.provide_sensor(&parser.symbols.names.intern(sensor));
+            checker.provide_sensor(sensor);
         }
-        let (files, statements, open, modules) = Default::default();
+        let (parser, files, statements, open, modules) = Default::default();
         Loader { source, parser, checker, files, keep, statements, count: 0, bytes: 0, open, modules }
     }
 

@@ -8,6 +8,8 @@ use crate::parse::{Item, Symbols, Token};
 use crate::report::Site;
 use crate::statement::{Const, FeatureType, Kind, Major, Shape, StoredItem};
 use crate::suggest::{excerpt, nearest};
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 use tandem_record::{Code, Diagnostic};
 
 /// The longest names in the standard (5.1.2.4).
@@ -36,8 +38,7 @@ struct Use {
 
 #[derive(Default)]
 pub(super) struct Labels {
-    /// By [`Name::id`].
-    known: Vec<Known>,
+    known: IndexMap<Name, Known, FxBuildHasher>,
     /// The kinds that are defined under names known only when the program runs.
     unnamed: u64,
     /// Uses that no definition precedes.
@@ -59,16 +60,24 @@ fn source(kind: LabelKind) -> LabelKind {
 const FEATURE: u64 = LabelKind::F.bit() | LabelKind::Fa.bit();
 
 impl Labels {
+    /// Most statements name the label that was defined last, which is found without hashing.
     #[inline]
-    fn of(&mut self, name: &Name) -> &mut Known {
-        if self.known.len() <= name.id() {
-            self.known.resize(name.id() + 1, Known::default());
+    fn index_of(&self, name: &Name) -> Option<usize> {
+        match self.known.last() {
+            Some((last, _)) if last == name => Some(self.known.len() - 1),
+            _ => self.known.get_index_of(name),
         }
-        &mut self.known[name.id()]
     }
 
+    #[inline]
+    fn of(&mut self, name: &Name) -> &mut Known {
+        let index = self.index_of(name).unwrap_or_else(|| self.known.insert_full(name.clone(), Known::default()).0);
+        &mut self.known[index]
+    }
+
+    #[inline]
     fn get(&self, name: &Name) -> Known {
-        self.known.get(name.id()).copied().unwrap_or_default()
+        self.index_of(name).map_or_else(Known::default, |index| self.known[index])
     }
 
     fn allow(&mut self, name: &LabelName, kinds: u64) {
@@ -84,16 +93,16 @@ impl Labels {
 }
 
 impl Checker {
-    pub(crate) fn provide_sensor(&mut self, name: &Name) {
-        self.labels.allow(&LabelName::Fixed(name.clone()), LabelKind::S.bit());
+    pub(crate) fn provide_sensor(&mut self, name: &str) {
+        self.labels.allow(&LabelName::Fixed(Name::new(name)), LabelKind::S.bit());
     }
 
     #[inline]
-    pub(super) fn check_labels(&mut self, seen: &Seen<'_>, symbols: &mut Symbols) {
+    pub(super) fn check_labels(&mut self, seen: &Seen<'_>, symbols: &Symbols) {
         for label in &symbols.tested {
             self.labels.allow(&label.name, source(label.kind).bit());
         }
-        let Some(kind) = seen.kind else { return self.allow_labels_of_broken(seen, symbols) };
+        let Some(kind) = seen.kind else { return self.allow_labels_of_broken(seen) };
         if matches!(kind, Kind::Ptmeas(_)) {
             return;
         }
@@ -173,10 +182,10 @@ impl Checker {
 
     /// Whatever a statement with an error names, it may have defined.
     #[cold]
-    fn allow_labels_of_broken(&mut self, seen: &Seen<'_>, symbols: &mut Symbols) {
+    fn allow_labels_of_broken(&mut self, seen: &Seen<'_>) {
         for piece in seen.code.text.split('(').skip(1).take(100) {
             let name = piece.split([')', '=', ',']).next().unwrap_or_default();
-            self.labels.allow(&LabelName::Fixed(symbols.names.intern(name)), u64::MAX);
+            self.labels.allow(&LabelName::Fixed(Name::new(name)), u64::MAX);
         }
     }
 
@@ -215,7 +224,7 @@ impl Checker {
         let recalled = seen.major == Some(Major::Recall);
         let kinds = if label.kind == LabelKind::Fa { FEATURE } else { source(label.kind).bit() };
         if let Some(name) = label.name.fixed() {
-            if self.labels.get(name).defined & kinds == 0
+            if self.labels.of(name).defined & kinds == 0
                 && let Some(oddity) = oddity(label.kind, name)
             {
                 self.report.vendor(seen.site_of(item), oddity);
@@ -232,12 +241,12 @@ impl Checker {
         if recalled { self.labels.allow(&label.name, kinds) } else { self.mark_defined(&label.name, kinds) }
     }
 
-    pub(super) fn finish_labels(&mut self, symbols: &mut Symbols) {
+    pub(super) fn finish_labels(&mut self) {
         for Use { site, kind, name, in_order } in std::mem::take(&mut self.labels.early) {
             let (known, wanted) = (self.labels.get(&name), source(kind).bit());
             let is_compound_datum = kind == LabelKind::Dat
                 && name.contains('-')
-                && name.split('-').all(|part| self.labels.get(&symbols.names.intern(part)).defined & wanted != 0);
+                && name.split('-').all(|part| self.labels.get(&Name::new(part)).defined & wanted != 0);
             let available = self.labels.unnamed | known.defined_anywhere | if in_order { 0 } else { known.defined };
             if available & wanted != 0 || is_compound_datum || self.report.is_full() {
                 continue;
@@ -250,8 +259,8 @@ impl Checker {
             } else if kind == LabelKind::Fa && known.defined & LabelKind::F.bit() != 0 {
                 fault.message = format!("{} is defined, but never measured or constructed", shown(LabelKind::F));
             } else if self.report.wants_suggestions() {
-                let others = symbols.names.iter().filter(|other| self.labels.get(other).defined & wanted != 0);
-                let meant = nearest(&name, others.map(Name::as_str));
+                let others = self.labels.known.iter().filter(|(_, other)| other.defined & wanted != 0);
+                let meant = nearest(&name, others.map(|(name, _)| name.as_str()));
                 fault.help = meant.map(|meant| format!("did you mean {}({meant})?", kind.prefix()));
             }
             if kind == LabelKind::S || kind == LabelKind::Sa {

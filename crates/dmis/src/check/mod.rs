@@ -141,7 +141,7 @@ impl Checker {
             // A module that is checked alone lacks what its callers define.
             if !self.unit.alone {
                 self.finish_calls();
-                self.finish_labels(symbols);
+                self.finish_labels();
                 self.finish_touches();
                 for (site, name) in &self.borrowed_variables {
                     if !self.report.is_full() && !symbols.ever_declared.contains(name) {

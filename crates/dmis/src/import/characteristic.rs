@@ -107,7 +107,11 @@ impl Evaluated {
             });
             let qualifies =
                 |word: &&str| QUALIFIERS.contains(word) || kind.starts_with("DIST") && matches!(*word, "MIN" | "MAX");
-            let tiers = if matches!(kind, "FLAT" | "STRGHT") { [None, Some("PERUNIT")] } else { ["UPTIER", "LOTIER"].map(Some) };
+            let tiers = if matches!(kind, "FLAT" | "STRGHT") {
+                [None, Some("PERUNIT")]
+            } else {
+                ["UPTIER", "LOTIER"].map(Some)
+            };
             let tier = tiers[index].filter(|_| rows.len() > 1);
             let mut found = Characteristic {
                 label: self.label.as_str().into(),

@@ -2,7 +2,7 @@
 
 use crate::label::LabelKind;
 use crate::name::canonical_name;
-use crate::parse::standard_spelling;
+use crate::parse::{closing_parenthesis, standard_spelling};
 use crate::word::Word;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -46,11 +46,7 @@ impl Field {
 fn label(text: &str) -> Option<(LabelKind, String, &str)> {
     let (prefix, rest) = text.split_once('(')?;
     let kind = LabelKind::from_word(Word::new(prefix.trim()))?;
-    let mut depth = 1;
-    let end = rest.find(|c| {
-        depth += i32::from(c == '(') - i32::from(c == ')');
-        depth == 0
-    })?;
+    let end = closing_parenthesis(rest)?;
     Some((kind, canonical_name(&rest[..end]), rest[end + 1..].trim_start()))
 }
 

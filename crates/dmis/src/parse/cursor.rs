@@ -3,6 +3,7 @@
 use super::symbols::{Symbols, is_reserved};
 use super::{Item, Token};
 use crate::expr::{Expr, Type, Variable};
+use crate::name::Name;
 use crate::parameter::System;
 use crate::statement::{Kind, Major};
 use crate::syntax::{Syntax, Terminal};
@@ -60,7 +61,7 @@ impl<'a> Cursor<'a> {
     /// Only now is it settled which words are variables.
     fn note_undeclared(&mut self) {
         for item in self.items.iter().filter(|item| matches!(item.token, Token::Word(_)) && item.value_type.is_some()) {
-            let name = self.symbols.names.intern(&self.text[item.range()]);
+            let name = Name::new(&self.text[item.range()]);
             if !self.symbols.is_declared(&name) {
                 self.symbols.undeclared.push((name, item.range()));
             }
@@ -106,17 +107,29 @@ impl<'a> Cursor<'a> {
 
     #[inline]
     pub(crate) fn value(&mut self, wanted: Type) -> Option<Expr> {
+        let number = match (self.token(), wanted) {
+            (Some(&Token::Value(Expr::Real(value, decimals))), Type::Real | Type::Angle) => Expr::Real(value, decimals),
+            (Some(&Token::Value(Expr::Integer(value))), Type::Real | Type::Angle | Type::Integer) => {
+                Expr::Integer(value)
+            }
+            _ => return self.other_value(wanted),
+        };
+        self.at += 1;
+        Some(number)
+    }
+
+    fn other_value(&mut self, wanted: Type) -> Option<Expr> {
         let found = match self.items.get(self.at) {
             Some(Item { token: Token::Value(value), value_type: Some(found), .. }) if found.fits(wanted) => {
                 Some(value.clone())
             }
-            Some(Item { token: Token::Word(_) | Token::Bracketed(..), .. }) => self.uncommon_value(wanted),
+            Some(Item { token: Token::Word(_) | Token::Bracketed(..), .. }) => self.named_value(wanted),
             _ => None,
         };
         self.take(found, Expected::Value(wanted))
     }
 
-    fn uncommon_value(&mut self, wanted: Type) -> Option<Expr> {
+    fn named_value(&mut self, wanted: Type) -> Option<Expr> {
         let value = match &self.items[self.at].token {
             Token::Bracketed(_, value) => value.as_deref()?.clone(),
             _ => Expr::Variable(Arc::new(self.word_as_variable()?)),
@@ -128,7 +141,7 @@ impl<'a> Cursor<'a> {
     pub(super) fn word_as_variable(&mut self) -> Option<Variable> {
         let item = self.items.get_mut(self.at)?;
         let Token::Word(word) = item.token else { return None };
-        let variable = Variable { name: self.symbols.names.intern(&self.text[item.range()]), indices: Box::new([]) };
+        let variable = Variable { name: Name::new(&self.text[item.range()]), indices: Box::new([]) };
         // In an explanation, an unknown word is more likely a mistyped minor word than a variable.
         if !self.symbols.is_declared(&variable.name) && (self.failure.is_some() || is_reserved(word)) {
             return None;

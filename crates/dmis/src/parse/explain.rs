@@ -3,6 +3,7 @@
 use super::cursor::{Expected, Failure};
 use super::{Cursor, Fault, Item, Symbols, Token, is_reserved};
 use crate::expr::{Type, Variable};
+use crate::name::Name;
 use crate::statement::Major;
 use crate::suggest::{either, excerpt, nearest};
 use crate::syntax::{Rule, Terminal, label_kinds};
@@ -61,7 +62,7 @@ pub(super) fn parameters(major: Major, text: &str, items: &mut [Item], symbols: 
     let mut help = None;
     if let Token::Word(word) = item.token {
         help = nearest(written, words.iter().map(String::as_str)).map(|word| format!("did you mean {word}?"));
-        let variable = Variable { name: symbols.names.intern(written), indices: Box::new([]) };
+        let variable = Variable { name: Name::new(written), indices: Box::new([]) };
         if wanted.is_some() && help.is_none() {
             if let Err(fault) = symbols.type_of(&variable, item.range()) {
                 return fault;

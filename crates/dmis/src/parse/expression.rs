@@ -6,6 +6,7 @@ use crate::expr::{BinaryOp, Expr, Type, UnaryOp, Variable};
 use crate::function::{Function, Takes};
 use crate::label::{Label, LabelKind};
 use crate::limits::EXPRESSION_DEPTH;
+use crate::name::Name;
 use crate::suggest::either;
 use crate::word::Word;
 use std::ops::Range;
@@ -216,7 +217,7 @@ impl Scanner<'_> {
             self.symbols.declaring = declaring;
             self.expect(b']')?;
         }
-        let variable = Variable { name: self.symbols.names.intern(&self.text[name.clone()]), indices: indices.into() };
+        let variable = Variable { name: Name::new(&self.text[name.clone()]), indices: indices.into() };
         let value_type = self.symbols.use_variable(&variable, name)?;
         Ok((Arc::new(variable), value_type, depth))
     }

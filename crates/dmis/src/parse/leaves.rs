@@ -154,8 +154,8 @@ terminal!(
 
 /// Each of these reads the current item without moving on.
 impl Cursor<'_> {
-    fn name(&mut self) -> Name {
-        self.symbols.names.intern(&self.text[self.items[self.at].range()])
+    fn name(&self) -> Name {
+        Name::new(&self.text[self.items[self.at].range()])
     }
 
     fn new_name(&mut self) -> Option<Name> {
@@ -184,9 +184,7 @@ impl Cursor<'_> {
 
     fn macro_parameter(&mut self) -> Option<MacroParameter> {
         match &self.items.get(self.at)?.token {
-            Token::Value(Expr::Text(name)) if !name.trim().is_empty() => {
-                Some(MacroParameter::Label(self.symbols.names.intern(name)))
-            }
+            Token::Value(Expr::Text(name)) if !name.trim().is_empty() => Some(MacroParameter::Label(Name::new(name))),
             Token::Word(_) => self.new_name().map(MacroParameter::Value),
             _ => None,
         }

@@ -14,7 +14,7 @@ mod symbols;
 mod vendor;
 
 pub(crate) use cursor::Cursor;
-pub(crate) use scanner::{Item, Token};
+pub(crate) use scanner::{Item, Token, closing_parenthesis};
 pub(crate) use symbols::{Symbols, is_reserved};
 pub(crate) use vendor::{SPELLINGS, standard_spelling};
 

@@ -11,54 +11,61 @@ const EXACT_DIGITS: usize = 15;
 const POWERS_OF_TEN: [f64; EXACT_DIGITS + 1] =
     [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
-impl Scanner<'_> {
-    /// The quick way, for a sign, a few digits and a decimal point. On `None` the position is anywhere.
-    #[inline]
-    pub(super) fn plain_number(&mut self) -> Option<(Expr, Type)> {
-        let negative = self.byte(0) == b'-';
-        self.at += usize::from(negative || self.byte(0) == b'+');
-        let mut mantissa = 0;
-        let whole = self.digits(&mut mantissa);
-        if self.byte(0) != b'.' {
-            let value = if negative { mantissa.wrapping_neg() } else { mantissa };
-            return (1..=EXACT_DIGITS).contains(&whole).then(|| (Expr::Integer(value), Type::Integer));
-        }
-        self.at += 1;
-        let decimals = self.digits(&mut mantissa);
-        if decimals == 0 || whole + decimals > EXACT_DIGITS {
-            return None;
-        }
-        let value = mantissa as f64 / POWERS_OF_TEN[decimals];
-        Some((Expr::Real(if negative { -value } else { value }, Some(decimals as u8)), Type::Real))
+/// The quick way, for a sign, a few digits and a decimal point. Also returns how many bytes that is.
+#[inline]
+pub(super) fn plain_number(bytes: &[u8]) -> Option<(Expr, Type, usize)> {
+    let (negative, signs) = match bytes.first()? {
+        b'-' => (true, 1),
+        b'+' => (false, 1),
+        _ => (false, 0),
+    };
+    let (mantissa, point) = digits(bytes, signs, 0);
+    if bytes.get(point) != Some(&b'.') {
+        let value = if negative { mantissa.wrapping_neg() } else { mantissa };
+        return (1..=EXACT_DIGITS).contains(&(point - signs)).then(|| (Expr::Integer(value), Type::Integer, point));
     }
+    let (mantissa, end) = digits(bytes, point + 1, mantissa);
+    let decimals = end - point - 1;
+    if decimals == 0 || point - signs + decimals > EXACT_DIGITS {
+        return None;
+    }
+    let value = mantissa as f64 / POWERS_OF_TEN[decimals];
+    Some((Expr::Real(if negative { -value } else { value }, Some(decimals as u8)), Type::Real, end))
+}
 
-    /// Appends digits to `mantissa`, and counts them.
-    #[inline]
-    fn digits(&mut self, mantissa: &mut i64) -> usize {
-        let mut count = 0;
-        for &byte in self.text.as_bytes()[self.at..].iter().take_while(|byte| byte.is_ascii_digit()) {
-            *mantissa = mantissa.wrapping_mul(10).wrapping_add(i64::from(byte - b'0'));
-            count += 1;
-        }
-        self.at += count;
-        count
+/// Appends the digits from `at` on to a mantissa, and says where they end.
+#[inline]
+fn digits(bytes: &[u8], mut at: usize, mut mantissa: i64) -> (i64, usize) {
+    while let Some(&digit @ b'0'..=b'9') = bytes.get(at) {
+        mantissa = mantissa.wrapping_mul(10).wrapping_add(i64::from(digit - b'0'));
+        at += 1;
+    }
+    (mantissa, at)
+}
+
+impl Scanner<'_> {
+    /// Passes over digits, and counts them.
+    fn digits(&mut self) -> usize {
+        let start = self.at;
+        (_, self.at) = digits(self.text.as_bytes(), start, 0);
+        self.at - start
     }
 
     /// Any number without its sign.
     pub(super) fn number(&mut self, negative: bool) -> Parsed<(Expr, Type)> {
         let start = self.at;
-        self.digits(&mut 0);
+        self.digits();
         if self.byte(0) == b':' && !self.widths {
             return self.sexagesimal(start, negative);
         }
         // The point of `1.EQ.2` belongs to the operator.
         let has_point = self.byte(0) == b'.' && (!self.byte(1).is_ascii_alphabetic() || self.exponent_at(1) > 0);
         self.at += usize::from(has_point);
-        let decimals = self.digits(&mut 0);
+        let decimals = self.digits();
         let exponent = self.exponent_at(0);
         if exponent > 0 {
             self.at += exponent;
-            self.digits(&mut 0);
+            self.digits();
         }
         let text = &self.text[start..self.at];
         if let Ok(value) = text.parse::<i64>() {

@@ -1,5 +1,6 @@
 //! Cuts a statement into its target, its major word and one item for each parameter.
 
+use super::number::plain_number;
 use super::symbols::Symbols;
 use super::{Fault, Parsed};
 use crate::expr::{Expr, Type};
@@ -97,11 +98,9 @@ impl<'a> Scanner<'a> {
     }
 
     #[inline]
-    fn word_after(&mut self, mut word: Word) -> Word {
-        while let byte @ (b'A'..=b'Z' | b'a'..=b'z' | b'0'..=b'9' | b'_') = self.byte(0) {
-            word = word.push(byte);
-            self.at += 1;
-        }
+    fn word_after(&mut self, prefix: Word) -> Word {
+        let (word, length) = prefix.extend(&self.text.as_bytes()[self.at..]);
+        self.at += length;
         word
     }
 
@@ -169,6 +168,9 @@ impl<'a> Scanner<'a> {
         let bare_labels =
             matches!(major, Major::Jumpto | Major::Error | Major::Resume | Major::Iterat | Major::Text | Major::Call);
         loop {
+            if self.plain_items(items) {
+                return Ok(());
+            }
             self.item(items, bare_labels)?;
             if !self.eat(b',') {
                 return Ok(());
@@ -198,7 +200,41 @@ impl<'a> Scanner<'a> {
         matches!(self.peek(), b',' | b'=') || self.at_end()
     }
 
-    /// Words, labels and plain numbers make up most of a program, and are read without the expression parser.
+    /// Reads words and short numbers, which make up most of a program, for as long as a comma follows each at once.
+    /// Returns whether that has reached the end of the statement.
+    #[inline]
+    fn plain_items(&mut self, items: &mut Vec<Item>) -> bool {
+        let bytes = self.text.as_bytes();
+        let mut start = self.at;
+        loop {
+            let (token, value_type, length) = match bytes.get(start..) {
+                Some([b' ', ..]) => {
+                    start += 1;
+                    continue;
+                }
+                Some(rest @ [b'A'..=b'Z' | b'a'..=b'z', ..]) => {
+                    let (word, length) = Word::default().extend(rest);
+                    (Token::Word(word), None, length)
+                }
+                Some(rest) if let Some((number, value_type, length)) = plain_number(rest) => {
+                    (Token::Value(number), Some(value_type), length)
+                }
+                _ => return false,
+            };
+            let end = start + length;
+            if bytes.get(end).is_some_and(|&next| next != b',') {
+                return false;
+            }
+            items.push(Item { token, start: start as u32, end: end as u32, value_type });
+            if end == bytes.len() {
+                self.at = end;
+                return true;
+            }
+            start = end + 1;
+            self.at = start;
+        }
+    }
+
     #[inline]
     fn item(&mut self, items: &mut Vec<Item>, bare_labels: bool) -> Parsed<()> {
         let first = self.peek();
@@ -223,11 +259,6 @@ impl<'a> Scanner<'a> {
                     points => push(Token::Label(label, points), None, self.at),
                 };
             }
-        } else if let Some((number, value_type)) = self.plain_number()
-            && let end = self.at
-            && self.at_item_end()
-        {
-            return push(Token::Value(number), Some(value_type), end);
         }
         self.at = start;
         let (token, value_type) = self.uncommon_item(bare_labels)?;
@@ -288,13 +319,8 @@ impl<'a> Scanner<'a> {
             self.expect(b')')?;
             return Ok(LabelName::Indirect(variable));
         }
-        let mut depth = 1;
         let rest = &self.text[self.at..];
-        let length = rest.bytes().position(|byte| {
-            depth += i32::from(byte == b'(') - i32::from(byte == b')');
-            depth == 0
-        });
-        let Some(length) = length else {
+        let Some(length) = closing_parenthesis(rest) else {
             return Err(Fault::error(Code::Syntax, open..open + 1, "this parenthesis is not closed"));
         };
         self.at += length + 1;
@@ -324,4 +350,19 @@ impl<'a> Scanner<'a> {
         let message = format!("`{}` is neither a function nor a type of label", excerpt(typed));
         Fault::error(Code::Syntax, name, message).with_help(help)
     }
+}
+
+/// Where the parenthesis that is open before `text` closes.
+#[inline]
+pub(crate) fn closing_parenthesis(text: &str) -> Option<usize> {
+    let mut inner = 0;
+    for (at, byte) in text.bytes().enumerate() {
+        match byte {
+            b')' if inner == 0 => return Some(at),
+            b')' => inner -= 1,
+            b'(' => inner += 1,
+            _ => {}
+        }
+    }
+    None
 }

@@ -4,7 +4,7 @@ use super::{Fault, Item, Parsed, SPELLINGS, Token};
 use crate::expr::{Expr, Type, Variable};
 use crate::function::Function;
 use crate::label::{Label, LabelName};
-use crate::name::{Name, Names};
+use crate::name::Name;
 use crate::statement::{DataType, Decl, Kind, MacroParameter, Major, Scope};
 use crate::suggest::{excerpt, nearest};
 use crate::syntax::MINOR_WORDS;
@@ -45,7 +45,6 @@ struct MacroScope {
 
 #[derive(Default)]
 pub(crate) struct Symbols {
-    pub(crate) names: Names,
     unit: FxHashMap<Name, Symbol>,
     macros: Vec<MacroScope>,
     /// Every variable declared so far, in any scope.
@@ -102,8 +101,8 @@ impl Symbols {
     }
 
     #[inline]
-    pub(super) fn label_name(&mut self, text: &str) -> LabelName {
-        let name = self.names.intern(text);
+    pub(super) fn label_name(&self, text: &str) -> LabelName {
+        let name = Name::new(text);
         if self.macros.iter().any(|scope| scope.labels.contains(&name)) {
             return LabelName::Parameter(name);
         }
@@ -166,7 +165,7 @@ impl Symbols {
         if matches!(major, Some(Major::Decl | Major::Macro)) {
             for word in text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty()) {
                 if !is_reserved(Word::new(word)) {
-                    let name = self.names.intern(word);
+                    let name = Name::new(word);
                     self.declare(&name, UNKNOWN, true);
                 }
             }
