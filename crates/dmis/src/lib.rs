@@ -26,7 +26,7 @@ pub mod reference;
 mod report;
 pub mod statement;
 mod suggest;
-pub mod support;
+mod support;
 mod syntax;
 mod word;
 

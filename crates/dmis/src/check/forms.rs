@@ -5,7 +5,7 @@ use crate::expr::{Expr, Type};
 use crate::label::LabelKind;
 use crate::report::Report;
 use crate::statement::*;
-use crate::support::{self, Level};
+use crate::support;
 use tandem_record::{Code, Diagnostic};
 
 /// The index of the item at fault, and the fault.
@@ -27,14 +27,9 @@ pub(super) fn check(seen: &Seen<'_>, kind: &Kind, report: &mut Report) {
     if let Kind::Pause = kind {
         report.vendor(seen.site, "PAUSE is not a DMIS statement; it is read as a hold for the operator");
     }
-    if let Kind::Dmesw(Dmesw::Command(text)) = kind
-        && let Some(Err(error)) = text.text().and_then(tandem_expr::Directive::parse)
-    {
-        report.add(seen.site, Diagnostic::error(error.code, &error.message).with_help(error.caret()));
-    }
     if let Err((item, fault)) = rules(seen, kind) {
         report.add(seen.site_at(item), fault);
-    } else if let Some(row) = support::row(kind).filter(|row| row.level == Level::Refused) {
+    } else if let Some(row) = support::refusal(kind.major(), seen.items) {
         report.error(seen.site, Code::Unsupported, format!("{} is not executed: {}", row.title(), row.reason));
     }
 }

@@ -214,7 +214,7 @@ impl Evaluated {
 
     /// The size or the coordinate that a tolerance of this kind judges.
     fn value_of(&self, kind: &str, row: &Row, geometry: &Geometry) -> Option<f64> {
-        let diameter = if row.has("MINOR") { geometry.minor_diameter } else { geometry.diameter };
+        let diameter = geometry.minor_diameter.filter(|_| row.has("MINOR")).or(geometry.diameter);
         match kind {
             "DIAM" => diameter,
             "RAD" => Some(diameter? / 2.0),

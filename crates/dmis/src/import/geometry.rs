@@ -140,7 +140,9 @@ impl Scale {
                 Geometry { diameter: size(diameter), length: length.as_deref().and_then(size), ..placed(at, axis)? }
             }
             Shape::Sphere { center, diameter, .. } => Geometry { diameter: size(diameter), ..at(center)? },
-            Shape::SphereSegment { center, radius, .. } => Geometry { diameter: doubled(radius), ..at(center)? },
+            Shape::SphereSegment { center, radius, patch, .. } => {
+                Geometry { diameter: doubled(radius), ..placed(center, &patch.pole)? }
+            }
             Shape::Cone { apex, axis, angle, .. } => Geometry { angle: self.degrees(angle), ..placed(apex, axis)? },
             Shape::Arc { center, normal, radius, sweep, .. } => {
                 Geometry { diameter: doubled(radius), angle: self.degrees(sweep), ..placed(center, normal)? }
@@ -181,7 +183,8 @@ impl Scale {
             }
             Shape::ParallelPlanes { planes: PlanePair::Faces(faces), width, .. }
             | Shape::SymmetricPlanes { faces, width, .. } => {
-                Geometry { width: size(width), ..placed(&faces.center, &faces.first.normal)? }
+                let across = difference(direction(&faces.second.normal)?, direction(&faces.first.normal)?);
+                Geometry { width: size(width), direction: unit(across), ..at(&faces.center)? }
             }
             Shape::Prism { center, extents, .. } => Geometry {
                 width: size(&extents[0].width),
@@ -192,10 +195,9 @@ impl Scale {
             | Shape::ConeSegment { start, end, start_radius: radius, .. } => {
                 Geometry { diameter: doubled(radius), ..between(start, end)? }
             }
-            Shape::ElongatedCylinder { at, normal, axis, size: width, radius, length, .. } => Geometry {
+            Shape::ElongatedCylinder { at, normal, axis, radius, length, .. } => Geometry {
                 orientation: direction(axis),
-                width: size(width),
-                diameter: doubled(radius),
+                width: doubled(radius),
                 length: length.as_deref().and_then(size),
                 ..placed(at, normal)?
             },

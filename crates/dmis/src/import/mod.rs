@@ -149,7 +149,7 @@ impl<'a> Inspection<'a> {
                 self.recognised |= matches!(major, Some(Major::Filnam | Major::Dmismn));
                 match self.heading.read(record) {
                     Err(problem) => self.warn(Code::Assumed, problem),
-                    Ok(false) if major.is_none() && label.is_none() && record.word != "ENDAT" => {
+                    Ok(false) if major.is_none() && label.is_none() && !record.is_only_ever_output() => {
                         self.warn(Code::Syntax, format!("`{}` is not DMIS, and is passed over", excerpt(record.text)));
                     }
                     Ok(_) => {}

@@ -87,6 +87,12 @@ impl<'a> Record<'a> {
         }
     }
 
+    /// The lines that no program has and that hold no result.
+    pub(super) fn is_only_ever_output(&self) -> bool {
+        let prefix = self.text.split('(').next().unwrap_or_default().trim();
+        self.word == "ENDAT" || ["UA", "DRA"].iter().any(|known| known.eq_ignore_ascii_case(prefix))
+    }
+
     pub(super) fn has(&self, word: &str) -> bool {
         self.fields.iter().any(|field| field.word() == Some(word))
     }

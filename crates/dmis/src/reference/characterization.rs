@@ -58,7 +58,11 @@ fn statement_list() -> Vec<String> {
 
 fn described(major: Major, grammar: &mut Grammar) -> String {
     let notes = rows_of(major).map(|row| {
-        let level = if row.level == Level::Refused { "NOT SUPPORTED" } else { "RECORDED ONLY" };
+        let level = match row.level {
+            Level::Partly => "IN PART",
+            Level::Recorded => "RECORDED ONLY",
+            Level::Refused => "NOT SUPPORTED",
+        };
         format!("(* {} {level}: {} *)\n", row.title(), row.reason)
     });
     let production = grammar.statement(major);

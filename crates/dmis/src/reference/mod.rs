@@ -1,4 +1,4 @@
-//! Descriptions of the language as Tandem reads it, generated from the statements' types and from [`crate::support`].
+//! Descriptions of the language as Tandem reads it, generated from the statements' types and from `support.rs`.
 
 mod characterization;
 mod ebnf;
@@ -29,7 +29,11 @@ pub fn support_table() -> String {
             table += &format!("| `{major}`{other} | executed | |\n");
         }
         for row in rows_of(major) {
-            let level = if row.level == Level::Recorded { "recorded only" } else { "refused" };
+            let level = match row.level {
+                Level::Partly => "executed in part",
+                Level::Recorded => "recorded only",
+                Level::Refused => "refused",
+            };
             table += &format!("| `{}` | {level} | {} |\n", row.title(), row.reason);
         }
     }

@@ -76,4 +76,5 @@ fn a_touch_needs_a_block_or_a_reader() {
 fn what_is_not_executed_is_refused_before_the_run() {
     let error = refused("INCLUD/DME,'native.prg'\n", Code::Unsupported, "INCLUD");
     assert!(error.message.starts_with("INCLUD/DME is not executed: "));
+    refused("RECALL/SA(A)\nSNSLCT/S(A)\nSNSLCT/SA(A),S(A)\n", Code::Unsupported, "SNSLCT/SA");
 }
