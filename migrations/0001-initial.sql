@@ -155,9 +155,10 @@ CREATE TABLE logs (
     id   INTEGER PRIMARY KEY,
     job  INTEGER NOT NULL,
     kind TEXT NOT NULL,
+    run  INTEGER NOT NULL, -- rises each time that the job is resumed, and tells all of it again
     body TEXT NOT NULL
 ) STRICT;
-CREATE INDEX logs_by_job ON logs (job, kind);
+CREATE INDEX logs_by_job ON logs (job, kind, run);
 
 CREATE TABLE job_files (
     job  INTEGER NOT NULL,

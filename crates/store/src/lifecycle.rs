@@ -102,15 +102,16 @@ impl Store {
         Ok(started.map(|job| Recorder::new(self.clone(), Ledger::new(job, None))))
     }
 
-    /// Marks an interrupted job as running again. The recorder expects the job's events from its very beginning: hits,
-    /// features and characteristics then take the places of their stored selves, and stay readable meanwhile.
+    /// Marks an interrupted job as running again. The recorder expects the job's events from its very beginning: they
+    /// take the places of their stored selves, which stay readable meanwhile.
     pub fn resume(&self, id: JobId) -> Result<Recorder> {
-        let job = self.write(move |db| {
+        let ledger = self.write(move |db| {
             expect(db, id, |job| job.state == JobState::Interrupted)?;
-            db.run("DELETE FROM logs WHERE job = ?", [id])?;
-            set_state(db, id, JobState::Running, Time::now())
+            let mut ledger = Ledger::new(set_state(db, id, JobState::Running, Time::now())?, None);
+            ledger.run = db.value("SELECT max(run) + 1 FROM logs WHERE job = ?", [id])?.unwrap_or(0);
+            Ok(ledger)
         })?;
-        Ok(Recorder::new(self.clone(), Ledger::new(job, None)))
+        Ok(Recorder::new(self.clone(), ledger))
     }
 
     /// Aborts a job that is not on the cell: one that is queued or interrupted.

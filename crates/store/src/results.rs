@@ -29,7 +29,12 @@ impl Log {
     }
 }
 
-const PIECES: &str = "SELECT body FROM logs WHERE job = ? AND kind = ? ORDER BY id";
+/// A log's pieces from the run that got furthest, so that a resumed job hides nothing while it catches up. Diagnostics
+/// are the newest run's, which say why the job is as it is now.
+const PIECES: &str = "SELECT body FROM logs WHERE job = ?1 AND kind = ?2 AND run = (
+    SELECT run FROM logs WHERE job = ?1 AND kind = ?2 GROUP BY run
+    ORDER BY iif(?2 = 'diagnostics', 0, sum(octet_length(body))) DESC, run DESC LIMIT 1
+) ORDER BY id";
 
 fn items<T: DeserializeOwned>(db: &Connection, id: JobId, log: Log) -> Result<Vec<T>> {
     Ok(db.rows(PIECES, (id, log.as_str()), |row| json::<Vec<T>>(row, 0))?.into_iter().flatten().collect())

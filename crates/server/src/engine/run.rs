@@ -5,7 +5,7 @@ use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
 use tandem_cell::{JobHandle, Refusal};
-use tandem_record::{CellState, Control, Event, JobState, Prompt, PromptKind};
+use tandem_record::{Alarm, CellState, Control, Event, JobState, Prompt, PromptKind, Reaction};
 use tandem_store::{Answer, Error, JobId, Recorder};
 
 use super::panel::Panel;
@@ -43,7 +43,9 @@ struct Heard {
     questions: BTreeMap<u32, String>,
     /// What the operator answered before the job was cut off.
     earlier_answers: VecDeque<Answer>,
-    /// The server is stopping the job, and its end is no part of its record.
+    /// True until a resumed job has its devices. If it cannot have them, it stays interrupted rather than fail.
+    reconnecting: bool,
+    /// The job is leaving the cell unfinished, and its end is no part of its record.
     suspended: bool,
 }
 
@@ -86,7 +88,13 @@ impl Run {
         let pace = if simulated { speed.factor().unwrap_or(f64::INFINITY) } else { 1.0 };
 
         let (questions, earlier_answers) = (BTreeMap::new(), inputs.answers.into());
-        let heard = Mutex::new(Heard { state: JobState::Running, questions, earlier_answers, suspended: false });
+        let heard = Mutex::new(Heard {
+            state: JobState::Running,
+            questions,
+            earlier_answers,
+            reconnecting: resumed,
+            suspended: false,
+        });
         let (handle, state_changed) = Default::default();
         let listener = Arc::new(Listener { workshop: workshop.clone(), recorder, panel, handle, heard, state_changed });
         let sink = Arc::clone(&listener);
@@ -170,8 +178,20 @@ impl Listener {
         match &event {
             Event::Alarm(alarm) => drop(lock(&self.panel).raise(*alarm.clone())),
             Event::Message(text) => lock(&self.panel).tell(text.clone()),
+            Event::Diagnostic(fault) if heard.reconnecting && fault.is_error() => {
+                let text = format!("the job cannot be resumed now: {}", fault.message);
+                lock(&self.panel).raise(Alarm {
+                    number: None,
+                    text,
+                    reaction: Reaction::Abort,
+                    device: None,
+                    line: fault.line,
+                });
+                heard.suspended = true;
+                return Ok(());
+            }
             Event::State { state, .. } => {
-                heard.state = *state;
+                (heard.state, heard.reconnecting) = (*state, false);
                 self.state_changed.notify_all();
             }
             // A confirmation is about the cell as it stands, so it is never given from memory.

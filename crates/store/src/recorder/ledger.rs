@@ -18,6 +18,8 @@ use crate::{Job, Result, Time, job, lifecycle, outbox, saved};
 pub(crate) struct Ledger {
     job: Job,
     backdated: Option<Time>,
+    /// Tells this run's logs from those written before the job was resumed.
+    pub(crate) run: u32,
     series: SeriesIndex,
     hits: HitWriter,
     counts: Counts,
@@ -53,6 +55,7 @@ impl Ledger {
             hits: HitWriter::new(job.id),
             job,
             backdated,
+            run: 0,
             counts: Counts::default(),
             usage: BTreeMap::new(),
             disposition: None,
@@ -131,7 +134,10 @@ impl Ledger {
             (Log::Output, logs.output),
         ];
         for (log, body) in pieces.into_iter().filter(|(_, body)| !body.is_empty()) {
-            db.run("INSERT INTO logs (job, kind, body) VALUES (?, ?, ?)", (self.job.id, log.as_str(), body))?;
+            db.run(
+                "INSERT INTO logs (job, kind, run, body) VALUES (?, ?, ?, ?)",
+                (self.job.id, log.as_str(), self.run, body),
+            )?;
         }
         Ok(())
     }
@@ -140,6 +146,8 @@ impl Ledger {
         let mut job = job::find(db, self.job.id)?;
         // Until a resumed job has caught up, the rows of its first run are still there.
         let count = |stored: u32, told: u32| if state == JobState::Completed { told } else { stored.max(told) };
+        job.cycle_time =
+            if state == JobState::Completed { self.counts.time } else { job.cycle_time.max(self.counts.time) };
         job.hits = count(job.hits, self.hits.count());
         job.features = count(job.features, self.counts.features);
         job.skipped = count(job.skipped, self.counts.skipped);
@@ -151,7 +159,7 @@ impl Ledger {
                 undecided = ? WHERE id = ?",
             params![
                 lifecycle::verdict(&job).as_str(),
-                self.counts.time,
+                job.cycle_time,
                 job.hits,
                 job.features,
                 job.skipped,
@@ -171,6 +179,7 @@ impl Ledger {
             db.run("DELETE FROM features WHERE job = ? AND seq >= ?", (id, self.counts.features))?;
             db.run("DELETE FROM characteristics WHERE job = ? AND seq >= ?", (id, self.counts.characteristics))?;
             self.hits.drop_leftovers(db)?;
+            db.run("DELETE FROM logs WHERE job = ? AND run < ?", (id, self.run))?;
         }
         if state.has_ended() {
             db.run("UPDATE jobs SET disposition = ? WHERE id = ?", (&self.disposition, id))?;

@@ -55,16 +55,20 @@ fn a_resumed_job_overwrites_its_own_rows_and_hides_none_meanwhile() {
     for event in [hit("A", 0, 1.0), hit("B", 0, 2.0), feature(0, "BORE"), diameter("BORE", 20.01), hit("A", 1, 3.0)] {
         first.record(event).unwrap();
     }
+    first.record(Event::Output("one\ntwo\n".into())).unwrap();
     first.flush().unwrap();
     assert_eq!(store.recover().unwrap()[0].state, JobState::Interrupted);
 
     let second = store.resume(id).unwrap();
     second.record(hit("B", 0, 2.0)).unwrap();
+    second.record(Event::Output("one\n".into())).unwrap();
     second.flush().unwrap();
+    assert_eq!(store.output(id).unwrap(), "one\ntwo\n");
     assert_eq!(store.results(id).unwrap().1.characteristics.len(), 1);
     for event in [hit("A", 0, 1.0), feature(0, "BORE"), diameter("BORE", 20.01), hit("A", 1, 4.0), completed()] {
         second.record(event).unwrap();
     }
+    assert_eq!(store.output(id).unwrap(), "one\n");
     let (job, document) = store.results(id).unwrap();
     assert_eq!(
         (job.verdict, job.hits, document.features.len(), document.characteristics.len()),

@@ -229,6 +229,47 @@ fn on_a_real_machine_a_resumed_job_waits_for_the_operator_to_confirm_the_way_bac
 }
 
 #[test]
+fn a_job_whose_controller_cannot_be_reached_stays_interrupted() {
+    let bench = Bench::new();
+    // The test keeps this port, and hangs up on every call.
+    let controller = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let driver = format!("ipp://{}", controller.local_addr().unwrap());
+    bench.write("cell.toml", format!("name = 'real'\n[[carriage]]\nname = 'CMM'\ndriver = '{driver}'"));
+    let server = Served::start(&bench, &["--cell", "cell.toml"]);
+    server.upload("part", &one_bore());
+    let id = server.submit(json!({ "program": "part" }));
+    let unanswered = controller.accept().unwrap();
+    drop((server, unanswered));
+
+    std::thread::spawn(move || controller.incoming().for_each(drop));
+    let server = Served::start(&bench, &["--cell", "cell.toml"]);
+    server.command(id, "resume").is(200);
+    eventually("an alarm", || server.get("/cell")["alarms"].to_string().contains("cannot be resumed").then_some(()));
+    server.await_state(id, "interrupted");
+    assert_eq!(server.command(id, "abort").is(200)["state"], "aborted");
+}
+
+#[test]
+fn a_job_for_two_arms_survives_crashes_in_its_phases() {
+    let bench = Bench::new();
+    let example = |name| std::fs::read_to_string(repository().join("examples/body-side").join(name)).unwrap();
+    bench.write("cell.toml", example("cell.toml"));
+    let start = |speed| Served::start(&bench, &["--cell", "cell.toml", "--speed", speed]);
+    let mut server = start("50");
+    server.upload("side", &example("program.dmi"));
+    let id = server.submit(noisy("side"));
+    for hits in [10, 45, 80] {
+        eventually("more hits", || (server.job(id)["hits"].as_u64() >= Some(hits)).then_some(()));
+        drop(server);
+        server = start(if hits < 80 { "50" } else { "max" });
+        server.command(id, "resume");
+    }
+    let unbroken = server.submit(noisy("side"));
+    assert_eq!([&server.finish(id)["state"], &server.finish(unbroken)["state"]], ["completed"; 2]);
+    assert!(findings(&server, id) == findings(&server, unbroken));
+}
+
+#[test]
 fn a_second_server_is_refused_and_a_backup_is_made_while_a_job_runs() {
     let bench = Bench::new();
     let (server, id) = begin_long_job(&bench);
