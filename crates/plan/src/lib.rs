@@ -5,12 +5,14 @@
 //! writes a new program and has the other two check it. Millimetres, radians and seconds; the crate knows neither HTTP
 //! nor SQL.
 
+mod balance;
 mod blocks;
 mod conflicts;
 mod fix;
 mod source;
 mod verify;
 
+pub use balance::{Balanced, Progress, Search, Timing, balance};
 pub use fix::{Fixed, fix};
 pub use source::Source;
 pub use verify::{Verification, Wait, verify};

@@ -37,7 +37,7 @@ pub struct ZoneConfig {
 
 impl ZoneConfig {
     /// Its shape, or the key at fault and what is wrong with it.
-    pub(crate) fn solid(&self) -> Result<Solid, (&'static str, String)> {
+    pub fn solid(&self) -> Result<Solid, (&'static str, String)> {
         let extras = (self.axis.is_some(), self.bottom.is_some());
         match (self.min, self.max, self.center, self.radius, self.height, &self.contour, extras) {
             (Some(min), Some(max), None, None, None, None, (false, false)) => {

@@ -1,6 +1,7 @@
 //! The subcommands. Each module has an `Args`, whose doc comment is its help, and an `execute`.
 
 mod backup;
+mod balance;
 mod check;
 mod chfile;
 mod eval;
@@ -25,6 +26,7 @@ pub(crate) enum Command {
     Run(run::Args),
     Check(check::Args),
     Verify(verify::Args),
+    Balance(balance::Args),
     Fmt(fmt::Args),
     Import(import::Args),
     Chfile(chfile::Args),
@@ -46,6 +48,7 @@ impl Command {
             Self::Run(args) => run::execute(args),
             Self::Check(args) => check::execute(args),
             Self::Verify(args) => verify::execute(args),
+            Self::Balance(args) => balance::execute(args),
             Self::Fmt(args) => fmt::execute(args),
             Self::Import(args) => import::execute(args),
             Self::Chfile(args) => chfile::execute(args),

@@ -1,0 +1,201 @@
+//! Where a carriage may travel without a model of the part, and how long that takes.
+//!
+//! *Height* is distance towards the ram's far end. The program's own moves show a height, the *level*, at which nothing
+//! is in the way. A carriage draws back along its ram to that level, crosses there, and goes in along its ram again.
+
+use std::sync::Arc;
+
+use tandem_cell::{CarriageConfig, CellConfig, Motion, Operation};
+use tandem_interp::Sensor;
+use tandem_motion::{Body, Bounds, Point, Profile, Rate, Solid, Vector};
+
+use super::settings::is_alike;
+
+/// Heights and positions that differ by less than this are the same.
+pub(super) const NEAR: f64 = 1e-3;
+
+/// The sine of how far past square a ram or stylus may still face a surface.
+const GRAZING: f64 = 0.35;
+
+pub(super) struct Arm<'a> {
+    pub(super) config: &'a CarriageConfig,
+    pub(super) travel: Bounds,
+    body: Body,
+    clearance: f64,
+    /// The height of the highest touch.
+    pub(super) top: f64,
+    pub(super) level: f64,
+    /// The greatest height at which the program changes sensors.
+    pub(super) change_level: f64,
+    envelope: Option<Solid>,
+    /// The protection zones that stand still, each with its height.
+    zones: Vec<(Solid, f64)>,
+}
+
+/// How to get from one point to another.
+#[derive(Clone, Copy)]
+pub(super) struct Way {
+    /// The two corners between them; either may be one of the ends.
+    pub(super) via: [Point; 2],
+    pub(super) seconds: f64,
+}
+
+impl<'a> Arm<'a> {
+    /// Its heights are still to be raised to what the program shows.
+    pub(super) fn new(cell: &'a CellConfig, config: &'a CarriageConfig) -> Self {
+        let (body, lowest) = (config.body(), f64::NEG_INFINITY);
+        let zones = cell.zones.iter().filter(|zone| zone.table.is_none() && zone.active != Some(false));
+        let zones = zones.filter_map(|zone| zone.solid().ok()).map(|solid| {
+            let top = top_of(solid.bounds(), -body.ram);
+            (solid, top)
+        });
+        let mut zones: Vec<_> = zones.collect();
+        zones.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let envelope = cell.envelope.map(|envelope| Solid::cuboid(envelope.min.into(), envelope.max.into()));
+        let (travel, clearance) = (config.travel(), cell.clearance);
+        Self { config, travel, body, clearance, top: lowest, level: lowest, change_level: lowest, envelope, zones }
+    }
+
+    /// Above the part's envelope nothing is in the way either.
+    pub(super) fn lower_to_envelope(&mut self) {
+        if let Some(envelope) = &self.envelope {
+            self.level = self.level.min(top_of(envelope.bounds(), -self.body.ram) + self.clearance).max(self.top);
+        }
+    }
+
+    pub(super) fn ram(&self) -> Vector {
+        self.body.ram
+    }
+
+    pub(super) fn height(&self, point: &Point) -> f64 {
+        -self.body.ram.dot(&point.coords)
+    }
+
+    /// The length of a move, seen along the ram.
+    pub(super) fn sideways(&self, from: &Point, to: &Point) -> f64 {
+        (to - from).cross(&self.body.ram).norm()
+    }
+
+    pub(super) fn lifted(&self, point: &Point, level: f64) -> Point {
+        let short = level - self.height(point);
+        if short > NEAR { point - self.body.ram * short } else { *point }
+    }
+
+    pub(super) fn reaches(&self, point: &Point) -> bool {
+        self.travel.exceeded_by(point).is_none()
+    }
+
+    pub(super) fn body(&self, sensor: Option<&Arc<Sensor>>) -> Body {
+        sensor.map_or(self.body, |sensor| Body { tip_radius: sensor.radius, offset: sensor.offset, ..self.body })
+    }
+
+    pub(super) fn top_rate(&self) -> Rate {
+        Rate { speed: self.config.speed, accel: self.config.accel }
+    }
+
+    /// This carriage's rate where another moved at `rate`: its own top if that was the other's.
+    pub(super) fn rate(&self, rate: Rate, other: &CarriageConfig) -> Rate {
+        let own = |given: f64, theirs: f64, own: f64| if given < theirs { given.min(own) } else { own };
+        Rate {
+            speed: own(rate.speed, other.speed, self.config.speed),
+            accel: own(rate.accel, other.accel, self.config.accel),
+        }
+    }
+
+    /// Whether the ram can come at a surface with this outward normal.
+    pub(super) fn faces(&self, normal: &Vector) -> bool {
+        faces(&self.body.ram, normal)
+    }
+
+    /// Whether this sensor can hang from the ram, rather than point back into it.
+    pub(super) fn carries(&self, sensor: Option<&Arc<Sensor>>) -> bool {
+        sensor.and_then(|sensor| sensor.direction).is_none_or(|direction| direction.dot(&self.body.ram) >= -GRAZING)
+    }
+
+    /// Whether drawing back from here is known to be safe. A straight stylus leaves by the space that it stands in; a
+    /// cranked one might be under something.
+    pub(super) fn may_lift(&self, point: &Point, sensor: Option<&Arc<Sensor>>) -> bool {
+        sensor.and_then(|sensor| sensor.direction).is_none_or(|direction| direction.dot(&self.body.ram) > 0.99)
+            || self.height(point) >= self.top
+            || self.envelope.as_ref().is_some_and(|envelope| self.is_outside(envelope, point, point, sensor))
+    }
+
+    fn is_outside(&self, envelope: &Solid, from: &Point, to: &Point, sensor: Option<&Arc<Sensor>>) -> bool {
+        self.body(sensor).sweep(*from, *to).gap_to_solid(envelope).distance >= self.clearance
+    }
+
+    pub(super) fn misses_zones(&self, from: &Point, to: &Point, sensor: Option<&Arc<Sensor>>) -> bool {
+        self.zones.iter().all(|(zone, _)| self.body(sensor).sweep(*from, *to).is_clear_of_solid(zone, self.clearance))
+    }
+
+    pub(super) fn change_time(&self, from: Option<&Arc<Sensor>>, to: Option<&Arc<Sensor>>) -> f64 {
+        match from.zip(to) {
+            Some((old, new)) if old.radius == new.radius && old.direction != new.direction => self.config.index_time,
+            Some(_) if !is_alike(from, to) => self.config.change_time,
+            _ => 0.0,
+        }
+    }
+
+    /// The way between two points, with a change of sensors at its first corner if they differ. `None` if it would leave
+    /// the travel.
+    pub(super) fn way(&self, from: &Point, to: &Point, sensors: [Option<&Arc<Sensor>>; 2], rate: Rate) -> Option<Way> {
+        let changes = sensors.iter().all(Option::is_some) && !is_alike(sensors[0], sensors[1]);
+        let is_direct = !changes
+            && (self.sideways(from, to) < NEAR
+                || self.envelope.as_ref().is_some_and(|envelope| {
+                    self.is_outside(envelope, from, to, sensors[1]) && self.misses_zones(from, to, sensors[1])
+                }));
+        let mut via = [*from, *to];
+        if !is_direct {
+            via = [
+                self.lifted(from, if changes { self.change_level.max(self.level) } else { self.level }),
+                self.lifted(to, self.level),
+            ];
+            let body = self.body(sensors[1]);
+            let room = body.tip_radius.max(self.clearance - body.stylus_length) + 1.0;
+            for (zone, top) in self.zones.iter().filter(|(_, top)| top + room > self.level) {
+                if !body.sweep(via[0], via[1]).is_clear_of_solid(zone, self.clearance) {
+                    via = via.map(|corner| self.lifted(&corner, top + room));
+                }
+            }
+        }
+        let seconds = path_time([*from, via[0], via[1], *to], rate) + self.change_time(sensors[0], sensors[1]);
+        via.iter().all(|corner| self.reaches(corner)).then_some(Way { via, seconds })
+    }
+
+    /// How long this carriage takes over a motion of `other`'s, from `from`.
+    pub(super) fn duration(&self, motion: &Motion, from: &Point, other: &CarriageConfig) -> f64 {
+        match &motion.operation {
+            Operation::Move { to, rate, .. } => path_time([*from, *to], self.rate(*rate, other)),
+            Operation::Touch(touch, probing) => {
+                let (travel, given) = (self.rate(probing.travel, other), probing.probing.speed);
+                let speed = if given == other.touch_speed { self.config.touch_speed } else { given };
+                path_time([*from, first_stop(motion)], travel)
+                    + touch.approach / speed
+                    + Profile::new(touch.retract, travel).duration()
+            }
+            _ => motion.duration,
+        }
+    }
+}
+
+pub(super) fn faces(direction: &Vector, normal: &Vector) -> bool {
+    direction.dot(normal) <= GRAZING
+}
+
+/// With a stop at every point.
+pub(super) fn path_time(points: impl IntoIterator<Item = Point>, rate: Rate) -> f64 {
+    let mut points = points.into_iter();
+    let Some(mut at) = points.next() else { return 0.0 };
+    let lengths = points.map(|next| (next - std::mem::replace(&mut at, next)).norm());
+    lengths.filter(|&length| length > NEAR).map(|length| Profile::new(length, rate).duration()).sum()
+}
+
+/// Where a motion's first straight move ends: a touch's approach point.
+pub(super) fn first_stop(motion: &Motion) -> Point {
+    motion.sweeps.first().map_or(motion.from, |sweep| sweep.to())
+}
+
+fn top_of(bounds: &Bounds, up: Vector) -> f64 {
+    (0..3).map(|axis| (bounds.min[axis] * up[axis]).max(bounds.max[axis] * up[axis])).sum()
+}

@@ -1,0 +1,194 @@
+//! Goes through an outline part by part, planning each and writing it.
+
+use std::f64::consts::{PI, TAU};
+
+use tandem_cell::Deed;
+use tandem_dmis::Placement;
+use tandem_motion::{Point, Vector};
+
+use super::arm::NEAR;
+use super::read::{Barrier, Line, Outline, Part, Stretch};
+use super::search::{Approach, Round, Stand, Wave, reposition};
+use super::write::Writer;
+use super::{Progress, Watch};
+
+/// Table angles that differ by less than this are the same.
+const SAME_ANGLE: f64 = 1e-9;
+
+struct Composer<'a> {
+    outline: &'a Outline<'a>,
+    lines: &'a [Line<'a>],
+    watch: &'a Watch<'a>,
+    writer: Writer<'a>,
+    stands: Vec<Stand>,
+    /// How many tasks have been planned.
+    done: usize,
+}
+
+/// The new program, still without zones; or why there is none.
+pub(super) fn compose(outline: &Outline, watch: &Watch) -> Result<String, String> {
+    let homes = outline.crew.arms.iter().map(|arm| Stand { at: arm.config.home(), sensor: None, task: None });
+    let lines = &outline.script.lines[..];
+    let mut composer =
+        Composer { outline, lines, watch, writer: Writer::new(outline), stands: homes.collect(), done: 0 };
+    for part in &outline.parts {
+        match part {
+            Part::Stretch(stretch) => composer.stretch(stretch)?,
+            Part::Bar(barrier, own) => composer.barrier(*barrier, own)?,
+        }
+    }
+    if let Some(last) = lines.last().filter(|_| outline.withdraws) {
+        composer.writer.enter_frame(last);
+        composer.go_to(composer.homes(), last)?;
+    }
+    Ok(composer.writer.finish())
+}
+
+impl Composer<'_> {
+    fn homes(&self) -> Vec<Point> {
+        self.outline.crew.arms.iter().map(|arm| arm.config.home()).collect()
+    }
+
+    fn go_to(&mut self, goals: Vec<Point>, before: &Line) -> Result<(), String> {
+        let waves = reposition(self.outline, &self.stands, &goals);
+        self.waves(
+            waves.ok_or_else(|| format!("the carriages cannot get to where line {} needs them", before.number))?,
+        );
+        Ok(())
+    }
+
+    fn waves(&mut self, waves: Vec<Wave>) {
+        for wave in waves {
+            self.writer.join();
+            for (own, way, goal) in wave {
+                self.writer.travel(own, self.stands[own].at, &[way.via[0], way.via[1], goal]);
+                self.stands[own] = self.stands[own].moved_to(goal);
+            }
+            self.writer.join();
+        }
+    }
+
+    fn barrier(&mut self, barrier: Barrier, own: &[usize]) -> Result<(), String> {
+        let first = &self.lines[own[0]];
+        self.writer.enter_frame(first);
+        match barrier {
+            Barrier::Still => {}
+            Barrier::Turn => self.clear_table(first)?,
+            Barrier::Visit => self.go_to(self.homes(), first)?,
+            Barrier::Pose => self.go_to(first.before.iter().map(|(at, _)| *at).collect(), first)?,
+        }
+        // A block stands in one carriage's section, unless something in it needs a common one.
+        let inner = || own.iter().map(|&at| &self.lines[at]);
+        let is_one_section = barrier == Barrier::Pose
+            && inner().all(|line| line.carriage == first.carriage && line.kind.placement() != Placement::Common)
+            && inner().any(|line| line.needs_carriage || line.kept.is_none() && line.motions().next().is_some());
+        for (&at, line) in own.iter().zip(inner()) {
+            self.writer.enter_frame(line);
+            self.writer.as_it_was(at, (is_one_section || line.needs_carriage).then_some(line.carriage));
+            for act in &line.acts {
+                if let Deed::Motion(motion) = &act.deed {
+                    let state = line.kept.as_ref().map_or(line.state(), |kept| &kept.after[act.carriage.0]);
+                    self.stands[act.carriage.0] =
+                        Stand { at: motion.rest.from(), sensor: state.kit.sensor.clone(), task: None };
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The input shows one place from which a table may turn. A ram along the table's axis is as safe anywhere at that
+    /// height; any other goes to that very place if it is its own, or else home.
+    fn clear_table(&mut self, turn: &Line) -> Result<(), String> {
+        let table =
+            turn.acts.iter().find_map(|act| if let Deed::Turn { table, .. } = act.deed { Some(table) } else { None });
+        let axis =
+            table.and_then(|table| self.outline.cell.tables[table.0].axis).map(|axis| Vector::from(axis).normalize());
+        let goal = |(own, stand): (usize, &Stand)| {
+            let arm = &self.outline.crew.arms[own];
+            let is_moved =
+                |(carriage, at): &(usize, Point)| (at - self.outline.crew.arms[*carriage].config.home()).norm() > NEAR;
+            let shown = turn.before.iter().map(|(at, _)| *at).enumerate().filter(is_moved);
+            let level = shown.map(|(_, at)| arm.height(&at)).reduce(f64::max).filter(|&level| level >= arm.top);
+            let is_along_axis = axis.is_some_and(|axis| axis.dot(&arm.ram()).abs() > 0.99);
+            let lifted =
+                level.filter(|_| is_along_axis && is_moved(&(own, stand.at))).map(|level| arm.lifted(&stand.at, level));
+            lifted.into_iter().chain([turn.before[own].0]).find(|at| arm.reaches(at)).unwrap_or(arm.config.home())
+        };
+        self.go_to(self.stands.iter().enumerate().map(goal).collect(), turn)
+    }
+
+    fn stretch(&mut self, stretch: &Stretch) -> Result<(), String> {
+        let within_a_turn = |angle: f64| (angle + SAME_ANGLE).rem_euclid(TAU) - SAME_ANGLE;
+        let mut tasks = stretch.tasks.clone();
+        let visits = tasks.chunk_by(|a, b| a.1 == b.1).count();
+        let mut sorted: Vec<_> = tasks.iter().map(|&(task, angle)| (task, within_a_turn(angle))).collect();
+        sorted.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let is_same = |a: &(usize, f64), b: &(usize, f64)| (a.1 - b.1).abs() < 2.0 * SAME_ANGLE;
+        if sorted.chunk_by(is_same).count() < visits {
+            // The input comes back to an angle, so each is visited once instead, in one sweep round.
+            let (mut angle, last) = (0.0, stretch.turns.last().copied().unwrap_or_default());
+            for group in sorted.chunk_by(is_same) {
+                self.turn(stretch, group[0].1 - std::mem::replace(&mut angle, group[0].1))?;
+                self.round(group)?;
+            }
+            self.turn(stretch, last.1 - angle)?;
+            stretch.turns.iter().for_each(|&(line, _)| self.writer.comments_of(line));
+        } else {
+            for &(turn, _) in &stretch.turns {
+                let before = tasks.partition_point(|&(task, _)| self.outline.tasks[task].anchor < turn);
+                self.round(&tasks.drain(..before).collect::<Vec<_>>())?;
+                self.barrier(Barrier::Turn, &[turn])?;
+            }
+            self.round(&tasks)?;
+        }
+        stretch.notes.iter().for_each(|&note| self.writer.as_it_was(note, None));
+        Ok(())
+    }
+
+    /// Turns a stretch's table the short way, from a place as safe as at the highest of the stretch's own turns.
+    fn turn(&mut self, stretch: &Stretch, by: f64) -> Result<(), String> {
+        let by = (by + PI).rem_euclid(TAU) - PI;
+        let height = |line: &&Line| self.outline.crew.arms[line.carriage].height(&line.before[line.carriage].0);
+        let own =
+            stretch.turns.iter().map(|&(line, _)| &self.lines[line]).max_by(|a, b| height(a).total_cmp(&height(b)));
+        if let Some((own, text)) = own.zip(stretch.turn_by(self.lines, by)).filter(|_| by.abs() > 2.0 * SAME_ANGLE) {
+            self.clear_table(own)?;
+            self.writer.common(own, &text);
+        }
+        Ok(())
+    }
+
+    fn round(&mut self, tasks: &[(usize, f64)]) -> Result<(), String> {
+        let Some(first) = tasks.first().map(|&(task, _)| &self.lines[self.outline.tasks[task].anchor]) else {
+            return Ok(());
+        };
+        self.writer.enter_frame(first);
+        self.writer.prepare(first);
+        let round = Round::new(self.outline, tasks.iter().map(|&(task, _)| task).collect(), self.stands.clone());
+        let (done, all) = (self.done as f64, self.outline.tasks.len() as f64);
+        let progress = |share: f64| self.watch.tell(Progress::Planning((done + share * tasks.len() as f64) / all));
+        let schedule = round.plan(self.watch, progress);
+        let schedule = schedule
+            .ok_or_else(|| format!("the carriages have no room to pass each other from line {} on", first.number))?;
+        self.waves(schedule.prelude);
+        for (own, route) in schedule.routes.iter().enumerate() {
+            for &place in route {
+                let task = &self.outline.tasks[round.tasks[place]];
+                match round.approach(own, &self.stands[own], place).map(|(approach, _)| approach) {
+                    Some(Approach::New(way)) => self.writer.approach(own, self.stands[own].at, way.via, task),
+                    Some(Approach::Own(lines)) => lines.iter().for_each(|&line| self.writer.moved(line, own)),
+                    None => return Err(format!("there is no way to line {}", self.lines[task.anchor].number)),
+                }
+                task.lines.iter().for_each(|&line| self.writer.moved(line, own));
+                self.stands[own] = round.stand_after(place);
+            }
+            if let Some((way, at)) = schedule.parks[own] {
+                self.writer.travel(own, self.stands[own].at, &[way.via[0], way.via[1], at]);
+                self.stands[own] = self.stands[own].moved_to(at);
+            }
+        }
+        self.writer.join();
+        self.done += tasks.len();
+        Ok(())
+    }
+}

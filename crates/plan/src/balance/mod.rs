@@ -1,0 +1,147 @@
+//! Shares a program's work among the carriages of a cell.
+//!
+//! `read` turns the nominal run into plain statements and those into stretches of independent tasks. `search` gives each
+//! task a carriage and a place in its route, travelling only as `arm` allows. `write` makes DMIS of that. The zones come
+//! from [`fix`], and nothing is returned that has not passed the verifier and given the input's results in the simulator.
+
+mod arm;
+mod compose;
+mod proof;
+mod read;
+mod search;
+mod settings;
+mod write;
+
+use std::time::{Duration, Instant};
+
+use serde::Serialize;
+use tandem_record::{Code, Diagnostic, Document, Span, Usage};
+use utoipa::ToSchema;
+
+use self::proof::Baseline;
+use self::read::Outline;
+use crate::fix::fix;
+use crate::source::Source;
+
+/// Bounds the search, and reports on it.
+#[derive(Clone, Copy, Default)]
+pub struct Search<'a> {
+    /// After this long the best plan so far is taken. Only a search that it cuts short can differ from run to run.
+    pub time_limit: Option<Duration>,
+    /// Is told as the work goes on.
+    pub progress: Option<&'a dyn Fn(Progress)>,
+}
+
+/// How far [`balance`] has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Progress {
+    /// It is running the input.
+    Reading,
+    /// It has planned this share of the features, from 0 to 1.
+    Planning(f64),
+    /// It is verifying and simulating its result.
+    Proving,
+}
+
+/// A program's simulated run.
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct Timing {
+    /// Seconds.
+    pub cycle_time: f64,
+    /// Each device's busy and waiting time.
+    pub usage: Vec<Usage>,
+    /// What each device does.
+    pub timeline: Vec<Span>,
+}
+
+impl From<Document> for Timing {
+    fn from(run: Document) -> Self {
+        Self { cycle_time: run.cycle_time, usage: tandem_record::usage(&run.timeline), timeline: run.timeline }
+    }
+}
+
+/// What [`balance`] made of a program.
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct Balanced {
+    /// The new program; the input itself if nothing faster was found.
+    pub text: String,
+    /// The seconds that the features themselves take, shared evenly. No plan is faster.
+    pub lower_bound: f64,
+    /// The input's run. Where it cannot run in this cell, that of one carriage alone with unlimited travel.
+    pub before: Timing,
+    /// The new program's run.
+    pub after: Timing,
+    /// What was left as it is, and why. The lines are the input's.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// The clock and the listener of one search.
+struct Watch<'a> {
+    deadline: Option<Instant>,
+    progress: Option<&'a dyn Fn(Progress)>,
+    was_cut_short: std::cell::Cell<bool>,
+}
+
+impl Watch<'_> {
+    fn is_out_of_time(&self) -> bool {
+        self.was_cut_short.set(self.deadline.is_some_and(|deadline| Instant::now() >= deadline));
+        self.was_cut_short.get()
+    }
+
+    fn tell(&self, progress: Progress) {
+        self.progress.into_iter().for_each(|listener| listener(progress));
+    }
+}
+
+/// Writes the fastest safe program that it finds for the whole cell, with the same characteristics in the same order.
+///
+/// Fails if the input has an error, if no carriage can measure one of its features, or if neither the input nor any
+/// plan is safe in this cell.
+pub fn balance(source: &Source, search: &Search) -> Result<Balanced, Vec<Diagnostic>> {
+    let deadline = search.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+    let watch = Watch { deadline, progress: search.progress, was_cut_short: false.into() };
+    watch.tell(Progress::Reading);
+    let program = source.load()?;
+    let run = tandem_cell::nominal_run(&program, source.cell, source.setup, true);
+    if !run.completed {
+        return Err(run.diagnostics.last().cloned().into_iter().collect());
+    }
+    let outline = Outline::of(&program, &run, source.cell)?;
+    let baseline = Baseline::of(source, &program, &run, outline.shares_a_feature)?;
+    let (lower_bound, mut diagnostics) = (outline.lower_bound(), outline.script.remarks.clone());
+
+    let planned = compose::compose(&outline, &watch).and_then(|text| {
+        watch.tell(Progress::Proving);
+        baseline.prove(source, &text)
+    });
+    if watch.was_cut_short.get() {
+        diagnostics.push(Diagnostic::warning(Code::Limit, "the time limit cut the search short"));
+    }
+    let beats_input = planned.as_ref().is_ok_and(|(_, after)| after.cycle_time < baseline.timing.cycle_time);
+    // The input, with any zones that it lacks, if it is safe in this cell and there is a use for it.
+    let input = (!beats_input).then(|| fix(source).ok()).flatten().filter(|fixed| fixed.remaining.is_empty());
+    let input = input.map(|fixed| {
+        let run = tandem_cell::dry_run(&fixed.program, source.cell, source.setup, None);
+        (tandem_dmis::decode(fixed.bytes), Timing::from(run))
+    });
+    let (text, after) = match (planned, input) {
+        (Ok(planned), input) if input.as_ref().is_none_or(|input| planned.1.cycle_time < input.1.cycle_time) => planned,
+        (planned, Some(input)) => {
+            let reason = planned.err().unwrap_or_else(|| "no faster plan was found".into());
+            diagnostics.push(Diagnostic::warning(Code::Assumed, format!("the program is left as it is: {reason}")));
+            input
+        }
+        (planned, None) => {
+            let message =
+                format!("the program is not safe in this cell as it is, and {}", planned.err().unwrap_or_default());
+            let hazards = crate::verify::hazards(&run, source.cell).into_iter().filter(Diagnostic::is_error);
+            return Err([Diagnostic::error(Code::Collision, message)].into_iter().chain(hazards).collect());
+        }
+    };
+    if after.cycle_time > baseline.timing.cycle_time + 1e-6 {
+        let message = "this is slower than the input, but the input is not safe in this cell";
+        diagnostics.push(Diagnostic::warning(Code::Assumed, message));
+    }
+    diagnostics.extend(proof::not_standard(source, &text));
+    Ok(Balanced { text, lower_bound, before: baseline.timing, after, diagnostics })
+}

@@ -1,0 +1,129 @@
+//! Which carriages can do a piece of work, and how high the program travels.
+
+use std::sync::Arc;
+
+use tandem_interp::Sensor;
+use tandem_motion::Point;
+
+use super::items::{Item, carriage_of, motions, probed, stops};
+use super::leads::{Transfers, travel_begins};
+use super::script::Line;
+use crate::balance::arm::{Arm, faces};
+use crate::balance::settings::{Kit, is_alike};
+
+/// How far behind a feature its lead-in may begin and still count as coming from the ram's side.
+const BEHIND: f64 = 5.0;
+
+/// The carriages, and the sensors that the input shows each to have.
+pub(crate) struct Crew<'a> {
+    pub(crate) arms: Vec<Arm<'a>>,
+    kits: Vec<Vec<Kit>>,
+}
+
+impl<'a> Crew<'a> {
+    pub(super) fn new(arms: Vec<Arm<'a>>, lines: &[Line]) -> Self {
+        let mut kits: Vec<Vec<Kit>> = vec![vec![]; arms.len()];
+        for (own, (_, state)) in lines.iter().flat_map(|line| line.before.iter().enumerate()) {
+            let sensor = state.kit.sensor.as_ref();
+            if sensor.is_some() && !kits[own].iter().any(|kit| is_alike(kit.sensor.as_ref(), sensor)) {
+                kits[own].push(state.kit.clone());
+            }
+        }
+        Self { arms, kits }
+    }
+
+    /// The kit with which a carriage does a line. One that the input does not use is taken to have the same sensors as
+    /// the one that it stands in for, unless the cell file lists others.
+    pub(crate) fn kit<'b>(&'b self, carriage: usize, line: &'b Line) -> Option<&'b Kit> {
+        let (kit, own) = (&line.state().kit, &self.kits[carriage]);
+        let Some(sensor) = kit.sensor.as_ref().filter(|_| carriage != line.carriage) else { return Some(kit) };
+        if !own.is_empty() {
+            let has_same_settings = line.before[carriage].1.lasting() == line.state().lasting();
+            return own.iter().find(|own| has_same_settings && is_alike(own.sensor.as_ref(), Some(sensor)));
+        }
+        let lists = |carriage: usize| {
+            self.arms[carriage].config.sensors.iter().any(|s| s.name.eq_ignore_ascii_case(&sensor.name))
+        };
+        let is_calibrated = kit.is_calibrated && kit.selection.as_ref().is_some_and(|s| s.text.contains("SA("));
+        (!is_calibrated && (lists(carriage) || !lists(line.carriage))).then_some(kit)
+    }
+
+    /// The carriages that can face the work; `coming` are the points that lead to it, the nearest first.
+    ///
+    /// A ram that faces the surface is preferred. A cranked stylus counts only where no ram does.
+    fn facing(&self, lines: &[Line], work: &[usize], coming: &[Point]) -> Vec<usize> {
+        let touches = || {
+            motions(lines, work).flat_map(|(line, motion)| probed(motion).map(move |touch| (sensor_of(line), touch)))
+        };
+        let by_ram = |arm: &Arm| {
+            let lowest = touches().map(|(_, (ball, _))| arm.height(&ball)).fold(f64::INFINITY, f64::min);
+            touches().all(|(_, (_, normal))| arm.faces(&normal))
+                && coming.get(travel_begins(arm, coming)).is_none_or(|gate| arm.height(gate) >= lowest - BEHIND)
+        };
+        let carries = |arm: &Arm| touches().all(|(sensor, _)| arm.carries(sensor));
+        let by_stylus =
+            touches().all(|(sensor, (_, normal))| sensor.and_then(|s| s.direction).is_some_and(|d| faces(&d, &normal)));
+        let tiers: [&dyn Fn(&Arm) -> bool; 3] =
+            [&|arm| by_ram(arm) && carries(arm), &|arm| by_stylus && carries(arm), &by_ram];
+        let members =
+            tiers.map(|tier| move || (0..self.arms.len()).filter(|&own| tier(&self.arms[own])).collect::<Vec<_>>());
+        members.iter().map(|members| members()).find(|members| !members.is_empty()).unwrap_or_default()
+    }
+
+    /// Whether a carriage has the sensors for these lines and stays within its travel and out of the zones.
+    pub(super) fn reaches(&self, carriage: usize, lines: &[Line], own: &[usize]) -> bool {
+        let arm = &self.arms[carriage];
+        motions(lines, own).all(|(line, motion)| {
+            let is_free = |stop: Point| {
+                arm.reaches(&stop) && (carriage == line.carriage || arm.misses_zones(&stop, &stop, sensor_of(line)))
+            };
+            stops(motion).all(is_free) && (line.role == super::roles::Role::Move || self.kit(carriage, line).is_some())
+        })
+    }
+
+    /// The carriages that can both face the work and reach it.
+    pub(super) fn able(&self, lines: &[Line], work: &[usize], coming: &[Point]) -> Vec<usize> {
+        self.facing(lines, work, coming).into_iter().filter(|&carriage| self.reaches(carriage, lines, work)).collect()
+    }
+
+    /// Raises each carriage's heights to what the program shows from its side.
+    pub(super) fn survey(&mut self, lines: &[Line], items: &[Item]) {
+        let transfers = Transfers::of(lines, items);
+        let facing: Vec<Vec<usize>> = (items.iter().enumerate())
+            .map(
+                |(at, item)| {
+                    if let Item::Work(work) = item { self.facing(lines, work, &transfers.coming(at)) } else { vec![] }
+                },
+            )
+            .collect();
+        for (carriage, arm) in self.arms.iter_mut().enumerate() {
+            let balls = lines.iter().flat_map(Line::motions).flat_map(probed);
+            arm.top = balls.map(|(ball, _)| arm.height(&ball)).fold(arm.top, f64::max);
+            arm.level = arm.top + 1.0;
+            for at in (0..items.len()).filter(|&at| facing[at].contains(&carriage)) {
+                let work = items[at].lines();
+                let mut points: Vec<Point> = motions(lines, work).flat_map(|(_, motion)| stops(motion)).collect();
+                let (before, after) = (transfers.before(at), transfers.after(at));
+                // The first and the last moves of a program, and those to a change of sensors, often go far higher than
+                // its travel does. Of those only the nearest counts.
+                let is_travel =
+                    before.from.is_some_and(|from| facing[from].contains(&carriage)) && before.change.is_none();
+                let counted = if is_travel { before.moves.len() } else { 1 };
+                points.extend(
+                    before.moves.iter().rev().take(counted).chain(after.moves.first()).map(|&line| lines[line].end()),
+                );
+                arm.level = points.iter().map(|point| arm.height(point)).fold(arm.level, f64::max);
+                if let Some(moves) = before.change {
+                    let line = before.moves.get(moves).unwrap_or(&work[0]);
+                    arm.change_level =
+                        arm.change_level.max(arm.height(&lines[*line].before[carriage_of(lines, work)].0));
+                }
+            }
+            arm.lower_to_envelope();
+        }
+    }
+}
+
+pub(crate) fn sensor_of<'a>(line: &'a Line) -> Option<&'a Arc<Sensor>> {
+    line.state().kit.sensor.as_ref()
+}

@@ -1,0 +1,294 @@
+//! Writes lines into sections, each with the settings that it had in the input.
+
+use std::rc::Rc;
+
+use tandem_dmis::statement::Goto;
+use tandem_dmis::{Kind, Major};
+use tandem_interp::CarriageMode;
+use tandem_motion::{Point, Vector};
+
+use super::arm::NEAR;
+use super::read::{Frame, Line, Outline, Task};
+use super::settings::{Kit, Setting, Settings, State, replace};
+
+pub(super) struct Writer<'a> {
+    outline: &'a Outline<'a>,
+    lines: &'a [Line<'a>],
+    text: String,
+    /// The carriage whose section is open.
+    section: Option<usize>,
+    /// What is in force on each carriage, and last in the common sections.
+    states: Vec<State>,
+    frame: Option<&'a Frame>,
+    has_carriages: bool,
+    is_in_block: bool,
+    is_commented: Vec<bool>,
+    /// A carriage may assign only to variables of its own. So if a stretch that is left as it is both moves and assigns,
+    /// its carriage declares them all and makes every assignment.
+    keeper: Option<usize>,
+    /// Whether `GOHOME` leads to the homes of the cell file.
+    may_go_home: bool,
+}
+
+impl<'a> Writer<'a> {
+    pub(super) fn new(outline: &'a Outline<'a>) -> Self {
+        let lines = &outline.script.lines[..];
+        let keeper =
+            lines.iter().find(|line| line.needs_carriage && line.kept.as_ref().is_some_and(|kept| kept.assigns));
+        Self {
+            outline,
+            lines,
+            text: String::new(),
+            section: None,
+            states: vec![State::default(); outline.crew.arms.len() + 1],
+            frame: None,
+            has_carriages: false,
+            is_in_block: false,
+            is_commented: vec![false; lines.len()],
+            keeper: keeper.map(|line| line.carriage),
+            may_go_home: lines.iter().all(|line| !line.text.contains("FROM/")),
+        }
+    }
+
+    pub(super) fn finish(mut self) -> String {
+        self.join();
+        (0..self.lines.len()).for_each(|line| self.comments_of(line));
+        let [before, after] = &self.outline.script.last_comments;
+        self.text + before + "ENDFIL\n" + after
+    }
+
+    /// From now on the coordinate system of this line is the active one.
+    pub(super) fn enter_frame(&mut self, line: &'a Line) {
+        self.frame = Some(&line.frame);
+    }
+
+    pub(super) fn comments_of(&mut self, line: usize) {
+        if !std::mem::replace(&mut self.is_commented[line], true) {
+            self.text += &self.lines[line].comments;
+        }
+    }
+
+    /// Ends the phase, if one is open.
+    pub(super) fn join(&mut self) {
+        self.enter(None);
+    }
+
+    /// Gives all the carriages the common settings of a round's first line, so that each need not repeat them.
+    pub(super) fn prepare(&mut self, first: &Line) {
+        self.join();
+        self.set(None, &first.state().modal, &first.frame);
+    }
+
+    /// A new statement in a common section, with the settings of the line that it stands for.
+    pub(super) fn common(&mut self, model: &Line, text: &str) {
+        self.prepare(model);
+        self.statement(text);
+    }
+
+    /// A line that keeps its place, in a common section or in the section of the carriage that the input gives it.
+    pub(super) fn as_it_was(&mut self, at: usize, section: Option<usize>) {
+        let line = &self.lines[at];
+        let assigns = line.kept.as_ref().is_some_and(|kept| kept.assigns && kept.mode.is_none())
+            || matches!(line.kind, Kind::Decl(_));
+        let section = section.or(self.keeper.filter(|_| assigns));
+        let mode = line.kept.as_ref().and_then(|kept| kept.mode);
+        if !matches!(
+            line.kind.major(),
+            Major::Dmismn | Major::Filnam | Major::Xtern | Major::Extfil | Major::Endxtn | Major::Decl | Major::Units
+        ) {
+            self.define_carriages(&line.frame);
+        }
+        if line.kept.is_some() && (line.needs_carriage || mode.is_some()) {
+            // Nobody knows which of its sensors it will select.
+            for (own, (_, state)) in
+                line.before.iter().enumerate().filter(|(own, _)| mode.is_some() || *own == line.carriage)
+            {
+                self.set(Some(own), &state.modal, &line.frame);
+                self.equip(own, &state.kit, true, &line.frame);
+            }
+        }
+        match section {
+            Some(own) if line.kept.is_none() => return self.moved(at, own),
+            _ if mode.is_none() => self.set(section, &line.state().modal, &line.frame),
+            _ => {}
+        }
+        self.enter(section);
+        self.comments_of(at);
+        mode.into_iter().for_each(|mode| self.set_mode(mode));
+        self.line(line);
+        let Some(kept) = &line.kept else { return };
+        for (own, after) in kept.after.iter().enumerate() {
+            let is_here = mode.is_some() || section == Some(own) && line.needs_carriage;
+            let (before, state) = (&line.before[own].1, &mut self.states[own]);
+            if is_here {
+                state.clone_from(after);
+            } else if !Rc::ptr_eq(&before.modal, &after.modal) {
+                // Which branch it took is not known, so everything is set again where it is needed.
+                state.modal = Settings::default();
+            }
+        }
+        if mode.is_some() {
+            self.statement("CRSLCT/ALL");
+            self.set_mode(CarriageMode::Simultaneous);
+        }
+        if let Some(name) = kept.makes_frame.as_ref().filter(|_| section.is_some()) {
+            self.join();
+            self.statement(&format!("RECALL/DA({name})"));
+        }
+    }
+
+    /// A line of a task, in the section of the carriage that now does it.
+    pub(super) fn moved(&mut self, at: usize, own: usize) {
+        let line = &self.lines[at];
+        self.enter(Some(own));
+        self.comments_of(at);
+        self.ready(own, line);
+        let is_absolute = matches!(line.kind, Kind::Goto(goto) if matches!(**goto, Goto::To { .. }));
+        let is_straight = matches!(line.kind, Kind::Gohome)
+            || matches!(line.kind, Kind::Goto(goto) if matches!(**goto, Goto::To { sensor: None, .. } | Goto::Relative { .. } | Goto::Axes(_)));
+        if is_straight && !self.is_in_block && !(is_absolute && self.frame == Some(&line.frame)) {
+            self.go(own, line.end());
+        } else {
+            self.line(line);
+        }
+    }
+
+    /// The new way to a task. Sensors are changed at its first corner.
+    pub(super) fn approach(&mut self, own: usize, from: Point, via: [Point; 2], task: &Task) {
+        let first = &self.lines[task.lines[0]];
+        self.enter(Some(own));
+        self.set(Some(own), &first.state().modal, &first.frame);
+        self.travel(own, from, &via[..1]);
+        task.follows.iter().flat_map(|(_, skipped)| skipped).for_each(|&line| self.comments_of(line));
+        self.ready(own, first);
+        if (via[1] - task.entry).norm() > NEAR {
+            self.travel(own, via[0], &via[1..]);
+        }
+    }
+
+    /// New moves through these points.
+    pub(super) fn travel(&mut self, own: usize, mut from: Point, points: &[Point]) {
+        for &point in points.iter().filter(|&&point| (point - std::mem::replace(&mut from, point)).norm() > NEAR) {
+            self.enter(Some(own));
+            self.go(own, point);
+        }
+    }
+
+    fn go(&mut self, own: usize, to: Point) {
+        let is_home = self.may_go_home && (to - self.outline.crew.arms[own].config.home()).norm() < NEAR;
+        match self.frame.filter(|_| !is_home) {
+            Some(frame) => {
+                let local = frame.to_machine.inverse_transform_point(&to).coords / frame.millimetres;
+                self.statement(&format!("GOTO/{}", numbers(&[local])));
+            }
+            None => self.statement("GOHOME"),
+        }
+    }
+
+    fn ready(&mut self, own: usize, line: &Line) {
+        self.set(Some(own), &line.state().modal, &line.frame);
+        if let Some(kit) = self.outline.crew.kit(own, line) {
+            self.equip(own, kit, false, &line.frame);
+        }
+    }
+
+    /// Writes the settings that differ from those in force. In a common section they hold for every carriage.
+    fn set(&mut self, section: Option<usize>, wanted: &Settings, frame: &Frame) {
+        let own = section.unwrap_or(self.states.len() - 1);
+        let concerned = if section.is_some() { own..own + 1 } else { 0..own + 1 };
+        let had = self.states[own].modal.clone();
+        for old in had.iter().filter(|old| wanted.iter().all(|new| new.key != old.key)) {
+            if let Some(reset) = old.reset() {
+                self.enter(section);
+                self.statement(&reset);
+                self.states[concerned.clone()]
+                    .iter_mut()
+                    .for_each(|state| Rc::make_mut(&mut state.modal).retain(|s| s.key != old.key));
+            }
+        }
+        for new in wanted.iter().filter(|new| (section.is_some() || new.is_common) && !had.contains(new)) {
+            self.setting(section, new, frame);
+            self.states[concerned.clone()].iter_mut().for_each(|state| replace(&mut state.modal, new.clone()));
+        }
+    }
+
+    /// Defines a kit's sensors and selects its own. Of those that are recalled, only that one unless `whole`.
+    fn equip(&mut self, own: usize, kit: &Kit, whole: bool, frame: &Frame) {
+        let had = self.states[own].kit.clone();
+        let is_needed = |piece: &Setting| {
+            let recalled =
+                piece.text.strip_prefix("RECALL/").and_then(|label| label.split_once('(')?.1.split_once(')'));
+            whole
+                || recalled.is_none_or(|(name, _)| {
+                    kit.selection.as_ref().is_some_and(|own| own.text.contains(&format!("({name})")))
+                })
+        };
+        let missing: Vec<_> =
+            kit.equipment.iter().filter(|piece| !had.equipment.contains(piece) && is_needed(piece)).collect();
+        for &piece in &missing {
+            self.setting(Some(own), piece, frame);
+            replace(&mut self.states[own].kit.equipment, piece.clone());
+        }
+        if let Some(selection) =
+            kit.selection.as_ref().filter(|_| !missing.is_empty() || had.selection != kit.selection)
+        {
+            self.setting(Some(own), selection, frame);
+            self.states[own].kit.selection.clone_from(&kit.selection);
+        }
+    }
+
+    fn setting(&mut self, section: Option<usize>, setting: &Setting, frame: &Frame) {
+        self.enter(section);
+        let texts = [&*setting.units, &setting.text, &frame.units];
+        texts[if setting.units == frame.units { 1..2 } else { 0..3 }].iter().for_each(|text| self.statement(text));
+    }
+
+    fn set_mode(&mut self, mode: CarriageMode) {
+        self.statement(match mode {
+            CarriageMode::Sequential => "CRMODE/SEQNTL",
+            CarriageMode::Simultaneous => "CRMODE/SIMUL",
+            CarriageMode::Synchronous => "CRMODE/SYNC",
+        });
+    }
+
+    fn enter(&mut self, section: Option<usize>) {
+        if self.section != section {
+            self.define_carriages(self.frame.unwrap_or(&self.lines[0].frame));
+            self.section = section;
+            let label = section
+                .map_or("ALL".into(), |own| format!("CR({})", self.outline.crew.arms[own].config.name.to_uppercase()));
+            self.text += &format!("\nCRSLCT/{label}\n");
+        }
+    }
+
+    fn define_carriages(&mut self, frame: &Frame) {
+        if std::mem::replace(&mut self.has_carriages, true) {
+            return;
+        }
+        for arm in &self.outline.crew.arms {
+            let (near, size) =
+                (arm.travel.min.coords / frame.millimetres, (arm.travel.max - arm.travel.min) / frame.millimetres);
+            let volume = format!("/{}", numbers(&[near, size, Vector::x(), Vector::y(), Vector::z(), arm.ram()]));
+            let volume = if size.iter().all(|length| length.is_finite()) { &volume } else { "" };
+            self.statement(&format!("CR({})=CRGDEF{volume}", arm.config.name.to_uppercase()));
+        }
+        self.set_mode(CarriageMode::Simultaneous);
+    }
+
+    fn line(&mut self, line: &Line) {
+        self.is_in_block &= !matches!(line.kind, Kind::Endmes);
+        self.statement(&line.text);
+        self.is_in_block |= line.kept.is_none() && matches!(line.kind, Kind::Meas(_) | Kind::Rmeas(_) | Kind::Calib(_));
+    }
+
+    fn statement(&mut self, text: &str) {
+        self.text += if self.is_in_block { "  " } else { "" };
+        self.text += text;
+        self.text.push('\n');
+    }
+}
+
+fn numbers(vectors: &[Vector]) -> String {
+    let each = vectors.iter().flatten().map(|value| ((value * 1e8).round() / 1e8 + 0.0).to_string());
+    each.collect::<Vec<_>>().join(",")
+}

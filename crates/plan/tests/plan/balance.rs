@@ -1,0 +1,259 @@
+use std::time::Duration;
+
+use tandem_dmis::{NoFiles, Options};
+use tandem_plan::{Balanced, Search, balance};
+use tandem_record::{Code, Diagnostic, Document, JobState, Position, SpanKind};
+
+use crate::parts::*;
+use crate::support::{codes, line_of, simulate, verify, with_source};
+
+const UP: Xyz = [0.0, 0.0, 1.0];
+
+fn attempt(text: &str, cell: &str) -> Result<Balanced, Vec<Diagnostic>> {
+    with_source(text.as_bytes(), cell, |source| balance(source, &Search::default()))
+}
+
+/// Balances a program, and holds the result to all that is promised. `alone` is a cell that the input can run in.
+pub(crate) fn promised(text: &str, cell: &str, alone: &str) -> (Balanced, Document) {
+    let result = attempt(text, cell).unwrap_or_else(|errors| panic!("{errors:?}\n{text}"));
+    let strict = Options { strict: true, ..Options::default() };
+    assert_eq!(tandem_dmis::check("new.dmi", result.text.clone().into(), &NoFiles, &strict), [], "{}", result.text);
+    assert_eq!(codes(&verify(&result.text, cell)), [], "{}", result.text);
+    let (old, new) = (simulate(text, alone), simulate(&result.text, cell));
+    assert_eq!((old.state, new.state), (JobState::Completed, JobState::Completed));
+    let names =
+        |run: &Document| run.characteristics.iter().map(|c| (c.label.clone(), c.features.clone())).collect::<Vec<_>>();
+    assert_eq!(names(&old), names(&new));
+    for (old, new) in old.characteristics.iter().zip(&new.characteristics) {
+        assert!((old.measured.unwrap() - new.measured.unwrap()).abs() < 1e-6, "{old:?} {new:?}");
+    }
+    assert_eq!(result.text.matches("$$").count(), text.matches("$$").count(), "{}", result.text);
+    assert!(result.lower_bound <= result.after.cycle_time + 1e-6);
+    (result, new)
+}
+
+#[track_caller]
+fn assert_gain(result: &Balanced, least: f64) {
+    let gain = result.before.cycle_time / result.after.cycle_time;
+    assert!(gain >= least, "only {gain:.2} times as fast; {:?}\n{}", result.diagnostics, result.text);
+}
+
+fn on_gantry(body: &str) -> (Balanced, Document) {
+    promised(&format!("{HEAD}{DOWN}{body}ENDFIL\n"), &gantry(2, 2000.0), &gantry(1, 2000.0))
+}
+
+/// Points along both ends of the gantry.
+fn row(name: &str, count: usize) -> String {
+    let at = |number: usize| [100.0 + 1500.0 * (2 * number / count) as f64 + 20.0 * number as f64, 500.0, 0.0];
+    (0..count).map(|number| point(&format!("{name}{number}"), at(number), UP)).collect()
+}
+
+fn moves(run: &Document) -> impl Iterator<Item = (Xyz, Xyz)> {
+    run.timeline.iter().filter_map(|span| match (span.kind, span.from, span.to) {
+        (SpanKind::Move, Position::Tip(from), Position::Tip(to)) => Some((from, to)),
+        _ => None,
+    })
+}
+
+fn carriage_of<'a>(run: &'a Document, label: &str) -> &'a str {
+    &run.features.iter().find(|feature| &*feature.label == label).unwrap().carriages[0]
+}
+
+#[test]
+fn a_panel_is_shared_at_the_programs_own_clearance() {
+    for (carriages, even, least) in [(2, true, 1.9), (2, false, 1.9), (4, true, 3.5)] {
+        let (result, run) = promised(&panel(120, 4000.0, even, 1), &gantry(carriages, 4000.0), &gantry(1, 4000.0));
+        assert_gain(&result, least);
+        for (from, to) in moves(&run).filter(|(from, to)| (from[0] - to[0]).hypot(from[1] - to[1]) > 14.0) {
+            assert!(from[2].min(to[2]) > 25.0 - 1e-6, "{from:?} to {to:?}");
+        }
+    }
+}
+
+#[test]
+fn the_same_input_gives_the_same_output_and_a_time_limit_a_safe_one() {
+    let (text, cell) = (panel(16, 2000.0, true, 2), gantry(2, 2000.0));
+    assert_eq!(attempt(&text, &cell).unwrap().text, attempt(&text, &cell).unwrap().text);
+    let search = Search { time_limit: Some(Duration::ZERO), progress: None };
+    let hurried = with_source(text.as_bytes(), &cell, |source| balance(source, &search)).unwrap();
+    assert_eq!((hurried.diagnostics[0].code, codes(&verify(&hurried.text, &cell))), (Code::Limit, vec![]));
+}
+
+#[test]
+fn each_side_of_a_body_goes_to_the_arm_that_faces_it() {
+    let anywhere = |cell: String| cell.lines().filter(|line| !line.starts_with('m')).collect::<Vec<_>>().join("\n");
+    let alone = anywhere(gantry(1, 0.0)).replace("[0.0, 500.0, 120.0]", "[0.0, -900.0, 500.0]");
+    for cell in [opposing_arms(1, 3000.0), anywhere(opposing_arms(1, 3000.0))] {
+        let (result, run) = promised(&body(60, 3000.0, true, 3), &cell, &alone);
+        assert_gain(&result, 1.9);
+        assert!(
+            run.features.iter().all(|feature| feature.label.starts_with("LEFT") == (&*feature.carriages[0] == "A1"))
+        );
+    }
+}
+
+#[test]
+fn features_out_of_reach_are_all_listed() {
+    let text = format!(
+        "{HEAD}{DOWN}{}{}{}ENDFIL\n",
+        point("FAR", [9000.0, 0.0, 0.0], UP),
+        row("R", 2),
+        point("UNDER", [500.0, 500.0, 50.0], [0.0, 0.0, -1.0])
+    );
+    let lines: Vec<_> =
+        attempt(&text, &gantry(2, 2000.0)).unwrap_err().iter().map(|error| error.line.unwrap()).collect();
+    assert_eq!(lines, [line_of(&text, "PTMEAS/CART,9000"), line_of(&text, "PTMEAS/CART,500,500,50")]);
+}
+
+#[test]
+fn a_feature_that_no_carriage_reaches_whole_is_shared() {
+    let corners = ["100,100", "100,900", "1900,900", "1900,100"]
+        .map(|at| format!("GOTO/{at},25\nPTMEAS/CART,{at},0,0,0,1\nGOTO/{at},25\n"));
+    let deck = format!("F(DECK)=FEAT/PLANE,CART,0,0,0,0,0,1\nMEAS/PLANE,F(DECK),4\n{}ENDMES\n", corners.concat());
+    let cell = gantry(2, 2000.0).replacen("[2300.0", "[1200.0", 1);
+    let at = cell.rfind("[-300.0").unwrap();
+    let cell = format!("{}[800.0{}", &cell[..at], &cell[at + 7..]);
+    let result = attempt(&format!("{HEAD}{DOWN}{deck}ENDFIL\n"), &cell).unwrap();
+    let deck = &simulate(&result.text, &cell).features[0];
+    assert_eq!((deck.hits, deck.carriages.len()), (4, 2));
+}
+
+#[test]
+fn loops_and_macros_are_unrolled_with_their_comments() {
+    let spot = point("SPOT", [777.0, 500.0, 0.0], UP).replace("777", "PX");
+    let (result, _) = on_gantry(&format!(
+        "DECL/INTGR,K\nDECL/CHAR,9,TAG\n$$ one point\nM(ONE)=MACRO/'SPOT',PX\n$$ inside\n{spot}ENDMAC\nDO/K,0,19\n\
+         TAG=ASSIGN/CONCAT('N',STR(K))\nIF/(K.LT.0)\n$$ never\nGOHOME\nENDIF\nCALL/M(ONE),(@TAG),100*K\nENDDO\n$$ end\n"
+    ));
+    assert_gain(&result, 1.8);
+}
+
+#[test]
+fn an_alignment_stays_before_the_features_that_use_it() {
+    let align =
+        format!("{}D(PART)=TRANS/ZORIG,FA(BASE)\nD(PART2)=TRANS/YORIG,-100\n", point("BASE", [200.0, 300.0, 0.0], UP));
+    assert_gain(&on_gantry(&(align + &row("R", 16))).0, 1.5);
+}
+
+#[test]
+fn a_relative_measurement_stays_with_its_reference() {
+    let pair = |number: usize| {
+        let (x, near) = (100.0 + 250.0 * number as f64, format!("NEAR{number}"));
+        let relative = hole(&format!("H{number}"), [x, 500.0, 0.0], UP).replace("MEAS/CIRCLE", "RMEAS/CIRCLE");
+        point(&near, [x, 470.0, 0.0], UP) + &relative.replace("),4\n", &format!("),4,ZAXIS,FA({near})\n"))
+    };
+    let (result, run) = on_gantry(&(0..8).map(pair).collect::<String>());
+    assert_gain(&result, 1.8);
+    assert!(
+        (0..8).all(|number| carriage_of(&run, &format!("H{number}")) == carriage_of(&run, &format!("NEAR{number}")))
+    );
+}
+
+#[test]
+fn a_label_that_is_used_again_keeps_its_results_apart() {
+    on_gantry(&(row("R", 6) + &row("R", 6)));
+}
+
+#[test]
+fn what_depends_on_a_measured_value_is_left_as_it_is() {
+    let branch = format!("IF/(HEIGHT.LT.1)\nHEIGHT=ASSIGN/2\n{}ENDIF\n", point("EXTRA", [300.0, 200.0, 0.0], UP));
+    let first = point("FIRST", [200.0, 200.0, 0.0], UP);
+    let (result, _) =
+        on_gantry(&format!("DECL/DOUBLE,HEIGHT\n{first}HEIGHT=OBTAIN/FA(FIRST),5\n{branch}{}", row("R", 20)));
+    assert_gain(&result, 1.4);
+    assert!(
+        result.text.contains(&branch) && result.diagnostics[0].message.contains("measured values"),
+        "{:?}",
+        result.diagnostics
+    );
+}
+
+#[test]
+fn settings_follow_their_feature() {
+    let slow = format!("FEDRAT/MESVEL,MMPS,1\n{}FEDRAT/MESVEL,DEFALT\n", point("SLOW", [1900.0, 300.0, 0.0], UP));
+    let (_, run) = on_gantry(&(slow + &row("R", 12)));
+    let mut touches: Vec<_> =
+        run.timeline.iter().filter(|span| span.kind == SpanKind::Touch).map(|span| span.end - span.start).collect();
+    touches.sort_by(f64::total_cmp);
+    assert!(touches[11] < 0.7 && touches[12] > 2.9, "{touches:?}");
+}
+
+#[test]
+fn sensor_changes_and_table_turns_are_gathered() {
+    let count = |run: &Document, kind| run.timeline.iter().filter(|span| span.kind == kind).count();
+    let select = |number: usize| format!("SNSLCT/S({})\n", ["DOWN", "FINE"][number % 2]);
+    let mixed: String =
+        (0..8).map(|number| select(number) + &feature("P", number, [50.0 * number as f64, 500.0, 0.0], UP)).collect();
+    let text = format!("{HEAD}{DOWN}S(FINE)=SNSDEF/PROBE,FIXED,CART,0,0,-60,0,0,-1,2\n{mixed}ENDFIL\n");
+    assert_eq!(count(&promised(&text, &gantry(1, 2000.0), &gantry(1, 2000.0)).1, SpanKind::Change), 1);
+
+    let (cell, alone) = (gantry(2, 2000.0) + TABLE, gantry(1, 2000.0) + TABLE);
+    let (result, run) = promised(&disc(24, &[0.0, 90.0, 0.0, 90.0], true, 4), &cell, &alone);
+    assert_eq!(count(&run, SpanKind::Rotate), 1);
+    assert_gain(&result, 1.8);
+}
+
+#[test]
+fn a_cranked_stylus_is_never_drawn_back_from_under_the_part() {
+    let sideways = "S(SIDE)=SNSDEF/PROBE,FIXED,CART,0,40,-60,0,1,0,4\nSNSLCT/S(SIDE)\n";
+    let pocket = |x: f64| {
+        let inside =
+            [0.0, 30.0].map(|dx| point(&format!("U{}", x + dx), [x + dx, 600.0, 10.0], [0.0, -1.0, 0.0])).concat();
+        format!("GOTO/{x},400,80\nGOTO/{x},400,10\n{inside}GOTO/{x},400,10\nGOTO/{x},400,80\n")
+    };
+    let top = point("TOP", [50.0, 600.0, 50.0], UP);
+    let (result, run) =
+        on_gantry(&format!("{top}GOTO/50,400,80\n{sideways}{}", [100.0, 400.0, 1500.0, 1800.0].map(pocket).concat()));
+    assert_gain(&result, 1.3);
+    assert!(
+        moves(&run)
+            .filter(|(from, to)| from[2].min(to[2]) < 11.0 && from[2].max(to[2]) > 11.0)
+            .all(|(from, _)| from[1] == 400.0)
+    );
+}
+
+#[test]
+fn travel_passes_over_a_protection_zone_and_may_drop_to_the_envelope() {
+    let post = "[[zone]]\nname = \"POST\"\nmin = [1690, 400, 0]\nmax = [1710, 600, 60]\n";
+    let round_it = format!("{}GOTO/1500,100,25\nGOTO/1900,100,25\n", point("A", [1500.0, 500.0, 0.0], UP));
+    let text = format!(
+        "{HEAD}{DOWN}{}{round_it}{}ENDFIL\n",
+        point("L", [100.0, 500.0, 0.0], UP),
+        point("B", [1900.0, 500.0, 0.0], UP)
+    );
+    promised(&text, &(gantry(2, 2000.0) + post), &gantry(1, 2000.0));
+
+    let hopping = (0..8).map(|n| {
+        format!("GOTO/{},500,400\n{}", 250 * n, point(&format!("P{n}"), [250.0 * f64::from(n), 500.0, 0.0], UP))
+    });
+    let text = format!("{HEAD}{DOWN}{}ENDFIL\n", hopping.collect::<String>());
+    let enveloped = gantry(2, 2000.0) + "[envelope]\nmin = [-50, 0, -50]\nmax = [2050, 1000, 5]\n";
+    let [high, low] =
+        [gantry(2, 2000.0), enveloped].map(|cell| promised(&text, &cell, &gantry(1, 2000.0)).0.after.cycle_time);
+    assert!(low < 0.8 * high, "{low} {high}");
+}
+
+#[test]
+fn a_program_for_several_carriages_is_improved_and_its_sync_phase_kept() {
+    let cell = gantry(2, 2000.0);
+    let sync = format!(
+        "CRMODE/SYNC\nCRSLCT/CR(A1)\n{}CRSLCT/CR(A2)\n{}",
+        point("S1", [100.0, 100.0, 0.0], UP),
+        point("S2", [1900.0, 100.0, 0.0], UP)
+    );
+    let lopsided: String =
+        (0..16).map(|number| feature("P", number, [100.0 * number as f64, 700.0, 0.0], UP)).collect();
+    let text = format!(
+        "{HEAD}CR(A1)=CRGDEF\nCR(A2)=CRGDEF\nCRSLCT/CR(A1)\n{DOWN}CRSLCT/CR(A2)\n{DOWN}CRSLCT/ALL\n{sync}CRSLCT/ALL\n\
+         CRMODE/SIMUL\nCRSLCT/CR(A1)\n{lopsided}CRSLCT/ALL\nENDFIL\n"
+    );
+    let (result, _) = promised(&text, &cell, &cell);
+    assert_gain(&result, 1.5);
+    assert!(result.text.contains(&sync), "{}", result.text);
+}
+
+#[test]
+fn a_program_that_cannot_be_bettered_comes_back_as_it_is() {
+    let text = format!("{HEAD}{DOWN}{}ENDFIL\n", point("ONLY", [100.0, 500.0, 0.0], UP));
+    assert_eq!(attempt(&text, &gantry(2, 2000.0)).unwrap().text, text);
+}
