@@ -74,10 +74,8 @@ fn stretches(program: &Program, run: &NominalRun, reach: Reach, clearance: f64) 
     verify::for_each_phase(run, |phase| {
         let conflicts = Conflicts::new(phase, clearance);
         let runs = conflicts.runs();
-        let placed = runs.iter().map(|run| {
-            let first = conflicts.movements(run).next().filter(|_| !conflicts.reaches_a_join(run))?;
-            sites.around(first.step, conflicts.movements(run).next_back()?.step)
-        });
+        let placed =
+            runs.iter().map(|run| conflicts.acts(run).and_then(|[first, last]| sites.around(first.step, last.step)));
         let placed: Vec<_> = runs.iter().map(|run| run.zone).zip(placed).collect();
         // A zone that only one carriage would take keeps nobody out.
         let mut takers: BTreeMap<usize, HashSet<usize>> = BTreeMap::new();

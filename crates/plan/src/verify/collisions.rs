@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use tandem_cell::{Act, NominalRun};
+use tandem_cell::{Act, Deed, NominalRun};
 use tandem_interp::Origin;
 use tandem_motion::{Point, Sweep};
 use tandem_record::{Code, Diagnostic};
@@ -29,25 +29,43 @@ impl<'a> Conflicts<'a> {
         conflicts::runs(&self.phase.laid.tracks.iter().map(|track| track.claims.len()).collect::<Vec<_>>(), self)
     }
 
-    /// The movements among a run's claims.
-    pub(crate) fn movements(&self, run: &Run) -> impl DoubleEndedIterator<Item = &'a Act> {
-        self.phase.laid.tracks[run.carriage].causes[run.claims.clone()].iter().filter_map(|cause| match cause {
-            Cause::Moves(act) => Some(*act),
-            Cause::Stands(_) => None,
-        })
-    }
-
-    /// Whether the hazard is there already where the carriage stands when the phase begins, or still when it ends.
-    pub(crate) fn reaches_a_join(&self, run: &Run) -> bool {
+    /// The first and the last act that a zone round this run must hold. `None` if the hazard is there already where the
+    /// carriage stands when the phase begins, or still when it ends.
+    ///
+    /// A run may begin or end at a place that only a neighbouring lock or marker makes safe. The zone then holds that
+    /// statement too.
+    pub(crate) fn acts(&self, run: &Run) -> Option<[&'a Act; 2]> {
         let track = &self.phase.laid.tracks[run.carriage];
-        run.claims.end == track.claims.len() || matches!(track.causes[run.claims.start], Cause::Stands(_))
+        let (first, last) = (run.claims.start, run.claims.end - 1);
+        let is_unsafe_after = |claim: usize, step: u32| {
+            let rest = match track.causes[claim] {
+                Cause::Moves(Act { deed: Deed::Motion(motion), .. }) => std::slice::from_ref(&motion.rest),
+                _ => track.claims[claim].sweeps,
+            };
+            let rest = Claim::new(rest, step..step + 1, track.steps[step as usize].locks);
+            let mut others = (0..self.indexes.len()).filter(|&other| other != run.carriage);
+            others.any(|other| self.earliest(run.carriage, &rest, other, &mut |_| true).is_some())
+        };
+        let (from, to) = (track.claims[first].during.start, track.claims[last].during.end);
+        let begins = match track.causes[first] {
+            Cause::Moves(act) if !is_unsafe_after(first.checked_sub(1)?, from) => act,
+            _ => track.steps[from as usize].act?,
+        };
+        let ends = match track.causes[last] {
+            Cause::Moves(act) if !is_unsafe_after(last, to - 1) => act,
+            _ => track.steps.get(to as usize)?.act?,
+        };
+        Some([begins, ends])
     }
-}
 
-impl Search for Conflicts<'_> {
-    fn search(&self, own: usize, claim: usize, other: usize, counts: &mut dyn FnMut(usize) -> bool) -> Option<usize> {
+    fn earliest(
+        &self,
+        own: usize,
+        claim: &Claim,
+        other: usize,
+        counts: &mut dyn FnMut(usize) -> bool,
+    ) -> Option<usize> {
         let (phase, tracks) = (self.phase, &self.phase.laid.tracks);
-        let claim = &tracks[own].claims[claim];
         let [first, last] = [claim.during.start, claim.during.end - 1].map(|step| phase.window((own, step), other));
         let may_hold = |group: &Group| {
             group.during.start < last.end
@@ -60,6 +78,12 @@ impl Search for Conflicts<'_> {
         };
         self.indexes[other]
             .earliest(claim, may_hold, |theirs| counts(theirs) && coincides(&tracks[other].claims[theirs]))
+    }
+}
+
+impl Search for Conflicts<'_> {
+    fn search(&self, own: usize, claim: usize, other: usize, counts: &mut dyn FnMut(usize) -> bool) -> Option<usize> {
+        self.earliest(own, &self.phase.laid.tracks[own].claims[claim], other, counts)
     }
 }
 
@@ -81,7 +105,7 @@ pub(super) fn find(phase: &Phase, clearance: f64) -> Vec<Diagnostic> {
         }
     }
     let findings = pairs.into_iter().filter_map(|(both, pairs)| {
-        let is_parked = both.iter().any(|&run| conflicts.reaches_a_join(&runs[run]));
+        let is_parked = both.iter().any(|&run| conflicts.acts(&runs[run]).is_none());
         finding(phase, &pairs, is_parked, clearance)
     });
     findings.collect()

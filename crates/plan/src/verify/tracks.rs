@@ -148,7 +148,10 @@ pub(crate) fn lay<'a>(stage: &'a Stage, carried: &mut Carried<'a>) -> Tracks<'a>
 impl<'a> Layer<'a, '_> {
     fn play(&mut self) {
         let count = self.players.len();
-        (0..count).for_each(|carriage| self.begin_step(carriage, None, Gate::Open));
+        for carriage in 0..count {
+            self.begin_step(carriage, None, Gate::Open);
+            self.claim_rest(carriage);
+        }
         let (mut previous, mut order) = (None, Vec::with_capacity(count));
         loop {
             order.clear();

@@ -1,10 +1,12 @@
 //! Drives the real binary as its users do. One module a topic.
 
 mod calibration;
+mod cases;
 mod eval;
 mod export;
 mod help;
 mod ipp;
 mod language;
+mod run;
 mod service;
 mod support;

@@ -69,9 +69,16 @@ pub(super) fn anneal(round: &Round, mut best: Option<Schedule>, watch: &Watch) -
             |carriage| round.all().filter(|&task| round.task(task).carriages().next() == Some(carriage)).collect();
         (0..round.starts.len()).map(own).collect()
     });
+    let row =
+        |own: usize, after: Option<usize>| round.all().map(|task| round.cost(own, after, task)).collect::<Vec<_>>();
+    let table = |own: usize| round.all().map(Some).chain([None]).map(|after| row(own, after)).collect::<Vec<_>>();
+    // By carriage, the task before (or `count` at the start), and the task.
+    let costs: Vec<_> = (0..routes.len()).map(table).collect();
     // The longest route, and a little of the others so that they do not wander.
     let judge = |routes: &Routes| {
-        let each = routes.iter().enumerate().map(|(own, route)| round.seconds(own, route));
+        let each = routes.iter().zip(&costs).map(|(route, costs)| {
+            [count].iter().chain(route).zip(route).map(|(&after, &task)| costs[after][task]).sum::<f64>()
+        });
         let (longest, total) = each.fold((0.0f64, 0.0), |(longest, total), own| (longest.max(own), total + own));
         (longest, longest + 0.1 * total)
     };

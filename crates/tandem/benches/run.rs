@@ -1,0 +1,79 @@
+//! `tandem run` as a whole process: a small program, and long jobs with and without storage.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+const TOUCHES_PER_BORE: usize = 20;
+
+fn tandem(folder: &Path, args: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_tandem"));
+    command.args(args).current_dir(folder).stdin(Stdio::null()).stdout(Stdio::null());
+    command
+}
+
+/// The median of many runs, in milliseconds.
+fn median(folder: &Path, args: &[&str]) -> f64 {
+    let once = |_| {
+        let started = Instant::now();
+        assert!(tandem(folder, args).status().expect("it starts").success());
+        started.elapsed().as_secs_f64() * 1000.0
+    };
+    let mut times: Vec<f64> = (0..101).map(once).collect();
+    times.sort_by(f64::total_cmp);
+    times[times.len() / 2]
+}
+
+/// The seconds and the peak megabytes of one run.
+fn watched(folder: &Path, args: &[&str]) -> (f64, f64) {
+    let (started, mut peak) = (Instant::now(), 0.0);
+    let mut child = tandem(folder, args).spawn().expect("it starts");
+    while child.try_wait().expect("it can be waited for").is_none() {
+        peak = tandem_bench::megabytes(&child.id().to_string(), "VmHWM").unwrap_or(peak);
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    assert!(child.wait().expect("it has ended").success());
+    (started.elapsed().as_secs_f64(), peak)
+}
+
+/// Each arm of the starter cell measures and outputs one bore again and again.
+fn long_program(hits: usize) -> String {
+    let section = |arm: u32, x: f64| {
+        let touches = (0..TOUCHES_PER_BORE).map(|touch| {
+            let (sin, cos) = (touch as f64 / TOUCHES_PER_BORE as f64 * std::f64::consts::TAU).sin_cos();
+            format!("PTMEAS/CART,{:.6},{:.6},90,{:.6},{:.6},0\n", x + 15.0 * cos, 500.0 + 15.0 * sin, -cos, -sin)
+        });
+        format!(
+            "CRSLCT/CR(ARM{arm})\nDECL/INTGR,PASS{arm}\nS(P)=SNSDEF/PROBE,FIXED,CART,0,0,-80,0,0,-1,4\nSNSLCT/S(P)\n\
+             F(B{arm})=FEAT/CIRCLE,INNER,CART,{x},500,90,0,0,1,30\nDO/PASS{arm},1,{}\n\
+             MEAS/CIRCLE,F(B{arm}),{TOUCHES_PER_BORE}\n{}ENDMES\nOUTPUT/FA(B{arm}),TA(SIZE)\nENDDO\n",
+            hits / TOUCHES_PER_BORE / 2,
+            touches.collect::<String>(),
+        )
+    };
+    let head = "DMISMN/'long',05.2\nFILNAM/'long',05.2\nCR(ARM1)=CRGDEF\nCR(ARM2)=CRGDEF\nCRMODE/SIMUL\nT(SIZE)=TOL/DIAM,-1,1\n";
+    format!("{head}{}{}ENDFIL\n", section(1, 600.0), section(2, 1400.0))
+}
+
+fn main() {
+    let scratch = tempfile::tempdir().expect("a scratch folder");
+    let folder = scratch.path();
+    assert!(tandem(folder, &["init"]).status().expect("it starts").success());
+    let (small, bare) = (
+        median(folder, &["run", "program.dmi", "--cell", "cell.toml", "--part", "part.toml"]),
+        median(folder, &["--version"]),
+    );
+    println!("run, the starter program, whole process: {small:.1} ms; tandem --version {bare:.1} ms");
+    for hits in [100_000, 1_000_000] {
+        std::fs::write(folder.join("long.dmi"), long_program(hits)).expect("the program is written");
+        let database = format!("{hits}.db");
+        for (how, extra) in [("as a table", &[][..]), ("as JSON", &["--json"]), ("with storage", &["--db", &database])]
+        {
+            let (seconds, peak) = watched(folder, &[&["run", "long.dmi", "--cell", "cell.toml"], extra].concat());
+            println!(
+                "run, {hits} hits {how}, whole process: {:.0} touches a second; peak {peak:.0} MB",
+                hits as f64 / seconds
+            );
+        }
+    }
+}
