@@ -88,7 +88,8 @@ impl<'a> Loader<'a> {
         for sensor in &options.sensors {
             checker.provide_sensor(sensor);
         }
-        let (parser, files, statements, open, modules) = Default::default();
+        let parser = if keep { Parser::default() } else { Parser::for_checking() };
+        let (files, statements, open, modules) = Default::default();
         Loader { source, parser, checker, files, keep, statements, count: 0, bytes: 0, open, modules }
     }
 
@@ -151,7 +152,7 @@ impl<'a> Loader<'a> {
     #[inline]
     fn statement(&mut self, file: u32, code: &crate::lines::Code<'_>, kind: Option<Kind>) {
         let site = Site { file, span: code.head() };
-        for fault in self.parser.faults.drain(..) {
+        while let Some(fault) = self.parser.faults.pop() {
             self.checker.report.add(Site { file, span: code.locate(fault.range) }, fault.diagnostic);
         }
         let major = kind.as_ref().map(Kind::major).or(self.parser.major);

@@ -62,22 +62,18 @@ const FEATURE: u64 = LabelKind::F.bit() | LabelKind::Fa.bit();
 impl Labels {
     /// Most statements name the label that was defined last, which is found without hashing.
     #[inline]
-    fn index_of(&self, name: &Name) -> Option<usize> {
-        match self.known.last() {
-            Some((last, _)) if last == name => Some(self.known.len() - 1),
-            _ => self.known.get_index_of(name),
-        }
-    }
-
-    #[inline]
     fn of(&mut self, name: &Name) -> &mut Known {
-        let index = self.index_of(name).unwrap_or_else(|| self.known.insert_full(name.clone(), Known::default()).0);
-        &mut self.known[index]
+        if self.known.last().is_some_and(|(latest, _)| latest == name) {
+            let latest = self.known.len() - 1;
+            return &mut self.known[latest];
+        }
+        self.known.entry(name.clone()).or_default()
     }
 
     #[inline]
     fn get(&self, name: &Name) -> Known {
-        self.index_of(name).map_or_else(Known::default, |index| self.known[index])
+        let latest = self.known.last().filter(|(latest, _)| *latest == name).map(|(_, known)| known);
+        latest.or_else(|| self.known.get(name)).copied().unwrap_or_default()
     }
 
     fn allow(&mut self, name: &LabelName, kinds: u64) {
@@ -103,7 +99,7 @@ impl Checker {
             self.labels.allow(&label.name, source(label.kind).bit());
         }
         let Some(kind) = seen.kind else { return self.allow_labels_of_broken(seen) };
-        if matches!(kind, Kind::Ptmeas(_)) {
+        if !seen.items.iter().any(|item| matches!(item.token, Token::Label(..))) && !matches!(kind, Kind::Call(_)) {
             return;
         }
         let mut labels = seen.items.iter().filter_map(|item| match &item.token {
@@ -223,22 +219,29 @@ impl Checker {
     fn define_label(&mut self, seen: &Seen<'_>, item: &Item, label: &Label) {
         let recalled = seen.major == Some(Major::Recall);
         let kinds = if label.kind == LabelKind::Fa { FEATURE } else { source(label.kind).bit() };
-        if let Some(name) = label.name.fixed() {
-            if self.labels.of(name).defined & kinds == 0
-                && let Some(oddity) = oddity(label.kind, name)
-            {
-                self.report.vendor(seen.site_of(item), oddity);
-            }
-            let plain = self.blocks.is_empty() && self.sections.current == Section::Common;
-            if plain && !recalled && kinds & FEATURE == 0 && seen.major != Some(Major::Prompt) {
-                let known = self.labels.of(name);
-                if known.defined_plainly & kinds != 0 {
-                    self.report.vendor(seen.site_of(item), format!("{label} is defined again, and this replaces it"));
-                }
-                known.defined_plainly |= kinds;
-            }
+        let LabelName::Fixed(name) = &label.name else {
+            return if recalled {
+                self.labels.allow(&label.name, kinds)
+            } else {
+                self.mark_defined(&label.name, kinds)
+            };
+        };
+        let anywhere = recalled || self.is_called_code();
+        let plain = self.blocks.is_empty() && self.sections.current == Section::Common;
+        let known = self.labels.of(name);
+        if known.defined & kinds == 0
+            && let Some(oddity) = oddity(label.kind, name)
+        {
+            self.report.vendor(seen.site_of(item), oddity);
         }
-        if recalled { self.labels.allow(&label.name, kinds) } else { self.mark_defined(&label.name, kinds) }
+        if plain && !recalled && kinds & FEATURE == 0 && seen.major != Some(Major::Prompt) {
+            if known.defined_plainly & kinds != 0 {
+                self.report.vendor(seen.site_of(item), format!("{label} is defined again, and this replaces it"));
+            }
+            known.defined_plainly |= kinds;
+        }
+        known.defined |= kinds;
+        known.defined_anywhere |= if anywhere { kinds } else { 0 };
     }
 
     pub(super) fn finish_labels(&mut self) {

@@ -9,6 +9,7 @@ mod explain;
 mod expression;
 mod leaves;
 mod number;
+mod precedents;
 mod scanner;
 mod symbols;
 mod vendor;
@@ -23,6 +24,7 @@ use crate::limits;
 use crate::statement::{Kind, Major};
 use crate::suggest::{excerpt, nearest};
 use crate::word::Word;
+use precedents::Precedents;
 use scanner::Scanner;
 use std::ops::Range;
 use tandem_record::{Code, Diagnostic};
@@ -65,15 +67,27 @@ pub(crate) struct Parser {
     pub(crate) faults: Vec<Fault>,
     /// Where a comment began after it on the same line.
     pub(crate) comment: Option<usize>,
+    precedents: Option<Precedents>,
 }
 
 impl Parser {
+    /// One that may give a move or a touch the coordinates of an earlier one, which makes no difference to any check.
+    pub(crate) fn for_checking() -> Parser {
+        Parser { precedents: Some(Precedents::default()), ..Parser::default() }
+    }
+
     /// Parses one statement. `None` means that `faults` ends with an error.
     pub(crate) fn statement(&mut self, text: &str) -> Option<Kind> {
         self.skip();
+        if let Some(kind) = self.precedents.as_ref().and_then(|precedents| precedents.find(text)) {
+            return Some(kind.clone());
+        }
         match self.parse(text) {
             Ok(kind) => {
                 self.symbols.learn(&kind, &self.items, &mut self.faults);
+                if let Some(precedents) = self.precedents.as_mut().filter(|_| self.faults.is_empty()) {
+                    precedents.remember(text, &kind, &self.items);
+                }
                 Some(kind)
             }
             Err(fault) => {
@@ -122,13 +136,14 @@ impl Parser {
         self.major = Some(major);
         scanner.parameters(major, &mut self.items, &mut self.faults)?;
         self.comment = scanner.end(&mut self.faults)?;
-        let end = text[..self.comment.unwrap_or(text.len())].trim_end().len();
+
         if has_target != major.has_target() && !vendor::move_target(major, &mut self.items, &mut self.faults) {
             return Err(explain::target(major, range));
         }
         if let Some(kind) = Cursor::new(text, &mut self.items, &mut self.symbols).statement(major) {
             return Ok(kind);
         }
+        let end = text[..self.comment.unwrap_or(text.len())].trim_end().len();
         vendor::repair(major, text, &mut self.items, &mut self.symbols, &mut self.faults)
             .ok_or_else(|| explain::parameters(major, &text[..end], &mut self.items, &mut self.symbols))
     }

@@ -137,12 +137,15 @@ impl<'a> Scanner<'a> {
         let word = self.word();
         let range = 0..self.at;
         match self.peek() {
-            b'(' if LabelKind::from_word(word).is_none() && !self.text.contains('=') => return Ok((word, range)),
-            b'(' | b'[' | b'=' => {}
+            b'(' if let Some(kind) = LabelKind::from_word(word) => self.label(kind, 0, items)?,
+            b'(' if !self.text.contains('=') => return Ok((word, range)),
+            b'=' => items.push(Item { token: Token::Word(word), start: 0, end: range.end as u32, value_type: None }),
+            b'(' | b'[' => {
+                self.at = 0;
+                self.item(items, false)?;
+            }
             _ => return Ok((word, range)),
         }
-        self.at = 0;
-        self.item(items, false)?;
         self.expect(b'=')?;
         if !self.peek().is_ascii_alphabetic() {
             let help = matches!(items[0].token, Token::Word(_) | Token::Value(_));
@@ -239,39 +242,54 @@ impl<'a> Scanner<'a> {
     fn item(&mut self, items: &mut Vec<Item>, bare_labels: bool) -> Parsed<()> {
         let first = self.peek();
         let start = self.at;
-        let mut push = |token, value_type, end: usize| {
-            items.push(Item { token, start: start as u32, end: end as u32, value_type });
-            Ok(())
-        };
-        if first.is_ascii_alphabetic() {
-            let word = self.word();
-            let end = self.at;
-            if self.at_item_end() {
-                return push(Token::Word(word), None, end);
-            }
-            if self.byte(0) == b'('
-                && let Some(kind) = LabelKind::from_word(word)
+        let word = first.is_ascii_alphabetic().then(|| self.word());
+        let mut end = self.at;
+        let (token, value_type) = match word {
+            Some(word)
+                if self.peek() == b'('
+                    && let Some(kind) = LabelKind::from_word(word) =>
             {
-                let label = Label { kind, name: self.label_name()? };
-                let end = self.at;
-                return match self.point_range()? {
-                    None => push(Token::Label(label, None), None, end),
-                    points => push(Token::Label(label, points), None, self.at),
-                };
+                return self.label(kind, start, items);
             }
-        }
-        self.at = start;
-        let (token, value_type) = self.uncommon_item(bare_labels)?;
-        push(token, value_type, self.text[..self.at].trim_end().len())
+            Some(word) if self.at_item_end() => (Token::Word(word), None),
+            _ => {
+                self.at = start;
+                let found = self.uncommon_item(bare_labels)?;
+                end = self.text[..self.at].trim_end().len();
+                found
+            }
+        };
+        items.push(Item { token, start: start as u32, end: end as u32, value_type });
+        Ok(())
+    }
+
+    /// The rest of a label, after its type.
+    #[inline]
+    fn label(&mut self, kind: LabelKind, start: usize, items: &mut Vec<Item>) -> Parsed<()> {
+        let label = Label { kind, name: self.label_name()? };
+        let name_end = self.at;
+        let points = if self.eat(b'[') { Some(self.point_range()?) } else { None };
+        let end = if points.is_some() { self.at } else { name_end };
+        items.push(Item { token: Token::Label(label, points), start: start as u32, end: end as u32, value_type: None });
+        Ok(())
     }
 
     fn uncommon_item(&mut self, bare_labels: bool) -> Parsed<(Token, Option<Type>)> {
-        const ODD_WORDS: [&str; 8] = ["2D", "3D", "2RC", "4POINT", "-XDIR", "-YDIR", "-ZDIR", "-PRBRAD"];
+        const ODD_WORDS: [Word; 8] = [
+            Word::new("2D"),
+            Word::new("3D"),
+            Word::new("2RC"),
+            Word::new("4POINT"),
+            Word::new("-XDIR"),
+            Word::new("-YDIR"),
+            Word::new("-ZDIR"),
+            Word::new("-PRBRAD"),
+        ];
         let start = self.at;
         let sign = if self.eat(b'-') { Word::new("-") } else { Word::default() };
         self.peek();
         let word = self.word_after(sign);
-        if ODD_WORDS.iter().any(|odd| Word::new(odd) == word) && self.at_item_end() {
+        if ODD_WORDS.contains(&word) && self.at_item_end() {
             return Ok((Token::Word(word), None));
         }
         self.at = start;
@@ -330,14 +348,11 @@ impl<'a> Scanner<'a> {
         Ok(self.symbols.label_name(&rest[..length]))
     }
 
-    fn point_range(&mut self) -> Parsed<Option<Arc<PointRange>>> {
-        if !self.eat(b'[') {
-            return Ok(None);
-        }
+    fn point_range(&mut self) -> Parsed<Arc<PointRange>> {
         let first = self.typed(Type::Integer)?.expr;
         let last = if self.eat(b',') { Some(self.typed(Type::Integer)?.expr) } else { None };
         self.expect(b']')?;
-        Ok(Some(Arc::new(PointRange { first, last })))
+        Ok(Arc::new(PointRange { first, last }))
     }
 
     /// The fault for `NAME(` where the name is neither a function's nor a label type's.

@@ -73,6 +73,15 @@ fn a_touch_needs_a_block_or_a_reader() {
 }
 
 #[test]
+fn checking_alone_finds_what_loading_finds_among_moves_that_look_alike() {
+    let moves =
+        ["1,2,3", "4, -5.5,+6", "1,2", "1,2,3,4", "1,2,3,", "1,2,3.1.4", "1,2,'3'", "1,2,3 $$ up", "1,2,-", "1,2,Z"];
+    let text = program(&moves.map(|coordinates| format!("GOTO/{coordinates}\n")).concat());
+    let found = check("program.dmi", text.clone().into(), &NoFiles, &Options::default());
+    assert_eq!((found.len(), &found), (moves.len() - 2, &load_text(&text).diagnostics));
+}
+
+#[test]
 fn what_is_not_executed_is_refused_before_the_run() {
     let error = refused("INCLUD/DME,'native.prg'\n", Code::Unsupported, "INCLUD");
     assert!(error.message.starts_with("INCLUD/DME is not executed: "));
