@@ -38,7 +38,7 @@ pub use format::format;
 pub use function::Function;
 pub use import::{Imported, import};
 pub use label::{Label, LabelKind, LabelName};
-pub use load::{CommandCheck, Loaded, Options, check, load, load_path, load_text, unreadable};
+pub use load::{CommandCheck, Loaded, Options, check, load, load_text, unreadable};
 pub use name::{Name, canonical_name};
 pub use parameter::{Parameter, Quantity};
 pub use parse::parse_statement;

@@ -2,7 +2,7 @@
 
 use crate::check::{Checker, Seen};
 use crate::decode::decode;
-use crate::files::{FileError, Files, Folder, NoFiles, fetch, read_file};
+use crate::files::{FileError, Files, NoFiles, fetch};
 use crate::limits;
 use crate::name::Name;
 use crate::parse::Parser;
@@ -11,7 +11,6 @@ use crate::read::{Entry, Reader};
 use crate::report::{Report, Site};
 use crate::statement::{Kind, Language, Major, Text};
 use std::collections::VecDeque;
-use std::path::Path;
 use tandem_record::{Code, Diagnostic};
 
 /// How to read a program.
@@ -45,15 +44,6 @@ pub fn load(name: &str, bytes: Vec<u8>, files: &dyn Files, options: &Options) ->
 /// Finds what [`load`] finds, without the memory and time that keeping the statements takes.
 pub fn check(name: &str, bytes: Vec<u8>, files: &dyn Files, options: &Options) -> Vec<Diagnostic> {
     Loader::new(files, options, false).run(name, bytes).diagnostics
-}
-
-/// Reads a program from disk. It may use the files in its own folder.
-pub fn load_path(path: &Path, options: &Options) -> Loaded {
-    let name = path.display().to_string();
-    match read_file(path) {
-        Ok(bytes) => load(&name, bytes, &Folder::of(path), options),
-        Err(cause) => Loaded { program: None, diagnostics: vec![unreadable(&name, &cause)] },
-    }
 }
 
 /// Reads a program that has no other files, under the name `program.dmi`.

@@ -6,7 +6,7 @@ use crate::label::{Label, LabelKind, LabelName};
 use crate::name::Name;
 use crate::parse::{Item, Symbols, Token};
 use crate::report::Site;
-use crate::statement::{Const, FeatureType, Kind, Major, Shape, StoredItem};
+use crate::statement::{Const, Dmesw, FeatureType, Kind, Major, Shape, StoredItem};
 use crate::suggest::{excerpt, nearest};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -76,6 +76,16 @@ impl Labels {
         latest.or_else(|| self.known.get(name)).copied().unwrap_or_default()
     }
 
+    /// Tandem's command `CHECK label=...` makes a `TA()`, and so may a command that is put together when it runs.
+    fn allow_derived(&mut self, command: Option<&str>) {
+        let Some(command) = command else { return self.unnamed |= LabelKind::T.bit() };
+        if let Some((word, rest)) = command.trim().split_once(char::is_whitespace)
+            && let Some((label, _)) = rest.split_once('=').filter(|_| word.eq_ignore_ascii_case("CHECK"))
+        {
+            self.allow(&LabelName::Fixed(Name::new(label)), LabelKind::T.bit());
+        }
+    }
+
     fn allow(&mut self, name: &LabelName, kinds: u64) {
         match name {
             LabelName::Fixed(name) => {
@@ -99,6 +109,9 @@ impl Checker {
             self.labels.allow(&label.name, source(label.kind).bit());
         }
         let Some(kind) = seen.kind else { return self.allow_labels_of_broken(seen) };
+        if let Kind::Dmesw(Dmesw::Command(command)) = kind {
+            return self.labels.allow_derived(command.text());
+        }
         if !seen.items.iter().any(|item| matches!(item.token, Token::Label(..))) && !matches!(kind, Kind::Call(_)) {
             return;
         }

@@ -8,7 +8,7 @@ use tandem_record::{Code, Diagnostic};
 
 impl FeatureType {
     /// The fewest points that determine such a feature (6.125); for a slot, an open one.
-    pub fn fewest_points(self) -> usize {
+    fn fewest_points(self) -> usize {
         use FeatureType::*;
         match self {
             Point | EdgePoint | Object | Geometry | Pattern | Compound => 1,

@@ -3,7 +3,6 @@
 //! Most lines of a large program are moves and touches that differ from an earlier one only in their coordinates. Nothing
 //! that is checked depends on those, so the earlier statement can stand in for them.
 
-use super::number::plain_number;
 use super::{Item, Token};
 use crate::expr::Expr;
 use crate::statement::Kind;
@@ -50,17 +49,32 @@ impl Precedents {
     }
 }
 
-/// How many numbers there are, if there is nothing else but commas and blanks before them.
+/// How many plain numbers there are, if there is nothing else but commas, and a blank after each.
 #[inline]
 fn count_numbers(mut bytes: &[u8]) -> Option<usize> {
-    for count in 1.. {
-        bytes = bytes.trim_ascii_start();
-        let (_, _, length) = plain_number(bytes)?;
-        match &bytes[length..] {
-            [] => return Some(count),
-            [b',', rest @ ..] => bytes = rest,
-            _ => break,
-        }
+    /// No number this short overflows.
+    const LONGEST_LINE: usize = 300;
+    if bytes.len() > LONGEST_LINE {
+        return None;
     }
-    None
+    let mut count = 1;
+    loop {
+        bytes = after_digits(if let [b'-' | b'+', rest @ ..] = bytes { rest } else { bytes })?;
+        if let [b'.', decimals @ ..] = bytes {
+            bytes = after_digits(decimals)?;
+        }
+        match bytes {
+            [] => return Some(count),
+            [b',', b' ', rest @ ..] | [b',', rest @ ..] => bytes = rest,
+            _ => return None,
+        }
+        count += 1;
+    }
+}
+
+/// What follows one digit or more.
+#[inline]
+fn after_digits(bytes: &[u8]) -> Option<&[u8]> {
+    let digits = bytes.iter().position(|byte| !byte.is_ascii_digit()).unwrap_or(bytes.len());
+    (digits > 0).then(|| &bytes[digits..])
 }

@@ -32,6 +32,7 @@ fn what_running_could_define_is_not_reported() {
     clean("M(A)=MACRO/'WHO'\nF(WHO)=FEAT/POINT,CART,0,0,0,0,0,1\nENDMAC\nCALL/M(A),(P1)\nOUTPUT/F(P1)\n");
     clean("RECALL/FA(EARLIER)\nRECALL/SA(TIP)\nRECALL/DA(PART)\nOUTPUT/FA(EARLIER)\nSNSLCT/S(TIP)\nSAVE/D(PART)\n");
     clean(&format!("T(TILT)=TOL/PERP,0.1,DAT(A)\n{HOLE}{MEASURED}DATDEF/FA(HOLE),DAT(A)\n"));
+    clean("DMESW/COMAND,'CHECK Gap=1,0,2'\nR1=OBTAIN/TA(GAP),4\n");
     clean("IF/(EXIST(FA(MAYBE)))\nOUTPUT/FA(MAYBE)\nENDIF\n");
     clean(&format!("{HOLE}{MEASURED}DATDEF/FA(HOLE),DAT(A)\nDATDEF/FA(HOLE),DAT(B)\nT(R)=TOL/CRNOUT,1,DAT(A-B)\n"));
     let options = Options { sensors: vec!["tip".into()], ..Options::default() };
