@@ -50,6 +50,8 @@ pub struct Sample {
     pub bonus: Option<f64>,
     /// True where the values are degrees.
     pub angular: bool,
+    /// The words that qualify its type; `NUMBER` marks values without a unit.
+    pub qualifiers: Vec<String>,
     /// In or out.
     pub status: Status,
 }
@@ -80,6 +82,7 @@ fn read_sample(row: &Row) -> rusqlite::Result<Sample> {
         bonus: row.get(8)?,
         angular: row.get::<_, Option<bool>>(9)?.unwrap_or(false),
         status: word(row, 10)?,
+        qualifiers: json(row, 11)?,
     })
 }
 
@@ -106,7 +109,8 @@ impl Store {
             jobs.and("id >= (SELECT min(job) FROM characteristics WHERE series = ?)", series);
             jobs.and("id <= (SELECT max(job) FROM characteristics WHERE series = ?)", series);
             let sql = format!(
-                "SELECT job, started, serial, lot, measured, nominal, lower, upper, extra ->> 'bonus', extra ->> 'angular', status
+                "SELECT job, started, serial, lot, measured, nominal, lower, upper, extra ->> 'bonus', extra ->> 'angular', status,
+                    coalesce(extra -> 'qualifiers', '[]')
                  FROM jobs {} CROSS JOIN characteristics ON job = id
                  WHERE {} AND measured IS NOT NULL ORDER BY id DESC LIMIT {limit}",
                 jobs.access, jobs.sql

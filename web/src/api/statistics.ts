@@ -42,6 +42,7 @@ export interface Sample {
   serial: string | null;
   lot: string | null;
   angular: boolean;
+  qualifiers: string[];
   status: Status;
 }
 

@@ -1,160 +1,16 @@
-// The cell as a 3D scene: what stands still, what moves, and the hits.
+// The cell at one moment, as a 3D scene.
 
-import type { Hit, Xyz } from "../api/record";
-import type { CarriageLayout, Layout, ZoneLayout } from "../api/layout";
-import { roundUp } from "../state/format";
-import { isTable, positionAt, type Lane } from "../timeline/lanes";
-import {
-  bounds,
-  boundsOfCloud,
-  boxEdges,
-  cloud,
-  corners,
-  loop,
-  ring,
-  type Cloud,
-  type Scene,
-  type Shape,
-} from "./shapes";
-import { along, basis, dot, minus, norm, turned, unit, type Turn } from "./vector";
+import type { CarriageLayout } from "../api/layout";
+import type { Xyz } from "../api/record";
+import { turnsOf, type Pose } from "./pose";
+import { bounds, boundsOfCloud, boxEdges, cloud, corners, type Cloud, type Scene, type Shape } from "./shapes";
+import { carriageColor, type Stage } from "./stage";
+import { along, basis, dot, minus, norm, turned, unit } from "./vector";
 
-const CARRIAGE_COLORS = 4;
+// Millimetres, for what the cell file does not say.
 const BARE_TABLE_RADIUS = 150;
 const TABLE_THICKNESS = 24;
-/** The room given to a cell that states no limits. */
-const LEAST_ROOM = 200;
-
-/** Each carriage's tip, and each table's angle, by name. */
-export type Pose = Record<string, Xyz | number | undefined>;
-
-/** A server without a cell file has no bodies, so each carriage is drawn as a thin upright probe. */
-export function bareLayout(carriages: string[]): Layout {
-  const probe = {
-    min: null,
-    max: null,
-    home: null,
-    ram: [0, 0, -1],
-    ram_radius: 4,
-    ram_length: 80,
-    stylus_length: 30,
-  } as const;
-  return { carriage: carriages.map((name) => ({ name, ...probe })), table: [], zone: [] };
-}
-
-export function carriageColor(layout: Layout, name: string): string {
-  const index = layout.carriage.findIndex((carriage) => carriage.name.toUpperCase() === name.toUpperCase());
-  return index < 0 ? "muted" : `carriage-${index % CARRIAGE_COLORS}`;
-}
-
-/** The turns that carry the part from where it is with every table at zero: the last table of a cascade first. */
-export function turnsOf(layout: Layout, pose: Pose): Turn[] {
-  return layout.table.toReversed().flatMap(({ name, center, axis }) => {
-    const degrees = pose[name.toUpperCase()];
-    return center && typeof degrees === "number" ? [{ center, axis: unit(axis ?? [0, 0, 1]), degrees }] : [];
-  });
-}
-
-export function poseAt(lanes: Lane[], time: number): Pose {
-  return Object.fromEntries(lanes.map((lane) => [lane.device.toUpperCase(), positionAt(lane, time)]));
-}
-
-/** One carriage's hits in the order of time, where they lie with every table at zero. */
-export interface Trail {
-  dots: Shape & Cloud;
-  times: number[];
-}
-
-export function trailsOf(layout: Layout, hits: Hit[], lanes: Lane[]): Trail[] {
-  const tables = lanes.filter(isTable);
-  const onPart = ({ center, time }: Hit) =>
-    turnsOf(layout, poseAt(tables, time)).reduceRight(
-      (at, turn) => turned(at, { ...turn, degrees: -turn.degrees }),
-      center,
-    );
-  return Array.from(
-    Map.groupBy(hits, (hit) => hit.carriage),
-    ([carriage, own]) => {
-      own.sort((a, b) => a.time - b.time);
-      const dots = cloud("dots", own.map(onPart), carriageColor(layout, carriage), hits.length > 5000 ? 2 : 4.5);
-      return { dots, times: own.map((hit) => hit.time) };
-    },
-  );
-}
-
-function zoneOutline({ min, max, center, axis, radius, height, contour, bottom }: ZoneLayout): Xyz[] {
-  if (min && max) return boxEdges(min, max);
-  const up = unit(axis ?? [0, 0, 1]);
-  const base = center ? ring(center, up, radius ?? 0) : (contour ?? []).map(([x, y]): Xyz => [x, y, bottom ?? 0]);
-  const top = base.map((point) => along(point, up, height ?? 0));
-  return [
-    ...loop(base),
-    ...loop(top),
-    ...base.flatMap((point, index) => (center && index % 4 ? [] : [point, top[index]!])),
-  ];
-}
-
-/** A plate with a grid under the cell, to give the picture a ground. */
-function bed(min: Xyz, max: Xyz): Shape[] {
-  const size = Math.max(max[0] - min[0], max[1] - min[1]);
-  const step = roundUp(size / 24);
-  const lines: Xyz[] = [];
-  for (let x = Math.ceil(min[0] / step) * step; x <= max[0]; x += step)
-    lines.push([x, min[1], min[2]], [x, max[1], min[2]]);
-  for (let y = Math.ceil(min[1] / step) * step; y <= max[1]; y += step)
-    lines.push([min[0], y, min[2]], [max[0], y, min[2]]);
-  return [
-    {
-      kind: "block",
-      min: along(min, [0, 0, -1], size / 60),
-      max: [max[0], max[1], min[2] - size / 1000],
-      color: "bed",
-    },
-    cloud("lines", lines, "grid", 1),
-  ];
-}
-
-/** What never changes during a job. */
-export interface Stage {
-  layout: Layout;
-  shapes: Shape[];
-  zones: { zone: ZoneLayout; outline: Shape & Cloud; foot: Xyz }[];
-  min: Xyz;
-  max: Xyz;
-  /** The cell with its rams drawn back. */
-  extent: Xyz[];
-}
-
-/** `visited` are places that the picture must hold, for a cell without limits. */
-export function stageOf(layout: Layout, visited: Xyz[]): Stage {
-  const travels = layout.carriage.flatMap(({ name, min, max }) => (min && max ? [{ name, min, max }] : []));
-  const outlines = layout.zone.map(zoneOutline);
-  const limits = travels.flatMap(({ min, max }) => [min, max]);
-  const isLimited = travels.length === layout.carriage.length;
-  const [low, high] = bounds([...limits, ...outlines.flat()].concat(isLimited ? [] : visited));
-  const room = isLimited ? 0 : LEAST_ROOM / 2;
-  const [min, max] = [along(low, [1, 1, 0], -room), along(high, [1, 1, 1], room)];
-  const drawnBack = layout.carriage.flatMap(({ ram, ram_radius, stylus_length, ...travel }) =>
-    (travel.min && travel.max ? corners(travel.min, travel.max) : []).map((corner) =>
-      along(corner, unit(ram), -stylus_length - 6 * ram_radius),
-    ),
-  );
-  const extent = [...corners(min, max), ...drawnBack];
-  const [near, far] = bounds(extent);
-  const footprints = travels.map(({ name, min: from, max: to }) =>
-    cloud(
-      "lines",
-      boxEdges([from[0], from[1], min[2]], [to[0], to[1], min[2]]),
-      `${carriageColor(layout, name)}-faint`,
-      2,
-    ),
-  );
-  const zones = layout.zone.map((zone, index) => ({
-    zone,
-    outline: cloud("lines", outlines[index]!, "signal", 1.25),
-    foot: bounds(outlines[index]!)[0],
-  }));
-  return { layout, shapes: [...bed([near[0], near[1], min[2]], far), ...footprints], zones, min, max, extent };
-}
+const CLOSE_UP_ROOM = 20;
 
 /** The column that carries a horizontal ram, or the beam over an upright one. It is only there for the eye. */
 function support(at: Xyz, ram: Xyz, radius: number, color: string, { min, max }: Stage): Shape[] {
@@ -181,7 +37,7 @@ function support(at: Xyz, ram: Xyz, radius: number, color: string, { min, max }:
   ];
 }
 
-/** The ram is cut off a little outside its travel, where its full length would only shrink the picture. */
+/** The ram is drawn as far as its support, which stands just outside its travel. */
 function carriageShapes(carriage: CarriageLayout, tip: Xyz, color: string, stage: Stage) {
   const { min, max } = stage;
   const ram = unit(carriage.ram);
@@ -224,7 +80,7 @@ function tableShapes({ layout }: Stage, pose: Pose): Shape[] {
 /** A box with some room around these points, if there are any. */
 function around(points: Xyz[]): Xyz[] | undefined {
   const [min, max] = bounds(points);
-  const room = Math.max(LEAST_ROOM / 10, norm(minus(max, min)) / 20);
+  const room = Math.max(CLOSE_UP_ROOM, norm(minus(max, min)) / 20);
   return points.length > 0 ? corners(along(min, [1, 1, 1], -room), along(max, [1, 1, 1], room)) : undefined;
 }
 

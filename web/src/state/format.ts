@@ -15,7 +15,14 @@ export interface Scale {
   factor: number;
 }
 
-export function scaleOf(angular = false): Scale {
+/** What says whether a value is a length, an angle or a plain number. */
+export interface Quantity {
+  angular?: boolean;
+  qualifiers?: string[];
+}
+
+export function scaleOf({ angular, qualifiers }: Quantity = {}): Scale {
+  if (qualifiers?.includes("NUMBER")) return { unit: "", digits: 4, factor: 1 };
   if (angular) return { unit: "°", digits: 4, factor: 1 };
   return lengthUnit.value === "in"
     ? { unit: "in", digits: 5, factor: 1 / MM_PER_INCH }

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { button, headline, panel, rows, sees, serve, useBrowser } from "../support/dashboard";
-import { CELL, plate } from "../support/programs";
+import { CELL, plate, program } from "../support/programs";
 import { Server } from "../support/server";
 
 const open = useBrowser();
@@ -87,6 +87,17 @@ test("a job ranks its characteristics, plots their form and converts to inches",
   await button(page, "in").click();
   await page.reload();
   await sees(table.first(), /1\.18370\s+\+0\.00260/);
+});
+
+test("inches convert a derived length, but neither an angle nor a plain number", async () => {
+  const own = await serve({});
+  const checks = ["GAP=25.4,0,30", "TILT=25.4,0,30,ANGLE", "RATIO=25.4,0,30,NUMBER"];
+  await own.upload("derived", program(...checks.map((check) => `DMESW/COMAND,'CHECK ${check}'`)));
+  const page = await open(own, `/jobs/${await own.measure("derived")}?characteristic=RATIO`);
+  await button(page, "in").click();
+  await sees(rows(panel(page, /Characteristics/)), /GAP.*\s1\.00000\s.*TILT.*25\.4000°.*RATIO.*25\.4000\s/s);
+  await page.getByRole("link", { name: "Show trend" }).click();
+  await sees(page.locator(".figures"), /Mean\s+25\.4000/);
 });
 
 test("a job is compared with the last good part, or with any other", async () => {

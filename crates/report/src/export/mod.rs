@@ -153,8 +153,17 @@ fn decimal(value: f64) -> String {
     }
 }
 
+fn has_qualifier(characteristic: &Characteristic, word: &str) -> bool {
+    characteristic.qualifiers.iter().any(|qualifier| &**qualifier == word)
+}
+
+/// Empty for a `CHECK` that is a plain number.
 fn unit(characteristic: &Characteristic) -> &'static str {
-    if characteristic.angular { "deg" } else { "mm" }
+    match (has_qualifier(characteristic, "NUMBER"), characteristic.angular) {
+        (true, _) => "",
+        (false, true) => "deg",
+        (false, false) => "mm",
+    }
 }
 
 /// The type with the words that qualify it, such as `CORTOL XAXIS`.

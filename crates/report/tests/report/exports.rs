@@ -25,6 +25,15 @@ fn csv_keeps_numbers_as_numbers_and_text_as_text() {
 }
 
 #[test]
+fn a_plain_number_is_not_called_a_length() {
+    let mut document = bore();
+    document.characteristics[0].qualifiers = vec!["NUMBER".into()];
+    assert_eq!(rows(&document)[0]["unit"], "");
+    assert!(!export(&document, Format::Dfq).contains("K2142/1 "));
+    assert!(export(&document, Format::Qif).contains(r#"<Value unitName="number">19.98</Value>"#));
+}
+
+#[test]
 fn a_time_from_an_imported_file_gets_no_zone() {
     let mut document = bore();
     document.header.measured_at = Some("2019-07-30T06:00:00".to_owned());

@@ -47,6 +47,7 @@ fn everything() -> Document {
             "features": ["POINT", "LINE"]}),
         json!({"nominal": 5, "measured": 5, "lower": 4, "upper": 6, "angular": true, "features": ["LINE", "LINE"]}),
         json!({"lower": 4, "features": [AWKWARD], "status": "undecided"}),
+        json!({"measured": 2, "lower": 1, "upper": 3, "qualifiers": ["NUMBER"]}),
         json!({"features": []}),
     ];
     let of_kind = |kind| forms.iter().map(move |form| characteristic(AWKWARD, kind, form.clone()));

@@ -1,6 +1,6 @@
 import { useMemo, useState } from "preact/hooks";
 import type { CellStatus } from "../../api/cell";
-import { bareLayout, carriageColor } from "../../scene/machine";
+import { bareLayout, carriageColor } from "../../scene/stage";
 import { ProgramPanel } from "../../source/ProgramPanel";
 import { coarse, count, fixed, withUnit } from "../../state/format";
 import { status } from "../../state/live";

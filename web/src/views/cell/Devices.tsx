@@ -1,7 +1,7 @@
 import type { CellStatus } from "../../api/cell";
 import type { Layout } from "../../api/layout";
 import type { Activity } from "../../api/record";
-import { carriageColor } from "../../scene/machine";
+import { carriageColor } from "../../scene/stage";
 import { coarse, fixed, quantity } from "../../state/format";
 import { ACTIVITIES, explained } from "../../timeline/lanes";
 

@@ -10,7 +10,7 @@ import { Badge, LOOKS } from "../../ui/Badge";
 import { Panel, useTitle } from "../../ui/layout";
 import { Empty, Loaded, Problem } from "../../ui/states";
 import { Table, type Column } from "../../ui/Table";
-import { nameOf } from "../job/characteristics";
+import { nameOf, trendQuery } from "../job/characteristics";
 import { ChoiceFilter, chosen, ProgramFilter, TextFilter, toJobFilter } from "./filter";
 
 const PAGE = 200;
@@ -94,18 +94,11 @@ function TopFailures({ query }: { query: Query }) {
   return (
     <div class="row top-failures">
       <span class="muted">Out most often ({data.source}):</span>
-      {data.items.slice(0, 4).map(({ cause, failures }) => {
-        const characteristic = nameOf(cause, cause.occurrence);
-        return (
-          <a
-            key={cause.id}
-            class="button"
-            href={link(["trends"], { program: cause.program, source: data.source, characteristic })}
-          >
-            {characteristic} <Badge of="out" text={count(failures)} />
-          </a>
-        );
-      })}
+      {data.items.slice(0, 4).map(({ cause, failures }) => (
+        <a key={cause.id} class="button" href={link(["trends"], trendQuery(cause, data.source))}>
+          {nameOf(cause, cause.occurrence)} <Badge of="out" text={count(failures)} />
+        </a>
+      ))}
     </div>
   );
 }

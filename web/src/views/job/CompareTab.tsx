@@ -18,10 +18,10 @@ function side(id: number | string, key: "here" | "there"): Column<Pair>[] {
       name: `Job ${id}`,
       width: 200,
       class: "number",
-      cell: ({ [key]: own, angular }) =>
+      cell: ({ [key]: own }) =>
         own ? (
           <>
-            {quantity(own.measured, scaleOf(angular))} <Badge of={own.status} />
+            {quantity(own.measured, scaleOf(own))} <Badge of={own.status} />
           </>
         ) : (
           <span class="muted">not evaluated</span>
@@ -41,7 +41,7 @@ function Differences(props: { job: Job; results: Results; other: Job; theirs: Re
   const pairs = useMemo(() => compare(results.characteristics, theirs.characteristics), [results, theirs]);
   const columns: Column<Pair>[] = [
     { name: "Characteristic", cell: (pair) => pair.name },
-    { name: "Difference", width: 100, class: "number", cell: (pair) => signed(pair.difference, scaleOf(pair.angular)) },
+    { name: "Difference", width: 100, class: "number", cell: (pair) => signed(pair.difference, scaleOf(pair.here)) },
     ...side(job.id, "here"),
     ...side(other.id, "there"),
   ];

@@ -27,8 +27,8 @@ interface Props {
 
 /** One characteristic in full, with the form of the feature that it judges. */
 export function Detail({ characteristic, feature, trend, source }: Props) {
-  const { name, status, measured, lower, upper, bonus, uncertainty, line, angular } = characteristic;
-  const value = (number: number | null | undefined) => number != null && withUnit(number, scaleOf(angular));
+  const { name, status, measured, lower, upper, bonus, uncertainty, line } = characteristic;
+  const value = (number: number | null | undefined) => number != null && withUnit(number, scaleOf(characteristic));
   const tools = (
     <>
       <Badge of={status} />

@@ -9,7 +9,7 @@ import { Segments } from "../../ui/inputs";
 import { Panel } from "../../ui/layout";
 import { Empty } from "../../ui/states";
 import { Table, type Column } from "../../ui/Table";
-import { judgedFeature, named, worstFirst, type Named } from "./characteristics";
+import { judgedFeature, named, trendQuery, worstFirst, type Named } from "./characteristics";
 import { Detail } from "./Detail";
 import { PartView } from "./PartView";
 import { ToleranceBar } from "./ToleranceBar";
@@ -26,7 +26,7 @@ function columns(trendOf: (row: Named) => string): Column<Named>[] {
     name,
     width: 94,
     class: `number ${kind}`,
-    cell: (row) => show(pick(row), scaleOf(row.angular)) + (row.angular && pick(row) !== null ? "°" : ""),
+    cell: (row) => show(pick(row), scaleOf(row)) + (row.angular && pick(row) !== null ? "°" : ""),
   });
   return [
     {
@@ -72,7 +72,7 @@ export function ResultsTab({ job, results }: { job: Job; results: Results }) {
   const selected = all.find((row) => row.name === characteristic) ?? ranked[0];
   const feature = useMemo(() => selected && judgedFeature(selected, all, results.features), [selected]);
   const trendOf = (row: Named) =>
-    link(["trends"], { program: job.program, source: job.source, characteristic: row.name });
+    link(["trends"], trendQuery({ ...row, program: job.program, occurrence: row.repeat + 1 }, job.source));
 
   const tools = (
     <>

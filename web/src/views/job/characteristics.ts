@@ -1,4 +1,7 @@
+import type { Source } from "../../api/jobs";
 import type { Characteristic, Feature, Status } from "../../api/record";
+import type { Series } from "../../api/statistics";
+import type { Query } from "../../state/route";
 
 /** A characteristic with the name by which it is known across jobs. */
 export interface Named extends Characteristic {
@@ -59,7 +62,7 @@ export function typeOf({ type, qualifiers = [], datums = [] }: Characteristic): 
 /** One characteristic in two jobs; either may lack it. */
 export interface Pair {
   name: string;
-  angular: boolean | undefined;
+
   here: Named | undefined;
   there: Named | undefined;
   difference: number | null;
@@ -71,8 +74,14 @@ export function compare(ours: Characteristic[], theirs: Characteristic[]): Pair[
   const pairs = Array.from(new Set([...own!.keys(), ...other!.keys()]), (name): Pair => {
     const [here, there] = [own!.get(name), other!.get(name)];
     const difference = here?.measured != null && there?.measured != null ? here.measured - there.measured : null;
-    return { name, angular: (here ?? there)?.angular, here, there, difference };
+    return { name, here, there, difference };
   });
   const change = ({ here, there }: Pair) => (here && there ? Math.abs((used(here) ?? 0) - (used(there) ?? 0)) : -1);
   return pairs.sort((a, b) => change(b) - change(a));
+}
+
+/** The part of the Trends view's URL that chooses one characteristic. A label's type may change between versions. */
+export function trendQuery(series: Omit<Series, "id">, source: Source | null): Query {
+  const { program, type, occurrence } = series;
+  return { program, source: source ?? undefined, characteristic: nameOf(series, occurrence), type };
 }

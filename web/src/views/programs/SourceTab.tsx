@@ -1,8 +1,9 @@
 import { useMemo } from "preact/hooks";
 import type { Sources } from "../../api/programs";
 import type { Diagnostic } from "../../api/record";
-import { machineScene, stageOf } from "../../scene/machine";
+import { machineScene } from "../../scene/machine";
 import { cloud } from "../../scene/shapes";
+import { stageOf } from "../../scene/stage";
 import { Viewport } from "../../scene/Viewport";
 import { Diagnostics } from "../../source/Diagnostics";
 import { Source } from "../../source/Source";

@@ -8,7 +8,7 @@ import { linkHere, route } from "../../state/route";
 import { Badge } from "../../ui/Badge";
 import { Panel } from "../../ui/layout";
 import { Empty, Loaded } from "../../ui/states";
-import { nameOf } from "../job/characteristics";
+import { nameOf, trendQuery } from "../job/characteristics";
 import { StudyView } from "./StudyView";
 
 const MOST_LISTED = 200;
@@ -49,7 +49,7 @@ function Picker({ entries, selected }: { entries: Entry[]; selected: Entry | und
         {found.slice(0, MOST_LISTED).map((entry) => (
           <a
             key={entry.id}
-            href={linkHere({ program: entry.program, characteristic: entry.name })}
+            href={linkHere({ ...trendQuery(entry, null), source: route.value.query["source"] })}
             aria-current={entry === selected ? "true" : undefined}
           >
             <strong>{entry.name}</strong>
@@ -81,7 +81,7 @@ export function CharacteristicTab({ filter }: { filter: JobFilter }) {
     [filter],
     revision.value,
   );
-  const wanted = route.value.query["characteristic"];
+  const { characteristic: wanted, type } = route.value.query;
   return (
     <Loaded load={load}>
       {(entries) => {
@@ -92,7 +92,9 @@ export function CharacteristicTab({ filter }: { filter: JobFilter }) {
             </Empty>
           );
         }
-        const selected = wanted ? entries.find((entry) => entry.name === wanted) : entries[0];
+        const selected = wanted
+          ? entries.find((entry) => entry.name === wanted && entry.type === (type ?? entry.type))
+          : entries[0];
         return (
           <div class="beside fill">
             <Picker entries={entries} selected={selected} />

@@ -7,7 +7,7 @@ import { useLoad } from "../../state/load";
 import { linkHere } from "../../state/route";
 import { Figure, Panel } from "../../ui/layout";
 import { Empty, Loaded } from "../../ui/states";
-import { nameOf } from "../job/characteristics";
+import { nameOf, trendQuery } from "../job/characteristics";
 import { SourceTag } from "./SourceTag";
 
 const MOST_CAUSES = 12;
@@ -15,10 +15,9 @@ const MOST_DAYS = 31;
 
 function Failures({ pareto: { items, source } }: { pareto: Pareto }) {
   const bars = items.slice(0, MOST_CAUSES).map(({ cause, failures, share, cumulative }): Bar => {
-    const characteristic = nameOf(cause, cause.occurrence);
-    const href = linkHere({ tab: undefined, program: cause.program, source: source ?? undefined, characteristic });
+    const href = linkHere({ tab: undefined, ...trendQuery(cause, source) });
     return {
-      name: <a href={href}>{characteristic}</a>,
+      name: <a href={href}>{nameOf(cause, cause.occurrence)}</a>,
       parts: [["bad", share / items[0]!.share]],
       text: `${count(failures)} · Σ ${percent(cumulative)}`,
     };

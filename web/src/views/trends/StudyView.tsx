@@ -68,7 +68,8 @@ function Signals({ study }: { study: Study }) {
 
 function Charts({ trend, name }: { trend: Trend; name: string }) {
   const { study, samples, truncated, limits_changed } = trend;
-  const scale = scaleOf(samples[0]?.angular);
+  const scale = scaleOf(samples.at(-1));
+  const unit = scale.unit && ` (${scale.unit})`;
   const { location, spread } = useMemo(() => controlCharts(trend, name, scale), [trend, scale.unit]);
   const out = samples.filter((sample) => sample.status === "out").length;
   const { cp, cpk, pp, ppk, sigma_overall } = study.capability;
@@ -90,16 +91,12 @@ function Charts({ trend, name }: { trend: Trend; name: string }) {
       <div class="figures">
         <Figure name="Parts" value={count(study.count)} note={truncated ? "the newest only" : "in the filter"} />
         <Figure name="Out" value={count(out)} note={percent(out / study.count, 1)} tone={out > 0 ? "bad" : undefined} />
-        <Figure
-          name={`Mean (${scale.unit})`}
-          value={quantity(study.mean, scale)}
-          note={`σ ${quantity(sigma_overall, scale)}`}
-        />
+        <Figure name={`Mean${unit}`} value={quantity(study.mean, scale)} note={`σ ${quantity(sigma_overall, scale)}`} />
         {Object.entries({ Cp: cp, Cpk: cpk, Pp: pp, Ppk: ppk }).map(([index, value]) => (
           <Index key={index} name={index} value={value} study={study} />
         ))}
       </div>
-      <Panel title={`${name} (${scale.unit})`} class="location" tools={tools}>
+      <Panel title={name + unit} class="location" tools={tools}>
         {location.points.length > 0 ? <SeriesChart series={location} name="Control chart" /> : tooFew}
         <Signals study={study} />
       </Panel>

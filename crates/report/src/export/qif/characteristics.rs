@@ -5,7 +5,10 @@ use std::collections::HashMap;
 use tandem_record::{Characteristic, Feature, Name, Status};
 
 use super::{AspectIds, Aspects, DatumFrames, Element, Ids, features::FeatureIndex};
-use crate::export::{decimal, qualified_type};
+use crate::export::{decimal, has_qualifier, qualified_type, unit};
+
+/// The name under which the file declares the unit of a plain number.
+pub(super) const NO_UNIT: &str = "number";
 
 pub(super) fn describe(
     all: &[Characteristic],
@@ -20,7 +23,8 @@ pub(super) fn describe(
         let judged = instances.judged_by(c);
         let feature_ids = |name, id: fn(&AspectIds) -> u32| Element::ids(name, judged.iter().map(|(_, ids)| id(ids)));
         let feature_type = judged.first().map_or("", |(feature, _)| &feature.kind);
-        let kind = Kind::dimension(c)
+        let kind = Kind::plain_number(c)
+            .or_else(|| Kind::dimension(c))
             .or_else(|| Kind::zone(c, feature_type, || frames.reference(&c.datums, ids)))
             .unwrap_or_else(|| Kind::user_defined(c));
         let status = match c.status {
@@ -54,7 +58,11 @@ pub(super) fn describe(
                 .with(Element::text("CharacteristicItemId", id.item))
                 .with(feature_ids("FeatureMeasurementIds", |ids| ids.measurement))
                 .with(kind.name.ends_with("Coordinate").then(|| coordinates(c)))
-                .with(Element::number("Value", c.measured))
+                .with(if kind.name == "UserDefinedUnit" {
+                    without_unit("Value", c.measured)
+                } else {
+                    Element::number("Value", c.measured)
+                })
                 .with(Element::number("Bonus", kind.bonus)),
         );
     }
@@ -105,6 +113,18 @@ struct Kind {
 }
 
 impl Kind {
+    /// A derived value without a unit. QIF demands a target and a limit for it.
+    fn plain_number(c: &Characteristic) -> Option<Self> {
+        let limit = c.upper.or(c.lower).filter(|_| unit(c).is_empty())?;
+        let nominal = vec![
+            without_unit("TargetValue", c.nominal.or(Some(limit))),
+            without_unit("MaxValue", c.upper),
+            without_unit("MinValue", c.lower),
+            Some(Element::text("DefinedAsLimit", true)),
+        ];
+        Some(Self { name: "UserDefinedUnit", definition: vec![], nominal, bonus: None })
+    }
+
     /// A size, coordinate, distance or angle between two limits.
     fn dimension(c: &Characteristic) -> Option<Self> {
         let axis = c.qualifiers.iter().find(|word| matches!(&***word, "XAXIS" | "YAXIS" | "ZAXIS" | "RADIAL"));
@@ -129,7 +149,7 @@ impl Kind {
     /// A geometric tolerance. QIF states its width without the bonus, which belongs to the measurement.
     fn zone(c: &Characteristic, feature_type: &str, mut frame: impl FnMut() -> Option<Element>) -> Option<Self> {
         let upper = c.upper.filter(|_| !c.angular)?;
-        let has = |word: &str| c.qualifiers.iter().any(|qualifier| &**qualifier == word);
+        let has = |word: &str| has_qualifier(c, word);
         let shape = |name: &str| Some(Element::new("ZoneShape").with(Element::new(name)));
         let modifier = [("MMC", "MAXIMUM"), ("LMC", "LEAST")].into_iter().find(|(word, _)| has(word));
         let condition = || Some(Element::text("MaterialCondition", modifier.map_or("REGARDLESS", |(_, name)| name)));
@@ -185,6 +205,10 @@ impl Kind {
     }
 }
 
+fn without_unit(name: &str, value: Option<f64>) -> Option<Element> {
+    Some(Element::number(name, value)?.attribute("unitName", NO_UNIT))
+}
+
 fn limits(c: &Characteristic) -> Element {
     if c.lower.is_none() && c.upper.is_none() {
         return Element::text("NonTolerance", "MEASURED");
@@ -196,7 +220,7 @@ fn limits(c: &Characteristic) -> Element {
 }
 
 fn coordinates(c: &Characteristic) -> Element {
-    let polar = c.angular || c.qualifiers.iter().any(|word| &**word == "RADIAL");
+    let polar = c.angular || has_qualifier(c, "RADIAL");
     let system = Element::text("CoordinateEnum", if polar { "CYLINDRICAL_3D" } else { "CARTESIAN_3D" });
     Element::new("TypeOfCoordinates").with(system)
 }

@@ -130,7 +130,10 @@ fn units() -> Element {
     let primary = Element::new("PrimaryUnits")
         .with(unit("AngularUnit", "radian", "degree", 1f64.to_radians()))
         .with(unit("LinearUnit", "meter", "mm", 0.001));
-    Element::new("FileUnits").with(primary)
+    let plain_number = Element::new("UserDefinedUnit")
+        .with(Element::text("WhatIsMeasured", "A value without a unit"))
+        .with(Element::text("UnitName", characteristics::NO_UNIT));
+    Element::new("FileUnits").with(primary).with(Element::list("UserDefinedUnits", [plain_number]))
 }
 
 fn traceability(report: &Report) -> Element {
