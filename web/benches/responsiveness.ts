@@ -5,8 +5,9 @@
 
 import type { Page } from "playwright-core";
 import { afterAll, beforeAll, describe, test } from "vitest";
+import type { Job } from "../src/api/jobs";
 import { button, panel, rows, serve, useBrowser } from "../tests/support/dashboard";
-import { bore, CELL, plate, PROBE, program } from "../tests/support/programs";
+import { CELL, plate, PROBE, program } from "../tests/support/programs";
 import { Server } from "../tests/support/server";
 
 async function time(page: Page, what: string, action: () => Promise<unknown>): Promise<void> {
@@ -25,7 +26,7 @@ async function time(page: Page, what: string, action: () => Promise<unknown>): P
   );
 }
 
-/** Bores of 100 hits and five characteristics each. */
+/** Scanned bores, of about 100 hits and five characteristics each. */
 function bores(count: number): string {
   const tolerances = [
     "DIAM,-0.05,0.05",
@@ -35,42 +36,53 @@ function bores(count: number): string {
   const outputs = tolerances.map((_, index) => `TA(T${index})`);
   const blocks = Array.from({ length: count }, (_, n) => {
     const [x, y] = [40 + 32 * (n % 50), 40 + 23 * Math.floor(n / 50)];
-    return `${bore(`B${n}`, x, y, 100)}\nOUTPUT/FA(B${n}),${outputs}`;
+    return [
+      `F(B${n})=FEAT/CIRCLE,INNER,CART,${x},${y},-5,0,0,1,20`,
+      `P(LAP${n})=PATH/ARC,CART,${x},${y},-5,0,0,1,10,0,360`,
+      `GOTO/${x},${y},-5`,
+      `MEAS/CIRCLE,F(B${n}),4\nPAMEAS/P(LAP${n})\nENDMES`,
+      `OUTPUT/FA(B${n}),${outputs}`,
+    ].join("\n");
   });
-  return program(PROBE, ...tolerances.map((tolerance, index) => `T(T${index})=TOL/${tolerance}`), ...blocks);
+  return program(
+    PROBE,
+    `SCNSET/DRAG,DIST,${(20 * Math.PI) / 99.999}`,
+    ...tolerances.map((tolerance, index) => `T(T${index})=TOL/${tolerance}`),
+    ...blocks,
+  );
 }
 
 describe.each([200, 2000])("%i bores", (count) => {
   const browsers = { "software WebGL": useBrowser({ webgl: true }), "2D": useBrowser() };
   const server = new Server({ cell: CELL });
-  let id: number;
+  let job: Job;
   beforeAll(async () => {
     await server.start();
     await server.upload("bores", bores(count));
-    id = await server.measure("bores", { simulate: { noise: 0.005 } });
+    job = await server.api<Job>(`/jobs/${await server.measure("bores", { simulate: { noise: 0.005 } })}`);
   });
   afterAll(() => server.dispose());
 
   test.each(Object.entries(browsers))("%s", async (renderer, open) => {
     const page = await open(server, "/jobs");
-    const job = (what: string, action: () => Promise<unknown>) =>
-      time(page, `${5 * count} characteristics, ${100 * count} hits, ${renderer}: ${what}`, action);
+    const step = (what: string, action: () => Promise<unknown>) =>
+      time(page, `${job.characteristics} characteristics, ${job.hits} hits, ${renderer}: ${what}`, action);
     const table = panel(page, /Characteristics/);
 
-    await job("open", () =>
-      page.goto(`${server.url}/#/jobs/${id}`).then(() => page.locator("[data-renderer]").waitFor()),
+    await step("open", () =>
+      page.goto(`${server.url}/#/jobs/${job.id}`).then(() => page.locator("[data-renderer]").waitFor()),
     );
-    await job("sort", () => button(page, "Worst first").dispatchEvent("click"));
-    await job("scroll", () => table.locator(".table").evaluate((box) => box.scrollTo(0, box.scrollHeight / 2)));
-    await job("choose", () => rows(table).nth(15).dispatchEvent("click"));
-    await job("turn", () =>
+    await step("sort", () => button(page, "Worst first").dispatchEvent("click"));
+    await step("scroll", () => table.locator(".table").evaluate((box) => box.scrollTo(0, box.scrollHeight / 2)));
+    await step("choose", () => rows(table).nth(15).dispatchEvent("click"));
+    await step("turn", () =>
       page.getByLabel("The part with its deviations").dispatchEvent("keydown", { key: "ArrowLeft" }),
     );
-    await job("replay", async () => {
+    await step("replay", async () => {
       await page.getByRole("link", { name: "Timeline and replay" }).dispatchEvent("click");
       await panel(page, "Replay").locator("[data-renderer]").waitFor();
     });
-    await job("seek", () => page.getByRole("slider", { name: "Time" }).press("End"));
+    await step("seek", () => page.getByRole("slider", { name: "Time" }).press("End"));
   });
 });
 
