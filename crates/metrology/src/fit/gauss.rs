@@ -11,7 +11,7 @@ const LEAST_CONDITIONING: f64 = 1e-10;
 /// Hits whose extent in a needed direction is below this share of their size owe that extent to probing noise.
 const SLIVER: f64 = 1e-3;
 /// The number of hits on which starting values are found and compared.
-const SAMPLE: usize = 200;
+const SAMPLE: usize = 100;
 
 /// The hits of one fit.
 #[derive(Clone, Copy)]
@@ -132,7 +132,7 @@ pub(super) fn search(hits: &[Hit], spread: &Spread, form: Form, side: Side) -> R
         }
         _ => {
             // A few points have many shallow minima, and are cheap to search from every side.
-            let tries = if hits.len() < 40 { usize::MAX } else { 24 };
+            let tries = (600 / hits.len()).max(14);
             let mut seeds: Vec<_> = trial_axes(spread).filter_map(seed).map(|s| (trial.cost(&s), s)).collect();
             let principal = seeds.len().min(3);
             seeds[principal..].sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -7,7 +7,7 @@ mod gauss;
 mod start;
 pub(crate) mod surface;
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 
 use nalgebra::UnitQuaternion;
 
@@ -141,7 +141,8 @@ fn residual_range(shape: &Shape, hits: &[Hit], side: Side) -> f64 {
 fn tidied(mut shape: Shape) -> Result<Shape, Error> {
     match shape.form {
         Form::Cone { angle, offset } => {
-            let half = (angle / 2.0 + PI).rem_euclid(TAU) - PI;
+            // Half a turn more is the same surface with the signs of its distances changed.
+            let (half, offset) = ((angle / 2.0).tan().atan(), offset * (angle / 2.0).cos().signum());
             if half.sin().abs() < 1e-9 || half.cos() < 1e-9 {
                 return Err(Error::Degenerate("the points lie on a cylinder or a plane, so the cone has no apex"));
             }

@@ -33,7 +33,7 @@ impl Model for Surface<'_> {
     }
 
     fn scale(&self) -> f64 {
-        self.reach + self.hits.first().map_or(0.0, |hit| (hit.center - self.shape.point()).norm())
+        self.reach + self.shape.point().coords.norm() + self.hits.first().map_or(0.0, |hit| hit.center.coords.norm())
     }
 
     fn residuals(&self, mut visit: impl FnMut(f64, &Unknowns)) {

@@ -5,7 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use super::{MAX_UNKNOWNS, Model, Unknowns};
 use crate::Error;
 
-const MAX_ITERATIONS: usize = 400;
+const MAX_ITERATIONS: usize = 300;
 /// Rows reduced at a time, so that memory does not grow with the number of points.
 const BLOCK: usize = 128;
 /// A singular value this far below the greatest marks a direction that the data do not fix.

@@ -123,8 +123,8 @@ pub(crate) fn minimax<M: Model>(mut model: M, goal: Goal) -> Result<(M, f64), Er
     if !rows.cost(goal).is_finite() {
         return Err(Error::NoConvergence);
     }
-    let precision = 1e-13 * model.scale();
-    let mut radius = (rows.bounds[PEAK].abs() + rows.bounds[VALLEY].abs() + rows.bounds[BREACH]).max(1e4 * precision);
+    let precision = 1e-14 * model.scale();
+    let mut radius = (rows.bounds[PEAK].abs() + rows.bounds[VALLEY].abs() + rows.bounds[BREACH]).max(1e5 * precision);
     for _ in 0..MAX_ITERATIONS {
         let (step, promised) = rows.best_step(goal, radius).ok_or(Error::NoConvergence)?;
         if promised <= precision.max(1e-9 * radius) {
