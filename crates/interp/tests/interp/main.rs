@@ -23,3 +23,8 @@ mod rig;
 mod scanning;
 mod sensors;
 mod sharing;
+mod alignments;
+mod datum_frames;
+mod decisions;
+mod tolerances;
+mod workpiece;
