@@ -53,8 +53,12 @@ fn split<'a>(line: &'a str, fields: &mut Vec<&'a str>) {
     fields.clear();
     if has(b';') {
         fields.extend(line.split(';'));
-    } else if has(b'"') && line.contains("\",\"") {
-        fields.extend(line.split("\",\""));
+    } else if has(b'"') && !has(b'\t') {
+        let mut quoted = false;
+        fields.extend(line.split(|c| {
+            quoted ^= c == '"';
+            c == ',' && !quoted
+        }));
     } else if has(b',') && (!has(b'\t') || line.contains(",\t") || line.contains("\t,")) {
         fields.extend(line.split(','));
     } else {

@@ -4,6 +4,7 @@ mod calibration;
 mod cases;
 mod eval;
 mod export;
+mod fit;
 mod help;
 mod ipp;
 mod language;
