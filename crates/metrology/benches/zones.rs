@@ -39,13 +39,16 @@ fn peak_memory() -> String {
 }
 
 fn main() {
-    let zones = [("flatness", Primitive::Plane), ("circularity", Primitive::Circle), ("cylindricity", Primitive::Cylinder)];
+    let zones =
+        [("flatness", Primitive::Plane), ("circularity", Primitive::Circle), ("cylindricity", Primitive::Cylinder)];
     for count in [100_000, 1_000_000] {
         for (name, primitive) in zones {
             let points = scan(primitive, count);
             let (baseline, range) = timed(&points, primitive, Algorithm::LeastSquares);
             let (time, zone) = timed(&points, primitive, Algorithm::MinimumZone);
-            println!("{name} of {count} points: {time:.1} ms for {zone:.6} mm; least squares {baseline:.1} ms for {range:.6} mm");
+            println!(
+                "{name} of {count} points: {time:.1} ms for {zone:.6} mm; least squares {baseline:.1} ms for {range:.6} mm"
+            );
         }
         println!("peak memory at {count} points: {}", peak_memory());
     }

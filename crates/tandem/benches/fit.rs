@@ -41,11 +41,15 @@ fn main() {
     for (count, runs) in [(200_000, 3), (2_000_000, 1)] {
         write_scan(&path, count);
         let mut tandem = Command::new(env!("CARGO_BIN_EXE_tandem"));
-        let (own, diameter) = timed(tandem.args(["fit", "cylinder", "--json"]).arg(&path), 3).expect("tandem fits the scan");
+        let (own, diameter) =
+            timed(tandem.args(["fit", "cylinder", "--json"]).arg(&path), 3).expect("tandem fits the scan");
         println!("cylinder of {count} points, tandem fit: {own:.3} s, diameter {diameter:.7}");
         match timed(Command::new("python3").args(["-c", SCIPY]).arg(&path), runs) {
             Some((time, diameter)) => {
-                println!("cylinder of {count} points, SciPy: {time:.3} s, diameter {diameter:.7}; {:.1} times as long", time / own);
+                println!(
+                    "cylinder of {count} points, SciPy: {time:.3} s, diameter {diameter:.7}; {:.1} times as long",
+                    time / own
+                );
             }
             None => println!("cylinder of {count} points, SciPy: skipped, as python3 has no scipy"),
         }

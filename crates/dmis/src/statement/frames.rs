@@ -7,7 +7,7 @@ use super::*;
 pub struct Datdef {
     #[count(0..)]
     pub targets: Vec<label::Dattrg>,
-    pub feature: label::Feature,
+    pub feature: label::IndexedFeature,
     pub datum: label::Dat,
 }
 

@@ -143,7 +143,7 @@ pub enum Kind {
     // Coordinate systems
     Datdef(Box<Datdef>),
     Dattrgdef {
-        features: Vec<label::Feature>,
+        features: Vec<label::IndexedFeature>,
         target: label::Dattrg,
     },
     Datset(Box<Datset>),

@@ -9,7 +9,7 @@ use tandem_record::Name;
 
 use super::{Measured, Source, degenerate};
 use crate::engine::{Context, Definition, Labelled, Outcome};
-use crate::features::Feature;
+use crate::features::{Feature, Nominal, Operand};
 
 /// A feature that a datum or a target stands for.
 #[derive(Clone)]
@@ -21,8 +21,11 @@ enum Part {
 }
 
 impl Part {
-    fn new(cx: &Context, label: &Label) -> Outcome<Self> {
+    fn new(cx: &Context, label: &label::IndexedFeature) -> Outcome<Self> {
         let name = cx.name(label)?;
+        if label.points.is_some() {
+            return one_point(cx, label, &*cx.get(&name)?).map(|point| Self::Actual(point.into()));
+        }
         if label.kind == LabelKind::F {
             Measured::read(cx, label).map(|_| Self::Nominal(name))
         } else {
@@ -36,6 +39,13 @@ impl Part {
             Self::Nominal(name) => Measured::named(cx, LabelKind::Fa, name),
         }
     }
+}
+
+/// The point of `whole` that `label` selects, as a feature of its own (clause 5.3.2.6).
+fn one_point(cx: &Context, label: &label::IndexedFeature, whole: &Feature) -> Outcome<Feature> {
+    let point = Operand::read_indexed(cx, label)?;
+    let actual = point.geometry.transformed(&cx.frames().actual);
+    Ok(Feature { nominal: Nominal::plain(point.drawn).into(), actual, hits: vec![], members: vec![], ..whole.clone() })
 }
 
 /// `DAT()`
@@ -58,7 +68,7 @@ impl Labelled for Target {
     const KIND: &'static str = "DATTRG";
 }
 
-pub(crate) fn dattrgdef(cx: &Context, features: &[label::Feature], target: &Label) -> Outcome {
+pub(crate) fn dattrgdef(cx: &Context, features: &[label::IndexedFeature], target: &Label) -> Outcome {
     let parts = features.iter().map(|label| Part::new(cx, label)).collect::<Outcome<_>>()?;
     cx.define(&cx.name(target)?, Target(parts))?;
     cx.echo()
@@ -93,7 +103,7 @@ fn on_targets(nominal: Measured, targets: Vec<Measured>) -> Result<Measured, tan
     // The datum's nominal is read in the coordinate system that its targets were measured in.
     let first = &targets[0];
     let drawn = nominal.numbers.transformed(&(first.drawn.pose() * first.numbers.pose().inverse()));
-    let mut datum = Measured { drawn, expected: first.expected, members: targets, origin: Source::Targets, ..nominal };
+    let mut datum = Measured { drawn, expected: first.expected, members: targets, source: Source::Targets, ..nominal };
     let drawn_points: Vec<_> = datum.members.iter().map(|target| target.drawn.point).collect();
     let mut frame = DatumFrame::new(datum.expected, Freedom::all(&drawn_points));
     frame.best_fit(&datum.ties()?)?;

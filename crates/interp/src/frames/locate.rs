@@ -1,7 +1,9 @@
 //! `LOCATE` and `MATDEF`: best-fit alignments.
 
 use tandem_dmis::LabelKind;
-use tandem_dmis::statement::{Locate, Matdef, MaterialCondition, MatingBonus, MatingMethod, Pairing};
+use tandem_dmis::statement::{
+    Locate, Matdef, MaterialCondition, MatingBonus, MatingMethod, Pairing, Rotations, Translations,
+};
 use tandem_metrology::{DatumFrame, Element, Error, Frame, Freedom, Point, Zone, direction};
 use tandem_record::{Code, Name};
 
@@ -159,8 +161,15 @@ impl Fixture {
     fn align(&self, freedom: &Freedom) -> Result<(Frame, usize), Error> {
         let loose: Vec<Zone> = self.pairs.iter().filter_map(Pair::loose_tie).collect();
         let mut frame = DatumFrame::new(Frame::identity(), freedom.clone());
-        if self.datums.is_empty() && self.pairs.iter().all(|pair| pair.terms.is_none()) && loose.len() > 2 {
+        let plain = self.datums.is_empty() && self.pairs.iter().all(|pair| pair.terms.is_none());
+        if plain && loose.len() > 2 {
             frame.rough_fit(&loose);
+        }
+        // Where no surface gives the height, holes have to, and are matched centre to centre as spheres are.
+        let is_hole_or_ball = |form: &Form| form.is_outline() || matches!(form, Form::Sphere { .. });
+        if plain && self.pairs.iter().all(|pair| is_hole_or_ball(&pair.feature.drawn.form)) {
+            frame.best_fit(&loose)?;
+            return Ok((frame.motion, frame.freedom().count()));
         }
         for _ in 0..ROUNDS {
             frame = DatumFrame::new(frame.motion, freedom.clone());
@@ -208,10 +217,12 @@ pub(crate) fn locate(cx: &mut Context, statement: &Locate) -> Outcome {
     let features =
         fixture.datums.iter().map(|datum| &datum.feature).chain(fixture.pairs.iter().map(|pair| &pair.feature));
     let points: Vec<Point> = features.flat_map(Measured::drawn_points).collect();
-    // Naming only one kind of motion leaves the other kind free.
+    // Allowing one kind of motion forbids the other, and forbidding one allows the other.
+    let allows_shifts = statement.translations.is_some_and(|word| word != Translations::None);
+    let allows_turns = statement.rotations.is_some_and(|word| word != Rotations::None);
     let freedom = Freedom::new(
-        statement.translations.map_or([true; 3], shifts),
-        statement.rotations.map_or([true; 3], turns),
+        statement.translations.map_or([!allows_turns; 3], shifts),
+        statement.rotations.map_or([!allows_shifts; 3], turns),
         &points,
     );
     let name = cx.name(&statement.label)?;

@@ -32,7 +32,7 @@ pub(crate) struct Measured {
     pub bounds: Vec<Element>,
     /// The features of a pattern or compound, or the targets of a datum.
     pub members: Vec<Measured>,
-    pub origin: Source,
+    pub source: Source,
     /// Whether its points are hits, rather than the centres of the features that it was constructed from.
     pub probed: bool,
     /// Looked up only where a material condition needs it.
@@ -87,7 +87,7 @@ impl Measured {
             algorithm: Algorithm::default(),
             bounds: vec![],
             members: vec![],
-            origin: Source::Nominal,
+            source: Source::Nominal,
             probed: false,
             size_limits: None,
         }
@@ -119,7 +119,7 @@ impl Measured {
             algorithm: feature.algorithm,
             bounds: feature.nominal.bounds.iter().map(bound).collect(),
             members: feature.members.iter().map(|member| Self::of(cx, member)).collect(),
-            origin: Source::Actual,
+            source: Source::Actual,
             probed: !feature.carriages.is_empty(),
             size_limits: None,
         }
@@ -159,6 +159,11 @@ impl Measured {
     /// An axis runs between its bounds, else over its nominal length, else over its points. A plane reaches as far as
     /// its points do. Without any of those there is only the feature's own point.
     pub(crate) fn extent(&self) -> Result<Vec<Point>, Error> {
+        self.extent_at(&self.expected)
+    }
+
+    /// As [`extent`](Self::extent), when the drawing is known to lie at `motion`.
+    pub(crate) fn extent_at(&self, motion: &Frame) -> Result<Vec<Point>, Error> {
         let (element, points) = (self.element()?, self.all_points());
         let Element::Line(middle, axis) = element else {
             let spread = matches!(element, Element::Plane(..)) && !points.is_empty();
@@ -172,7 +177,7 @@ impl Measured {
         let ends = match self.numbers.form.axial_length() {
             _ if crossings.len() > 1 => crossings,
             Some(length) if length != 0.0 => {
-                let drawn = self.drawn.transformed(&self.expected);
+                let drawn = self.drawn.transformed(motion);
                 let end = |along: f64| Element::Plane(drawn.point + drawn.direction * along, unit(drawn.direction));
                 [0.0, length].iter().filter_map(|&along| element.approach(&end(along))).collect()
             }
@@ -184,27 +189,21 @@ impl Measured {
 
     /// What holds the feature to its drawing in a best fit: only the directions in which probing has located it.
     pub(crate) fn ties(&self) -> Result<Vec<Zone>, Error> {
-        if matches!(self.drawn.form, Form::Pattern { .. }) || self.origin == Source::Targets {
+        if matches!(self.drawn.form, Form::Pattern { .. }) || self.source == Source::Targets {
             return Ok(self.members.iter().map(Self::ties).collect::<Result<Vec<_>, _>>()?.concat());
         }
         let Geometry { point, direction, secondary, .. } = self.drawn;
-        let probed = self.probed;
         let tie = |element, points| Ok(vec![Zone::around(element, 0.0, points)]);
         match &self.drawn.form {
-            Form::Point | Form::EdgePoint if probed => {
+            Form::Point | Form::EdgePoint if self.probed => {
                 tie(Element::Plane(point, unit(direction)), vec![self.actual.point])
             }
-            Form::Circle { .. } | Form::Arc { .. } | Form::Ellipse { .. } if probed => {
+            Form::Circle { .. } | Form::Arc { .. } | Form::Ellipse { .. } if self.probed => {
                 tie(Element::Line(point, unit(direction)), vec![self.actual.point])
             }
             Form::Slot { .. } => tie(Element::Plane(point, unit(direction.cross(&secondary))), vec![self.actual.point]),
             Form::Curve { points } | Form::Surface { points } if !points.is_empty() => {
-                let to_drawing = self.expected.inverse();
-                let paired = self.points.iter().filter_map(|at| {
-                    let near = crate::features::nearest(points, &(to_drawing * at.point))?;
-                    Some(Zone::around(Element::Plane(near.point, unit(near.normal)), 0.0, vec![at.point]))
-                });
-                Ok(paired.collect())
+                Ok(super::tangent_zones(points, &self.all_points(), &self.expected))
             }
             _ => {
                 let (drawn, mut points) = (reduced(&self.drawn)?, self.extent()?);

@@ -3,7 +3,7 @@
 use nalgebra::UnitQuaternion;
 use tandem_dmis::Label;
 use tandem_dmis::statement::{Datset, DatumRole, FrameSource, Rotate, Rotation, ShiftAmount, Trans};
-use tandem_metrology::{Direction, Element, Frame, Point, Vector, frame_from_axes};
+use tandem_metrology::{Direction, Element, Frame, Point, Vector, centroid, frame_from_axes};
 use tandem_record::Code;
 
 use super::{Axial, Frames, Measured, reduced, unit};
@@ -35,7 +35,8 @@ fn in_both_chains(build: impl Fn(Chain) -> Outcome<Frame>) -> Outcome<Frames> {
 
 /// The coordinate of `feature` along `axis`.
 ///
-/// A plane that is drawn square to the axis is taken at the middle of its hits, so that its tilt has no lever.
+/// A plane that is drawn square to the axis is taken at the middle of its hits, so that its tilt has no lever. So
+/// is an axis whose own point is remote.
 fn coordinate(cx: &Context, feature: &Measured, chain: Chain, axis: &Direction) -> Outcome<f64> {
     let geometry = chain.geometry(feature);
     let open = match reduced(geometry) {
@@ -43,6 +44,9 @@ fn coordinate(cx: &Context, feature: &Measured, chain: Chain, axis: &Direction) 
             return Ok(axis.dot(&feature.element().map_or(geometry.point, |plane| plane.point()).coords));
         }
         Ok(Element::Plane(_, normal)) => normal.dot(axis).abs() < 0.05,
+        Ok(Element::Line(_, along)) if chain == Chain::Actual && along.dot(axis).abs() < 0.05 && is_remote(feature) => {
+            return Ok(axis.dot(&feature.element().map_or(geometry.point, |line| line.point()).coords));
+        }
         Ok(Element::Line(_, along)) => {
             matches!(geometry.form, Form::Line { length: None }) && along.cross(axis).norm() < 0.05
         }
@@ -57,6 +61,15 @@ fn coordinate(cx: &Context, feature: &Measured, chain: Chain, axis: &Direction) 
         );
     }
     Ok(axis.dot(&geometry.point.coords))
+}
+
+/// Whether the point of an axis is far from its hits, as a nominal's is before the first alignment.
+fn is_remote(feature: &Measured) -> bool {
+    let points = feature.all_points();
+    let middle = centroid(points.iter().copied());
+    let reach = points.iter().map(|point| (point - middle).norm()).fold(0.0, f64::max);
+    let is_cone = matches!(feature.actual.form, Form::Cone { .. });
+    feature.probed && !is_cone && (feature.actual.point - middle).norm() > 3.0 * reach
 }
 
 fn main_direction(feature: &Measured, chain: Chain) -> Outcome<Direction> {

@@ -34,13 +34,15 @@ pub(super) struct Reading {
     pub bonus: Option<f64>,
     /// The datum reference frame: Z along its primary direction and X along its secondary.
     pub frame: Option<Frames>,
+    /// Why it says less than the tolerance asks.
+    pub caveat: Option<&'static str>,
 }
 
 impl Tier {
     /// The reading of a quantity that is drawn as `nominal`; for a zone that is 0.
     pub(super) fn read(&self, nominal: f64, value: f64) -> Reading {
         let (lower, upper) = (self.lower.map(|lower| nominal + lower), nominal + self.upper);
-        Reading { nominal, value, spread: None, lower, upper, bonus: None, frame: None }
+        Reading { nominal, value, spread: None, lower, upper, bonus: None, frame: None, caveat: None }
     }
 }
 
@@ -132,6 +134,12 @@ impl Case {
             Test::Runout { total, along } => runout::runout(feature, datums, total, along),
             _ => Err(Error::Unsuitable("a soft gauge is applied with OUTPUT/ST(),SE(),TA()")),
         }?;
-        Ok(tier.read_zone(feature, width))
+        let is_form = matches!(
+            self.requirement.test,
+            Test::Circularity | Test::Cylindricity | Test::Flatness | Test::Straightness { .. }
+        );
+        let spare = feature.actual.shape().is_none_or(|shape| feature.all_points().len() > shape.form.minimum_points());
+        let caveat = (is_form && !spare).then_some("so few points always fit exactly, and can show no form error");
+        Ok(Reading { caveat, ..tier.read_zone(feature, width) })
     }
 }

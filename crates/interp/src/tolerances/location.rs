@@ -11,8 +11,8 @@ use super::case::each;
 use super::reference::{datum_frame, pose};
 use super::requirement::{Along, Profile};
 use super::{Case, Reading, Test};
-use crate::features::{Form, Geometry, Wall, across, nearest};
-use crate::frames::{Measured, reduced, unit};
+use crate::features::{Form, Geometry, Wall, across};
+use crate::frames::{Measured, reduced, tangent_zones, unit};
 
 impl Case {
     /// Whether its first tier is placed by the datums that a `SIMREQT` block shares.
@@ -61,7 +61,12 @@ pub(super) fn shared_motion(cases: &[&Case]) -> Result<Frame, Error> {
             all.extend(zones(case, 0, feature, &frame.motion)?);
         }
     }
-    frame.settle(&all)
+    if is_vacuous(leader, 0, &frame, &all) { Ok(frame.motion) } else { frame.settle(&all) }
+}
+
+/// Whether the datums leave the frame so free that the tolerance could never fail.
+fn is_vacuous(case: &Case, k: usize, frame: &DatumFrame, zones: &[Zone]) -> bool {
+    k == 0 && !case.datums[0].is_empty() && matches!(zones, [only] if only.points.len() == 1) && frame.absorbs(zones)
 }
 
 pub(super) fn judge(case: &Case, k: usize, shared: Option<&Frame>) -> Result<Reading, Error> {
@@ -69,7 +74,12 @@ pub(super) fn judge(case: &Case, k: usize, shared: Option<&Frame>) -> Result<Rea
     let frame = frame(case, k, &features)?;
     let zones = features.iter().map(|feature| zones(case, k, feature, &frame.motion)).collect::<Result<Vec<_>, _>>()?;
     let all = zones.concat();
-    let motion = shared.map_or_else(|| frame.settle(&all), |shared| Ok(*shared))?;
+    let vacuous = shared.is_none() && is_vacuous(case, k, &frame, &all);
+    let motion = match shared {
+        Some(shared) => *shared,
+        None if vacuous => frame.motion,
+        None => frame.settle(&all)?,
+    };
     let reading = if let Test::Profile(profile) = case.requirement.test {
         let deviations: Vec<f64> = match profile {
             Profile::Line(Some(normal)) if shared.is_none() => by_section(&frame, &all, normal)?,
@@ -83,7 +93,9 @@ pub(super) fn judge(case: &Case, k: usize, shared: Option<&Frame>) -> Result<Rea
             features.iter().zip(&all).map(|(feature, zone)| Ok(tier.read_zone(feature, zone.width(&motion)))),
         )?
     };
-    Ok(Reading { frame: Some(pose(&case.datums[k], &motion)), ..reading })
+    let caveat =
+        vacuous.then_some("the datums do not locate it, so the coordinate system it was measured in stands in");
+    Ok(Reading { frame: Some(pose(&case.datums[k], &motion)), caveat, ..reading })
 }
 
 /// The deviations when each section across `normal` may use the frame's freedom by itself, within its own plane.
@@ -110,23 +122,18 @@ fn by_section(frame: &DatumFrame, zones: &[Zone], normal: Direction) -> Result<V
 }
 
 /// The ends of the feature's axis, or of its projection where the tolerance is bounded; else its plane or centre.
-pub(super) fn judged_points(case: &Case, feature: &Measured) -> Result<Vec<Point>, Error> {
+pub(super) fn judged_points(case: &Case, feature: &Measured, motion: &Frame) -> Result<Vec<Point>, Error> {
     let element = feature.element()?;
     let crossings: Vec<Point> = case.bounds.iter().filter_map(|plane| element.approach(plane)).collect();
     if crossings.len() > 1 {
         return Ok(crossings);
     }
-    Ok(within(&case.bounds, feature.extent()?, &element).into_iter().chain(crossings).collect())
+    let mut points = feature.extent_at(motion)?;
+    points.retain(|point| matches!(element, Element::Point(_)) || is_inside(&case.bounds, point));
+    Ok([points, crossings].concat())
 }
 
-/// The points on the included side of every bound. An element with none of them there is judged at its bounds alone.
-fn within(bounds: &[Element], mut points: Vec<Point>, element: &Element) -> Vec<Point> {
-    if !matches!(element, Element::Point(_)) {
-        points.retain(|point| is_inside(bounds, point));
-    }
-    points
-}
-
+/// Whether `point` is on the side of every bound that its normal includes (clause 5.3.2.7.6).
 fn is_inside(bounds: &[Element], point: &Point) -> bool {
     bounds.iter().all(|plane| plane.direction().is_none_or(|normal| normal.dot(&(point - plane.point())) >= -1e-6))
 }
@@ -160,9 +167,9 @@ fn position(
             actual.approach(&Element::Plane(level, motion * axis)).into_iter().collect()
         }
         _ if matches!(feature.drawn.form, Form::Plane) && !feature.points.is_empty() => {
-            within(&case.bounds, feature.all_points(), &actual)
+            feature.all_points().into_iter().filter(|point| is_inside(&case.bounds, point)).collect()
         }
-        _ => judged_points(case, feature)?,
+        _ => judged_points(case, feature, motion)?,
     };
     if points.is_empty() {
         return Err(Error::Degenerate("nothing of the feature lies where the zone is"));
@@ -220,15 +227,7 @@ fn profile(case: &Case, feature: &Measured, motion: &Frame, test: Test, band: [f
         return Err(Error::Degenerate("a profile needs measured points within its bounds"));
     }
     if let Form::Curve { points: nominals } | Form::Surface { points: nominals } = &drawn.form {
-        let to_drawing = motion.inverse();
-        let paired = |point: Point| {
-            nearest(nominals, &(to_drawing * point)).map(|near| tangent(near.point, near.normal, vec![point]))
-        };
-        return points
-            .into_iter()
-            .map(paired)
-            .collect::<Option<_>>()
-            .ok_or(Error::Unsuitable("this feature has no nominal points"));
+        return Ok(tangent_zones(nominals, &points, motion).into_iter().map(|zone| Zone { band, ..zone }).collect());
     }
     if let Some(normal) = probed_across(feature, motion, &drawn.direction) {
         return Ok(vec![tangent(drawn.point, *normal, points)]);

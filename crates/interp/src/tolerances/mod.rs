@@ -4,6 +4,7 @@
 //! numbers and is evaluated by plain functions, one file to a family. `verdict` then decides and records.
 
 mod case;
+mod define;
 mod direct;
 mod form;
 mod gauge;
@@ -21,10 +22,11 @@ mod written;
 use std::rc::Rc;
 
 use case::{Case, Reading};
+pub(crate) use define::define;
 pub(crate) use gauge::{gauge, soft_gauge, soft_part};
 pub(crate) use reference::Reference;
 use requirement::{Requirement, Test, Tier};
-pub(crate) use requirement::{bound, bound_value, define};
+pub(crate) use requirement::{bound, bound_value};
 pub(crate) use simultaneous::{apply, begin, end, require_ended};
 pub(crate) use size::{SizeLimits, bonus_under};
 pub(crate) use uncertainty::{define_algorithm, define_rule, uncertset};

@@ -22,7 +22,7 @@ pub(super) fn width(
 ) -> Result<f64, Error> {
     let datums = &case.datums[0];
     let frame = datum_frame(&[feature], datums)?.oriented_only();
-    let references = datums.iter().map(|datum| as_datum(&datum.feature.drawn)).collect::<Result<Vec<_>, _>>()?;
+    let references: Vec<Element> = datums.iter().filter_map(|datum| as_datum(&datum.feature.drawn).ok()).collect();
     let primary = references.iter().find_map(|element| Some((element, element.direction()?)));
     let (primary, towards) = primary.ok_or(Error::Unsuitable("the datum has no direction to orient by"))?;
     let drawn = directed(&feature.drawn)?;
@@ -72,7 +72,7 @@ fn points(
         Form::Slot { length, .. } | Form::Ellipse { major: length, .. } => {
             [-0.5, 0.5].map(|share| actual.point + actual.secondary * length * share).to_vec()
         }
-        _ => judged_points(case, feature)?,
+        _ => judged_points(case, feature, motion)?,
     };
     if points.len() < 2 {
         return Err(Error::Degenerate("the feature has no extent to judge; measure it, give it a length, or BOUND it"));

@@ -1,7 +1,7 @@
 //! Datum reference frames, built from the datums that a tolerance names.
 
 use tandem_dmis::statement::MaterialCondition;
-use tandem_metrology::{Datum, DatumFrame, Element, Error, Frame, Freedom, Point, Role, Vector, frame_from_axes};
+use tandem_metrology::{Datum, DatumFrame, Element, Error, Frame, Freedom, Point, Role, Vector, Zone, frame_from_axes};
 
 use super::size;
 use crate::features::{Form, Geometry};
@@ -37,7 +37,14 @@ impl Reference {
     pub(crate) fn hold(&self, frame: &mut DatumFrame) -> Result<(), Error> {
         let feature = &self.feature;
         let Measured { drawn, actual, .. } = feature;
-        if feature.origin == Source::Targets
+        if feature.members.iter().any(|member| size::departure(member, self.condition).is_some()) {
+            let zone = |member: &Measured| {
+                let play = size::departure(member, self.condition).unwrap_or(0.0);
+                Ok(Zone::around(as_datum(&member.drawn)?, play, member.extent()?))
+            };
+            return frame.hold_loosely(&feature.members.iter().map(zone).collect::<Result<Vec<_>, _>>()?);
+        }
+        if feature.source == Source::Targets
             || matches!(drawn.form, Form::Pattern { .. } | Form::Curve { .. } | Form::Surface { .. })
         {
             return frame.best_fit(&feature.ties()?);

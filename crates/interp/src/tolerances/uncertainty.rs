@@ -178,7 +178,7 @@ pub(super) fn simulate(case: &Case, sigma: f64) -> Option<Vec<Uncertainty>> {
 /// The feature as it might have been measured.
 fn shake(mut feature: Measured, error: &mut dyn FnMut() -> f64) -> Result<Measured, Error> {
     feature.members = feature.members.into_iter().map(|member| shake(member, error)).collect::<Result<_, _>>()?;
-    if feature.origin != Source::Actual || matches!(feature.actual.form, Form::Pattern { .. }) {
+    if feature.source != Source::Actual || matches!(feature.actual.form, Form::Pattern { .. }) {
         return Ok(feature);
     }
     if !feature.probed {

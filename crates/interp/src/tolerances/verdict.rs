@@ -71,7 +71,7 @@ impl Definition for Evaluated {
 pub(super) fn prepare(cx: &Context, label: &Name, mut features: Vec<Measured>) -> Outcome<Box<Case>> {
     let requirement = Requirement::clone(&*cx.get(label)?);
     let relates = matches!(requirement.kind(), "DISTB" | "ANGLB");
-    if features.len() != 1 + usize::from(relates) || features.iter().all(|feature| feature.origin == Source::Nominal) {
+    if features.len() != 1 + usize::from(relates) || features.iter().all(|feature| feature.source == Source::Nominal) {
         let needs = if relates { "two features, at least one of them an actual" } else { "one actual feature" };
         return Err(Fault::wrong_type(format!("T({label}) is a TOL/{}, which applies to {needs}", requirement.kind())));
     }
@@ -105,7 +105,7 @@ fn follow_redefinition(cx: &Context, feature: &mut Measured) {
     };
     let same_type = now.geometry.form.word() == feature.numbers.form.word();
     if feature.name == feature.feature
-        && feature.origin == Source::Actual
+        && feature.source == Source::Actual
         && same_type
         && !now.blank
         && now.geometry != then.nominal.geometry
@@ -152,6 +152,9 @@ pub(super) fn record(cx: &mut Context, case: &Case, mut verdicts: Vec<Verdict>, 
             format!("T({}) is user-defined; Tandem cannot evaluate it, so it stays undecided", case.label),
         );
         results.push(characteristic(case, 0, None));
+    }
+    for caveat in verdicts.iter().filter_map(|verdict| verdict.reading.caveat) {
+        cx.warn(Code::Assumed, format!("T({}) on {}: {caveat}", case.label, case.feature().name));
     }
     for result in results {
         let evaluated = &mut cx.modal.tolerancing.evaluated;

@@ -43,7 +43,9 @@ fn impossible_systems_are_refused() {
     run("D(A)=DATSET/TRMATX,1,0,0,0,1,0,0,0,-1,0,0,0\n").fails(Code::Value, 1);
     let block = Workpiece::block().then("DATDEF/FA(TOP),DAT(D)");
     let line = block.next_line();
-    assert!(block.then("D(X)=DATSET/DAT(A),ZDIR,DAT(D),XDIR").run().fails(Code::Degenerate, line).message.contains('D'));
+    assert!(
+        block.then("D(X)=DATSET/DAT(A),ZDIR,DAT(D),XDIR").run().fails(Code::Degenerate, line).message.contains('D')
+    );
 }
 
 #[test]
@@ -61,7 +63,12 @@ fn the_nominal_chain_does_not_follow_the_part() {
     let run = Workpiece::aligned()
         .hole("H1", [10.0, 10.0], [0.2, 0.0], 0.0)
         .then("D(LOCAL)=TRANS/XORIG,FA(H1),YORIG,FA(H1)")
-        .measure("H2", "CIRCLE,INNER,CART,30,0,-3,0,0,1,10", &bore([30.0, 0.0], 10.0, 4, &[-3.0]), shifted([10.0, 10.0, 0.0]))
+        .measure(
+            "H2",
+            "CIRCLE,INNER,CART,30,0,-3,0,0,1,10",
+            &bore([30.0, 0.0], 10.0, 4, &[-3.0]),
+            shifted([10.0, 10.0, 0.0]),
+        )
         .then(&format!("T(FACES)=TOL/POS,2D,1,{ABC}\nT(LOCAL)=TOL/POS,2D,1\nOUTPUT/FA(H2),TA(FACES),TA(LOCAL)"))
         .run();
     run.measures("FACES", &[(0.0, In)]).measures("LOCAL", &[(0.4, In)]);
@@ -69,14 +76,20 @@ fn the_nominal_chain_does_not_follow_the_part() {
 
 /// Three pads at different heights, a hole and a slot: how a pressed panel is located.
 fn panel(start: Workpiece) -> Workpiece {
-    let slot = [(78.0, 1.0), (82.0, 1.0), (78.0, -1.0), (82.0, -1.0)].map(|(x, side)| ([x, 10.0 + 4.0 * side, 0.0], [0.0, -side, 0.0]));
+    let slot = [(78.0, 1.0), (82.0, 1.0), (78.0, -1.0), (82.0, -1.0)]
+        .map(|(x, side)| ([x, 10.0 + 4.0 * side, 0.0], [0.0, -side, 0.0]));
     let ends = [1.0, -1.0].map(|side| ([80.0 + 10.0 * side, 10.0, 0.0], [-side, 0.0, 0.0]));
     start
         .point("P1", ([5.0, 30.0, 0.0], UP), [0.3, 0.2, 0.0])
         .point("P2", ([95.0, 30.0, 4.0], UP), [-0.2, 0.1, 0.0])
         .point("P3", ([50.0, 70.0, 9.0], UP), [0.1, -0.3, 0.0])
         .hole("PIN", [10.0, 10.0], [0.0; 2], 0.0)
-        .measure("SLOT", "CPARLN,INNER,ROUND,CART,80,10,0,0,0,1,1,0,0,20,8", &[&slot[..], &ends].concat(), shifted([0.4, 0.0, 0.0]))
+        .measure(
+            "SLOT",
+            "CPARLN,INNER,ROUND,CART,80,10,0,0,0,1,1,0,0,20,8",
+            &[&slot[..], &ends].concat(),
+            shifted([0.4, 0.0, 0.0]),
+        )
 }
 
 fn slid() -> Workpiece {
@@ -110,9 +123,11 @@ fn datum_targets_keep_their_offsets() {
 
 #[test]
 fn matings_hold_exactly_or_share_the_error() {
-    let sides = Workpiece::square()
-        .point("L", ([0.0, 0.0, 0.0], [-1.0, 0.0, 0.0]), [0.1, 0.0, 0.0])
-        .point("R", ([50.0, 0.0, 0.0], [1.0, 0.0, 0.0]), [0.5, 0.0, 0.0]);
+    let sides = Workpiece::square().point("L", ([0.0, 0.0, 0.0], [-1.0, 0.0, 0.0]), [0.1, 0.0, 0.0]).point(
+        "R",
+        ([50.0, 0.0, 0.0], [1.0, 0.0, 0.0]),
+        [0.5, 0.0, 0.0],
+    );
     let mate = |left: &str, right: &str| {
         let matings = format!("MA(L)=MATDEF/F(L),FA(L),PT2PL,{left}\nMA(R)=MATDEF/F(R),FA(R),PT2PL,{right}");
         sides.clone().then(&matings).then("D(FIT)=LOCATE/XDIR,NOROT,MA(L),MA(R)\nOUTPUT/FA(L)").run()
@@ -124,7 +139,12 @@ fn matings_hold_exactly_or_share_the_error() {
 
 #[test]
 fn a_plane_rests_on_a_tooling_ball() {
-    let pad = Workpiece::square().measure("PAD", "PLANE,CART,0,0,0,0,0,1", &face(&[0.0, 9.0], &[0.0, 9.0], 0.0), shifted([0.0, 0.0, 0.25]));
+    let pad = Workpiece::square().measure(
+        "PAD",
+        "PLANE,CART,0,0,0,0,0,1",
+        &face(&[0.0, 9.0], &[0.0, 9.0], 0.0),
+        shifted([0.0, 0.0, 0.25]),
+    );
     let run = pad.then("F(BALL)=FEAT/SPHERE,OUTER,CART,4,4,3,6\nMA(M)=MATDEF/F(BALL),FA(PAD),PT2PL,BF,0,0\nD(FIT)=LOCATE/ZDIR,NOROT,MA(M)\nOUTPUT/FA(PAD)").run();
     assert!(run.completes().document.features[0].actual.point.unwrap()[2].abs() < 1e-9);
 }
@@ -132,12 +152,21 @@ fn a_plane_rests_on_a_tooling_ball() {
 #[test]
 fn iterat_repeats_until_the_alignment_settles_or_gives_up() {
     let program = |alignment: &str, test: &str| {
-        let start = Workpiece::square().then("DECPL/ALL,2\nDECL/DOUBLE,REACHED\n(AGAIN)").point("P", ([0.0; 3], UP), [0.0, 0.0, 0.5]);
+        let start = Workpiece::square().then("DECPL/ALL,2\nDECL/DOUBLE,REACHED\n(AGAIN)").point(
+            "P",
+            ([0.0; 3], UP),
+            [0.0, 0.0, 0.5],
+        );
         let ending = "TEXT/OUTFIL,'settled'\n(FAILED)";
-        start.then(&format!("{alignment}REACHED=ITERAT/(AGAIN),(FAILED),0.01,{test},3,ZAXIS,FA(P)\n{ending}")).run().completes()
+        start
+            .then(&format!("{alignment}REACHED=ITERAT/(AGAIN),(FAILED),0.01,{test},3,ZAXIS,FA(P)\n{ending}"))
+            .run()
+            .completes()
     };
     let follow = "D(Z)=TRANS/ZORIG,FA(P)\n";
-    for (run, touches, settled) in [(program(follow, "ABSL"), 1, 1), (program(follow, "INCR"), 2, 1), (program("", "ABSL"), 3, 0)] {
+    for (run, touches, settled) in
+        [(program(follow, "ABSL"), 1, 1), (program(follow, "INCR"), 2, 1), (program("", "ABSL"), 3, 0)]
+    {
         assert_eq!((run.touches().len(), run.texts().len()), (touches, settled));
     }
     program("", "ABSL").writes("ITERAT/(AGAIN),(FAILED),0.50,ABSL,3");
@@ -145,10 +174,13 @@ fn iterat_repeats_until_the_alignment_settles_or_gives_up() {
 
 #[test]
 fn equate_carries_earlier_systems_to_the_moved_part() {
-    let mut workpiece = Workpiece::square().hole("H1", [10.0, 10.0], [0.0; 2], 0.0).then("D(PART)=TRANS/ZORIG,0\nD(OLD)=TRANS/XORIG,FA(H1),YORIG,FA(H1)");
+    let mut workpiece = Workpiece::square()
+        .hole("H1", [10.0, 10.0], [0.0; 2], 0.0)
+        .then("D(PART)=TRANS/ZORIG,0\nD(OLD)=TRANS/XORIG,FA(H1),YORIG,FA(H1)");
     workpiece.pose = Isometry3::translation(200.0, -50.0, 0.0);
     let moved = workpiece.then("RECALL/DA(PART)").hole("H2", [10.0, 10.0], [0.0; 2], 0.0);
-    let equated = moved.then("D(NEW)=TRANS/XORIG,FA(H2),YORIG,FA(H2)\nEQUATE/DA(NEW),DA(OLD)\nRECALL/DA(PART)\nOUTPUT/FA(H1)");
+    let equated =
+        moved.then("D(NEW)=TRANS/XORIG,FA(H2),YORIG,FA(H2)\nEQUATE/DA(NEW),DA(OLD)\nRECALL/DA(PART)\nOUTPUT/FA(H1)");
     let run = equated.hole("H3", [30.0, 20.0], [0.0; 2], 0.0).run().completes();
     run.places("H1", [10.0, 10.0, -3.0]).places("H3", [30.0, 20.0, -3.0]);
     assert!((run.touches().last().unwrap().target.x - 230.0).abs() < 5.0);
@@ -156,6 +188,19 @@ fn equate_carries_earlier_systems_to_the_moved_part() {
 
 #[test]
 fn a_tolerances_frame_can_become_the_coordinate_system() {
-    let judged = Workpiece::block().hole("H", [60.0, 20.0], [0.1, 0.0], 0.0).then(&format!("T(TP)=TOL/POS,2D,1,{ABC}\nEVAL/FA(H),T(TP)"));
+    let judged = Workpiece::block()
+        .hole("H", [60.0, 20.0], [0.1, 0.0], 0.0)
+        .then(&format!("T(TP)=TOL/POS,2D,1,{ABC}\nEVAL/FA(H),T(TP)"));
     finds_the_part(judged.then("D(DRF)=DATSET/DRF,TA(TP),ZDIR,-YDIR"));
+}
+
+#[test]
+fn one_point_of_a_feature_can_be_a_datum() {
+    let ramp = face(&[0.0, 50.0], &[0.0, 50.0], 0.0);
+    let ramp = Workpiece::square()
+        .then("PTBUFF/ON")
+        .measure("P", "PLANE,CART,0,0,0,0,0,1", &ramp, |[x, y, _]| [x, y, 1e-5 * x]);
+    let run =
+        ramp.then("DATDEF/FA(P)[2],DAT(A)\nD(Z)=TRANS/ZORIG,DAT(A)\nDECPL/ALL,4\nD(M)=DATSET/MCS").run().completes();
+    assert!(run.output.iter().any(|line| line.starts_with("DA(M)=") && line.ends_with(",0.0005")), "{:?}", run.output);
 }

@@ -29,7 +29,9 @@ fn a_projected_zone_sees_the_lean_above_the_part() {
 fn bonus_needs_a_size_tolerance_and_never_exceeds_it() {
     let run = Workpiece::aligned()
         .hole("H", [30.0, 40.0], [0.1, 0.0], 0.3)
-        .then(&format!("DECPL/ALL,2\nT(D)=TOL/DIAM,0,0.12\nT(TP)=TOL/POS,2D,0.1,MMC,{ABC}\nOUTPUT/FA(H),TA(TP),TA(D),TA(TP)"))
+        .then(&format!(
+            "DECPL/ALL,2\nT(D)=TOL/DIAM,0,0.12\nT(TP)=TOL/POS,2D,0.1,MMC,{ABC}\nOUTPUT/FA(H),TA(TP),TA(D),TA(TP)"
+        ))
         .run();
     run.measures("TP", &[(0.2, Out), (0.2, In)]).writes("TA(TP)=TOL/POS,2D,0.20,INTOL,MMC,0.22,DAT(A),DAT(B),DAT(C)");
     assert!(run.document.diagnostics.iter().any(|warning| warning.message.contains("no size tolerance")));
@@ -44,7 +46,9 @@ fn a_datum_at_maximum_material_lets_the_frame_shift() {
         .then("T(PLAY)=TOL/POS,2D,0.08,DAT(A),DAT(D),MMC,DAT(B)\nT(SWING)=TOL/POS,2D,0.08,DAT(A),DAT(D)")
         .then("OUTPUT/FA(H),TA(FAST),TA(PLAY),TA(SWING)")
         .run();
-    run.measures("FAST", &[(0.1, Out)]).measures("PLAY", &[(0.06, In)]).measures("SWING", &[(2.0 * (50.03f64.hypot(0.04) - 50.0), In)]);
+    run.measures("FAST", &[(0.1, Out)])
+        .measures("PLAY", &[(0.06, In)])
+        .measures("SWING", &[(2.0 * (50.03f64.hypot(0.04) - 50.0), In)]);
 }
 
 /// Two holes that are 0.1 too far along X, turned about their middle, and 0.02 too far apart.
@@ -60,7 +64,8 @@ fn the_lower_tier_of_a_composite_floats() {
         .then("OUTPUT/FA(P),TA(A),TA(AB)")
         .run();
     let upper = (2.0 * 0.11f64.hypot(0.03), In);
-    run.measures("A", &[upper, (60.02f64.hypot(0.06) - 60.0, In)]).measures("AB", &[upper, (2.0 * 0.01f64.hypot(0.03), Out)]);
+    run.measures("A", &[upper, (60.02f64.hypot(0.06) - 60.0, In)])
+        .measures("AB", &[upper, (2.0 * 0.01f64.hypot(0.03), Out)]);
     run.writes("TA(A)=TOL/COMPOS,PATERN,0.228,INTOL,0.300,DAT(A),DAT(B),DAT(C),FEATUR,0.020,INTOL,0.050,DAT(A)");
 }
 
@@ -71,7 +76,8 @@ fn simultaneous_requirements_share_one_frame() {
     start.clone().then(outputs).run().measures("TP", &[(0.0, In); 2]);
     let run = start.clone().then(&format!("SR(BOTH)=SIMREQT/OPTIMAL\n{outputs}\nENDSIMREQT")).run();
     run.measures("TP", &[(60.02f64.hypot(0.06) - 60.0, Out); 2]);
-    let order: Vec<&str> = run.output.iter().rev().skip(1).take(9).map(|line| &line[..line.find(['=', '/']).unwrap()]).collect();
+    let order: Vec<&str> =
+        run.output.iter().rev().skip(1).take(9).map(|line| &line[..line.find(['=', '/']).unwrap()]).collect();
     assert_eq!(order, ["SRA(BOTH)", "TA(TP)", "FA(H2)", "OUTPUT", "TA(D)", "TA(TP)", "FA(H1)", "OUTPUT", "SR(BOTH)"]);
     let mixed = start.clone().then("SR(X)=SIMREQT/FIRST\nEVAL/FA(H1),T(TP)\nEVAL/FA(H2),T(OTHER)\nENDSIMREQT");
     mixed.run().fails(Code::Value, start.next_line() + 2);
@@ -88,7 +94,11 @@ fn profile_is_placed_by_datums_and_floats_without_them() {
         .run();
     run.measures("HELD", &[(0.225, Out)]).measures("MEAN", &[(0.205 + 0.02 / 9.0, In)]);
     run.writes("TA(FREE)=TOL/PROFS,-0.005,0.015,INTOL").writes("TA(ROWS)=TOL/PROFL,-0.010,0.010,INTOL,ZXPLAN");
-    assert!(run.output.iter().any(|line| line.starts_with("TA(BOTH)=TOL/CPROFS,0.202,0.225,INTOL,DAT(A),DAT(B),DAT(C),-0.01")));
+    assert!(
+        run.output
+            .iter()
+            .any(|line| line.starts_with("TA(BOTH)=TOL/CPROFS,0.202,0.225,INTOL,DAT(A),DAT(B),DAT(C),-0.01"))
+    );
 }
 
 #[test]
@@ -106,7 +116,8 @@ fn points_and_free_forms_deviate_along_their_normals() {
         .measure("S", "GSURF", &skin, shifted([0.0, 0.0, -0.1]))
         .then(&format!("DECPL/ALL,3\nT(PP)=TOL/PROFP,-0.2,0.2,{ABC}\nT(PS)=TOL/PROFS,-0.2,0.2,{ABC}\nOUTPUT/FA(P),TA(PP)\nOUTPUT/FA(S),TA(PS)"))
         .run();
-    run.writes("TA(PP)=TOL/PROFP,0.220,OUTOL,DAT(A),DAT(B),DAT(C)").writes("TA(PS)=TOL/PROFS,-0.100,-0.080,INTOL,DAT(A),DAT(B),DAT(C)");
+    run.writes("TA(PP)=TOL/PROFP,0.220,OUTOL,DAT(A),DAT(B),DAT(C)")
+        .writes("TA(PS)=TOL/PROFS,-0.100,-0.080,INTOL,DAT(A),DAT(B),DAT(C)");
 }
 
 #[test]
@@ -125,4 +136,35 @@ fn a_soft_gauge_goes_only_if_it_may_move() {
     let fixed = gauged("NOTRAN,NOROT,50,0.001,0.001,INTFPT");
     assert_eq!(fixed.results("GO")[0].status, Out);
     assert!(fixed.output.iter().any(|line| line.starts_with("FA(H2)[5]=FEAT/CIRCLE,PTDATA,CART,75.11")));
+}
+
+#[test]
+fn a_point_that_its_datums_do_not_locate_can_still_fail() {
+    let point = Workpiece::aligned().point("P", ([100.0, 30.0, -9.0], [1.0, 0.0, 0.0]), [0.3, 0.0, 0.0]);
+    let run = point.then("T(PP)=TOL/PROFP,-0.2,0.2,DAT(A),DAT(B)\nOUTPUT/FA(P),TA(PP)").run();
+    assert!(run.measures("PP", &[(0.3, Out)]).document.diagnostics[0].message.contains("do not locate"));
+}
+
+#[test]
+fn a_pattern_at_maximum_material_gives_the_play_of_its_tightest_hole() {
+    let run = Workpiece::block()
+        .hole("H1", [20.0, 40.0], [0.0; 2], 0.04)
+        .hole("H2", [80.0, 40.0], [0.0; 2], 0.08)
+        .hole("H", [50.0, 40.0], [0.05, 0.0], 0.0)
+        .then("F(P)=FEAT/PATERN,F(H1),F(H2)\nCONST/PATERN,F(P),BUILD\nDATDEF/FA(P),DAT(D)\nT(D)=TOL/DIAM,0,0.1\nEVAL/FA(P),T(D)")
+        .then("T(FAST)=TOL/POS,2D,0.08,DAT(A),DAT(D)\nT(PLAY)=TOL/POS,2D,0.08,DAT(A),DAT(D),MMC\nOUTPUT/FA(H),TA(FAST),TA(PLAY)")
+        .run();
+    run.measures("D", &[(10.08, In)]).measures("FAST", &[(0.1, Out)]).measures("PLAY", &[(0.06, In)]);
+}
+
+#[test]
+fn a_datum_whose_nominal_is_wrong_gives_no_number() {
+    let start = Workpiece::block()
+        .then("F(W)=FEAT/PLANE,CART,0,0,0,0,0,1\nFA(W)=FEAT/PLANE,CART,0,0,0,0,-1,0\nDATDEF/FA(W),DAT(W)")
+        .hole("H", [30.0, 40.0], [0.0; 2], 0.0);
+    start
+        .clone()
+        .then("T(TP)=TOL/POS,2D,1,DAT(A),DAT(W),DAT(C)\nEVAL/FA(H),T(TP)")
+        .run()
+        .fails(Code::Degenerate, start.next_line() + 1);
 }

@@ -20,7 +20,8 @@ fn a_program_reads_its_results_in_its_own_units() {
 
 #[test]
 fn evaluating_and_then_writing_counts_once() {
-    let run = oversize(0.01).then("KC(K)=KEYCHAR/F(H),T(D)\nEVAL/KC(K)\nOUTPUT/KCA(K)\nOUTPUT/TA(D)\nOUTPUT/F(H),T(D)").run();
+    let run =
+        oversize(0.01).then("KC(K)=KEYCHAR/F(H),T(D)\nEVAL/KC(K)\nOUTPUT/KCA(K)\nOUTPUT/TA(D)\nOUTPUT/F(H),T(D)").run();
     run.measures("D", &[(10.01, In)]);
     assert_eq!(run.output.iter().filter(|line| line.starts_with("TA(D)=")).count(), 2);
 }
@@ -28,8 +29,15 @@ fn evaluating_and_then_writing_counts_once() {
 #[test]
 fn a_guard_band_from_the_cells_probing_error_leaves_close_results_undecided() {
     let rules = "U(MC)=UNCERTALG/ALGOR,1\nDR(ISO)=CNFRMRUL/RULE,2\nUNCERTSET/ON,U(MC),DR(ISO)\nOUTPUT/FA(H),TA(D)";
-    for (by, status, word) in [(0.04, In, "RULEINTOL"), (0.049, Undecided, "RULEUNDET"), (0.051, Undecided, "RULEUNDET"), (0.06, Out, "RULEOUTOL")] {
-        let run = oversize(by).then(rules).run_on(Rig::default().setup(|setup| setup.carriages[0].probing_error = Some(0.002)));
+    for (by, status, word) in [
+        (0.04, In, "RULEINTOL"),
+        (0.049, Undecided, "RULEUNDET"),
+        (0.051, Undecided, "RULEUNDET"),
+        (0.06, Out, "RULEOUTOL"),
+    ] {
+        let run = oversize(by)
+            .then(rules)
+            .run_on(Rig::default().setup(|setup| setup.carriages[0].probing_error = Some(0.002)));
         run.measures("D", &[(10.0 + by, status)]).writes("UA(MC)=UNCERTALG/SUPPORTED");
         assert!(run.output.iter().any(|line| line.contains(word)));
         // The diameter is twice the mean of eight radii.
@@ -42,7 +50,9 @@ fn a_guard_band_from_the_cells_probing_error_leaves_close_results_undecided() {
 fn the_errors_of_the_datums_count_too() {
     let uncertainty = |datums: &str| {
         let hole = Workpiece::aligned().hole("H", [90.0, 70.0], [0.1, 0.0], 0.0);
-        let tolerance = format!("U(MC)=UNCERTALG/'Monte Carlo',0.002\nUNCERTSET/ON,U(MC),NONE\nT(TP)=TOL/POS,2D,1{datums}\nEVAL/FA(H),T(TP)");
+        let tolerance = format!(
+            "U(MC)=UNCERTALG/'Monte Carlo',0.002\nUNCERTSET/ON,U(MC),NONE\nT(TP)=TOL/POS,2D,1{datums}\nEVAL/FA(H),T(TP)"
+        );
         hole.then(&tolerance).run().results("TP")[0].uncertainty.unwrap()
     };
     assert!(uncertainty(",DAT(A),DAT(B),DAT(C)") > 1.3 * uncertainty(""));

@@ -1,7 +1,10 @@
 //! Runs DMIS programs against a cell that does exactly what it is told.
 
+mod alignments;
 mod carriages;
 mod constructions;
+mod datum_frames;
+mod decisions;
 mod derived;
 mod devices;
 mod dialog;
@@ -23,8 +26,5 @@ mod rig;
 mod scanning;
 mod sensors;
 mod sharing;
-mod alignments;
-mod datum_frames;
-mod decisions;
 mod tolerances;
 mod workpiece;

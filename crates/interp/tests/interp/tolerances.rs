@@ -27,12 +27,14 @@ fn a_diameter_may_be_judged_at_every_point() {
         .then("OUTPUT/FA(C),TA(D),TA(M),TA(R)")
         .run();
     run.measures("D", &[(20.02, In)]).measures("M", &[(20.06, Out)]).measures("R", &[(10.01, In)]);
-    run.writes("TA(M)=TOL/DIAM,0.020,OUTOL,MINMAX,-0.020,0.060").writes("TA(R)=TOL/RAD,0.010,MINMAX,-0.010,0.030,INTOL,CRAD");
+    run.writes("TA(M)=TOL/DIAM,0.020,OUTOL,MINMAX,-0.020,0.060")
+        .writes("TA(R)=TOL/RAD,0.010,MINMAX,-0.010,0.030,INTOL,CRAD");
 }
 
 #[test]
 fn widths_angles_and_minor_diameters() {
-    let given = |label: &str, nominal: &str, actual: &str| format!("F({label})=FEAT/{nominal}\nFA({label})=FEAT/{actual}");
+    let given =
+        |label: &str, nominal: &str, actual: &str| format!("F({label})=FEAT/{nominal}\nFA({label})=FEAT/{actual}");
     let run = Workpiece::square()
         .then(&given("S", "CPARLN,INNER,ROUND,CART,0,0,0,0,0,1,1,0,0,20,8", "CPARLN,INNER,ROUND,CART,0,0,0,0,0,1,1,0,0,20.3,8.1"))
         .then(&given("K", "CONE,INNER,CART,0,0,0,0,0,1,60", "CONE,INNER,CART,0,0,0,0,0,1,60.25"))
@@ -42,7 +44,9 @@ fn widths_angles_and_minor_diameters() {
         .run();
     run.measures("W", &[(8.1, In)]).measures("L", &[(20.3, Out)]).measures("V", &[(20.3, In)]);
     run.measures("A", &[(60.25, In)]).measures("TUBE", &[(5.9, In)]);
-    run.writes("TA(L)=TOL/WIDTH,0.30,OUTOL,LONG").writes("TA(A)=TOL/ANGL,0.25,INTOL").writes("TA(TUBE)=TOL/DIAM,-0.10,MINOR,INTOL");
+    run.writes("TA(L)=TOL/WIDTH,0.30,OUTOL,LONG")
+        .writes("TA(A)=TOL/ANGL,0.25,INTOL")
+        .writes("TA(TUBE)=TOL/DIAM,-0.10,MINOR,INTOL");
 }
 
 #[test]
@@ -53,7 +57,9 @@ fn coordinates_are_cartesian_polar_or_where_an_axis_crosses_a_plane() {
         .then("DECPL/ALL,3\nT(R)=TOL/CORTOL,RADIAL,-0.1,0.1\nT(A)=TOL/CORTOL,ANGLE,-0.2,0.2\nT(X)=TOL/CORTOL,XAXIS,-0.1,0.1,AXIAL,FA(TOP),-100")
         .then("OUTPUT/FA(H),TA(R),TA(A)\nOUTPUT/FA(C),TA(X)")
         .run();
-    run.measures("R", &[(40f64.hypot(0.07), In)]).measures("A", &[((-0.07f64).atan2(40.0).to_degrees(), In)]).measures("X", &[(50.01, In)]);
+    run.measures("R", &[(40f64.hypot(0.07), In)])
+        .measures("A", &[((-0.07f64).atan2(40.0).to_degrees(), In)])
+        .measures("X", &[(50.01, In)]);
     run.writes("TA(X)=TOL/CORTOL,XAXIS,AXIAL,FA(TOP),-100.000,0.010,INTOL");
 }
 
@@ -67,8 +73,12 @@ fn distances_between_centres_walls_and_planes() {
         .then("T(HIGH)=TOL/DISTB,NOMINL,10,-0.004,0.004,PT2PT\nT(MEAN)=TOL/DISTB,NOMINL,10,-0.004,0.004,ZAXIS,AVG")
         .then("OUTPUT/FA(H1),FA(H2),TA(WEB)\nOUTPUT/FA(H2),TA(EDGE)\nOUTPUT/DAT(A),FA(STEP),TA(HIGH)\nOUTPUT/FA(TOP),FA(STEP),TA(MEAN)")
         .run();
-    run.measures("WEB", &[(39.9, In)]).measures("EDGE", &[(50.0, In)]).measures("HIGH", &[(10.006, Out)]).measures("MEAN", &[(10.003, In)]);
-    run.writes("TA(HIGH)=TOL/DISTB,OUTOL,NOMINL,10.003,0.000,0.006,PT2PT").writes("TA(EDGE)=TOL/DISTWRT,INTOL,LIMIT,50.000,50.000,DAT(B),PT2PT");
+    run.measures("WEB", &[(39.9, In)])
+        .measures("EDGE", &[(50.0, In)])
+        .measures("HIGH", &[(10.006, Out)])
+        .measures("MEAN", &[(10.003, In)]);
+    run.writes("TA(HIGH)=TOL/DISTB,OUTOL,NOMINL,10.003,0.000,0.006,PT2PT")
+        .writes("TA(EDGE)=TOL/DISTWRT,INTOL,LIMIT,50.000,50.000,DAT(B),PT2PT");
 }
 
 #[test]
@@ -90,7 +100,9 @@ fn a_bent_bore_is_round_in_every_section_but_not_straight() {
         .then("DECPL/ALL,3\nT(D)=TOL/DIAM,0,0.1\nT(RND)=TOL/CIRLTY,0.01\nT(CYL)=TOL/CYLCTY,0.01\nT(AXIS)=TOL/STRGHT,0.01,MMC")
         .then("OUTPUT/FA(C),TA(D),TA(RND),TA(CYL),TA(AXIS)")
         .run();
-    run.writes("TA(RND)=TOL/CIRLTY,0.000,INTOL").measures("AXIS", &[(0.02, In)]).writes("TA(AXIS)=TOL/STRGHT,0.020,INTOL,MMC,0.050");
+    run.writes("TA(RND)=TOL/CIRLTY,0.000,INTOL")
+        .measures("AXIS", &[(0.02, In)])
+        .writes("TA(AXIS)=TOL/STRGHT,0.020,INTOL,MMC,0.050");
     run.writes("TA(CYL)=TOL/CYLCTY,0.020,OUTOL");
 }
 
@@ -104,7 +116,10 @@ fn form_applies_overall_and_per_unit() {
         .then("DECPL/ALL,3\nT(F)=TOL/FLAT,0.02,0.002,20,20\nT(X)=TOL/STRGHT,0.1,XDIR\nT(Y)=TOL/STRGHT,0.1,YDIR\nT(U)=TOL/STRGHT,0.003,40")
         .then("OUTPUT/FA(P),TA(F),TA(X),TA(Y)\nOUTPUT/FA(L),TA(U)")
         .run();
-    run.measures("F", &[(0.025, Out), (0.001, In)]).measures("X", &[(0.025, In)]).measures("Y", &[(0.0, In)]).measures("U", &[(0.004, Out)]);
+    run.measures("F", &[(0.025, Out), (0.001, In)])
+        .measures("X", &[(0.025, In)])
+        .measures("Y", &[(0.0, In)])
+        .measures("U", &[(0.004, Out)]);
     run.writes("TA(F)=TOL/FLAT,0.025,OUTOL,0.001,INTOL").writes("TA(X)=TOL/STRGHT,0.025,INTOL,XDIR");
 }
 
@@ -122,7 +137,10 @@ fn an_axis_leans_in_a_round_zone_or_between_two_planes() {
 #[test]
 fn a_secondary_datum_stops_a_zone_from_turning() {
     let (sin, cos) = 30f64.to_radians().sin_cos();
-    let ramp: Vec<Spot> = face(&[0.0, 20.0, 40.0], &[0.0, 50.0], 0.0).iter().map(|([x, y, _], _)| ([x * cos, *y, x * sin], [-sin, 0.0, cos])).collect();
+    let ramp: Vec<Spot> = face(&[0.0, 20.0, 40.0], &[0.0, 50.0], 0.0)
+        .iter()
+        .map(|([x, y, _], _)| ([x * cos, *y, x * sin], [-sin, 0.0, cos]))
+        .collect();
     let turn = nalgebra::Rotation3::new(nalgebra::Vector3::z() * 4e-4);
     let run = Workpiece::aligned()
         .measure("R", "PLANE,CART,0,0,0,-0.5,0,0.866", &ramp, |at| (turn * nalgebra::Point3::from(at)).into())
@@ -144,9 +162,15 @@ fn a_tangent_plane_ignores_a_hollow() {
 #[test]
 fn runout_about_a_compound_axis() {
     let journal = |label: &str, z: f64, workpiece: Workpiece| {
-        workpiece.measure(label, &format!("CYLNDR,INNER,CART,50,40,{z},0,0,1,20,6"), &bore([50.0, 40.0], 20.0, 6, &[z, z + 6.0]), |at| at)
+        workpiece.measure(
+            label,
+            &format!("CYLNDR,INNER,CART,50,40,{z},0,0,1,20,6"),
+            &bore([50.0, 40.0], 20.0, 6, &[z, z + 6.0]),
+            |at| at,
+        )
     };
-    let ring: Vec<Spot> = [30.0, 40.0].iter().flat_map(|&d| bore([50.0, 40.0], d, 4, &[0.0])).map(|(at, _)| (at, UP)).collect();
+    let ring: Vec<Spot> =
+        [30.0, 40.0].iter().flat_map(|&d| bore([50.0, 40.0], d, 4, &[0.0])).map(|(at, _)| (at, UP)).collect();
     let run = journal("J1", -60.0, journal("J2", 30.0, Workpiece::askew()))
         .measure("C", BORE, &bore_spots(), |at| shifted([0.005, 0.0, 0.0])(swollen(|_, z| -1e-4 * z)(at)))
         .measure("F", "PLANE,CART,50,40,0,0,0,1", &ring, |[x, y, z]| [x, y, z + 1e-4 * (x - 50.0) + 1e-3 * (x - 50.0).hypot(y - 40.0)])
@@ -154,18 +178,25 @@ fn runout_about_a_compound_axis() {
         .then("T(CR)=TOL/CRNOUT,0.1,DAT(A-B)\nT(TR)=TOL/TRNOUT,0.1,DAT(A-B)\nT(CON)=TOL/CONCEN,0.1,DAT(A-B)")
         .then("OUTPUT/FA(C),TA(CR),TA(TR),TA(CON)\nOUTPUT/FA(F),TA(CR),TA(TR)")
         .run();
-    run.measures("CR", &[(0.01, In), (0.004, In)]).measures("TR", &[(0.0116, In), (0.0085, In)]).measures("CON", &[(0.01, In)]);
+    run.measures("CR", &[(0.01, In), (0.004, In)])
+        .measures("TR", &[(0.0116, In), (0.0085, In)])
+        .measures("CON", &[(0.01, In)]);
 }
 
 #[test]
 fn symmetry_of_a_groove_about_a_width() {
     let walls = |half: f64, sign: f64| -> Vec<Spot> {
         let corners = [[10.0, -2.0], [60.0, -2.0], [60.0, -8.0], [10.0, -8.0]];
-        [1.0, -1.0].iter().flat_map(|side| corners.map(|[y, z]| ([50.0 + side * half, y, z], [side * sign, 0.0, 0.0]))).collect()
+        [1.0, -1.0]
+            .iter()
+            .flat_map(|side| corners.map(|[y, z]| ([50.0 + side * half, y, z], [side * sign, 0.0, 0.0])))
+            .collect()
     };
     let run = Workpiece::askew()
         .measure("W", "PARPLN,OUTER,CART,50,35,-5,100,35,-5,1,0,0,0,35,-5,-1,0,0,100", &walls(50.0, 1.0), |at| at)
-        .measure("G", "PARPLN,INNER,CART,50,35,-5,55,35,-5,-1,0,0,45,35,-5,1,0,0,10", &walls(5.0, -1.0), |[x, y, z]| [x + 1e-4 * y, y, z])
+        .measure("G", "PARPLN,INNER,CART,50,35,-5,55,35,-5,-1,0,0,45,35,-5,1,0,0,10", &walls(5.0, -1.0), |[x, y, z]| {
+            [x + 1e-4 * y, y, z]
+        })
         .then("DATDEF/FA(W),DAT(A)\nT(S)=TOL/SYM,0.01,DAT(A)\nOUTPUT/FA(G),TA(S)")
         .run();
     run.measures("S", &[(0.012, Out)]);
@@ -174,10 +205,24 @@ fn symmetry_of_a_groove_about_a_width() {
 #[test]
 fn a_tolerance_that_does_not_fit_its_feature_stops_the_job() {
     let start = Workpiece::block().then("F(G)=FEAT/PLANE,CART,0,0,0,0,0,1\nFA(G)=FEAT/PLANE,CART,0,0,0,0,0,1");
-    let cases = [("DIAM,-1,1", "TOP", Code::Type), ("CYLCTY,1", "TOP", Code::Type), ("TRNOUT,1,DAT(A)", "LEFT", Code::Type), ("FLAT,1", "G", Code::Degenerate)];
+    let cases = [
+        ("DIAM,-1,1", "TOP", Code::Type),
+        ("CYLCTY,1", "TOP", Code::Type),
+        ("TRNOUT,1,DAT(A)", "LEFT", Code::Type),
+        ("FLAT,1", "G", Code::Degenerate),
+    ];
     for (tolerance, feature, code) in cases {
         let run = start.clone().then(&format!("T(X)=TOL/{tolerance}\nOUTPUT/FA({feature}),TA(X)")).run();
         assert!(run.fails(code, start.next_line() + 1).message.contains(feature) && run.results("X").is_empty());
     }
     start.clone().then("T(X)=TOL/DIAM,0.1,-0.1").run().fails(Code::Value, start.next_line());
+}
+
+#[test]
+fn a_small_face_far_from_its_datum_may_still_turn_to_fit() {
+    let wall: Vec<Spot> =
+        [[0.0, -1.0], [3.0, -1.0], [3.0, -4.0], [0.0, -4.0]].map(|[y, z]| ([4000.0, y, z], [1.0, 0.0, 0.0])).into();
+    let run = Workpiece::block()
+        .measure("W", "PLANE,CART,4000,0,0,1,0,0", &wall, |[x, y, z]| [x + 1e-3 * y + 4e-4 * z, y, z]);
+    run.then("T(SQ)=TOL/PERP,0.002,DAT(A)\nOUTPUT/FA(W),TA(SQ)").run().measures("SQ", &[(0.0012, In)]);
 }

@@ -55,13 +55,17 @@ impl Workpiece {
 
     /// A part that lies a little askew.
     pub(crate) fn askew() -> Self {
-        Self { pose: Isometry3::new(Vector3::new(0.4, -0.3, 0.2), Vector3::new(0.002, -0.003, 0.004)), ..Self::square() }
+        Self {
+            pose: Isometry3::new(Vector3::new(0.4, -0.3, 0.2), Vector3::new(0.002, -0.003, 0.004)),
+            ..Self::square()
+        }
     }
 
     /// A block that lies askew, with its top, front and left faces measured as the datums A, B and C.
     pub(crate) fn block() -> Self {
         let wall = |normal: Xyz, spots: [Xyz; 4]| spots.map(|at| (at, normal));
-        let front = wall([0.0, -1.0, 0.0], [[8.0, 0.0, -4.0], [92.0, 0.0, -4.0], [92.0, 0.0, -26.0], [8.0, 0.0, -26.0]]);
+        let front =
+            wall([0.0, -1.0, 0.0], [[8.0, 0.0, -4.0], [92.0, 0.0, -4.0], [92.0, 0.0, -26.0], [8.0, 0.0, -26.0]]);
         let left = wall([-1.0, 0.0, 0.0], [[0.0, 8.0, -4.0], [0.0, 72.0, -4.0], [0.0, 72.0, -26.0], [0.0, 8.0, -26.0]]);
         Self::askew()
             .measure("TOP", "PLANE,CART,50,40,0,0,0,1", &face(&[8.0, 92.0], &[8.0, 72.0], 0.0), |at| at)
@@ -86,7 +90,8 @@ impl Workpiece {
         self.text += &format!("F({label})=FEAT/{definition}\nMEAS/{kind},F({label}),{}\n", spots.len());
         for &(at, normal) in spots {
             self.text += &format!("PTMEAS/CART,{},{}\n", list(at), list(normal));
-            self.contacts.push_back((self.pose * Point3::from(flaw(at)), self.pose * Vector3::from(normal).normalize()));
+            self.contacts
+                .push_back((self.pose * Point3::from(flaw(at)), self.pose * Vector3::from(normal).normalize()));
         }
         self.then("ENDMES")
     }
@@ -115,7 +120,8 @@ impl Workpiece {
     pub(crate) fn run_on(self, rig: Rig) -> Run {
         let mut contacts = self.contacts.into_iter().cycle();
         // The rig sets the ball off along the commanded normal, where a real one rests along the surface's.
-        let surface = move |touch: &tandem_interp::Touch| contacts.next().map(|(at, normal)| at + (normal - *touch.normal) * 2.0);
+        let surface =
+            move |touch: &tandem_interp::Touch| contacts.next().map(|(at, normal)| at + (normal - *touch.normal) * 2.0);
         rig.touching(surface).run(&self.text)
     }
 }

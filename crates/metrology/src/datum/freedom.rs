@@ -7,7 +7,7 @@ use crate::{Frame, Point, Vector};
 
 /// A motion that moves a constraint by less than this, per millimetre of its own, is not stopped by it. Nominal
 /// directions are often written with only three or four decimals.
-const NEGLIGIBLE: f64 = 2e-3;
+const NEGLIGIBLE: f64 = 5e-3;
 
 /// A small rigid motion, under which the point `p` moves by `shift + turn x p`.
 #[derive(Debug, Clone, Copy, Default)]
@@ -52,26 +52,36 @@ impl Twist {
 /// The degrees of freedom of a coordinate system.
 #[derive(Debug, Clone)]
 pub struct Freedom {
-    /// Each moves the part by about a millimetre.
+    /// The pure shifts come first.
     pub(super) twists: Vec<Twist>,
-    /// The size of the part, which turns an angle into a length.
+    /// The whole part.
+    pub(super) part: Region,
+}
+
+/// Where motions are compared. A turn that is nothing to a small hole is much to the part that it is in.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Region {
+    center: Point,
+    /// The lever that turns an angle into a length.
     pub(super) reach: f64,
+}
+
+impl Region {
+    pub(super) fn of(points: impl Iterator<Item = Point> + Clone) -> Self {
+        let spread = Spread::of(points);
+        Self { center: spread.center, reach: spread.reach().max(1.0) }
+    }
 }
 
 impl Freedom {
     /// Shifts along, and turns about, the chosen ones of the X, Y and Z axes, for a part that has these `points`.
     pub fn new(shifts: [bool; 3], turns: [bool; 3], points: &[Point]) -> Self {
-        let spread = Spread::of(points.iter().copied());
-        let reach = spread.reach().max(1.0);
         let chosen = |axes: [bool; 3]| (0..3).filter(move |&k| axes[k]).map(|k| Vector::ith(k, 1.0));
-        let mask = Vector::from(shifts.map(f64::from));
-        let turn = |axis: Vector| {
-            // As far as the shifts allow, the part turns about its own middle.
-            let turn = axis / reach;
-            Twist { shift: spread.center.coords.cross(&turn).component_mul(&mask), turn }
-        };
         let shifts = chosen(shifts).map(|shift| Twist { shift, ..Twist::default() });
-        Self { twists: shifts.chain(chosen(turns).map(turn)).collect(), reach }
+        let turns = chosen(turns).map(|turn| Twist { turn, ..Twist::default() });
+        let mut freedom = Self { twists: shifts.chain(turns).collect(), part: Region::of(points.iter().copied()) };
+        freedom.normalise(freedom.part);
+        freedom
     }
 
     /// All six.
@@ -84,10 +94,25 @@ impl Freedom {
         self.twists.len()
     }
 
+    /// Makes each twist move `region` by one, and turn it about its own middle as far as the shifts allow.
+    fn normalise(&mut self, region: Region) {
+        for k in 0..self.twists.len() {
+            let (earlier, rest) = self.twists.split_at_mut(k);
+            let (twist, at_center) =
+                (&mut rest[0], |twist: &Twist| twist.shift + twist.turn.cross(&region.center.coords));
+            for shift in earlier.iter().filter(|twist| twist.is_shift()) {
+                *twist = twist.plus(-shift.shift.dot(&at_center(twist)), shift);
+            }
+            let speed = at_center(twist).norm().hypot(twist.turn.norm() * region.reach);
+            *twist = Twist::default().plus(speed.recip(), twist);
+        }
+    }
+
     /// Keeps the motions that none of `probes` feels, and returns one for each freedom that is taken away.
-    pub(super) fn restrict(&mut self, probes: &[Twist]) -> Vec<Twist> {
+    pub(super) fn restrict(&mut self, probes: &[Twist], region: Region) -> Vec<Twist> {
         let mut taken = Vec::new();
         loop {
+            self.normalise(region);
             let felt = self.twists.iter().enumerate().flat_map(|(k, twist)| {
                 // A shift is preferred, as no turn about a fixed axis reaches everywhere that a shift does.
                 let preference = if twist.is_shift() { 20.0 } else { 1.0 };
@@ -114,6 +139,6 @@ impl Freedom {
     pub(super) fn with_shifts(&self) -> Self {
         let shifts = (0..3).map(|k| Twist { shift: Vector::ith(k, 1.0), ..Twist::default() });
         let turns = self.twists.iter().filter(|twist| !twist.is_shift()).copied();
-        Self { twists: shifts.chain(turns).collect(), reach: self.reach }
+        Self { twists: shifts.chain(turns).collect(), part: self.part }
     }
 }

@@ -10,7 +10,7 @@ mod zone;
 use std::f64::consts::PI;
 
 pub use freedom::Freedom;
-use freedom::Twist;
+use freedom::{Region, Twist};
 use placement::{Misfit, Placement};
 pub use zone::{Gap, Ideal, Zone};
 
@@ -69,7 +69,7 @@ impl DatumFrame {
     /// Lets `datum` take every degree of freedom that it can from those that earlier datums left.
     ///
     /// # Errors
-    /// When the datum cannot be reached by the motions that are left.
+    /// When the datum cannot be reached by the motions that are left, or its nominal does not describe it.
     pub fn hold(&mut self, datum: &Datum) -> Result<(), Error> {
         let directions = datum.drawn.direction().zip(datum.actual.direction()).filter(|_| datum.role != Role::Contact);
         let swings = datum.role == Role::Width && directions.is_some_and(|(n, _)| !self.freedom.slides_along(&n));
@@ -84,30 +84,62 @@ impl DatumFrame {
             self.locate(datum, fast)?;
         }
         if let Some((play, ends)) = &datum.play {
-            let zone = Zone::around(datum.drawn, 0.0, ends.clone());
-            self.limits.push(Zone::around(datum.drawn, zone.width(&self.motion).max(*play), zone.points));
+            self.limit(Zone::around(datum.drawn, *play, ends.clone()));
+        }
+        if directions.is_some_and(|(drawn, actual)| (self.motion * drawn).dot(&actual).abs() < 0.9) {
+            return Err(Error::Degenerate(
+                "a datum's nominal is far from the angle that it really makes with the others",
+            ));
         }
         Ok(())
     }
 
+    /// Holds a pattern at a material condition: by a best fit, with each zone's width as that feature's play.
+    ///
+    /// # Errors
+    /// When the iteration does not settle.
+    pub fn hold_loosely(&mut self, zones: &[Zone]) -> Result<(), Error> {
+        let taken = self.take(&self.probes(zones), self.region(zones.iter()), false);
+        self.descend(&taken, zones)?;
+        zones.iter().for_each(|zone| self.limit(zone.clone()));
+        Ok(())
+    }
+
+    /// A datum feature that is further out than its play may stay there, but go no further.
+    fn limit(&mut self, zone: Zone) {
+        let half = zone.band[1].max(zone.width(&self.motion) / 2.0);
+        self.limits.push(Zone { band: [-half, half], ..zone });
+    }
+
+    fn region<'a>(&self, zones: impl Iterator<Item = &'a Zone> + Clone) -> Region {
+        let to_drawing = self.motion.inverse();
+        Region::of(zones.flat_map(|zone| &zone.points).map(|point| to_drawing * point))
+    }
+
+    /// Whether the freedom that is left could put every point of `zones` exactly where it is drawn.
+    pub fn absorbs(&self, zones: &[Zone]) -> bool {
+        let probes = self.probes(zones);
+        self.freedom.clone().restrict(&probes, self.region(zones.iter())).len() == probes.len()
+    }
+
     /// Takes away what `probes` feel. Unless the datum is held `fast`, the frame keeps that as mobility.
-    fn take(&mut self, probes: &[Twist], fast: bool) -> Vec<Twist> {
-        let taken = self.freedom.restrict(probes);
+    fn take(&mut self, probes: &[Twist], region: Region, fast: bool) -> Vec<Twist> {
+        let taken = self.freedom.restrict(probes, region);
         // A datum holds only what it took: a tertiary hole stops a swing, not a shift towards the secondary.
         let held = |twist: &Twist| {
             let strength = probes.iter().map(|probe| probe.dot(twist).powi(2)).sum::<f64>().sqrt();
             probes.iter().fold(Twist::default(), |sum, probe| sum.plus(probe.dot(twist) / strength, probe))
         };
         if fast {
-            self.mobility.restrict(&taken.iter().map(held).collect::<Vec<_>>());
+            self.mobility.restrict(&taken.iter().map(held).collect::<Vec<_>>(), region);
         }
         taken
     }
 
     fn orient(&mut self, drawn: Direction, actual: Direction, fast: bool) {
-        let probes = square_to(drawn).map(|axis| Twist { turn: axis * self.freedom.reach, ..Twist::default() });
+        let probes = square_to(drawn).map(|axis| Twist { turn: axis * self.freedom.part.reach, ..Twist::default() });
         let actual = self.motion.inverse_transform_vector(&actual);
-        let twist = match self.take(&probes, fast)[..] {
+        let twist = match self.take(&probes, self.freedom.part, fast)[..] {
             [] => return,
             [only] => {
                 let axis = only.turn.normalize();
@@ -130,7 +162,7 @@ impl DatumFrame {
 
     fn locate(&mut self, datum: &Datum, fast: bool) -> Result<(), Error> {
         let probes: Vec<_> = datum.drawn.normals().iter().map(|n| Twist::probe(&datum.drawn.point(), n)).collect();
-        let taken = self.take(&probes, fast);
+        let taken = self.take(&probes, self.freedom.part, fast);
         self.descend(&taken, &[Zone::around(datum.drawn, 0.0, vec![datum.actual.point()])])
     }
 
@@ -153,7 +185,7 @@ impl DatumFrame {
     /// # Errors
     /// When the iteration does not settle.
     pub fn best_fit(&mut self, zones: &[Zone]) -> Result<(), Error> {
-        let taken = self.take(&self.probes(zones), true);
+        let taken = self.take(&self.probes(zones), self.region(zones.iter()), true);
         self.descend(&taken, zones)
     }
 
@@ -189,9 +221,12 @@ impl DatumFrame {
             return Ok(self.motion);
         }
         let mut near = self.clone();
-        near.best_fit(zones)?;
+        // Least squares only shortens the way, and leaves the points that are not the worst where one expects them.
+        if near.best_fit(zones).is_err() {
+            near = self.clone();
+        }
         let probes = [near.probes(zones), near.probes(&self.limits)].concat();
-        let twists = self.mobility.clone().restrict(&probes);
+        let twists = self.mobility.clone().restrict(&probes, near.region(zones.iter().chain(&self.limits)));
         let misfit = Misfit::Excesses { zones, limits: &self.limits };
         Ok(minimax(Placement { motion: near.motion, twists: &twists, misfit }, Goal::Peak)?.0.motion)
     }

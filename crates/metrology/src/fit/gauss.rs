@@ -59,8 +59,11 @@ pub(super) fn from_nominal(hits: &[Hit], spread: &Spread, nominal: &Shape, side:
     let start = match nominal.form {
         Form::Point => return Ok(point(hits, nominal)),
         Form::Line => return line(cloud, axis),
-        Form::Plane if spread.widths[1] < SLIVER / 10.0 * spread.widths[0] => {
+        _ if spread.widths[1] < SLIVER / 10.0 * spread.widths[0] => {
             return Err(Error::Degenerate("the points all lie on one line"));
+        }
+        Form::Sphere { .. } if spread.widths[2] < SLIVER * spread.widths[0] => {
+            return Err(Error::Degenerate("the points all lie on one circle; add one near the pole"));
         }
         Form::Plane => {
             return cloud.descend(Shape::new(Form::Plane, spread.center, signed_like(spread.axes[2], axis)));

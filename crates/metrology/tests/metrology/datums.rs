@@ -53,8 +53,13 @@ fn each_datum_takes_what_the_earlier_ones_leave() {
 fn a_later_datum_never_moves_an_earlier_one() {
     let leaning = Frame::new(Vector::new(0.3, 0.2, 0.1), Vector::new(0.01, -0.02, 0.005));
     let still = Frame::identity();
-    let motion = frame_of(&[exact(top(), &still), exact(hole(10.0, 10.0), &still), exact(hole(90.0, 10.0), &leaning)]).motion;
-    assert!((motion * Point::new(10.0, 10.0, 0.0) - Point::new(10.0, 10.0, 0.0)).norm() + (motion * Vector::z() - Vector::z()).norm() < 1e-10);
+    let motion =
+        frame_of(&[exact(top(), &still), exact(hole(10.0, 10.0), &still), exact(hole(90.0, 10.0), &leaning)]).motion;
+    assert!(
+        (motion * Point::new(10.0, 10.0, 0.0) - Point::new(10.0, 10.0, 0.0)).norm()
+            + (motion * Vector::z() - Vector::z()).norm()
+            < 1e-10
+    );
     let towards = leaning * Point::new(90.0, 10.0, 0.0) - Point::new(10.0, 10.0, 0.0);
     assert_near(motion.rotation.scaled_axis().z, towards.y.atan2(towards.x), 1e-9);
 }
@@ -71,8 +76,15 @@ fn a_free_pattern_settles_on_its_smallest_circle() {
 fn a_datum_with_play_lets_the_frame_shift_that_far_and_no_further() {
     for (play, want) in [(0.04, 0.06), (0.3, 0.0)] {
         let still = Frame::identity();
-        let bore = Datum { play: Some((play, vec![Point::origin(), Point::new(0.0, 0.0, -10.0)])), ..exact(hole(0.0, 0.0), &still) };
-        let frame = frame_of(&[exact(top(), &still), bore, exact(Element::Plane(Point::new(0.0, 30.0, 0.0), Vector::y_axis()), &still)]);
+        let bore = Datum {
+            play: Some((play, vec![Point::origin(), Point::new(0.0, 0.0, -10.0)])),
+            ..exact(hole(0.0, 0.0), &still)
+        };
+        let frame = frame_of(&[
+            exact(top(), &still),
+            bore,
+            exact(Element::Plane(Point::new(0.0, 30.0, 0.0), Vector::y_axis()), &still),
+        ]);
         let zone = [Zone::around(hole(50.0, 0.0), 0.1, vec![Point::new(50.03, 0.04, 0.0)])];
         assert_near(zone[0].width(&frame.settle(&zone).unwrap()), want, 1e-7);
     }
@@ -80,8 +92,13 @@ fn a_datum_with_play_lets_the_frame_shift_that_far_and_no_further() {
 
 #[test]
 fn a_best_fit_finds_a_part_that_lies_any_way_up() {
-    for pose in (0..20).map(|seed| Random::new(seed).pose(500.0)).chain([Frame::rotation(Vector::z() * std::f64::consts::PI)]) {
-        let zones: Vec<Zone> = corners().iter().map(|corner| Zone::around(Element::Point(*corner), 0.0, moved(&[*corner], &pose))).collect();
+    for pose in
+        (0..20).map(|seed| Random::new(seed).pose(500.0)).chain([Frame::rotation(Vector::z() * std::f64::consts::PI)])
+    {
+        let zones: Vec<Zone> = corners()
+            .iter()
+            .map(|corner| Zone::around(Element::Point(*corner), 0.0, moved(&[*corner], &pose)))
+            .collect();
         let mut frame = frame_of(&[]);
         frame.rough_fit(&zones);
         frame.best_fit(&zones).unwrap();

@@ -11,7 +11,8 @@ fn data(folder: &str) -> Option<PathBuf> {
     if !path.is_dir() {
         assert!(std::env::var_os("CI").is_none(), "{} is missing", path.display());
         // Written past the test harness, which hides what a passing test prints.
-        std::io::Write::write_all(&mut std::io::stderr(), format!("skipped: no {}\n", path.display()).as_bytes()).unwrap();
+        std::io::Write::write_all(&mut std::io::stderr(), format!("skipped: no {}\n", path.display()).as_bytes())
+            .unwrap();
         return None;
     }
     Some(path)
@@ -37,8 +38,12 @@ fn nist_reference_pairs() {
             "cyl" => Primitive::Cylinder,
             _ => Primitive::Cone,
         };
-        let points: Vec<Point> = rows(&set).iter().filter(|row| row.len() == 3).map(|row| Point::from_slice(row)).collect();
-        let (got, want) = (fit_points(&points, primitive, Algorithm::LeastSquares).unwrap().shape, rows(&set.with_extension("fit")).concat());
+        let points: Vec<Point> =
+            rows(&set).iter().filter(|row| row.len() == 3).map(|row| Point::from_slice(row)).collect();
+        let (got, want) = (
+            fit_points(&points, primitive, Algorithm::LeastSquares).unwrap().shape,
+            rows(&set.with_extension("fit")).concat(),
+        );
         let apart = Point::from_slice(&want[..3]) - got.point();
         let (along, across) = (apart.dot(&got.direction()), apart.cross(&got.direction()).norm());
         let tilt = || got.direction().cross(&Vector::from_column_slice(&want[3..6])).norm();
@@ -47,7 +52,9 @@ fn nist_reference_pairs() {
             Form::Plane => vec![tilt(), along],
             Form::Circle { radius } => vec![tilt(), apart.norm(), 2.0 * radius - want[6]],
             Form::Cylinder { radius } => vec![tilt(), across, 2.0 * radius - want[6]],
-            Form::Cone { angle, .. } => vec![tilt(), across, along * (angle / 2.0).sin() - want[6], angle - want[7].to_radians()],
+            Form::Cone { angle, .. } => {
+                vec![tilt(), across, along * (angle / 2.0).sin() - want[6], angle - want[7].to_radians()]
+            }
             _ => vec![tilt(), across],
         };
         assert!(errors.iter().all(|error| error.abs() < 1e-7), "{}: {errors:?}", set.display());
@@ -58,13 +65,16 @@ fn nist_reference_pairs() {
 fn published_minimum_zones() {
     let Some(folder) = data("min-zone") else { return };
     let expected = std::fs::read_to_string(folder.join("expected.csv")).unwrap();
-    let zones: Vec<Vec<&str>> = expected.lines().filter(|line| line.contains("minimum-zone")).map(|line| line.split(',').collect()).collect();
+    let zones: Vec<Vec<&str>> =
+        expected.lines().filter(|line| line.contains("minimum-zone")).map(|line| line.split(',').collect()).collect();
     assert!(!zones.is_empty());
     for zone in zones {
         let flat = zone[1].contains("flatness");
         let point = |row: &Vec<f64>| Point::new(row[0], row[1], if flat { row[2] } else { 0.0 });
         let points: Vec<Point> = rows(&folder.join(zone[0])).iter().map(point).collect();
-        let found = fit_points(&points, if flat { Primitive::Plane } else { Primitive::Circle }, Algorithm::MinimumZone).unwrap();
+        let found =
+            fit_points(&points, if flat { Primitive::Plane } else { Primitive::Circle }, Algorithm::MinimumZone)
+                .unwrap();
         assert_near(found.form, zone[2].parse().unwrap(), 1e-9);
     }
 }

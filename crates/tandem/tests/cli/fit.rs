@@ -26,7 +26,13 @@ fn point_files_are_read_as_spreadsheets_save_them() {
 
 #[test]
 fn a_damaged_line_is_named_and_never_skipped() {
-    let files = [("1.O,2,3\n1,2,3\n", 1), ("x,y,z\n1,2,3\n1,,3\n", 3), ("1,2,3\n4,5\n", 2), ("1 2 3\n1 2 3 4\n", 2), ("1,2\nnan,2\n", 2)];
+    let files = [
+        ("1.O,2,3\n1,2,3\n", 1),
+        ("x,y,z\n1,2,3\n1,,3\n", 3),
+        ("1,2,3\n4,5\n", 2),
+        ("1 2 3\n1 2 3 4\n", 2),
+        ("1,2\nnan,2\n", 2),
+    ];
     for (file, line) in files {
         let ran = Bench::new().write("p.csv", file).tandem(&["fit", "line", "p.csv", "--json"]).exits(2);
         assert_eq!(ran.errors(), [("syntax".into(), Some(line))], "{file}");
@@ -47,7 +53,8 @@ fn a_cone_is_given_by_its_apex_its_wide_end_and_its_full_angle() {
         let (radius, angle) = (f64::from(2 + k % 3), f64::from(k));
         format!("{} {} {}\n", 7.0 + radius * angle.cos(), radius * angle.sin(), -radius)
     };
-    let ran = Bench::new().write("p.txt", (0..15).map(point).collect::<String>()).tandem(&["fit", "cone", "p.txt"]).exits(0);
+    let ran =
+        Bench::new().write("p.txt", (0..15).map(point).collect::<String>()).tandem(&["fit", "cone", "p.txt"]).exits(0);
     let words = ran.stdout.split_whitespace().collect::<Vec<_>>().join(" ").replace(".000000000", "");
     assert_eq!(words, "points 15 point 7 0 0 direction 0 0 -1 angle 90 form 0");
 }
