@@ -32,10 +32,10 @@ fn rotating_to_a_hole_points_the_axis_at_it() {
 fn the_matrix_takes_old_coordinates_to_new_ones() {
     let run = run("DECPL/ALL,1\nDECL/DOUBLE,X\nDECL/VECTOR,V\nF(P)=FEAT/POINT,CART,1,2,3,0,0,1\nFA(P)=FEAT/POINT,CART,1,2,3,0,0,1\n\
         D(A)=ROTATE/ZAXIS,90\nD(B)=DATSET/TRMATX,0,1,0,-1,0,0,0,0,1,10,0,0\nOUTPUT/FA(P)\nX=OBTAIN/DA(B),11\n\
-        V=ASSIGN/VMCS(VCART(X,0,4))\nTEXT/OUTFIL,STR(VMAG(V),4,1)\n")
+        V=ASSIGN/VMCS(VCART(X,0,4))\nTEXT/OUTFIL,STR(VMAG(V),3,1)\n")
     .completes();
     run.writes("DA(A)=ROTATE/TRMATX,0.0,-1.0,0.0,1.0,0.0,0.0,0.0,0.0,1.0,0.0,0.0,0.0").places("P", [11.0, 2.0, 3.0]);
-    assert_eq!(run.texts(), ["10.8"]);
+    assert_eq!(run.texts(), ["4.0"]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Minimum-zone, inscribed and circumscribed shapes, found from the least-squares one.
 
 use super::Algorithm;
+use super::start::sample;
 use super::surface::Surface;
 use crate::distance::FIRST_SIZE;
 use crate::solve::{Goal, MAX_UNKNOWNS, Model, minimax};
@@ -55,9 +56,44 @@ fn growth(form: &Form) -> &'static [(usize, f64)] {
     }
 }
 
+fn residual(problem: &Surface, hit: &Hit) -> f64 {
+    problem.shape.distance(&hit.center) - problem.side.sign() * hit.radius
+}
+
 fn residual_extremes(problem: &Surface) -> (f64, f64) {
-    let sign = problem.side.sign();
-    extremes(problem.hits.iter().map(|hit| problem.shape.distance(&hit.center) - sign * hit.radius))
+    extremes(problem.hits.iter().map(|hit| residual(problem, hit)))
+}
+
+/// [`minimax`] for any number of hits. Only a handful touch the zone, so a scan is solved on a few of its hits, which
+/// the worst of the others join until none lies outside.
+fn optimum(start: Surface<'_>, goal: Goal) -> Result<(Surface<'_>, f64), Error> {
+    const RUNS: usize = 64;
+    if start.hits.len() <= FEW {
+        return minimax(start, goal);
+    }
+    let (mut chosen, mut best) = (sample(start.hits, 2 * RUNS), None);
+    loop {
+        let shape = best.map_or(start.shape, |(shape, _)| shape);
+        let known = Surface { shape, hits: &chosen, ..start };
+        let (low, high) = residual_extremes(&known);
+        let (mut outside, slack) = (Vec::<Hit>::new(), 1e-14 * known.scale());
+        for run in start.hits.chunks(start.hits.len().div_ceil(RUNS)) {
+            let (mut lowest, mut highest) = ((low - slack, None), (high + slack, None));
+            for (value, hit) in run.iter().map(|hit| (residual(&known, hit), hit)) {
+                lowest = if value < lowest.0 { (value, Some(hit)) } else { lowest };
+                highest = if value > highest.0 { (value, Some(hit)) } else { highest };
+            }
+            outside.extend(
+                lowest.1.filter(|_| goal != Goal::Peak).into_iter().chain(highest.1.filter(|_| goal != Goal::Valley)),
+            );
+        }
+        if let Some((shape, value)) = best.filter(|_| outside.is_empty()) {
+            return Ok((Surface { shape, ..start }, value));
+        }
+        chosen.extend(outside);
+        let (found, value) = minimax(Surface { shape, hits: &chosen, ..start }, goal)?;
+        best = Some((found.shape, value));
+    }
 }
 
 /// Optimises `goal`, then grows the shape until it touches the outermost point or the innermost, or lies midway.
@@ -68,7 +104,7 @@ fn settle(start: Surface, goal: Goal) -> Result<Shape, Error> {
     let enclosed = |found: &Surface| {
         goal != Goal::Valley || (found.shape.point() - start.shape.point()).norm() < start.reach + (high - low)
     };
-    let first = minimax(start, goal);
+    let first = optimum(start, goal);
     if goal == Goal::Valley && !first.as_ref().is_ok_and(|(found, _)| enclosed(found)) {
         return Err(RUNAWAY);
     }

@@ -126,3 +126,18 @@ fn a_unit_length_sees_only_its_share_of_a_bow() {
     assert_near(zone(20.0).unwrap(), 1e-5 * 10.0 * 10.0, 1e-9);
     assert!(matches!(zone(1.5), Err(Error::Degenerate(_))));
 }
+
+#[test]
+fn a_scan_is_judged_by_every_one_of_its_points() {
+    let mut random = Random::new(5);
+    let mut points = ring(6000, 0.0, |angle| 10.0 + 0.002 * (7.0 * angle).sin());
+    points.iter_mut().for_each(|point| *point *= 1.0 + random.within(0.0, 1e-4));
+    // Three high points and three low ones, alternating, are all that the zone touches.
+    for (k, corner) in ring(6, 0.0, |angle| 10.0 + 0.01 * (3.0 * angle).cos()).into_iter().enumerate() {
+        points.insert(777 * k + 13, corner);
+    }
+    let found = |algorithm| fit_points(&points, Primitive::Circle, algorithm).unwrap();
+    assert_near(found(Algorithm::MinimumZone).form, 0.02, 1e-10);
+    assert_near(found(Algorithm::MaximumInscribed).shape.form.radius().unwrap(), 9.99, 1e-10);
+    assert_near(found(Algorithm::MinimumCircumscribed).shape.form.radius().unwrap(), 10.01, 1e-10);
+}
