@@ -1,6 +1,6 @@
 //! One tolerance on one feature or pair, with everything that its evaluation needs.
 
-use tandem_metrology::{Conformance, Element, Error, Frame};
+use tandem_metrology::{Conformance, Element, Error, Frame, Zone};
 use tandem_record::Name;
 
 use super::{Reference, Requirement, Test, Tier, direct, form, location, orientation, runout, size};
@@ -66,10 +66,14 @@ impl Reading {
         Conformance::of(self.worst(), self.lower, self.upper, guard_band)
     }
 
-    /// The one of `readings` that has least room left.
+    /// The one of `readings` that has the least share of its tolerance left.
     pub(super) fn worst_of(readings: impl Iterator<Item = Result<Self, Error>>) -> Result<Self, Error> {
-        let worst =
-            readings.collect::<Result<Vec<_>, _>>()?.into_iter().min_by(|a, b| a.margin().total_cmp(&b.margin()));
+        let readings = readings.collect::<Result<Vec<_>, _>>()?;
+        let share = |r: &Self| r.margin() / (r.upper - r.lower.unwrap_or(0.0)).max(Zone::NARROWEST);
+        let least = readings.iter().map(share).fold(f64::INFINITY, f64::min);
+        // A best fit leaves several with the same share, and rounding must not choose between them.
+        let tied = |reading: &&Self| share(reading) <= least + 1e-5 && (share(reading) < 0.0) == (least < 0.0);
+        let worst = readings.iter().filter(tied).max_by(|a, b| a.value.total_cmp(&b.value)).copied();
         worst.ok_or(Error::Degenerate("there is nothing to judge"))
     }
 }

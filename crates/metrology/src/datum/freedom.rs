@@ -71,6 +71,18 @@ impl Region {
         let spread = Spread::of(points);
         Self { center: spread.center, reach: spread.reach().max(1.0) }
     }
+
+    /// The scalar product under which a twist's length is how far it moves the region.
+    fn product(&self, a: &Twist, b: &Twist) -> f64 {
+        let at_center = |twist: &Twist| twist.shift + twist.turn.cross(&self.center.coords);
+        at_center(a).dot(&at_center(b)) + a.turn.dot(&b.turn) * self.reach * self.reach
+    }
+
+    /// `twist` with no share of the mutually square `others` left in it. A pure shift stays one.
+    fn without(&self, twist: Twist, others: &[Twist]) -> Twist {
+        let others = others.iter().filter(|other| other.is_shift() || !twist.is_shift());
+        others.fold(twist, |rest, other| rest.plus(-self.product(&rest, other), other))
+    }
 }
 
 impl Freedom {
@@ -94,17 +106,12 @@ impl Freedom {
         self.twists.len()
     }
 
-    /// Makes each twist move `region` by one, and turn it about its own middle as far as the shifts allow.
+    /// Makes the twists mutually square, each moving `region` by one. A turn is then about the region's own middle as
+    /// far as the shifts allow.
     fn normalise(&mut self, region: Region) {
         for k in 0..self.twists.len() {
-            let (earlier, rest) = self.twists.split_at_mut(k);
-            let (twist, at_center) =
-                (&mut rest[0], |twist: &Twist| twist.shift + twist.turn.cross(&region.center.coords));
-            for shift in earlier.iter().filter(|twist| twist.is_shift()) {
-                *twist = twist.plus(-shift.shift.dot(&at_center(twist)), shift);
-            }
-            let speed = at_center(twist).norm().hypot(twist.turn.norm() * region.reach);
-            *twist = Twist::default().plus(speed.recip(), twist);
+            let twist = region.without(self.twists[k], &self.twists[..k]);
+            self.twists[k] = Twist::default().plus(region.product(&twist, &twist).sqrt().recip(), &twist);
         }
     }
 
@@ -121,7 +128,10 @@ impl Freedom {
                     .filter(|(response, _)| *response > NEGLIGIBLE)
                     .map(move |(r, probe)| (r * preference, k, probe))
             });
-            let Some((_, k, probe)) = felt.max_by(|a, b| a.0.total_cmp(&b.0)) else { return taken };
+            let Some((_, k, probe)) = felt.max_by(|a, b| a.0.total_cmp(&b.0)) else {
+                // Using them must not disturb what stays free, whichever way the coordinate axes happen to point.
+                return taken.into_iter().map(|twist| region.without(twist, &self.twists)).collect();
+            };
             let pivot = self.twists.remove(k);
             for twist in self.twists.iter_mut().filter(|twist| pivot.is_shift() || !twist.is_shift()) {
                 *twist = twist.plus(-probe.dot(twist) / probe.dot(&pivot), &pivot);

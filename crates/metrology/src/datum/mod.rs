@@ -212,7 +212,7 @@ impl DatumFrame {
         Self::new(self.motion, self.freedom.with_shifts())
     }
 
-    /// The motion, among those that the datums allow, under which the worst point of `zones` is furthest inside.
+    /// The motion, among those that the datums allow, under which the worst point uses the least share of its zone.
     ///
     /// # Errors
     /// When the iteration does not settle.

@@ -31,10 +31,8 @@ impl Placement<'_> {
         row
     }
 
-    fn excesses(&self, zones: &[Zone], mut visit: impl FnMut(f64, &Unknowns)) {
-        for zone in zones {
-            zone.excesses(&self.motion, &mut |value, probe| visit(value, &self.row(&probe, 1.0)));
-        }
+    fn excesses(&self, zone: &Zone, weight: f64, visit: &mut impl FnMut(f64, &Unknowns)) {
+        zone.excesses(&self.motion, &mut |value, probe| visit(weight * value, &self.row(&probe, weight)));
     }
 }
 
@@ -50,7 +48,12 @@ impl Model for Placement<'_> {
 
     fn residuals(&self, mut visit: impl FnMut(f64, &Unknowns)) {
         match self.misfit {
-            Misfit::Excesses { zones, .. } => self.excesses(zones, visit),
+            Misfit::Excesses { zones, .. } => {
+                // Each excess counts as a share of its zone, so that wide zones take more of the error than narrow ones.
+                let size = |zone: &Zone| (zone.band[1] - zone.band[0]).clamp(Zone::NARROWEST, 1e3);
+                let least = zones.iter().map(size).fold(f64::INFINITY, f64::min);
+                zones.iter().for_each(|zone| self.excesses(zone, least / size(zone), &mut visit));
+            }
             Misfit::Distances(zones) => {
                 for zone in zones {
                     let weight = zone.weight;
@@ -60,9 +63,9 @@ impl Model for Placement<'_> {
         }
     }
 
-    fn constraints(&self, visit: impl FnMut(f64, &Unknowns)) {
+    fn constraints(&self, mut visit: impl FnMut(f64, &Unknowns)) {
         if let Misfit::Excesses { limits, .. } = self.misfit {
-            self.excesses(limits, visit);
+            limits.iter().for_each(|zone| self.excesses(zone, 1.0, &mut visit));
         }
     }
 

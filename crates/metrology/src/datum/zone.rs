@@ -34,6 +34,9 @@ pub struct Zone {
 }
 
 impl Zone {
+    /// Where room is counted as a share of a zone, a narrower one counts as this wide.
+    pub const NARROWEST: f64 = 1e-3;
+
     /// A zone of diameter or `width` centred on `element`.
     pub fn around(element: Element, width: f64, points: Vec<Point>) -> Self {
         Self { ideal: Ideal::Element(element), points, band: [-width / 2.0, width / 2.0], weight: 1.0 }

@@ -1,6 +1,6 @@
 //! Geometric least squares, from a nominal or from nothing.
 
-use super::start::{reseated, sample, trial_axes};
+use super::start::{bent, reseated, sample, trial_axes};
 use super::surface::Surface;
 use crate::solve::{least_squares, sum_of_squares};
 use crate::space::{Spread, range};
@@ -139,7 +139,10 @@ pub(super) fn search(hits: &[Hit], spread: &Spread, form: Form, side: Side) -> R
             let mut seeds: Vec<_> = trial_axes(spread).filter_map(seed).map(|s| (trial.cost(&s), s)).collect();
             let principal = seeds.len().min(3);
             seeds[principal..].sort_by(|a, b| a.0.total_cmp(&b.0));
-            let minima = seeds.into_iter().take(tries).filter_map(|(_, seed)| trial.descend(seed).ok());
+            let tube = || search(&few, spread, Form::Cylinder { radius: 1.0 }, side).ok();
+            let piece = matches!(form, Form::Torus { .. }).then(tube).flatten().and_then(|tube| bent(&tube, &few));
+            let starts = seeds.into_iter().take(tries).map(|(_, seed)| seed).chain(piece);
+            let minima = starts.filter_map(|seed| trial.descend(seed).ok());
             let best = minima.map(|shape| (trial.cost(&shape), shape)).min_by(|a, b| a.0.total_cmp(&b.0));
             cloud.descend(best.ok_or(Error::NoConvergence)?.1)
         }

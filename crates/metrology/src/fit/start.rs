@@ -59,6 +59,21 @@ fn axis_of_revolution(points: &[Vector]) -> Option<Vector> {
     linear_least_squares(rows).map(|[x, y, ..]| Vector::new(x, y, 0.0) / 2.0)
 }
 
+/// The torus that the cylinder `tube` becomes when it is bent to follow the hits: the start for a short piece of one.
+pub(super) fn bent(tube: &Shape, hits: &[Hit]) -> Option<Shape> {
+    let rows = hits.iter().map(|hit| {
+        let p = tube.frame.inverse_transform_point(&hit.center);
+        let (outward, s) = (p.coords.xy().normalize(), p.z);
+        let [x, y] = [outward.x, outward.y];
+        ([x * s * s, y * s * s, x * s, y * s, x, y, 1.0], tube.distance(&hit.center))
+    });
+    let [bend_x, bend_y, _, _, x, y, _] = linear_least_squares(rows)?;
+    let curvature = 2.0 * Vector::new(bend_x, bend_y, 0.0);
+    let center = Point::new(x, y, 0.0) + curvature / curvature.norm_squared();
+    let form = Form::Torus { major: curvature.norm().recip(), minor: tube.form.radius()? };
+    Some(Shape::new(form, center, crate::direction(curvature.cross(&Vector::z()))?).transformed(&tube.frame))
+}
+
 /// Directions to try as an unknown axis: the cloud's principal axes, then an even spiral over a hemisphere.
 ///
 /// They are laid out on the principal axes, so that they move with the part.

@@ -4,10 +4,14 @@ use super::simplex::{HalfSpace, MAX_VARIABLES, Simplex, Variables};
 use super::{MAX_UNKNOWNS, Model, Unknowns};
 use crate::Error;
 
-const MAX_ITERATIONS: usize = 600;
+/// Progress is reviewed after this many steps, up to this many times.
+const STEPS_PER_REVIEW: usize = 25;
+const REVIEWS: i32 = 18;
 /// What a millimetre of broken constraint costs, in millimetres of the goal. Any weight above the constraints' leverage
-/// gives the exact constrained optimum.
-const PENALTY: f64 = 1e3;
+/// gives the exact constrained optimum, but a heavy one makes steps short, so they are tried in turn.
+const PENALTIES: [f64; 4] = [3.0, 30.0, 300.0, 3000.0];
+/// A constraint that is broken by less than this is kept.
+const KEPT: f64 = 1e-8;
 /// The rows are split into about this many runs, and the worst of each run joins the linear program in one round.
 const RUNS: usize = 48;
 
@@ -29,8 +33,8 @@ const BREACH: usize = 2;
 
 impl Goal {
     /// The weight of each bound in the cost.
-    fn weights(self) -> [f64; 3] {
-        [f64::from(self != Self::Valley), f64::from(self != Self::Peak), PENALTY]
+    fn weights(self, penalty: f64) -> [f64; 3] {
+        [f64::from(self != Self::Valley), f64::from(self != Self::Peak), penalty]
     }
 }
 
@@ -62,16 +66,16 @@ impl Rows {
         Self { unknowns, residuals, constraints, bounds }
     }
 
-    fn cost(&self, goal: Goal) -> f64 {
-        goal.weights().iter().zip(self.bounds).map(|(weight, bound)| weight * bound).sum()
+    fn cost(&self, weights: [f64; 3]) -> f64 {
+        weights.iter().zip(self.bounds).map(|(weight, bound)| weight * bound).sum()
     }
 
     /// The best step of at most `radius` in each unknown for the linear problem, and the gain that it promises.
     ///
     /// The variables are the step and the change in each bound, in units of `radius`.
-    fn best_step(&self, goal: Goal, radius: f64) -> Option<(Unknowns, f64)> {
+    fn best_step(&self, weights: [f64; 3], radius: f64) -> Option<(Unknowns, f64)> {
         const FAR: f64 = 1e4;
-        let (n, weights) = (self.unknowns, goal.weights());
+        let n = self.unknowns;
         let mut cost = [0.0; MAX_VARIABLES];
         cost[n..n + 3].copy_from_slice(&weights);
         let mut limits = vec![(-1.0, 1.0); n];
@@ -120,28 +124,45 @@ impl Rows {
 /// Where the constraints cannot all be kept, they are broken as little as possible.
 pub(crate) fn minimax<M: Model>(mut model: M, goal: Goal) -> Result<(M, f64), Error> {
     let mut rows = Rows::of(&model);
-    if !rows.cost(goal).is_finite() {
+    for penalty in PENALTIES {
+        (model, rows) = descend(model, rows, goal.weights(penalty))?;
+        if rows.bounds[BREACH] < KEPT {
+            break;
+        }
+    }
+    Ok((model, rows.cost(goal.weights(0.0))))
+}
+
+fn descend<M: Model>(mut model: M, mut rows: Rows, weights: [f64; 3]) -> Result<(M, Rows), Error> {
+    if !rows.cost(weights).is_finite() {
         return Err(Error::NoConvergence);
     }
     let precision = 1e-14 * model.scale();
-    let mut radius = (rows.bounds[PEAK].abs() + rows.bounds[VALLEY].abs() + rows.bounds[BREACH]).max(1e5 * precision);
-    for _ in 0..MAX_ITERATIONS {
-        let (step, promised) = rows.best_step(goal, radius).ok_or(Error::NoConvergence)?;
-        if promised <= precision.max(1e-9 * radius) {
-            rows.bounds[BREACH] = 0.0;
-            return Ok((model, rows.cost(goal)));
+    let mut radius = rows.bounds.iter().map(|bound| bound.abs()).sum::<f64>().max(1e5 * precision);
+    for review in 0..REVIEWS {
+        let before = rows.cost(weights);
+        for _ in 0..STEPS_PER_REVIEW {
+            let (step, promised) = rows.best_step(weights, radius).ok_or(Error::NoConvergence)?;
+            if promised <= precision.max(1e-9 * radius) {
+                return Ok((model, rows));
+            }
+            let candidate = model.stepped(&step);
+            let there = Rows::of(&candidate);
+            let kept = (rows.cost(weights) - there.cost(weights)) / promised;
+            let length = step.iter().fold(0.0, |most, x| x.abs().max(most));
+            if kept > 0.0 {
+                (model, rows) = (candidate, there);
+            }
+            if kept > 0.75 {
+                radius = radius.max(2.5 * length);
+            } else if kept < 0.25 || kept.is_nan() {
+                radius = length / 4.0;
+            }
         }
-        let candidate = model.stepped(&step);
-        let there = Rows::of(&candidate);
-        let kept = (rows.cost(goal) - there.cost(goal)) / promised;
-        let length = step.iter().fold(0.0, |most, x| x.abs().max(most));
-        if kept > 0.0 {
-            (model, rows) = (candidate, there);
-        }
-        if kept > 0.75 {
-            radius = radius.max(2.5 * length);
-        } else if kept < 0.25 || kept.is_nan() {
-            radius = length / 4.0;
+        // Where fewer points touch than there are unknowns, the optimum is smooth and the steps only creep up to it.
+        // Ever less is asked of them, down to a nanometre in a review.
+        if before - rows.cost(weights) < 1e-6 * 2f64.powi(review + 1 - REVIEWS) {
+            return Ok((model, rows));
         }
     }
     Err(Error::NoConvergence)

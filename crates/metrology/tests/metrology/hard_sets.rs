@@ -83,6 +83,7 @@ fn whole_and_partial_tori() {
     let torus = Form::Torus { major: 40.0, minor: 5.0 };
     recovers(Primitive::Torus, torus, 50, TAU, [0.0, TAU], 0.01);
     recovers(Primitive::Torus, torus, 50, TAU, [0.0, PI / 2.0], 1e-3);
+    recovers(Primitive::Torus, torus, 60, 0.5, [0.0, TAU], 1e-3);
     recovers(Primitive::Torus, torus, 80, PI / 2.0, [0.0, PI], 1e-3);
 }
 
