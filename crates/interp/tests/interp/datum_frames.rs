@@ -71,11 +71,11 @@ fn the_lower_tier_of_a_composite_floats() {
 
 #[test]
 fn simultaneous_requirements_share_one_frame() {
-    let start = two_holes().then("T(TP)=TOL/POS,2D,0.01,DAT(A)\nT(D)=TOL/DIAM,-1,1\nT(OTHER)=TOL/POS,2D,1,DAT(B)");
+    let start = two_holes().then("T(TP)=TOL/POS,2D,0.061,DAT(A),DAT(B)\nT(D)=TOL/DIAM,-1,1\nT(OTHER)=TOL/POS,2D,1,DAT(B)");
     let outputs = "OUTPUT/FA(H1),TA(TP),TA(D)\nOUTPUT/FA(H2),TA(TP)";
-    start.clone().then(outputs).run().measures("TP", &[(0.0, In); 2]);
+    start.clone().then(outputs).run().measures("TP", &[(0.06, In); 2]);
     let run = start.clone().then(&format!("SR(BOTH)=SIMREQT/OPTIMAL\n{outputs}\nENDSIMREQT")).run();
-    run.measures("TP", &[(60.02f64.hypot(0.06) - 60.0, Out); 2]);
+    run.measures("TP", &[(2.0 * 0.01f64.hypot(0.03), Out); 2]);
     let order: Vec<&str> =
         run.output.iter().rev().skip(1).take(9).map(|line| &line[..line.find(['=', '/']).unwrap()]).collect();
     assert_eq!(order, ["SRA(BOTH)", "TA(TP)", "FA(H2)", "OUTPUT", "TA(D)", "TA(TP)", "FA(H1)", "OUTPUT", "SR(BOTH)"]);
