@@ -43,11 +43,12 @@ impl Scheduler {
     }
 
     pub(super) fn end_wait(&mut self, track: usize) {
-        if let Some(waiting) = self.tracks[track].waiting.take() {
-            if self.now > waiting.since && !self.is_shared(track) {
-                let reason = waiting.wait.reason(&self.layout);
-                self.record_wait(track, &waiting.origin, (waiting.since, self.now), waiting.place, reason);
-            }
+        if let Some(waiting) = self.tracks[track].waiting.take()
+            && self.now > waiting.since
+            && !self.is_shared(track)
+        {
+            let reason = waiting.wait.reason(&self.layout);
+            self.record_wait(track, &waiting.origin, (waiting.since, self.now), waiting.place, reason);
         }
     }
 
