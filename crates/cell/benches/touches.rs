@@ -25,7 +25,7 @@ fn main() {
             1.0 / whole.cpu,
             1.0 / alone.wall,
             1.0 / alone.cpu,
-            peak_memory()
+            tandem_bench::peak_memory()
         );
         costs.push(whole);
     }
@@ -133,9 +133,4 @@ fn cpu_seconds() -> f64 {
     let stat = std::fs::read_to_string("/proc/self/stat").unwrap_or_default();
     let fields = stat.rsplit(')').next().unwrap_or_default().split_whitespace();
     fields.skip(11).take(2).filter_map(|ticks| ticks.parse::<f64>().ok()).sum::<f64>() / 100.0
-}
-
-fn peak_memory() -> String {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    status.lines().find_map(|line| line.strip_prefix("VmHWM:")).map_or("unknown".into(), |size| size.trim().into())
 }

@@ -181,8 +181,8 @@ impl Layout {
     }
 
     /// The warnings since the last call.
-    pub(crate) fn take_warnings(&mut self) -> impl Iterator<Item = Diagnostic> {
-        self.warnings.drain(..)
+    pub(crate) fn take_warnings(&mut self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.warnings)
     }
 
     pub(crate) fn warn(&mut self, code: Code, origin: &Origin, message: String) {

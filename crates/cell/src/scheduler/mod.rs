@@ -366,8 +366,7 @@ impl Scheduler {
     }
 
     fn collect_warnings(&mut self) {
-        let warnings: Vec<_> = self.layout.take_warnings().collect();
-        warnings.into_iter().for_each(|warning| self.remark(warning));
+        self.layout.take_warnings().into_iter().for_each(|warning| self.remark(warning));
     }
 
     /// Whether the device is driven by a controller now.
