@@ -12,10 +12,13 @@ pub(crate) struct Site {
     pub(crate) span: Span,
 }
 
+/// Another place that takes part in a fault, and its part in it.
+pub(crate) type Related = Option<(Site, &'static str)>;
+
 struct Finding {
     site: Site,
     diagnostic: Diagnostic,
-    related: Option<(Site, &'static str)>,
+    related: Related,
 }
 
 #[derive(Default)]
@@ -57,12 +60,7 @@ impl Report {
         self.add_related(site, diagnostic, None);
     }
 
-    pub(crate) fn add_related(
-        &mut self,
-        site: Site,
-        mut diagnostic: Diagnostic,
-        related: Option<(Site, &'static str)>,
-    ) {
+    pub(crate) fn add_related(&mut self, site: Site, mut diagnostic: Diagnostic, related: Related) {
         if self.strict && diagnostic.code == Code::Vendor {
             diagnostic.severity = Severity::Error;
             diagnostic.help.get_or_insert_with(|| "this is not standard DMIS; it is accepted without --strict".into());
@@ -71,7 +69,7 @@ impl Report {
     }
 
     /// Adds a finding with the severity that it has.
-    pub(crate) fn keep(&mut self, site: Site, diagnostic: Diagnostic, related: Option<(Site, &'static str)>) {
+    pub(crate) fn keep(&mut self, site: Site, diagnostic: Diagnostic, related: Related) {
         let count = if diagnostic.is_error() { &mut self.errors } else { &mut self.warnings };
         *count += 1;
         if *count <= limits::DIAGNOSTICS {

@@ -9,10 +9,10 @@ use crate::support;
 use tandem_record::{Code, Diagnostic};
 
 /// The index of the item at fault, and the fault.
-type Checked = Result<(), (usize, Diagnostic)>;
+type Checked = Result<(), (usize, Box<Diagnostic>)>;
 
 fn require(holds: bool, item: usize, code: Code, message: impl FnOnce() -> String) -> Checked {
-    if holds { Ok(()) } else { Err((item, Diagnostic::error(code, message()))) }
+    if holds { Ok(()) } else { Err((item, Box::new(Diagnostic::error(code, message())))) }
 }
 
 fn form(holds: bool, item: usize, message: &str) -> Checked {
@@ -28,7 +28,7 @@ pub(super) fn check(seen: &Seen<'_>, kind: &Kind, report: &mut Report) {
         report.vendor(seen.site, "PAUSE is not a DMIS statement; it is read as a hold for the operator");
     }
     if let Err((item, fault)) = rules(seen, kind) {
-        report.add(seen.site_at(item), fault);
+        report.add(seen.site_at(item), *fault);
     } else if let Some(row) = support::refusal(kind.major(), seen.items) {
         report.error(seen.site, Code::Unsupported, format!("{} is not executed: {}", row.title(), row.reason));
     }

@@ -5,7 +5,7 @@ use super::{Checker, Seen};
 use crate::label::LabelKind;
 use crate::limits;
 use crate::name::Name;
-use crate::report::Site;
+use crate::report::{Related, Site};
 use crate::statement::{Acceleration, Calib, Call, Crslct, Kind, Major, ShiftAmount, Switch, Velocity};
 use rustc_hash::{FxHashMap, FxHashSet};
 use tandem_record::{Code, Diagnostic};
@@ -84,7 +84,7 @@ pub(super) struct Sections {
     needs: FxHashMap<u32, Needs>,
     /// The index of the latest `CRSLCT`.
     last_change: Option<u32>,
-    faults: Vec<(Site, Diagnostic, Option<(Site, &'static str)>)>,
+    faults: Vec<(Site, Diagnostic, Related)>,
 }
 
 impl Sections {
@@ -105,12 +105,7 @@ impl Sections {
 
     /// Keeps a fault until the carriages have been counted. In a program for one carriage, every move is one.
     #[inline]
-    pub(super) fn fault(
-        &mut self,
-        site: Site,
-        related: Option<(Site, &'static str)>,
-        text: impl FnOnce() -> (String, &'static str),
-    ) {
+    pub(super) fn fault(&mut self, site: Site, related: Related, text: impl FnOnce() -> (String, &'static str)) {
         if self.faults.len() < limits::DIAGNOSTICS {
             let (message, help) = text();
             self.faults.push((site, Diagnostic::error(Code::Section, message).with_help(help), related));
@@ -118,7 +113,7 @@ impl Sections {
     }
 
     #[inline]
-    fn require(&mut self, placement: Placement, what: Major, site: Site, related: Option<(Site, &'static str)>) {
+    fn require(&mut self, placement: Placement, what: Major, site: Site, related: Related) {
         match (placement, self.current) {
             (Placement::Carriage, Section::Common) => self.fault(site, related, || {
                 (

@@ -36,7 +36,7 @@ pub struct Imported {
 }
 
 /// Reads the decoded text of an output file. One that has been appended to holds several inspections.
-pub fn import(name: &str, text: &str) -> Result<Vec<Imported>, Diagnostic> {
+pub fn import(name: &str, text: &str) -> Result<Vec<Imported>, Box<Diagnostic>> {
     let mut inspections = vec![];
     let mut lines = Lines::new(text, is_statement);
     let mut reading = Inspection::new(name, 0);
@@ -66,7 +66,7 @@ pub fn import(name: &str, text: &str) -> Result<Vec<Imported>, Diagnostic> {
     }
     if inspections.is_empty() {
         let message = "this is not a DMIS output file: it has no FILNAM, FA() or TA()";
-        return Err(Diagnostic::error(Code::Syntax, message).at(name, 1));
+        return Err(Diagnostic::error(Code::Syntax, message).at(name, 1).into());
     }
     Ok(inspections)
 }
@@ -283,14 +283,17 @@ impl<'a> Inspection<'a> {
         self.evaluated.push(Evaluated { label, line, scale, fields, features, actual, specified });
     }
 
-    fn finish(mut self, end: usize, whole: bool) -> Result<Imported, Diagnostic> {
+    fn finish(mut self, end: usize, whole: bool) -> Result<Imported, Box<Diagnostic>> {
         if let Some(refusal) = self.document.diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
-            return Err(refusal.clone());
+            return Err(refusal.clone().into());
         }
         let has_results = !(self.document.features.is_empty() && self.evaluated.is_empty());
         if let Some((major, line)) = self.moves.filter(|_| !has_results) {
             let message = format!("this is a program, not an output file: it has {major}, and no results");
-            return Err(Diagnostic::error(Code::Syntax, message).at(self.name, line).with_help("use `tandem run`"));
+            return Err(Diagnostic::error(Code::Syntax, message)
+                .at(self.name, line)
+                .with_help("use `tandem run`")
+                .into());
         }
         // Some systems write the nominals after the actuals.
         for feature in self.document.features.iter_mut().filter(|feature| feature.nominal == Default::default()) {

@@ -178,8 +178,8 @@ pub(crate) fn is_statement(line: &str) -> bool {
 }
 
 /// Parses a statement that stands alone, such as one that was saved. Its variables need no declarations.
-pub fn parse_statement(text: &str) -> Result<Kind, Diagnostic> {
+pub fn parse_statement(text: &str) -> Result<Kind, Box<Diagnostic>> {
     let mut parser = Parser::default();
     let kind = parser.statement(text.trim());
-    kind.ok_or_else(|| parser.faults.swap_remove(parser.faults.len() - 1).diagnostic)
+    kind.ok_or_else(|| parser.faults.swap_remove(parser.faults.len() - 1).diagnostic.into())
 }

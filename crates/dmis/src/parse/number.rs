@@ -22,7 +22,7 @@ pub(super) fn plain_number(bytes: &[u8]) -> Option<(Expr, Type, usize)> {
     let (mantissa, point) = digits(bytes, signs, 0);
     if bytes.get(point) != Some(&b'.') {
         let value = if negative { mantissa.wrapping_neg() } else { mantissa };
-        return (1..=EXACT_DIGITS).contains(&(point - signs)).then(|| (Expr::Integer(value), Type::Integer, point));
+        return (1..=EXACT_DIGITS).contains(&(point - signs)).then_some((Expr::Integer(value), Type::Integer, point));
     }
     let (mantissa, end) = digits(bytes, point + 1, mantissa);
     let decimals = end - point - 1;

@@ -42,7 +42,7 @@ fn import(path: &Path, store: Option<&Store>, args: &Args) -> Outcome {
     let text =
         tandem_dmis::decode(tandem_dmis::read_file(path).map_err(|cause| tandem_dmis::unreadable(&name, &cause))?);
     let mut exit = Exit::Done;
-    for imported in tandem_dmis::import(&name, &text)? {
+    for imported in tandem_dmis::import(&name, &text).map_err(|refusal| *refusal)? {
         let stem = || path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let program = args.program.clone().or_else(|| imported.program.clone()).unwrap_or_else(stem);
         // A copy that has only passed through another system's line ends is the same inspection.
