@@ -85,3 +85,24 @@ fn what_one_job_saves_the_next_recalls_also_after_a_restart() {
     assert_eq!(server.finish(id)["verdict"], "pass");
     assert_eq!(server.get(&format!("/jobs/{id}/hits"))["items"][0]["center"][0], 159.0);
 }
+
+#[test]
+fn a_balanced_program_is_faster_and_becomes_a_version_only_when_it_is_uploaded() {
+    let bench = Bench::new();
+    let carriage = |name, from: i32, home| {
+        format!("[[carriage]]\nname = '{name}'\nmin = [{from}, -99, -99]\nmax = [{}, 99, 200]\nhome = [{home}, 0, 50]\n", from + 900)
+    };
+    bench.write("cell.toml", format!("name = 'twin'\n{}{}", carriage("A", -99, 0), carriage("B", 200, 1000)));
+    let server = Served::start(&bench, &["--speed", "max", "--cell", "cell.toml"]);
+    let cleared = |x| format!("GOTO/{x},0,50\n{}GOTO/{x},0,50\n", bore(&format!("B{x}"), x, 0.05));
+    server.upload("plate", &program(&[0, 40, 80, 700, 740, 780].map(cleared).concat()));
+
+    let proposal = server.post("/programs/plate/versions/1/balance", "").is(200);
+    let seconds = |run: &str| proposal[run]["cycle_time"].as_f64().unwrap();
+    assert!(seconds("after") < 0.7 * seconds("before"), "{}", proposal["diagnostics"]);
+    assert_eq!(each(&server.get("/programs")["items"], "version"), json!([1]));
+
+    server.upload("plate", proposal["text"].as_str().unwrap());
+    let job = server.finish(server.submit(json!({ "program": "plate" })));
+    assert!(job["version"] == 2 && job["verdict"] == "pass" && job["characteristics"] == 6, "{job}");
+}
