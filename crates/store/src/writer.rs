@@ -22,6 +22,8 @@ trait Change: Send {
     fn settle(self: Box<Self>, committed: Result<()>);
 }
 
+type Changes = Sender<Box<dyn Change>>;
+
 struct Pending<T, A, D> {
     apply: Option<A>,
     outcome: Result<T>,
@@ -46,7 +48,7 @@ where
 }
 
 pub(crate) struct Writer {
-    running: Option<(Sender<Box<dyn Change>>, JoinHandle<()>)>,
+    running: Option<(Changes, JoinHandle<()>)>,
     pub(crate) listener: Arc<OnceLock<Listener>>,
 }
 

@@ -90,7 +90,10 @@ fn what_one_job_saves_the_next_recalls_also_after_a_restart() {
 fn a_balanced_program_is_faster_and_becomes_a_version_only_when_it_is_uploaded() {
     let bench = Bench::new();
     let carriage = |name, from: i32, home| {
-        format!("[[carriage]]\nname = '{name}'\nmin = [{from}, -99, -99]\nmax = [{}, 99, 200]\nhome = [{home}, 0, 50]\n", from + 900)
+        format!(
+            "[[carriage]]\nname = '{name}'\nmin = [{from}, -99, -99]\nmax = [{}, 99, 200]\nhome = [{home}, 0, 50]\n",
+            from + 900
+        )
     };
     bench.write("cell.toml", format!("name = 'twin'\n{}{}", carriage("A", -99, 0), carriage("B", 200, 1000)));
     let server = Served::start(&bench, &["--speed", "max", "--cell", "cell.toml"]);
