@@ -209,6 +209,15 @@ pub(crate) fn push_quoted(out: &mut String, text: &str) {
 
 /// Appends a number with this many decimal places, and no minus sign if all its digits are zero.
 pub(crate) fn push_fixed(out: &mut String, value: f64, places: usize) {
+    // The general method is slow on round numbers. Whole units of the last place are exact, except near a tie.
+    let unit = 10u64.pow(places.min(12) as u32);
+    let scaled = value.abs() * unit as f64;
+    if (1..=12).contains(&places) && scaled < 1e12 && (scaled.fract() - 0.5).abs() > 1e-3 {
+        let units = scaled.round() as u64;
+        let sign = if value < 0.0 && units > 0 { "-" } else { "" };
+        let _infallible = write!(out, "{sign}{}.{:0places$}", units / unit, units % unit);
+        return;
+    }
     let start = out.len();
     let _infallible = write!(out, "{value:.places$}");
     if out[start..].strip_prefix('-').is_some_and(|digits| digits.bytes().all(|b| matches!(b, b'0' | b'.'))) {

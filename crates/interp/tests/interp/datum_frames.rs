@@ -71,7 +71,8 @@ fn the_lower_tier_of_a_composite_floats() {
 
 #[test]
 fn simultaneous_requirements_share_one_frame() {
-    let start = two_holes().then("T(TP)=TOL/POS,2D,0.061,DAT(A),DAT(B)\nT(D)=TOL/DIAM,-1,1\nT(OTHER)=TOL/POS,2D,1,DAT(B)");
+    let start =
+        two_holes().then("T(TP)=TOL/POS,2D,0.061,DAT(A),DAT(B)\nT(D)=TOL/DIAM,-1,1\nT(OTHER)=TOL/POS,2D,1,DAT(B)");
     let outputs = "OUTPUT/FA(H1),TA(TP),TA(D)\nOUTPUT/FA(H2),TA(TP)";
     start.clone().then(outputs).run().measures("TP", &[(0.06, In); 2]);
     let run = start.clone().then(&format!("SR(BOTH)=SIMREQT/OPTIMAL\n{outputs}\nENDSIMREQT")).run();

@@ -115,3 +115,12 @@ fn a_calculation_without_a_result_is_an_error() {
 fn a_coordinate_must_be_small_enough_to_calculate_with() {
     run("F(FAR)=FEAT/LINE,BND,CART,10.0**300,0,0,1,0,0,0,0,1\n").fails(Code::Value, 1);
 }
+
+#[test]
+fn numbers_are_rounded_exactly() {
+    for places in [0, 1, 3, 6, 12, 15] {
+        let values = [0.125, 2.5, 1.0005, -7.9999996, 20.0, 0.95, 123456.7890125, -98765432109.87654];
+        let body: String = values.iter().map(|value| format!("TEXT/OUTFIL,STR({value:?},1:{places})\n")).collect();
+        assert_eq!(run(&body).completes().texts(), values.map(|value: f64| format!("{value:.places$}")));
+    }
+}
