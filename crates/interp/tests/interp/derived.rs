@@ -76,12 +76,9 @@ fn a_mistake_stops_the_program_at_its_line() {
 
 #[test]
 fn a_malformed_expression_is_found_before_anything_runs() {
-    let text = "DMISMN/'t',05.2\nDMESW/COMAND,'CHECK W=(1,0,2'\nENDFIL\n";
-    let loaded = tandem_dmis::load_text(text);
-    assert_eq!(
-        loaded.diagnostics.iter().find(|d| d.is_error()).map(|d| (d.code, d.line)),
-        Some((Code::Syntax, Some(2)))
-    );
+    let run = run("GOTO/1,2,3\nDMESW/COMAND,'CHECK W=(1,0,2'\n");
+    run.fails(Code::Syntax, 2);
+    assert!(run.orders.is_empty());
 }
 
 fn two_arms(first: &str, second: &str, after: &str) -> String {
