@@ -107,6 +107,12 @@ impl<'a> Writer<'a> {
                 self.equip(own, &state.kit, true, &line.frame);
             }
         }
+        if section.is_none()
+            && line.kept.is_none()
+            && matches!(line.kind, Kind::Meas(_) | Kind::Rmeas(_) | Kind::Calib(_))
+        {
+            self.define_for_block(at);
+        }
         match section {
             Some(own) if line.kept.is_none() => return self.moved(at, own),
             _ if mode.is_none() => self.set(section, &line.state().modal, &line.frame),
@@ -212,8 +218,27 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Defines a kit's sensors and selects its own. Of those that are recalled, only that one unless `whole`.
+    /// No sensor may be defined inside a measurement block, so those of a shared one are defined before it.
+    fn define_for_block(&mut self, open: usize) {
+        for line in self.lines[open..].iter().take_while(|line| !matches!(line.kind, Kind::Endmes)) {
+            for own in (0..self.outline.crew.arms.len()).filter(|_| line.motions().next().is_some()) {
+                if let Some(kit) = self.outline.crew.kit(own, line) {
+                    self.define(own, kit, false, &self.lines[open].frame);
+                }
+            }
+        }
+    }
+
     fn equip(&mut self, own: usize, kit: &Kit, whole: bool, frame: &Frame) {
+        self.define(own, kit, whole, frame);
+        if let Some(selection) = kit.selection.as_ref().filter(|_| self.states[own].kit.selection != kit.selection) {
+            self.setting(Some(own), selection, frame);
+            self.states[own].kit.selection.clone_from(&kit.selection);
+        }
+    }
+
+    /// Defines a kit's sensors. Of those that are recalled, only the selected one unless `whole`.
+    fn define(&mut self, own: usize, kit: &Kit, whole: bool, frame: &Frame) {
         let had = self.states[own].kit.clone();
         let is_needed = |piece: &Setting| {
             let recalled =
@@ -228,12 +253,8 @@ impl<'a> Writer<'a> {
         for &piece in &missing {
             self.setting(Some(own), piece, frame);
             replace(&mut self.states[own].kit.equipment, piece.clone());
-        }
-        if let Some(selection) =
-            kit.selection.as_ref().filter(|_| !missing.is_empty() || had.selection != kit.selection)
-        {
-            self.setting(Some(own), selection, frame);
-            self.states[own].kit.selection.clone_from(&kit.selection);
+            // A new definition takes effect when its sensor is selected.
+            self.states[own].kit.selection = None;
         }
     }
 

@@ -147,11 +147,12 @@ fn verify_fixes_a_program_and_balance_improves_one() {
     );
     bench.write("bare.dmi", program.split_inclusive('\n').filter(|line| !line.starts_with("CZ")).collect::<String>());
     let found = bench.tandem(&["verify", "bare.dmi", "--cell", &cell, "--fix", "fixed.dmi"]).exits(1);
-    assert!(found.stderr.contains("CALL/M(PILLAR),(STRIKER_1)") && found.stdout.contains("New zones: 1"), "{found:?}");
+    assert!(found.stderr.contains("CALL/M(PILLAR),(STRIKER_2)") && found.stdout.contains("New zones: 1"), "{found:?}");
     bench.tandem(&["verify", "fixed.dmi", "--cell", &cell]).exits(0);
 
     let times =
         bench.tandem(&["balance", "fixed.dmi", "--cell", &cell, "--output", "new.dmi", "--json"]).exits(0).json();
     assert!(times["after"]["cycle_time"].as_f64() < times["before"]["cycle_time"].as_f64(), "{times}");
     bench.tandem(&["verify", "new.dmi", "--cell", &cell]).exits(0);
+    bench.tandem(&["check", "new.dmi", "--strict"]).exits(0);
 }

@@ -105,15 +105,18 @@ pub(super) fn unroll<'a>(program: &'a Program, run: &'a NominalRun) -> Script<'a
     let kept = || units.iter().filter(|unit| unit.kept.is_some());
     let kept_uses =
         |major| kept().flat_map(|unit| &unit.reach).any(|&at| program.statements()[at].kind.major() == major);
-    let keeps_macros = kept_uses(Major::Call) || kept_uses(Major::Dmesw);
+    // An extension may name a macro inside its text.
+    let keeps_all_macros = kept_uses(Major::Dmesw);
+    let is_called =
+        |unit: &Unit| keeps_all_macros || kept().any(|kept| kept.reach.range(unit.statements.clone()).next().is_some());
     let (keeps_variables, keeps_zones) = (kept().next().is_some(), kept_uses(Major::Czslct));
     let mut is_executed = vec![false; program.statements().len()];
     run.steps.iter().for_each(|step| is_executed[step.statement] = true);
     for unit in &units {
         let stays = match program.statements()[*unit.statements.start()].kind {
-            Kind::Macro(_) => keeps_macros,
+            Kind::Macro(_) => is_called(unit),
             Kind::Includ { .. } => {
-                keeps_macros && unit.steps.clone().all(|step| role(unroller.kind(step)) == Role::Flow)
+                is_called(unit) && unit.steps.clone().all(|step| role(unroller.kind(step)) == Role::Flow)
             }
             Kind::Decl(_) => keeps_variables,
             Kind::Czone { .. } => keeps_zones,
