@@ -162,6 +162,18 @@ fn surface(nominal: &Geometry, target: &SurfacePoint) -> Surface {
         Whole::Torus { major, minor } => {
             Surface::Torus { center: point, axis, major_radius: major, minor_radius: minor, inner }
         }
+        Whole::Ellipse { semi_major: major, semi_minor: minor } => {
+            // The circle that has the ellipse's curvature at the target.
+            let (along, normal) = (shape.x_axis(), shape.normal_at(&target.point));
+            let reach = (major * along.dot(&normal)).hypot(minor * along.cross(&normal).norm());
+            let radius = (major * minor).powi(2) / reach.powi(3);
+            Surface::Cylinder {
+                point: target.point - normal * (radius + shape.distance(&target.point)),
+                axis,
+                radius,
+                inner,
+            }
+        }
         Whole::Slot { length, width, ends: tandem_metrology::Ends::Round }
         | Whole::ElongatedCylinder { length, width } => {
             let (along, straight) = (shape.x_axis().dot(&(target.point - point)), (length - width) / 2.0);

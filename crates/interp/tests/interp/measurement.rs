@@ -368,3 +368,16 @@ fn a_point_whose_touch_was_passed_over_stays_unmeasured() {
     assert_eq!((run.touches().len(), run.document.features.len()), (1, 0));
     assert_eq!(run.document.skipped, ["A"]);
 }
+
+#[test]
+fn a_simulator_is_given_the_curvature_of_an_ellipse() {
+    let run = run(&format!(
+        "{PROBE}F(E)=FEAT/ELLIPS,INNER,CART,-16,0,0,16,0,0,MAJOR,0,0,1,40\nMEAS/ELLIPS,F(E),5\n\
+         PTMEAS/CART,20,0,0\nPTMEAS/CART,0,12,0\nPTMEAS/CART,-20,0,0\nPTMEAS/CART,0,-12,0\nPTMEAS/CART,12,9.6,0\nENDMES\n"
+    ))
+    .completes();
+    for (touch, (center, curved)) in run.touches().iter().zip([([12.8, 0.0], 7.2), ([0.0, -64.0 / 3.0], 100.0 / 3.0)]) {
+        let tandem_interp::Surface::Cylinder { point, radius, .. } = touch.subject.surface else { panic!("not round") };
+        assert!((point.x - center[0]).hypot(point.y - center[1]) + (radius - curved).abs() < 1e-6, "{point} {radius}");
+    }
+}
