@@ -99,6 +99,11 @@ fn direction_across(feature: &Measured, chain: Chain, axis: &Direction) -> Outco
     )
 }
 
+/// The way from `pivot` to a hole that is parallel to `axis`, and so has no direction to offer but the one in which it lies.
+fn bearing(pivot: Option<Point>, hole: &Measured, chain: Chain, axis: &Direction) -> Option<Vector> {
+    Some(chain.geometry(hole).as_point()? - pivot?).filter(|way| way.cross(axis).norm() > 0.1)
+}
+
 /// The rotation that takes the axes named `first` and `second` to the given directions.
 fn rotation(first: (Direction, Direction), second: Option<(Direction, Vector)>) -> Outcome<UnitQuaternion<f64>> {
     let axes = |z, x| frame_from_axes(Point::origin(), z, x).rotation;
@@ -126,7 +131,12 @@ fn from_datums(cx: &Context, roles: &[DatumRole]) -> Outcome<Frames> {
         let mut frame = Frame::identity();
         if let Some((axis, datum)) = directed.next() {
             let first = main_direction(datum, chain)?;
-            let second = directed.next().map(|(axis, datum)| direction_across(datum, chain, &first).map(|d| (axis, d)));
+            let pivots = roles.iter().zip(&datums).filter(|(role, _)| role.origins.len() > 1);
+            let pivot = pivots.filter_map(|(_, datum)| chain.geometry(datum).as_point()).next();
+            let second = directed.next().map(|(axis, datum)| {
+                let own = direction_across(datum, chain, &first);
+                own.or_else(|fault| bearing(pivot, datum, chain, &first).ok_or(fault)).map(|towards| (axis, towards))
+            });
             frame.rotation = rotation((axis, first), second.transpose()?)?;
         }
         for (role, datum) in roles.iter().zip(&datums) {
@@ -164,10 +174,8 @@ pub(crate) fn rotate(cx: &mut Context, Rotate { label, axis, by }: &Rotate) -> O
         Rotation::Align { with, direction } => {
             let feature = Measured::read(cx, with)?;
             in_both_chains(|chain| {
-                // A hole that is parallel to the axis has no direction to offer but the one in which it lies.
-                let center = chain.geometry(&feature).as_point().filter(|point| point.coords.cross(&axis).norm() > 0.1);
-                let towards =
-                    direction_across(&feature, chain, &axis).or_else(|fault| center.map(|p| p.coords).ok_or(fault))?;
+                let to_center = bearing(Some(Point::origin()), &feature, chain, &axis);
+                let towards = direction_across(&feature, chain, &axis).or_else(|fault| to_center.ok_or(fault))?;
                 Ok(Frame::from_parts(Default::default(), rotation((axis, axis), Some((direction.axis(), towards)))?))
             })?
         }

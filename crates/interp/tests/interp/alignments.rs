@@ -29,6 +29,16 @@ fn rotating_to_a_hole_points_the_axis_at_it() {
 }
 
 #[test]
+fn a_second_hole_gives_the_direction_from_the_one_at_the_origin() {
+    let holes = Workpiece::block().hole("H1", [10.0, 10.0], [0.0; 2], 0.0).hole("H2", [40.0, 50.0], [0.0; 2], 0.0);
+    let run = holes
+        .then("DATDEF/FA(H1),DAT(D)\nDATDEF/FA(H2),DAT(E)")
+        .then("D(P)=DATSET/DAT(A),ZDIR,ZORIG,DAT(D),XORIG,YORIG,DAT(E),YDIR\nOUTPUT/FA(H2)")
+        .run();
+    run.completes().places("H2", [0.0, 50.0, -3.0]);
+}
+
+#[test]
 fn the_matrix_takes_old_coordinates_to_new_ones() {
     let run = run("DECPL/ALL,1\nDECL/DOUBLE,X\nDECL/VECTOR,V\nF(P)=FEAT/POINT,CART,1,2,3,0,0,1\nFA(P)=FEAT/POINT,CART,1,2,3,0,0,1\n\
         D(A)=ROTATE/ZAXIS,90\nD(B)=DATSET/TRMATX,0,1,0,-1,0,0,0,0,1,10,0,0\nOUTPUT/FA(P)\nX=OBTAIN/DA(B),11\n\
