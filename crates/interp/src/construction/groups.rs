@@ -2,9 +2,11 @@
 
 use std::rc::Rc;
 
+use tandem_record::Name;
+
 use super::Goal;
 use crate::engine::{Context, Fault, Outcome};
-use crate::features::{Feature, Form, Geometry, Hit, Made, Operand, Shared, SurfacePoint, centroid};
+use crate::features::{Feature, Form, Geometry, Hit, Made, Nominal, Operand, Shared, SurfacePoint, centroid};
 use crate::measurement::fit_plainly;
 
 /// The actuals of the features that a pattern's or a compound's nominal lists.
@@ -15,6 +17,29 @@ pub(super) fn members(cx: &Context, goal: &Goal) -> Outcome<Vec<Rc<Feature>>> {
         }
         form => Err(Fault::wrong_type(format!("a {} has no members to BUILD it from", form.word()))),
     }
+}
+
+/// A pattern needs no `CONST`: its actual is that of its members, as they were last measured (clause 6.131).
+pub(crate) fn gather_pattern(cx: &Context, name: &Name) -> Outcome {
+    let Some(nominal) = cx.find::<Nominal>(name)? else { return Ok(()) };
+    let Form::Pattern { members: names } = &nominal.geometry.form else { return Ok(()) };
+    let earlier = cx.find::<Feature>(name)?;
+    let is_of_these =
+        |pattern: &Feature| pattern.members.iter().map(|member| &*member.label).eq(names.iter().map(String::as_str));
+    if earlier.as_ref().is_some_and(|pattern| !is_of_these(pattern)) {
+        return Ok(());
+    }
+    let goal = Goal { name: name.clone(), nominal: nominal.clone() };
+    let members = match members(cx, &goal) {
+        // One that was recalled brings its members with it.
+        Err(_) if earlier.is_some() => return Ok(()),
+        members => members?,
+    };
+    if earlier.is_some_and(|pattern| pattern.members.iter().zip(&members).all(|(then, now)| Rc::ptr_eq(then, now))) {
+        return Ok(());
+    }
+    let made = build(cx, &goal, &members)?;
+    Feature { members, ..goal.into_feature(cx, made) }.store(cx)
 }
 
 pub(super) fn build(cx: &Context, goal: &Goal, members: &[Rc<Feature>]) -> Outcome<Made> {

@@ -80,6 +80,9 @@ pub(crate) struct Feature {
     pub buffered: bool,
     /// The actuals that make up a pattern or a compound.
     pub members: Vec<Rc<Feature>>,
+    /// For a constructed feature, the hits of those that it was derived from. It reaches as far as they do.
+    #[serde(default)]
+    pub reach: Vec<[f64; 3]>,
     pub carriages: Vec<Name>,
     /// The line that made it.
     pub line: u32,
@@ -145,6 +148,7 @@ impl Feature {
             hits: made.hits,
             form: made.form,
             members: vec![],
+            reach: vec![],
             carriages: vec![],
             line: cx.origin().line,
             slot: FeatureSlot::default(),

@@ -8,6 +8,7 @@ use tandem_metrology::{DatumFrame, Freedom};
 use tandem_record::Name;
 
 use super::{Measured, Source, degenerate};
+use crate::construction::gather_pattern;
 use crate::engine::{Context, Definition, Labelled, Outcome};
 use crate::features::{Feature, Nominal, Operand};
 
@@ -29,6 +30,7 @@ impl Part {
         if label.kind == LabelKind::F {
             Measured::read(cx, label).map(|_| Self::Nominal(name))
         } else {
+            gather_pattern(cx, &name)?;
             cx.get(&name).map(Self::Actual)
         }
     }

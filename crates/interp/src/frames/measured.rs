@@ -26,6 +26,8 @@ pub(crate) struct Measured {
     pub expected: Frame,
     /// On the surface, with the normal out of the material.
     pub points: Vec<SurfacePoint>,
+    /// For a constructed line or plane, the hits of the features that it was derived from.
+    pub reach: Vec<Point>,
     /// How `actual` was fitted to the points.
     pub algorithm: Algorithm,
     /// The planes that bound it, beside `actual`.
@@ -84,6 +86,7 @@ impl Measured {
             numbers: geometry,
             expected: Frame::identity(),
             points: vec![],
+            reach: vec![],
             algorithm: Algorithm::default(),
             bounds: vec![],
             members: vec![],
@@ -116,6 +119,7 @@ impl Measured {
             actual,
             expected: part * drawing.inverse(),
             points: feature.hits.iter().map(|hit| on_surface(hit).transformed(&to_active.actual)).collect(),
+            reach: feature.reach.iter().map(|&point| to_active.actual * Point::from(point)).collect(),
             algorithm: feature.algorithm,
             bounds: feature.nominal.bounds.iter().map(bound).collect(),
             members: feature.members.iter().map(|member| Self::of(cx, member)).collect(),
@@ -157,14 +161,14 @@ impl Measured {
     /// The points between which its axis or centre plane is judged.
     ///
     /// An axis runs between its bounds, else over its nominal length, else over its points. A plane reaches as far as
-    /// its points do. Without any of those there is only the feature's own point.
+    /// its points do, and a constructed one as those of its sources. Without any of those there is only the feature's own point.
     pub(crate) fn extent(&self) -> Result<Vec<Point>, Error> {
         self.extent_at(&self.expected)
     }
 
     /// As [`extent`](Self::extent), when the drawing is known to lie at `motion`.
     pub(crate) fn extent_at(&self, motion: &Frame) -> Result<Vec<Point>, Error> {
-        let (element, points) = (self.element()?, self.all_points());
+        let (element, points) = (self.element()?, [self.all_points(), self.reach.clone()].concat());
         let Element::Line(middle, axis) = element else {
             let spread = matches!(element, Element::Plane(..)) && !points.is_empty();
             return Ok(if spread {

@@ -6,13 +6,14 @@ use tandem_dmis::{Label, LabelKind};
 use super::report::{self, KeyCharacteristic};
 use crate::engine::{Context, Outcome};
 use crate::frames::Measured;
-use crate::{features, sensors, tolerances};
+use crate::{construction, features, sensors, tolerances};
 
 pub(crate) async fn output(cx: &mut Context, output: &Output) -> Outcome {
     cx.echo()?;
     match output {
         Output::Features { subjects, tolerances, report } => {
             for subject in subjects.iter().filter(|subject| subject.kind != LabelKind::Dat) {
+                gather(cx, subject)?;
                 features::output(cx, subject, subject.points.as_deref())?;
             }
             let labels: Vec<&Label> = subjects.iter().map(|subject| &subject.label).collect();
@@ -40,9 +41,14 @@ pub(crate) async fn eval(cx: &mut Context, eval: &Eval) -> Outcome {
         Eval::KeyCharacteristic(label) => key_characteristic(cx, label, true, false).await,
         Eval::Features { subjects, tolerances } => {
             let subjects: Vec<&Label> = subjects.iter().map(|label| &**label).collect();
+            subjects.iter().try_for_each(|subject| gather(cx, subject))?;
             apply(cx, &subjects, tolerances.iter().map(|label| &**label), false).await
         }
     }
+}
+
+fn gather(cx: &Context, subject: &Label) -> Outcome {
+    if subject.kind == LabelKind::Fa { construction::gather_pattern(cx, &cx.name(subject)?) } else { Ok(()) }
 }
 
 /// Evaluates each tolerance on `subjects`. In `OUTPUT`, `T()` asks only for the definition to be written.
@@ -62,6 +68,9 @@ async fn key_characteristic(cx: &mut Context, label: &Label, actual: bool, outpu
     let name = cx.name(label)?;
     let key = cx.get::<KeyCharacteristic>(&name)?;
     let feature_kind = if actual { LabelKind::Fa } else { LabelKind::F };
+    if actual {
+        key.features.iter().try_for_each(|name| construction::gather_pattern(cx, name))?;
+    }
     if output {
         cx.write(&key.line(&name, actual));
         key.features.iter().try_for_each(|name| features::write(cx, feature_kind, name))?;

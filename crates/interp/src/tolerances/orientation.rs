@@ -20,8 +20,10 @@ pub(super) fn width(
     form: Option<ZoneForm>,
     across_zone: Option<Direction>,
 ) -> Result<f64, Error> {
-    let datums = &case.datums[0];
-    let frame = datum_frame(&[feature], datums)?.oriented_only();
+    // The play of a later datum would mostly shift the frame, which the zone is free to do anyway.
+    let mut datums = case.datums[0].clone();
+    datums.iter_mut().skip(1).for_each(|datum| datum.condition = None);
+    let frame = datum_frame(&[feature], &datums)?;
     let references: Vec<Element> = datums.iter().filter_map(|datum| as_datum(&datum.feature.drawn).ok()).collect();
     let primary = references.iter().find_map(|element| Some((element, element.direction()?)));
     let (primary, towards) = primary.ok_or(Error::Unsuitable("the datum has no direction to orient by"))?;
@@ -47,7 +49,7 @@ pub(super) fn width(
         }
     };
     let zone = [Zone::around(element, 0.0, points)];
-    Ok(zone[0].width(&frame.settle(&zone)?))
+    Ok(zone[0].width(&frame.oriented_about(&middle).settle(&zone)?))
 }
 
 /// A surface's own points, or its tangent plane's; else the ends of the axis or centre plane.
@@ -65,7 +67,7 @@ fn points(
             let plane = metrology::fit(&hits, &plane, metrology::Side::Outer, Algorithm::MinimumZone)?.shape;
             surface.iter().map(|point| plane.nearest(point)).collect()
         }
-        Form::Plane => surface,
+        Form::Plane if !surface.is_empty() => surface,
         Form::Line { .. } if case.bounds.is_empty() && probed_across(feature, motion, &actual.direction).is_some() => {
             surface
         }

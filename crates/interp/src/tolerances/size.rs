@@ -127,21 +127,34 @@ impl SizeLimits {
 /// Notes that `requirement`, if it is a size tolerance, now belongs to `feature`.
 pub(super) fn associate(cx: &Context, feature: &Measured, requirement: &Requirement) -> Outcome {
     let Some(limits) = SizeLimits::of(requirement) else { return Ok(()) };
-    // A slot's zone is measured across it, so its length gives no bonus.
-    let is_length = |f: &Measured| {
-        matches!(f.actual.form, Form::Slot { .. })
-            && limits.size.of(&f.actual, &f.actual).is_some_and(|(_, along)| along == Some(f.actual.secondary))
-    };
-    each(feature).into_iter().filter(|f| !is_length(f)).try_for_each(|member| cx.define(&member.feature, limits))
+    each(feature).into_iter().try_for_each(|member| {
+        let across = limits.size.of(&member.actual, &member.actual).and_then(|(_, across)| across);
+        cx.define(&size_name(member, across), limits)
+    })
 }
 
-/// Gives `feature` the size tolerance that `condition` needs, and warns if it has none.
-pub(super) fn look_up(cx: &Context, feature: &mut Measured, condition: Option<MaterialCondition>) -> Outcome {
+/// Under which name a size that is taken `across` a direction is kept. A slot's length is kept apart from its width,
+/// as it gives a bonus only to a zone that is measured along the slot.
+fn size_name(feature: &Measured, across: Option<Vector>) -> Name {
+    let lengthwise = across.is_some_and(|across| across.dot(&feature.actual.secondary).abs() > 0.9);
+    match feature.actual.form {
+        Form::Slot { .. } if lengthwise => format!("{} lengthwise", feature.feature).as_str().into(),
+        _ => feature.feature.clone(),
+    }
+}
+
+/// Gives `feature` the size tolerance that `condition` needs for a zone `across` a direction, and warns if it has none.
+pub(super) fn look_up(
+    cx: &Context,
+    feature: &mut Measured,
+    condition: Option<MaterialCondition>,
+    across: Option<Vector>,
+) -> Outcome {
     let Some(condition) = condition.filter(|&condition| condition != MaterialCondition::Rfs) else { return Ok(()) };
     if matches!(feature.actual.form, Form::Pattern { .. }) {
-        return feature.members.iter_mut().try_for_each(|member| look_up(cx, member, Some(condition)));
+        return feature.members.iter_mut().try_for_each(|member| look_up(cx, member, Some(condition), across));
     }
-    feature.size_limits = cx.find::<SizeLimits>(&feature.feature)?.map(|limits| *limits);
+    feature.size_limits = cx.find::<SizeLimits>(&size_name(feature, across))?.map(|limits| *limits);
     if departure(feature, Some(condition)).is_none() {
         let message =
             format!("FA({}) has no size tolerance yet, so {} gives it no bonus", feature.feature, condition.word());

@@ -7,6 +7,7 @@ use tandem_dmis::statement::{self as dmis, ToleranceQuery};
 use tandem_metrology::{Conformance, Frame, Uncertainty};
 use tandem_record::{Characteristic, Code, Event, Name, Status};
 
+use super::requirement::Along;
 use super::uncertainty::{self, COVERAGE, Policy, Rule};
 use super::{Case, Reading, Reference, Requirement, Test, location, size, written};
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome, Sharing};
@@ -77,12 +78,16 @@ pub(super) fn prepare(cx: &Context, label: &Name, mut features: Vec<Measured>) -
     }
     features.iter_mut().for_each(|feature| follow_redefinition(cx, feature));
     size::associate(cx, &features[0], &requirement)?;
+    let across = match requirement.test {
+        Test::Position { along: Some(Along::Fixed(across)), .. } => Some(*across),
+        _ => None,
+    };
     let mut datums = Vec::new();
     for tier in &requirement.tiers {
-        size::look_up(cx, &mut features[0], tier.condition)?;
+        size::look_up(cx, &mut features[0], tier.condition, across)?;
         let reference = |datum: &super::requirement::DatumLabel| {
             let mut feature = Measured::named(cx, datum.kind, &datum.name)?;
-            size::look_up(cx, &mut feature, datum.condition)?;
+            size::look_up(cx, &mut feature, datum.condition, None)?;
             Ok(Reference { feature, condition: datum.condition })
         };
         datums.push(tier.datums.iter().map(reference).collect::<Outcome<_>>()?);

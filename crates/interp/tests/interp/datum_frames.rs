@@ -169,3 +169,65 @@ fn a_datum_whose_nominal_is_wrong_gives_no_number() {
         .run()
         .fails(Code::Degenerate, start.next_line() + 1);
 }
+
+#[test]
+fn a_pattern_needs_no_construction_and_follows_its_members() {
+    let run = two_holes()
+        .then(&format!("F(P)=FEAT/PATERN,F(H1),F(H2)\nT(TP)=TOL/POS,2D,0.3,{ABC}\nOUTPUT/FA(P),TA(TP)"))
+        .hole("H2", [80.0, 40.0], [0.2, 0.0], 0.0)
+        .then("OUTPUT/FA(P),TA(TP)")
+        .run();
+    run.measures("TP", &[(2.0 * 0.11f64.hypot(0.03), In), (0.4, Out)]);
+}
+
+#[test]
+fn a_circle_at_maximum_material_lets_the_frame_shift_but_not_lean() {
+    let run = Workpiece::aligned()
+        .hole("PILOT", [20.0, 40.0], [0.0; 2], 0.04)
+        .measure(
+            "SEAT",
+            "CIRCLE,INNER,CART,20,40,-25,0,0,1,8",
+            &bore([20.0, 40.0], 8.0, 4, &[-25.0]),
+            shifted([0.1, 0.0, 0.0]),
+        )
+        .then("DATDEF/FA(PILOT),DAT(D)\nT(D)=TOL/DIAM,0,0.1\nEVAL/FA(PILOT),T(D)")
+        .then("T(TP)=TOL/POS,2D,0.1,DAT(D),MMC\nOUTPUT/FA(SEAT),TA(TP)")
+        .run();
+    run.measures("TP", &[(0.16, Out)]);
+}
+
+#[test]
+fn a_primary_datum_with_play_may_lean_towards_the_feature() {
+    let spots = |x| bore([x, 40.0], 20.0, 6, &[-2.0, -18.0]);
+    let run = Workpiece::aligned()
+        .measure("PILOT", "CYLNDR,INNER,CART,20,40,0,0,0,-1,20,20", &spots(20.0), |at| at)
+        .measure("C", "CYLNDR,INNER,CART,70,40,0,0,0,-1,20,20", &spots(70.0), |[x, y, z]| [x, y + 5e-4 * z, z])
+        .then("DATDEF/FA(PILOT),DAT(D)\nT(D)=TOL/DIAM,-0.004,0.1\nEVAL/FA(PILOT),T(D)")
+        .then("T(FAST)=TOL/PARLEL,0.008,DAT(D)\nT(PLAY)=TOL/PARLEL,0.008,DAT(D),MMC\nOUTPUT/FA(C),TA(FAST),TA(PLAY)")
+        .run();
+    run.measures("FAST", &[(0.01, Out)]).measures("PLAY", &[(0.006, In)]);
+}
+
+#[test]
+fn a_slot_has_the_bonus_of_the_size_that_lies_across_its_zone() {
+    let run = Workpiece::aligned()
+        .then("F(S)=FEAT/CPARLN,INNER,ROUND,CART,50,40,0,0,0,1,1,0,0,24,8")
+        .then("FA(S)=FEAT/CPARLN,INNER,ROUND,CART,50.1,40.1,0,0,0,1,1,0,0,24.3,8.05")
+        .then("T(W)=TOL/WIDTH,0,0.1,SHORT\nT(L)=TOL/WIDTH,0,0.5,LONG\nEVAL/FA(S),T(W),T(L)\nDECPL/ALL,2")
+        .then("T(X)=TOL/POS,2D,0.1,MMC,XAXIS\nT(Y)=TOL/POS,2D,0.1,MMC,YAXIS\nOUTPUT/FA(S),TA(X),TA(Y)")
+        .run();
+    run.writes("TA(X)=TOL/POS,2D,0.20,INTOL,MMC,0.40,XAXIS").writes("TA(Y)=TOL/POS,2D,0.20,OUTOL,MMC,0.15,YAXIS");
+}
+
+#[test]
+fn a_constructed_plane_or_line_reaches_as_far_as_its_sources() {
+    let spots = face(&[10.0, 90.0], &[10.0, 70.0], 20.0);
+    let run = Workpiece::aligned()
+        .measure("LID", "PLANE,CART,50,40,20,0,0,1", &spots, |[x, y, z]| [x, y, z + 2e-4 * (x - 50.0)])
+        .then("F(MID)=FEAT/PLANE,CART,50,40,10,0,0,1\nCONST/PLANE,F(MID),MIDPL,FA(TOP),FA(LID)")
+        .then("F(RIM)=FEAT/LINE,UNBND,CART,50,0,20,1,0,0,0,0,1\nCONST/LINE,F(RIM),INTOF,FA(FRONT),FA(LID)")
+        .then(&format!("T(PAR)=TOL/PARLEL,0.01,DAT(A)\nT(TP)=TOL/POS,3D,0.005,{ABC}"))
+        .then("OUTPUT/FA(MID),TA(PAR),TA(TP)\nOUTPUT/FA(RIM),TA(PAR)")
+        .run();
+    run.measures("PAR", &[(0.0084, In), (0.0168, Out)]).measures("TP", &[(0.0084, Out)]);
+}

@@ -78,7 +78,8 @@ impl DatumFrame {
             self.locate(datum, fast)?;
         }
         if let Some((drawn, actual)) = directions {
-            self.orient(drawn, actual, fast);
+            // Nothing would limit the lean of a datum that has no length, such as a circle.
+            self.orient(drawn, actual, datum.play.as_ref().is_none_or(|(_, ends)| ends.len() < 2));
         }
         if !swings {
             self.locate(datum, fast)?;
@@ -210,6 +211,20 @@ impl DatumFrame {
     /// The frame that keeps only the orientation of this one, as orientation tolerances and lower tiers do.
     pub fn oriented_only(&self) -> Self {
         Self::new(self.motion, self.freedom.with_shifts())
+    }
+
+    /// As [`oriented_only`](Self::oriented_only) for a zone centred on `pivot`, but the frame may still lean within
+    /// the play of its primary datum. No later datum may have play.
+    pub fn oriented_about(&self, pivot: &Point) -> Self {
+        let [Zone { ideal: Ideal::Element(datum), points, .. }] = &self.limits[..] else { return self.oriented_only() };
+        // Moved onto the pivot, the datum limits how the frame leans and no longer where it lies.
+        let shift = self.motion * pivot - crate::centroid(points.iter().copied());
+        let limit = Zone {
+            ideal: Ideal::Element(datum.through(*pivot)),
+            points: points.iter().map(|point| point + shift).collect(),
+            ..self.limits[0]
+        };
+        Self { mobility: self.mobility.with_shifts(), limits: vec![limit], ..self.oriented_only() }
     }
 
     /// The motion, among those that the datums allow, under which the worst point uses the least share of its zone.

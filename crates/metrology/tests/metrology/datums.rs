@@ -105,3 +105,31 @@ fn a_best_fit_finds_a_part_that_lies_any_way_up() {
         assert!(zones.iter().all(|zone| zone.width(&frame.motion) < 1e-8) && frame.freedom().count() == 0);
     }
 }
+
+/// A pattern that is off as a whole is brought back by the play of a pilot, whatever else holds the frame. With scatter
+/// on every point the answer moves by no more than that scatter allows.
+#[test]
+fn play_is_used_up_on_any_part() {
+    let front = Element::Plane(Point::new(50.0, 0.0, -9.0), Vector::y_axis());
+    for seed in 0..40 {
+        let mut random = Random::new(seed);
+        let (pose, scatter) = (random.pose(300.0), if seed % 2 == 0 { 0.0 } else { 0.002 });
+        let off = Vector::new(random.within(-0.08, 0.08), random.within(-0.08, 0.08), 0.0);
+        let play = random.within(0.0, 0.08);
+        let mut found = |x, y, z| pose * (Point::new(x, y, z) + random.vector(1.0) * scatter);
+        let ends = vec![found(50.0, 40.0, 0.0), found(50.0, 40.0, -20.0)];
+        let pilot = Datum { play: Some((play, ends)), ..exact(hole(50.0, 40.0), &pose) };
+        let zones = [(20.0, 20.0), (80.0, 20.0), (80.0, 60.0), (20.0, 60.0)]
+            .map(|(x, y)| Zone::around(hole(x, y), 0.1, vec![found(x + off.x, y + off.y, -5.0)]));
+        let schemes = [
+            vec![exact(top(), &pose), pilot.clone(), exact(front, &pose)],
+            vec![exact(top(), &pose), pilot.clone()],
+            vec![pilot],
+        ];
+        for datums in schemes {
+            let motion = frame_of(&datums).settle(&zones).unwrap();
+            let worst = zones.iter().map(|zone| zone.width(&motion)).fold(0.0, f64::max);
+            assert_near(worst, (2.0 * off.norm() - play).max(0.0), 1e-6 + 8.0 * scatter);
+        }
+    }
+}
