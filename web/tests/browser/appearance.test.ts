@@ -92,14 +92,12 @@ describe("without WebGL", () => {
     await table.first().waitFor();
     expect(await table.count()).toBeLessThan(failed.characteristics);
 
-    // Counted as printing ends, before the page's own listener goes back to the screen.
-    await page.evaluate(() => {
-      const count = () =>
-        (document.body.dataset["printed"] = `${document.querySelectorAll("tr[aria-rowindex]").length}`);
-      addEventListener("afterprint", count, { capture: true });
+    // The browser lays out the pages as soon as the event returns, so the rows must be there by then.
+    const printed = await page.evaluate(() => {
+      dispatchEvent(new Event("beforeprint"));
+      return document.querySelectorAll("tr[aria-rowindex]").length;
     });
-    await page.pdf();
-    expect(await page.locator("body").getAttribute("data-printed")).toBe(`${failed.characteristics}`);
+    expect(printed).toBe(failed.characteristics);
     await page.emulateMedia({ media: "print" });
     expect(await page.getByRole("navigation").count()).toBe(0);
   });
