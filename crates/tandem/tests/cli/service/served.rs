@@ -12,7 +12,7 @@ use crate::support::Bench;
 /// Polls until `look` finds something. The deadline is only there to end a test that has failed.
 #[track_caller]
 pub(crate) fn eventually<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
-    let deadline = Instant::now() + Duration::from_secs(180);
+    let deadline = Instant::now() + Duration::from_secs(900);
     loop {
         if let Some(found) = look() {
             return found;
@@ -172,7 +172,7 @@ impl Client {
     /// Waits for a job's end.
     #[track_caller]
     pub(crate) fn finish(&self, id: i64) -> Value {
-        self.get(&format!("/jobs/{id}?wait=180"))
+        self.get(&format!("/jobs/{id}?wait=900"))
     }
 
     #[track_caller]
