@@ -18,7 +18,7 @@ fn main() {
         let megabytes = size / MEGABYTE;
         println!(
             "check {megabytes} MB: {check:.0} MB/s; only tokenising: {baseline:.0} MB/s; peak memory {}",
-            peak_memory()
+            tandem_bench::peak_memory()
         );
     }
     for size in [10 * MEGABYTE, 100 * MEGABYTE] {
@@ -27,7 +27,11 @@ fn main() {
             assert!(tandem_dmis::load("a.dmi", bytes, &NoFiles, &Options::default()).program.is_some())
         });
         let rate = text.len() as f64 / MEGABYTE as f64 / time.as_secs_f64();
-        println!("load {} MB, keeping every statement: {rate:.0} MB/s; peak memory {}", size / MEGABYTE, peak_memory());
+        println!(
+            "load {} MB, keeping every statement: {rate:.0} MB/s; peak memory {}",
+            size / MEGABYTE,
+            tandem_bench::peak_memory()
+        );
     }
 }
 
@@ -84,11 +88,4 @@ fn program(size: usize) -> String {
         );
     }
     text + "ENDFIL\n"
-}
-
-fn peak_memory() -> String {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kilobytes =
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<usize>().ok());
-    kilobytes.map_or("unknown".into(), |kilobytes| format!("{} MB", kilobytes / 1000))
 }

@@ -48,20 +48,16 @@ fn execute(mut interpreter: Interpreter) {
     }
 }
 
-fn peak_memory() -> String {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kilobytes =
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok());
-    kilobytes.map_or("unknown".into(), |kilobytes| format!("{} MB", kilobytes / 1024))
-}
-
 fn measure(what: &str, count: usize, text: String) {
     let started = Instant::now();
     let program = tandem_dmis::load("bench.dmi", text.into_bytes(), &tandem_dmis::NoFiles, &Default::default());
     let read = started.elapsed();
     execute(Interpreter::new(Arc::new(program.program.expect("the program is valid")), Setup::default()));
     let [ran, read] = [started.elapsed() - read, read].map(|time| count as f64 / time.as_secs_f64());
-    println!("{count} {what}: {ran:.0} a second executed, {read:.0} a second read; peak memory {}", peak_memory());
+    println!(
+        "{count} {what}: {ran:.0} a second executed, {read:.0} a second read; peak memory {}",
+        tandem_bench::peak_memory()
+    );
 }
 
 fn main() {

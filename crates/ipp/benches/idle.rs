@@ -53,18 +53,13 @@ fn idle(body: &str) -> f64 {
     port.idle().total.as_secs_f64() * 1000.0 / f64::from(port.idle().gaps)
 }
 
-fn peak_memory() -> String {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    status.lines().find_map(|line| line.strip_prefix("VmHWM:")).map_or("unknown".into(), |peak| peak.trim().into())
-}
-
 fn main() {
     for count in [80, 800] {
         for (what, body) in [("moves", moves(count)), ("moves and touches in turn", touches(count))] {
             let (ahead, baseline) = (idle(&body), idle(&format!("BADTST/ON\n{body}")));
             println!(
                 "I++ idle time, {count} {what}: {ahead:.3} ms a command; one at a time {baseline:.3} ms; peak memory {}",
-                peak_memory()
+                tandem_bench::peak_memory()
             );
         }
     }

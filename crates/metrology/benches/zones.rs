@@ -33,11 +33,6 @@ fn timed(points: &[Point], primitive: Primitive, algorithm: Algorithm) -> (f64, 
     (0..3).map(run).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
 }
 
-fn peak_memory() -> String {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    status.lines().find_map(|line| line.strip_prefix("VmHWM:")).map_or("unknown", str::trim).into()
-}
-
 fn main() {
     let zones =
         [("flatness", Primitive::Plane), ("circularity", Primitive::Circle), ("cylindricity", Primitive::Cylinder)];
@@ -50,6 +45,6 @@ fn main() {
                 "{name} of {count} points: {time:.1} ms for {zone:.6} mm; least squares {baseline:.1} ms for {range:.6} mm"
             );
         }
-        println!("peak memory at {count} points: {}", peak_memory());
+        println!("peak memory at {count} points: {}", tandem_bench::peak_memory());
     }
 }

@@ -15,7 +15,18 @@ pub(crate) fn read(name: &str, text: &str) -> Result<PointFile, Box<Diagnostic>>
     let (mut file, mut columns) = (PointFile::default(), None);
     let mut fields = Vec::new();
     let line_end = if text.contains('\n') { '\n' } else { '\r' };
-    for (line, number) in text.split(line_end).zip(1..) {
+    let mut rest = text;
+    for number in 1.. {
+        if let Some((point, after)) = columns.and_then(|columns| plain_line(rest, columns)) {
+            file.points.push(point);
+            rest = after;
+            continue;
+        }
+        if rest.is_empty() {
+            break;
+        }
+        let line;
+        (line, rest) = rest.split_once(line_end).unwrap_or((rest, ""));
         let error = |message: String| Box::new(Diagnostic::error(Code::Syntax, message).at(name, number));
         split(line, &mut fields);
         let mut values = [0.0; 3];
@@ -43,6 +54,25 @@ pub(crate) fn read(name: &str, text: &str) -> Result<PointFile, Box<Diagnostic>>
         }
     }
     Ok(file)
+}
+
+/// Reads the next line in one pass if it is nothing but numbers with one kind of separator, as nearly every line of a
+/// large file is. Returns the text after it too.
+fn plain_line(mut text: &str, columns: usize) -> Option<(Point, &str)> {
+    let (mut values, mut separator) = ([0.0; 3], None);
+    for (column, value) in values[..columns].iter_mut().enumerate() {
+        if column > 0 {
+            let found = text.bytes().next().filter(|byte| b",; \t".contains(byte))?;
+            if *separator.get_or_insert(found) != found {
+                return None;
+            }
+            text = text[1..].trim_start_matches(' ');
+        }
+        let (number, length) =
+            fast_float2::parse_partial::<f64, _>(text).ok().filter(|(number, _)| number.is_finite())?;
+        (*value, text) = (number, &text[length..]);
+    }
+    Some((values.into(), text.strip_prefix('\n').or_else(|| text.strip_prefix("\r\n"))?))
 }
 
 /// Splits a line at semicolons or tabs if it has them, since a comma may then be a decimal mark; else at commas; else
