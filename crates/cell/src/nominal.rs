@@ -1,5 +1,6 @@
 //! A program's nominal run: what each carriage would sweep and wait for, with no timing and no guard.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use tandem_dmis::Program;
@@ -16,6 +17,9 @@ use crate::rehearsal::{Cast, Stop, rehearse};
 
 /// A nominal run is kept whole in memory, so it ends after this many statements.
 const MOST_STEPS: usize = 2_000_000;
+
+/// A program for the wrong cell violates its travel on every line; this many say as much.
+const MOST_VIOLATIONS: usize = 1000;
 
 /// What a program does to a perfect part, section by section.
 #[derive(Debug, Default)]
@@ -121,8 +125,12 @@ pub fn nominal_run(program: &Arc<Program>, cell: &Arc<CellConfig>, setup: &Setup
     let run = || {
         let layout = Layout::new(cell.clone(), true, None);
         let carriages = layout.arms.iter().map(|arm| arm.name.clone()).collect();
-        let mut observer =
-            Observer { run: NominalRun { carriages, ..NominalRun::default() }, sections_left: 0, with_values };
+        let mut observer = Observer {
+            run: NominalRun { carriages, ..NominalRun::default() },
+            sections_left: 0,
+            with_values,
+            violations: HashSet::new(),
+        };
         observer.begin_stage(&layout, None);
         let ending = rehearse(program, setup, layout, true, &mut observer);
         observer.run.completed = ending.is_ok();
@@ -139,6 +147,8 @@ pub fn nominal_run(program: &Arc<Program>, cell: &Arc<CellConfig>, setup: &Setup
 
 struct Observer {
     with_values: bool,
+    /// Those reported so far, since a line in a loop is reported once.
+    violations: HashSet<(Code, Origin)>,
     run: NominalRun,
     /// Of the present phase.
     sections_left: usize,
@@ -173,12 +183,14 @@ impl Cast for Observer {
     ) -> Result<Outcome, Stop> {
         let (from, outcome) = (layout.place_of(device), Simulator::default().simulate(operation));
         let sweeps = layout.sweeps(device, from.tip(), operation);
-        if let Err(violation) = layout.check(device, operation, &sweeps, origin) {
-            let is_same = |other: &Diagnostic| {
-                (other.code, &other.file, other.line) == (violation.code, &violation.file, violation.line)
-            };
-            if !self.run.diagnostics.iter().any(is_same) {
-                self.run.diagnostics.push(*violation);
+        if self.violations.len() < MOST_VIOLATIONS
+            && let Err(violation) = layout.check(device, operation, &sweeps, origin)
+            && self.violations.insert((violation.code, origin.clone()))
+        {
+            self.run.diagnostics.push(*violation);
+            if self.violations.len() == MOST_VIOLATIONS {
+                let message = "there may be more violations of travel and zones than these";
+                self.run.diagnostics.push(Diagnostic::warning(Code::Limit, message));
             }
         }
         let legs = course::legs(from, 0.0, operation, &outcome);

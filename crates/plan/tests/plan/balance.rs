@@ -169,6 +169,12 @@ fn what_depends_on_a_measured_value_is_left_as_it_is() {
 }
 
 #[test]
+fn a_derived_characteristic_waits_for_its_features() {
+    let (result, _) = on_gantry(&(row("R", 12) + "DMESW/COMAND,'CHECK STEP=R11.Z-R0.Z,-1,1'\n"));
+    assert_gain(&result, 1.8);
+}
+
+#[test]
 fn settings_follow_their_feature() {
     let slow = format!("FEDRAT/MESVEL,MMPS,1\n{}FEDRAT/MESVEL,DEFALT\n", point("SLOW", [1900.0, 300.0, 0.0], UP));
     let (_, run) = on_gantry(&(slow + &row("R", 12)));

@@ -46,13 +46,8 @@ impl Served {
 
     /// The server's resident and peak memory, where the system tells them.
     pub(crate) fn memory(&self) -> String {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap_or_default();
-        let megabytes = |name| {
-            let kilobytes =
-                status.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse().ok());
-            kilobytes.map_or(f64::NAN, |kilobytes: f64| kilobytes / 1024.0)
-        };
-        format!("{:.0} MB resident, peak {:.0} MB", megabytes("VmRSS:"), megabytes("VmHWM:"))
+        let megabytes = |key| tandem_bench::megabytes(&self.child.id().to_string(), key).unwrap_or(f64::NAN);
+        format!("{:.0} MB resident, peak {:.0} MB", megabytes("VmRSS"), megabytes("VmHWM"))
     }
 }
 

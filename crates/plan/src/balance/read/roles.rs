@@ -49,6 +49,9 @@ pub(super) fn role(kind: &Kind) -> Role {
         Kind::Text(message) if matches!(message.to, Audience::ManualOperator) => Role::Barrier(Barrier::Still),
         Kind::Text(message) if matches!(message.to, Audience::Query { .. }) => Role::Barrier(Barrier::Visit),
         Kind::Dmesw(self::Dmesw::Delay(_)) => Role::Barrier(Barrier::Still),
+        Kind::Dmesw(self::Dmesw::Command(text)) if text.text().is_some_and(only_computes) => {
+            Role::Barrier(Barrier::Still)
+        }
         Kind::Dmesw(self::Dmesw::Command(_)) => Role::Barrier(Barrier::Pose),
         Kind::JumpTarget(_) => Role::Flow,
         Kind::Verbatim(_) => Role::Evaluation,
@@ -73,6 +76,12 @@ pub(super) fn role(kind: &Kind) -> Role {
             _ => Role::Barrier(Barrier::Still),
         },
     }
+}
+
+/// `LET` and `CHECK` may read any feature measured so far, but do not care where the carriages are.
+fn only_computes(extension: &str) -> bool {
+    let word = extension.split_whitespace().next().unwrap_or_default();
+    ["LET", "CHECK"].iter().any(|known| known.eq_ignore_ascii_case(word))
 }
 
 /// The labels that some statements use and make, such as `FA(BORE)`.
