@@ -133,10 +133,10 @@ fn an_arc_is_checked_along_its_curve() {
 #[test]
 fn absurd_numbers_stop_the_job_on_their_line() {
     let far = format!("{PROBE}SNSET/SEARCH,10.0**300\n{}", point("A", [100.0, 500.0, 0.0]));
-    for (body, culprit) in [("GOTO/10.0**300,0,0\n", "GOTO"), (&*far, "PTMEAS")] {
+    for body in ["GOTO/10.0**300,0,0\n", &far] {
         for cell in [String::new(), twin()] {
             let text = program(body);
-            run(&text, &cell, "").fails(Code::Value, &[line_of(&text, culprit)]);
+            run(&text, &cell, "").fails(Code::Value, &[line_of(&text, "10.0**300")]);
         }
     }
 }

@@ -140,7 +140,7 @@ fn a_relative_measurement_stays_with_its_reference() {
     let pair = |number: usize| {
         let (x, near) = (100.0 + 250.0 * number as f64, format!("NEAR{number}"));
         let relative = hole(&format!("H{number}"), [x, 500.0, 0.0], UP).replace("MEAS/CIRCLE", "RMEAS/CIRCLE");
-        point(&near, [x, 470.0, 0.0], UP) + &relative.replace("),4\n", &format!("),4,FA({near}),ZAXIS\n"))
+        point(&near, [x, 470.0, 0.0], UP) + &relative.replace("),4\n", &format!("),4,FA({near})\n"))
     };
     let (result, run) = on_gantry(&(0..8).map(pair).collect::<String>());
     assert_gain(&result, 1.8);
