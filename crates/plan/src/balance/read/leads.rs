@@ -121,7 +121,7 @@ pub(super) fn travel_begins(arm: &Arm, points: &[Point]) -> usize {
     let high =
         points.windows(2).enumerate().filter(|(_, ends)| ends.iter().any(|end| arm.height(end) > highest - NEAR));
     let lengths = high.map(|(at, ends)| (at, arm.sideways(&ends[0], &ends[1]))).filter(|&(_, length)| length > NEAR);
-    lengths.rev().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(points.len() - 1, |(at, _)| at)
+    lengths.rev().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(points.len().saturating_sub(1), |(at, _)| at)
 }
 
 /// Joins the pieces of work between which there is no safe way but the program's own. Where a barrier stands between
