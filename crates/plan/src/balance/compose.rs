@@ -27,6 +27,9 @@ struct Composer<'a> {
 
 /// The new program, still without zones; or why there is none.
 pub(super) fn compose(outline: &Outline, watch: &Watch) -> Result<String, String> {
+    if outline.tasks.is_empty() {
+        return Err("it has no measurement that could be moved".into());
+    }
     let homes = outline.crew.arms.iter().map(|arm| Stand { at: arm.config.home(), sensor: None, task: None });
     let lines = &outline.script.lines[..];
     let mut composer =
