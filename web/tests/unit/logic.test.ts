@@ -52,7 +52,7 @@ test("frames, tables and the camera are right-handed", () => {
     ],
     { width: 100, height: 100 },
   );
-  expect(project(fromAbove, [10, 10, 0])).toEqual(near([93, 7]));
+  expect(project(fromAbove, [10, 10, 0])).toEqual(near([95, 5]));
 });
 
 test("the tolerance used is measured from the middle of the limits, or from a zone's zero", () => {
