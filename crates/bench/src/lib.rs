@@ -1,5 +1,9 @@
 //! What the benchmarks share. The product does not depend on this crate.
 
+/// The same as the binary's.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// One of the sizes in `/proc/PROCESS/status`, such as `VmHWM`, in megabytes. `None` once the process has ended, and on
 /// systems other than Linux.
 pub fn megabytes(process: &str, key: &str) -> Option<f64> {

@@ -14,6 +14,10 @@ use tandem_record::{Code, Diagnostic};
 
 use crate::exit::{Exit, Failure};
 
+/// Reading and executing a program is mostly small, short-lived allocations.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Runs one DMIS program on several carriages and rotary tables at once.
 #[derive(Parser)]
 #[command(name = "tandem", version, arg_required_else_help = true, after_help = AFTER_HELP)]
