@@ -11,5 +11,7 @@ export default defineConfig({
     // three.js is one chunk, fetched when a 3D view first shows.
     chunkSizeWarningLimit: 700,
   },
+  // The painter imports three.js only where there is WebGL, which takes a module.
+  worker: { format: "es" },
   server: { proxy: { "/api": { target: server, changeOrigin: true, headers: { origin: server } } } },
 });

@@ -1,20 +1,29 @@
 // Prints how long the dashboard makes a user wait, at a usual size and at a large one. Run by `npm run bench`.
 //
-// Each time runs from the action until the result is on the page and a frame has been drawn, and so includes the
-// server and the test driver. "Stall" is the longest that the page's main thread was busy meanwhile.
+// Each time runs from the action until the result is on the page and a frame has been drawn, 3D views included, and so
+// includes the server and the test driver. "Stall" is the longest that the page's main thread was busy meanwhile.
 
 import type { Page } from "playwright-core";
 import { afterAll, beforeAll, describe, test } from "vitest";
 import type { Job } from "../src/api/jobs";
 import { button, panel, rows, serve, useBrowser } from "../tests/support/dashboard";
-import { CELL, plate, PROBE, program } from "../tests/support/programs";
+import { CELL, plate, PROBE, program, touches } from "../tests/support/programs";
 import { Server } from "../tests/support/server";
+
+async function settled(page: Page): Promise<void> {
+  await page.evaluate(async () => {
+    const frame = () => new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)));
+    do await frame();
+    while (document.querySelector("[aria-busy=true]"));
+    await frame();
+  });
+}
 
 async function time(page: Page, what: string, action: () => Promise<unknown>): Promise<void> {
   const since = await page.evaluate(() => performance.now());
   const start = performance.now();
   await action();
-  await page.evaluate(() => new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn))));
+  await settled(page);
   const elapsed = performance.now() - start;
   const stall = await page.evaluate((from) => {
     const observer = new PerformanceObserver(() => {});
@@ -22,12 +31,12 @@ async function time(page: Page, what: string, action: () => Promise<unknown>): P
     return Math.max(0, ...observer.takeRecords().map((task) => (task.startTime >= from ? task.duration : 0)));
   }, since);
   process.stdout.write(
-    `${what.padEnd(64)} ${elapsed.toFixed(0).padStart(6)} ms, stall ${stall ? stall.toFixed(0) : "under 50"} ms\n`,
+    `${what.padEnd(72)} ${elapsed.toFixed(0).padStart(6)} ms, stall ${stall ? stall.toFixed(0) : "under 50"} ms\n`,
   );
 }
 
-/** Scanned bores, of about 100 hits and five characteristics each. */
-function bores(count: number): string {
+/** Bores of about 100 hits and five characteristics each. A touch makes three spans in the timeline; a scan, one in all. */
+function bores(count: number, method: "scanned" | "touched"): string {
   const tolerances = [
     "DIAM,-0.05,0.05",
     "CIRLTY,0.05",
@@ -40,7 +49,10 @@ function bores(count: number): string {
       `F(B${n})=FEAT/CIRCLE,INNER,CART,${x},${y},-5,0,0,1,20`,
       `P(LAP${n})=PATH/ARC,CART,${x},${y},-5,0,0,1,10,0,360`,
       `GOTO/${x},${y},-5`,
-      `MEAS/CIRCLE,F(B${n}),4\nPAMEAS/P(LAP${n})\nENDMES`,
+      method === "scanned"
+        ? `MEAS/CIRCLE,F(B${n}),4\nPAMEAS/P(LAP${n})`
+        : `MEAS/CIRCLE,F(B${n}),100\n${touches(x, y, 10, 100)}`,
+      "ENDMES",
       `OUTPUT/FA(B${n}),${outputs}`,
     ].join("\n");
   });
@@ -52,13 +64,17 @@ function bores(count: number): string {
   );
 }
 
-describe.each([200, 2000])("%i bores", (count) => {
+describe.each([
+  [200, "scanned"],
+  [2000, "scanned"],
+  [2000, "touched"],
+] as const)("%i bores, %s", (count, method) => {
   const browsers = { "software WebGL": useBrowser({ webgl: true }), "2D": useBrowser() };
   const server = new Server({ cell: CELL });
   let job: Job;
   beforeAll(async () => {
     await server.start();
-    await server.upload("bores", bores(count));
+    await server.upload("bores", bores(count, method));
     job = await server.api<Job>(`/jobs/${await server.measure("bores", { simulate: { noise: 0.005 } })}`);
   });
   afterAll(() => server.dispose());
@@ -66,9 +82,12 @@ describe.each([200, 2000])("%i bores", (count) => {
   test.each(Object.entries(browsers))("%s", async (renderer, open) => {
     const page = await open(server, "/jobs");
     const step = (what: string, action: () => Promise<unknown>) =>
-      time(page, `${job.characteristics} characteristics, ${job.hits} hits, ${renderer}: ${what}`, action);
+      time(page, `${job.characteristics} characteristics, ${job.hits} hits ${method}, ${renderer}: ${what}`, action);
     const table = panel(page, /Characteristics/);
 
+    // Chromium is still putting away its blank first page, which is no work of the dashboard's.
+    await rows(panel(page, "Jobs")).first().waitFor();
+    await settled(page);
     await step("open", () =>
       page.goto(`${server.url}/#/jobs/${job.id}`).then(() => page.locator("[data-renderer]").waitFor()),
     );

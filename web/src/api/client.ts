@@ -29,7 +29,7 @@ export class ApiError extends Error {
 }
 
 interface Options {
-  method?: "GET" | "POST";
+  method?: "GET" | "POST" | "PUT";
   /** A file's bytes, or anything else as JSON. */
   body?: unknown;
   headers?: Record<string, string>;

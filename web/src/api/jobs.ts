@@ -1,7 +1,7 @@
 import { queryString } from "../state/route";
 import type { Layout } from "./layout";
-import { download, get, getList, post } from "./client";
-import type { Hit, JobState, Results, Span, SpanKind, Verdict } from "./record";
+import { download, get, post } from "./client";
+import type { JobState, Verdict } from "./record";
 
 export const SOURCES = ["real", "simulated", "imported"] as const;
 export type Source = (typeof SOURCES)[number];
@@ -23,6 +23,7 @@ export interface Job {
   waiting_for_part: boolean;
   submitted_at: string;
   submitted_by: string | null;
+  started_at: string | null;
   finished_at: string | null;
   cycle_time: number;
   hits: number;
@@ -51,26 +52,23 @@ export type JobFilter = Record<string, string | undefined>;
 export type Command = "start" | "pause" | "resume" | "step" | "abort" | "retry" | "skip";
 
 /** A job's number as the server gave it, or as somebody typed it. */
-type Id = number | string;
+export type JobId = number | string;
 
-const path = (id: Id) => `/jobs/${encodeURIComponent(id)}`;
+export const jobPath = (id: JobId) => `/jobs/${encodeURIComponent(id)}`;
 
 export const jobs = {
   list: (filter: JobFilter, paging: { limit?: number; cursor?: string }, abort?: AbortSignal) =>
     get<JobPage>(`/jobs${queryString({ ...filter, ...paging })}`, abort),
-  get: (id: Id, abort: AbortSignal) => get<Job>(path(id), abort),
-  results: (id: Id, abort: AbortSignal) => get<Results>(`${path(id)}/measurements`, abort),
-  timeline: (id: Id, kind: SpanKind | null, abort: AbortSignal) =>
-    getList<Span>(`${path(id)}/timeline${queryString({ kind })}`, abort),
-  details: (id: Id, abort: AbortSignal) => get<JobDetails>(`${path(id)}/details`, abort),
-  hits: (id: Id, after: number | null, abort: AbortSignal) =>
-    getList<Hit>(`${path(id)}/hits${queryString({ after })}`, abort),
+  get: (id: JobId, abort: AbortSignal) => get<Job>(jobPath(id), abort),
+  details: (id: JobId, abort: AbortSignal) => get<JobDetails>(`${jobPath(id)}/details`, abort),
   /** The same `key` never makes a second job, so a submission whose answer was lost can be sent again. */
   submit: (request: object, key: string) => post<Job>("/jobs", request, { headers: { "Idempotency-Key": key } }),
-  command: (id: Id, command: Command) => post<Job>(`${path(id)}/${command}`),
-  answer: (id: Id, prompt: number, value: string | undefined) => post<Job>(`${path(id)}/answer`, { prompt, value }),
-  evaluate: (id: Id, expression: string, abort: AbortSignal) =>
-    post<{ value: unknown }>(`${path(id)}/eval`, { expression }, { signal: abort }),
-  export: (id: Id, format: string) => download(`${path(id)}/results?format=${format}`, `job-${id}.${format}`),
-  saveFile: (id: Id, name: string) => download(`${path(id)}/files/${encodeURIComponent(name)}`, name),
+  command: (id: JobId, command: Command) => post<Job>(`${jobPath(id)}/${command}`),
+  answer: (id: JobId, prompt: number, value: string | undefined) =>
+    post<Job>(`${jobPath(id)}/answer`, { prompt, value }),
+  reevaluate: (id: JobId, version: number) => post<Job>(`${jobPath(id)}/reevaluate`, { version }),
+  evaluate: (id: JobId, expression: string, abort: AbortSignal) =>
+    post<{ value: unknown }>(`${jobPath(id)}/eval`, { expression }, { signal: abort }),
+  export: (id: JobId, format: string) => download(`${jobPath(id)}/results?format=${format}`, `job-${id}.${format}`),
+  saveFile: (id: JobId, name: string) => download(`${jobPath(id)}/files/${encodeURIComponent(name)}`, name),
 };

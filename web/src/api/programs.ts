@@ -1,5 +1,5 @@
 import { queryString } from "../state/route";
-import { getList, post } from "./client";
+import { get, getList, post, send } from "./client";
 import type { Diagnostic, Span } from "./record";
 
 export interface ProgramVersion {
@@ -34,6 +34,7 @@ export interface Balance {
 }
 
 const versions = (name: string) => `/programs/${encodeURIComponent(name)}/versions`;
+const disposition = (name: string) => `/programs/${encodeURIComponent(name)}/disposition`;
 const upload = (name: string, body: unknown) => post<ProgramVersion>(`/programs${queryString({ name })}`, body);
 
 export const programs = {
@@ -44,6 +45,13 @@ export const programs = {
   uploadFile: (name: string, file: Blob) => upload(name, file),
   uploadTexts: (name: string, [main, ...others]: Sources) =>
     upload(name, { text: main.text, files: Object.fromEntries(others.map((file) => [file.name, file.text])) }),
+  rules: async (name: string, abort: AbortSignal) => (await get<{ rules: string }>(disposition(name), abort)).rules,
+  setRules: (name: string, rules: string) => send(disposition(name), { method: "PUT", body: { rules } }),
   balance: (name: string, version: number, seconds: number) =>
     post<Balance>(`${versions(name)}/${version}/balance`, { time_limit: seconds }),
 };
+
+/** The file of that name, else the main one. */
+export function fileNamed(files: Sources, name: string | null | undefined): SourceText {
+  return files.find((file) => file.name === name) ?? files[0];
+}

@@ -2,7 +2,9 @@
 
 export type Xyz = readonly [number, number, number];
 export type Status = "in" | "out" | "undecided";
-export type SpanKind = "move" | "touch" | "scan" | "rotate" | "change" | "wait";
+
+export const SPAN_KINDS = ["move", "touch", "scan", "rotate", "change", "wait"] as const;
+export type SpanKind = (typeof SPAN_KINDS)[number];
 
 export const VERDICTS = ["pass", "fail", "undecided", "none"] as const;
 export type Verdict = (typeof VERDICTS)[number];
@@ -12,6 +14,13 @@ export type JobState = (typeof JOB_STATES)[number];
 
 export function hasEnded(state: JobState): boolean {
   return state === "completed" || state === "failed" || state === "aborted";
+}
+
+/** A line of a program. */
+export interface Origin {
+  /** An include or a module; left out for the main file. */
+  file?: string | undefined;
+  line: number;
 }
 
 export interface Geometry {
@@ -43,11 +52,10 @@ export interface Feature {
   points?: Xyz[];
 }
 
-export interface Characteristic {
+export interface Characteristic extends Origin {
   label: string;
   type: string;
   features: string[];
-  line: number;
   nominal: number | null;
   measured: number | null;
   deviation: number | null;
@@ -61,10 +69,9 @@ export interface Characteristic {
   qualifiers?: string[];
 }
 
-export interface Span {
+export interface Span extends Origin {
   device: string;
   kind: SpanKind;
-  line: number;
   start: number;
   end: number;
   /** A tip's position, or a table's angle. */
@@ -105,9 +112,8 @@ export interface Hit {
   time: number;
 }
 
-export interface Activity {
+export interface Activity extends Origin {
   kind: SpanKind;
-  line: number;
   reason?: string;
 }
 

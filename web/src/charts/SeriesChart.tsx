@@ -1,10 +1,11 @@
+import { canvasFont, color } from "../ui/canvas";
 import { useEffect, useRef, useState } from "preact/hooks";
 import uPlot from "uplot";
 import "uplot/dist/uPlot.min.css";
 import { dateTime, day, fixed } from "../state/format";
-import { appliedTheme, color } from "../state/preferences";
+import { appliedTheme } from "../state/preferences";
 import { go } from "../state/route";
-import { canvasFont, useSize } from "../ui/measure";
+import { useSize } from "../ui/size";
 
 export interface ChartPoint {
   value: number;

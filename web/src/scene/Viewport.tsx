@@ -1,38 +1,25 @@
-import type { RefObject } from "preact";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { freshContext } from "../ui/canvas";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { reconnections } from "../state/load";
 import { appliedTheme } from "../state/preferences";
-import { freshContext, useSize } from "../ui/measure";
-import { aim, VIEWS, type View } from "./camera";
-import { paintAxes, paintLabels, paintShapes } from "./flat";
+import { useSize } from "../ui/size";
+import { Problem } from "../ui/states";
+import { aim, pan, turn, VIEWS, zoom } from "./camera";
+import { paintAxes, paintLabels } from "./overlay";
+import { render } from "./render";
 import type { Scene } from "./shapes";
-import type { WebGlPainter } from "./webgl";
 
-/** Loads three.js on first use. Gives "flat" where WebGL is missing or has been lost. */
-function usePainter(canvas: RefObject<HTMLCanvasElement | null>) {
-  const [painter, setPainter] = useState<WebGlPainter | "flat">();
-  useEffect(() => {
-    const element = canvas.current!;
-    const context = element.getContext("webgl2", { antialias: true });
-    if (!context) return setPainter("flat");
-    element.addEventListener("webglcontextlost", () => setPainter("flat"));
-    const loading = import("./webgl").then(({ WebGlPainter }) => new WebGlPainter(element, context));
-    loading.then(setPainter, () => setPainter("flat"));
-    return () => void loading.then((loaded) => loaded.dispose()).catch(() => {});
-  }, [canvas]);
-  return painter;
-}
-
-function turn(view: View, right: number, down: number): View {
-  return { ...view, yaw: view.yaw - right * 0.4, pitch: Math.max(-90, Math.min(90, view.pitch + down * 0.4)) };
-}
-
-function pan(view: View, right: number, down: number): View {
-  return { ...view, panX: view.panX + right, panY: view.panY + down };
-}
-
-function zoom(view: View, by: number): View {
-  const factor = Math.max(0.2, Math.min(200, view.zoom * by)) / view.zoom;
-  return { ...view, zoom: view.zoom * factor, panX: view.panX * factor, panY: view.panY * factor };
+/** Runs one piece of work at a time. Of those that arrive meanwhile, only the last is run. */
+function oneAtATime() {
+  let next: (() => Promise<void>) | undefined;
+  let isBusy = false;
+  return async (work: () => Promise<void>) => {
+    next = work;
+    if (isBusy) return;
+    isBusy = true;
+    for (let now; (now = next); await now()) next = undefined;
+    isBusy = false;
+  };
 }
 
 const ARROWS: Record<string, [number, number]> = {
@@ -48,20 +35,32 @@ export function Viewport({ scene, name }: { scene: Scene; name: string }) {
   const solid = useRef<HTMLCanvasElement>(null);
   const overlay = useRef<HTMLCanvasElement>(null);
   const size = useSize(overlay);
-  const painter = usePainter(solid);
+  const [schedule] = useState(oneAtATime);
+  const [renderer, setRenderer] = useState<"webgl" | "2d">();
+  const [error, setError] = useState<Error>();
   const [view, setView] = useState(VIEWS["3D"]);
   const [isClose, setClose] = useState(false);
 
-  useEffect(() => {
-    if (!painter || !size.width || !overlay.current) return;
-    const camera = aim(view, (isClose && scene.closeUp) || scene.extent, size);
-    const shapes = scene.shapes.filter((shape) => !("points" in shape) || shape.points.length > 0);
-    const context = freshContext(overlay.current, size);
-    if (painter === "flat") paintShapes(context, shapes, camera);
-    else painter.paint(shapes, camera);
-    paintLabels(context, scene.labels, camera);
-    paintAxes(context, camera);
-  }, [painter, scene, view, isClose, size, appliedTheme.value]);
+  useLayoutEffect(() => {
+    if (!size.width || !size.height) return;
+    void schedule(async () => {
+      solid.current?.setAttribute("aria-busy", "true");
+      try {
+        const camera = aim(view, (isClose && scene.closeUp) || scene.extent, size);
+        const picture = await render(scene.shapes, camera);
+        if (!solid.current || !overlay.current) return picture.image.close();
+        solid.current.getContext("bitmaprenderer")!.transferFromImageBitmap(picture.image);
+        const context = freshContext(overlay.current, size);
+        paintLabels(context, scene.labels, camera);
+        paintAxes(context, camera);
+        setRenderer(picture.renderer);
+        setError(undefined);
+      } catch (failure) {
+        setError(failure as Error);
+      }
+      solid.current?.removeAttribute("aria-busy");
+    });
+  }, [scene, view, isClose, size, appliedTheme.value, reconnections.value]);
 
   function onPointerMove({ buttons, shiftKey, movementX, movementY }: PointerEvent) {
     if (buttons) setView((old) => (buttons === 1 && !shiftKey ? turn : pan)(old, movementX, movementY));
@@ -78,8 +77,8 @@ export function Viewport({ scene, name }: { scene: Scene; name: string }) {
   }
 
   return (
-    <div class="viewport" data-renderer={painter && (painter === "flat" ? "2d" : "webgl")}>
-      <canvas ref={solid} hidden={painter === "flat"} />
+    <div class="viewport" data-renderer={renderer}>
+      <canvas ref={solid} />
       <canvas
         ref={overlay}
         tabIndex={0}
@@ -108,7 +107,10 @@ export function Viewport({ scene, name }: { scene: Scene; name: string }) {
           +
         </button>
       </fieldset>
-      {painter === "flat" && <small>2D drawing: WebGL is not available</small>}
+      <Problem error={error} />
+      <small>
+        {[scene.caption, renderer === "2d" && "2D drawing: WebGL is not available"].filter(Boolean).join(". ")}
+      </small>
     </div>
   );
 }

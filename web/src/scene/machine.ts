@@ -3,7 +3,7 @@
 import type { CarriageLayout } from "../api/layout";
 import type { Xyz } from "../api/record";
 import { turnsOf, type Pose } from "./pose";
-import { bounds, boundsOfCloud, boxEdges, cloud, corners, type Cloud, type Scene, type Shape } from "./shapes";
+import { around, bounds, boundsOfCloud, boxEdges, cloud, corners, type Cloud, type Scene, type Shape } from "./shapes";
 import { carriageColor, type Stage } from "./stage";
 import { along, basis, dot, minus, norm, turned, unit } from "./vector";
 
@@ -77,13 +77,6 @@ function tableShapes({ layout }: Stage, pose: Pose): Shape[] {
   });
 }
 
-/** A box with some room around these points, if there are any. */
-function around(points: Xyz[]): Xyz[] | undefined {
-  const [min, max] = bounds(points);
-  const room = Math.max(CLOSE_UP_ROOM, norm(minus(max, min)) / 20);
-  return points.length > 0 ? corners(along(min, [1, 1, 1], -room), along(max, [1, 1, 1], room)) : undefined;
-}
-
 interface Moment {
   pose: Pose;
   /** What rides the tables with the part. */
@@ -123,6 +116,9 @@ export function machineScene(stage: Stage, { pose, onPart, activeZones }: Moment
     ],
     labels: [...carriages, ...zones].map((body) => body.label),
     extent: stage.extent,
-    closeUp: around(onPart.flatMap(boundsOfCloud)),
+    closeUp: around(
+      onPart.flatMap((shape) => boundsOfCloud(shape.points)),
+      CLOSE_UP_ROOM,
+    ),
   };
 }

@@ -1,11 +1,12 @@
 // Where the devices are at one moment, and where that puts the part and its hits.
 
 import type { Layout } from "../api/layout";
-import type { Hit, Xyz } from "../api/record";
-import { isTable, positionAt, type Lane } from "../timeline/lanes";
-import { cloud, type Cloud, type Shape } from "./shapes";
+import type { Xyz } from "../api/record";
+import type { Track } from "../results/hits";
+import { positionAt, type Lane } from "../timeline/lanes";
+import { cloud, pointOf, type Cloud, type Shape } from "./shapes";
 import { carriageColor } from "./stage";
-import { turned, unit, type Turn } from "./vector";
+import { affine, turned, unit, type Turn } from "./vector";
 
 /** Each carriage's tip, and each table's angle, by name. */
 export type Pose = Record<string, Xyz | number | undefined>;
@@ -22,25 +23,23 @@ export function poseAt(lanes: Lane[], time: number): Pose {
   return Object.fromEntries(lanes.map((lane) => [lane.device.toUpperCase(), positionAt(lane, time)]));
 }
 
-/** One carriage's hits in the order of time, where they lie with every table at zero. */
-export interface Trail {
-  dots: Shape & Cloud;
-  times: number[];
+/** Takes each hit back through the turn that a table had made at its time. */
+function unturned({ centers, times }: Track, lane: Lane, { center, axis }: Omit<Turn, "degrees">): Float32Array {
+  const points = new Float32Array(centers.length);
+  let [degrees, map] = [0, affine((point) => point)];
+  for (let index = 0; index < times.length; index++) {
+    const now = times[index] === times[index - 1] ? degrees : (positionAt(lane, times[index]!) as number);
+    if (now !== degrees) [degrees, map] = [now, affine((point) => turned(point, { center, axis, degrees: -now }))];
+    points.set(map(pointOf(centers, index)), 3 * index);
+  }
+  return points;
 }
 
-export function trailsOf(layout: Layout, hits: Hit[], lanes: Lane[]): Trail[] {
-  const tables = lanes.filter(isTable);
-  const onPart = ({ center, time }: Hit) =>
-    turnsOf(layout, poseAt(tables, time)).reduceRight(
-      (at, turn) => turned(at, { ...turn, degrees: -turn.degrees }),
-      center,
-    );
-  return Array.from(
-    Map.groupBy(hits, (hit) => hit.carriage),
-    ([carriage, own]) => {
-      own.sort((a, b) => a.time - b.time);
-      const dots = cloud("dots", own.map(onPart), carriageColor(layout, carriage), hits.length > 5000 ? 2 : 4.5);
-      return { dots, times: own.map((hit) => hit.time) };
-    },
-  );
+/** A carriage's hits, where they lie with every table at zero. */
+export function trailOf(layout: Layout, track: Track, lanes: Lane[]): Shape & Cloud {
+  const points = layout.table.reduce((centers, { name, center, axis }) => {
+    const lane = lanes.find(({ device }) => device.toUpperCase() === name.toUpperCase());
+    return center && lane ? unturned({ ...track, centers }, lane, { center, axis: unit(axis ?? [0, 0, 1]) }) : centers;
+  }, track.centers);
+  return cloud("dots", points, carriageColor(layout, track.carriage), track.times.length > 2500 ? 2 : 4.5);
 }

@@ -1,7 +1,7 @@
 // What a 3D view shows, apart from how it is drawn: with WebGL, or on a plain canvas without it.
 
 import type { Xyz } from "../api/record";
-import { along, basis, type Turn } from "./vector";
+import { along, basis, minus, norm, type Turn } from "./vector";
 
 /** `color` names a custom property of the stylesheet. */
 export type Shape = { color: string } & (
@@ -40,12 +40,33 @@ export interface Scene {
   extent: Xyz[];
   /** The same for a close-up of the part, where the scene shows more than that. */
   closeUp?: Xyz[] | undefined;
+  /** What the picture leaves out. */
+  caption?: string | undefined;
 }
 
-export function cloud(kind: Cloud["kind"], points: Xyz[], color: string, weight: number): Shape & Cloud {
+export const GLASS_OPACITY = 0.16;
+
+/** A line of some width costs many times what a hairline does, and among thousands the width only blurs. */
+const MOST_WIDE_LINES = 2500;
+
+/** Whether lines are so many that they are drawn as hairlines. */
+export function isDense({ points }: Cloud): boolean {
+  return points.length / 6 > MOST_WIDE_LINES;
+}
+
+export function pack(points: Xyz[]): Float32Array {
   const packed = new Float32Array(points.length * 3);
-  points.forEach((point, index) => packed.set(point, index * 3));
-  return { kind, points: packed, color, weight };
+  for (let at = 0; at < packed.length; at += 3) {
+    const point = points[at / 3]!;
+    packed[at] = point[0];
+    packed[at + 1] = point[1];
+    packed[at + 2] = point[2];
+  }
+  return packed;
+}
+
+export function cloud(kind: Cloud["kind"], points: Xyz[] | Float32Array, color: string, weight: number): Shape & Cloud {
+  return { kind, points: points instanceof Float32Array ? points : pack(points), color, weight };
 }
 
 export function corners(min: Xyz, max: Xyz): Xyz[] {
@@ -62,12 +83,25 @@ export function bounds(points: Xyz[]): [Xyz, Xyz] {
   return [extreme(Math.min), extreme(Math.max)];
 }
 
+/** A box with some room around these points, if there are any. */
+export function around(points: Xyz[], leastRoom: number): Xyz[] | undefined {
+  const [min, max] = bounds(points);
+  const room = Math.max(leastRoom, norm(minus(max, min)) / 20);
+  return points.length > 0 ? corners(along(min, [1, 1, 1], -room), along(max, [1, 1, 1], room)) : undefined;
+}
+
 const cloudBounds = new WeakMap<Float32Array, Xyz[]>();
 
-/** Two opposite corners of the box around a cloud, worked out once; none for an empty one. */
-export function boundsOfCloud({ points }: Cloud): Xyz[] {
+/** Two opposite corners of the box around packed points, worked out once; none if there are no points. */
+export function boundsOfCloud(points: Float32Array): Xyz[] {
   if (points.length > 0 && !cloudBounds.has(points)) {
-    cloudBounds.set(points, bounds(Array.from({ length: points.length / 3 }, (_, index) => pointOf(points, index))));
+    const [min, max] = [points.slice(0, 3), points.slice(0, 3)];
+    for (let at = 0; at < points.length; at++) {
+      const [axis, value] = [at % 3, points[at]!];
+      if (value < min[axis]!) min[axis] = value;
+      if (value > max[axis]!) max[axis] = value;
+    }
+    cloudBounds.set(points, [pointOf(min, 0), pointOf(max, 0)]);
   }
   return cloudBounds.get(points) ?? [];
 }
@@ -92,4 +126,21 @@ export function ring(center: Xyz, normal: Xyz, radius: number, steps = 32): Xyz[
     const angle = (2 * Math.PI * step) / steps;
     return along(along(center, u, radius * Math.cos(angle)), v, radius * Math.sin(angle));
   });
+}
+
+type Xy = [number, number];
+
+export function convexHull(points: Xy[]): Xy[] {
+  const half = (sorted: Xy[]) => {
+    const chain: Xy[] = [];
+    for (const [x, y] of sorted) {
+      for (let a, b; (a = chain.at(-2)) && (b = chain.at(-1)); chain.pop()) {
+        if ((b[0] - a[0]) * (y - a[1]) > (b[1] - a[1]) * (x - a[0])) break;
+      }
+      chain.push([x, y]);
+    }
+    return chain.slice(0, -1);
+  };
+  const sorted = points.toSorted((a, b) => a[0] - b[0] || a[1] - b[1]);
+  return [...half(sorted), ...half(sorted.toReversed())];
 }

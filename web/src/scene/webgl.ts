@@ -7,6 +7,8 @@ import {
   CylinderGeometry,
   DirectionalLight,
   HemisphereLight,
+  LineBasicMaterial,
+  LineSegments,
   Matrix4,
   Mesh,
   MeshBasicMaterial,
@@ -25,12 +27,23 @@ import { LineMaterial } from "three/addons/lines/LineMaterial.js";
 import { LineSegments2 } from "three/addons/lines/LineSegments2.js";
 import { LineSegmentsGeometry } from "three/addons/lines/LineSegmentsGeometry.js";
 import type { Xyz } from "../api/record";
-import { color } from "../state/preferences";
-import type { Camera } from "./camera";
-import type { Cloud, Shape } from "./shapes";
+import { distinctDots, projectCloud, type Camera } from "./camera";
+import { GLASS_OPACITY, isDense, type Cloud, type Shape } from "./shapes";
 import { along, between, minus, norm, radians, unit } from "./vector";
 
+/** Up to this many dots, drawing them all is quicker than choosing among them. */
+const FEW_DOTS = 5000;
+
 const vector = (xyz: Xyz) => new Vector3(...xyz);
+
+function chooseDots(geometry: BufferGeometry, dots: Cloud, camera: Camera): void {
+  const total = dots.points.length / 3;
+  if (total <= FEW_DOTS) return geometry.setDrawRange(0, dots.count ?? total);
+  const chosen = distinctDots(projectCloud(camera, dots), dots.weight, camera);
+  geometry.index ??= new BufferAttribute(new Uint32Array(total), 1);
+  geometry.index.set(chosen).needsUpdate = true;
+  geometry.setDrawRange(0, chosen.length);
+}
 
 export class WebGlPainter {
   private readonly renderer: WebGLRenderer;
@@ -43,11 +56,16 @@ export class WebGlPainter {
   private readonly materials = new Map<string, Material>();
   private readonly clouds = new Map<Float32Array, BufferGeometry>();
 
-  constructor(canvas: HTMLCanvasElement, context: WebGL2RenderingContext) {
-    this.renderer = new WebGLRenderer({ canvas, context, alpha: true });
+  constructor(private readonly context: WebGL2RenderingContext) {
+    this.renderer = new WebGLRenderer({ canvas: context.canvas, context, alpha: true });
   }
 
-  paint(shapes: Shape[], camera: Camera): void {
+  /** Gives nothing while the context is lost. */
+  paint(shapes: Shape[], camera: Camera, pixelRatio: number): ImageBitmap | undefined {
+    const { context } = this;
+    const canvas = context.canvas as OffscreenCanvas;
+    if (context.isContextLost()) return undefined;
+
     const [x, y] = [camera.width / camera.scale / 2, camera.height / camera.scale / 2];
     const eye = new OrthographicCamera(-x, x, y, -y, -camera.depth, camera.depth);
     eye.position.set(...camera.target);
@@ -56,24 +74,22 @@ export class WebGlPainter {
     const [sky, lamp] = [new HemisphereLight(0xffffff, 0x888899, 2), new DirectionalLight(0xffffff, 1.2)];
     sky.position.set(0, 0, 1);
     lamp.position.set(...along(along(camera.back, camera.up, 0.7), camera.right, -0.6));
-    const scene = new Scene().add(sky, lamp, ...shapes.map((shape) => this.build(shape)));
+    const scene = new Scene().add(sky, lamp, ...shapes.map((shape) => this.build(shape, camera)));
 
-    const { width, height } = this.renderer.domElement;
-    const [wanted, wantedHeight] = [camera.width, camera.height].map((side) => Math.floor(side * devicePixelRatio));
+    const { width, height } = canvas;
+    const [wanted, wantedHeight] = [camera.width, camera.height].map((side) => Math.floor(side * pixelRatio));
     if (width !== wanted || height !== wantedHeight) {
-      this.renderer.setDrawingBufferSize(camera.width, camera.height, devicePixelRatio);
+      this.renderer.setDrawingBufferSize(camera.width, camera.height, pixelRatio);
     }
     this.renderer.render(scene, eye);
     this.releaseCloudsExcept(shapes);
+    // Reading a pixel waits for the frame, here and not on the page, so that frames never queue up in the driver.
+    context.readPixels(0, 0, 1, 1, context.RGBA, context.UNSIGNED_BYTE, new Uint8Array(4));
+    return context.isContextLost() ? undefined : canvas.transferToImageBitmap();
   }
 
-  dispose(): void {
-    this.renderer.dispose();
-    this.renderer.forceContextLoss();
-  }
-
-  private build(shape: Shape): Object3D {
-    if ("points" in shape) return this.buildCloud(shape);
+  private build(shape: Shape, camera: Camera): Object3D {
+    if ("points" in shape) return this.buildCloud(shape, camera);
     const mesh = new Mesh(this.solids[shape.kind], this.material(shape));
     if (shape.kind === "rod") {
       const axis = minus(shape.to, shape.from);
@@ -90,18 +106,22 @@ export class WebGlPainter {
     return mesh;
   }
 
-  private buildCloud(shape: Shape & Cloud): Object3D {
+  private buildCloud(shape: Shape & Cloud, camera: Camera): Object3D {
+    const isWide = shape.kind === "lines" && !isDense(shape);
     const geometry =
       this.clouds.get(shape.points) ??
-      (shape.kind === "lines"
+      (isWide
         ? new LineSegmentsGeometry().setPositions(shape.points)
         : new BufferGeometry().setAttribute("position", new BufferAttribute(shape.points, 3)));
     this.clouds.set(shape.points, geometry);
-    geometry.setDrawRange(0, shape.count ?? Infinity);
-    const object =
-      geometry instanceof LineSegmentsGeometry
-        ? new LineSegments2(geometry, this.material(shape) as LineMaterial)
-        : new Points(geometry, this.material(shape));
+    if (shape.kind === "dots") chooseDots(geometry, shape, camera);
+    const material = this.material(shape);
+    const object = isWide
+      ? new LineSegments2(geometry as LineSegmentsGeometry, material as LineMaterial)
+      : shape.kind === "dots"
+        ? new Points(geometry, material)
+        : new LineSegments(geometry, material);
+    object.frustumCulled = false;
     for (const { center, axis, degrees } of shape.turns ?? []) {
       object.position.sub(vector(center)).applyAxisAngle(vector(axis), radians(degrees)).add(vector(center));
       object.rotateOnWorldAxis(vector(axis), radians(degrees));
@@ -110,18 +130,20 @@ export class WebGlPainter {
   }
 
   private material(shape: Shape): Material {
-    const tint = { color: color(shape.color) };
+    const tint = { color: shape.color };
     const weight = "weight" in shape ? shape.weight : 0;
-    const key = `${shape.kind} ${tint.color} ${weight}`;
+    const kind = shape.kind === "lines" && isDense(shape) ? "hairlines" : shape.kind;
+    const key = `${kind} ${tint.color} ${weight}`;
     const make = {
       rod: () => new MeshLambertMaterial(tint),
       ball: () => new MeshLambertMaterial(tint),
       block: () => new MeshLambertMaterial(tint),
-      glass: () => new MeshBasicMaterial({ ...tint, transparent: true, opacity: 0.16, depthWrite: false }),
+      glass: () => new MeshBasicMaterial({ ...tint, transparent: true, opacity: GLASS_OPACITY, depthWrite: false }),
       dots: () => new PointsMaterial({ ...tint, size: weight, sizeAttenuation: false }),
       lines: () => new LineMaterial({ ...tint, linewidth: weight }),
+      hairlines: () => new LineBasicMaterial(tint),
     };
-    const material = this.materials.get(key) ?? make[shape.kind]();
+    const material = this.materials.get(key) ?? make[kind]();
     this.materials.set(key, material);
     return material;
   }

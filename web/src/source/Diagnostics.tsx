@@ -1,4 +1,5 @@
 import type { Diagnostic } from "../api/record";
+import { placeOf } from "../state/format";
 import { Badge } from "../ui/Badge";
 
 const MOST_SHOWN = 200;
@@ -8,15 +9,14 @@ export function Diagnostics({ of, linkTo }: { of: Diagnostic[]; linkTo?: (diagno
   return (
     <ul class="diagnostics">
       {of.slice(0, MOST_SHOWN).map((diagnostic) => {
-        const { severity, code, file, line, message, help } = diagnostic;
-        const place = [file, line && `line ${line}`].filter(Boolean).join(", ");
+        const { severity, code, line, message, help } = diagnostic;
+        const place = placeOf(diagnostic);
         return (
           <li>
             <Badge of={severity} text={code} />
             {line && linkTo ? <a href={linkTo(diagnostic)}>{place}</a> : <span class="muted">{place}</span>}
-            <p>
-              {message} {help && <span class="muted">{help}</span>}
-            </p>
+            <p>{message}</p>
+            {help && <p class="muted">{help}</p>}
           </li>
         );
       })}

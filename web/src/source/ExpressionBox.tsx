@@ -1,20 +1,16 @@
-import { ApiError } from "../api/client";
 import { amend, route } from "../state/route";
 import { submitted } from "../ui/inputs";
-import { Problem } from "../ui/states";
+import { Mistake } from "./Mistake";
 
-/** The expression lives in the URL, so a question can be shared like any view. */
-export function ExpressionBox({
-  action,
-  example,
-  error,
-}: {
+interface Props {
   action: string;
   example: string;
   error: Error | undefined;
-}) {
+}
+
+/** The expression lives in the URL, so a question can be shared like any view. */
+export function ExpressionBox({ action, example, error }: Props) {
   const expression = route.value.query["expression"] ?? "";
-  const fault = error instanceof ApiError ? error.diagnostics[0] : undefined;
   return (
     <>
       <form class="expression" onSubmit={submitted((fields) => amend({ expression: fields["expression"] }))}>
@@ -28,15 +24,7 @@ export function ExpressionBox({
         />
         <button class="primary">{action}</button>
       </form>
-      {fault?.column ? (
-        <pre class="notice bad" role="alert">
-          {[expression, " ".repeat(fault.column - 1) + "^".repeat(fault.length || 1), fault.message, fault.help]
-            .filter(Boolean)
-            .join("\n")}
-        </pre>
-      ) : (
-        <Problem error={error} />
-      )}
+      <Mistake text={expression} error={error} />
     </>
   );
 }

@@ -1,5 +1,5 @@
 import type { Job } from "../api/jobs";
-import { programs } from "../api/programs";
+import { fileNamed, programs } from "../api/programs";
 import { useLoad } from "../state/load";
 import { Segments } from "../ui/inputs";
 import { Panel } from "../ui/layout";
@@ -14,7 +14,7 @@ interface Props {
   onFollow: (device: string) => void;
 }
 
-/** A job's program, with each device at its line. */
+/** The file of a job's program that the followed device is in, with each device at its line. */
 export function ProgramPanel({ job, markers, followed, onFollow }: Props) {
   const { program, version } = job;
   const text = useLoad((abort) => programs.source(program, version!, abort), [program, version]);
@@ -27,7 +27,18 @@ export function ProgramPanel({ job, markers, followed, onFollow }: Props) {
   );
   return (
     <Panel title="Program" class="program" tools={tools}>
-      <Loaded load={text}>{([main]) => <Source text={main.text} markers={markers} focus={leader?.line} />}</Loaded>
+      <Loaded load={text}>
+        {(files) => {
+          const file = fileNamed(files, leader?.file);
+          const here = markers.filter((marker) => fileNamed(files, marker.file) === file);
+          return (
+            <>
+              {file !== files[0] && <p class="file-name">{file.name}</p>}
+              <Source text={file.text} markers={here} focus={leader?.line} />
+            </>
+          );
+        }}
+      </Loaded>
     </Panel>
   );
 }

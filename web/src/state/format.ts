@@ -1,5 +1,6 @@
 // Numbers and times as people read them. Lengths follow the chosen unit.
 
+import type { Diagnostic } from "../api/record";
 import { lengthUnit } from "./preferences";
 
 const MM_PER_INCH = 25.4;
@@ -54,6 +55,13 @@ export function coarse(): Scale {
   return { ...scale, digits: scale.digits - 3 };
 }
 
+/** An expression's value. Numbers are cut to six decimals, but one that is not zero never shows as zero. */
+export function valueText(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(valueText).join(", ")}]`;
+  if (typeof value !== "number") return JSON.stringify(value);
+  return String(Number(value.toFixed(6)) || Number(value.toPrecision(2)));
+}
+
 export function percent(share: Maybe, digits = 0): string {
   return share == null ? NOTHING : `${fixed(share * 100, digits)}%`;
 }
@@ -71,6 +79,14 @@ export function duration(seconds: Maybe): string {
   return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
+/** A moment of a job as a stopwatch shows it, such as `1:05.2` or `2:00:00`. */
+export function stopwatch(seconds: number, digits: number): string {
+  const rounded = Number(seconds.toFixed(digits));
+  const [hours, minutes] = [Math.floor(rounded / 3600), Math.floor(rounded / 60) % 60];
+  const rest = (rounded % 60).toFixed(digits).replace(/^\d(?!\d)/, "0$&");
+  return hours > 0 ? `${hours}:${String(minutes).padStart(2, "0")}:${rest}` : `${minutes}:${rest}`;
+}
+
 const DATE_TIME = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
 const DAY = new Intl.DateTimeFormat(undefined, { month: "short", day: "numeric" });
 
@@ -80,6 +96,17 @@ export function dateTime(time: string | null | undefined): string {
 
 export function day(time: string): string {
   return DAY.format(new Date(time));
+}
+
+/** Such as `line 12` or `holes.dmi, line 12`. */
+export function placeOf({ file, line }: { file?: string | null | undefined; line: Maybe }): string {
+  return [file, line && `line ${line}`].filter(Boolean).join(", ");
+}
+
+/** A fault's message after its place. The file is named only if it is not the main one. */
+export function located({ file, line, message }: Diagnostic, main: string): string {
+  if (!line) return message;
+  return `${file && file !== main ? placeOf({ file, line }) : `Line ${line}`}: ${message}`;
 }
 
 export function capitalized(word: string): string {

@@ -35,8 +35,3 @@ export const appliedTheme = signal("");
 effect(() => {
   appliedTheme.value = document.documentElement.dataset["theme"] = printing.value ? "light" : chosenTheme.value;
 });
-
-/** The colour behind one of the stylesheet's custom properties, for drawing on a canvas. */
-export function color(name: string): string {
-  return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
-}

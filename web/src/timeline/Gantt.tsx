@@ -1,14 +1,18 @@
+import { color, freshContext } from "../ui/canvas";
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { Span, SpanKind } from "../api/record";
-import { duration, roundUp } from "../state/format";
-import { appliedTheme, color } from "../state/preferences";
-import { freshContext, useSize } from "../ui/measure";
-import { ACTIVITIES, explained, nearestIndex, spanAt, type Lane } from "./lanes";
+import { SPAN_KINDS, type Span } from "../api/record";
+import { duration, placeOf, roundUp, stopwatch } from "../state/format";
+import { appliedTheme } from "../state/preferences";
+import { useSize } from "../ui/size";
+import { nearestIndex, spanAt, spanOf, type Lane } from "./lanes";
+import { ACTIVITIES, explained } from "./words";
 
 /** As `--lane` in the stylesheet. */
 const LANE_HEIGHT = 46;
 const BAR_HEIGHT = 28;
 const AXIS_HEIGHT = 22;
+/** Seconds between ticks that are round on a clock. */
+const CLOCK_STEPS = [15, 30, 60, 120, 300, 600, 900, 1800, 3600];
 
 type Context = CanvasRenderingContext2D;
 
@@ -18,14 +22,17 @@ interface Window {
 }
 
 function paintAxis(context: Context, { from, to }: Window, width: number, height: number): void {
-  const step = roundUp(((to - from) / width) * 80);
+  const least = ((to - from) / width) * 80;
+  const step =
+    least <= 10 ? roundUp(least) : (CLOCK_STEPS.find((seconds) => seconds >= least) ?? 3600 * roundUp(least / 3600));
+  const digits = Math.max(0, Math.ceil(-Math.log10(step)));
   const [line, ink] = [color("line"), color("muted")];
   for (let tick = Math.ceil(from / step); tick * step <= to; tick++) {
     const x = Math.round(((tick * step - from) / (to - from)) * width);
     context.fillStyle = line;
     context.fillRect(x, 0, 1, height);
     context.fillStyle = ink;
-    const text = `${Number((tick * step).toFixed(3))} s`;
+    const text = stopwatch(tick * step, digits);
     if (x + 4 + context.measureText(text).width < width) context.fillText(text, x + 4, height - AXIS_HEIGHT / 2);
   }
 }
@@ -52,17 +59,20 @@ function paintWait(context: Context, span: Span, x: number, y: number, width: nu
 }
 
 function paintLane(context: Context, lane: Lane, y: number, { from, to }: Window, width: number): void {
-  const colors = Object.fromEntries(Object.keys(ACTIVITIES).map((kind) => [kind, color(`span-${kind}`)]));
+  const colors = SPAN_KINDS.map((kind) => color(`span-${kind}`));
   const place = (time: number) => Math.max(0, Math.min(width, ((time - from) / (to - from)) * width));
-  let painted = -1;
-  for (let index = nearestIndex(lane, from), span; (span = lane.spans[index]) && span.start < to; index++) {
-    const [left, right] = [Math.floor(place(span.start)), Math.ceil(place(span.end))];
+  let [painted, paintedWait] = [-1, -1];
+  for (let index = nearestIndex(lane, from); lane.starts[index]! < to; index++) {
+    const right = Math.ceil(place(lane.ends[index]!));
+    const isWait = SPAN_KINDS[lane.kinds[index]!] === "wait";
     // Many spans can share one pixel. A wait is drawn even then.
-    if (span.end < from || (right <= painted && span.kind !== "wait")) continue;
+    if (lane.ends[index]! < from || right <= (isWait ? paintedWait : painted)) continue;
+    const left = Math.floor(place(lane.starts[index]!));
     painted = right;
-    context.fillStyle = colors[span.kind]!;
+    if (isWait) paintedWait = right;
+    context.fillStyle = colors[lane.kinds[index]!]!;
     context.fillRect(left, y, Math.max(1, right - left), BAR_HEIGHT);
-    if (span.kind === "wait" && right - left > 3) paintWait(context, span, left, y, right - left);
+    if (isWait && right - left > 3) paintWait(context, spanOf(lane, index), left, y, right - left);
   }
 }
 
@@ -119,7 +129,7 @@ export function Gantt({ lanes, from, to, time, onPick }: Props) {
         {hover && (
           <div class="tooltip" style={{ left: `${Math.min(hover.x, size.width - 240)}px`, top: `${hover.y}px` }}>
             <strong>
-              {ACTIVITIES[hover.span.kind]} {duration(hover.span.end - hover.span.start)}, line {hover.span.line}
+              {ACTIVITIES[hover.span.kind]} {duration(hover.span.end - hover.span.start)}, {placeOf(hover.span)}
             </strong>
             {explained(hover.span.reason)}
           </div>
@@ -132,7 +142,7 @@ export function Gantt({ lanes, from, to, time, onPick }: Props) {
 export function GanttLegend() {
   return (
     <ul class="legend">
-      {(Object.keys(ACTIVITIES) as SpanKind[]).map((kind) => (
+      {SPAN_KINDS.map((kind) => (
         <li key={kind}>
           <i class={kind} style={{ backgroundColor: `var(--span-${kind})` }} />
           {kind}

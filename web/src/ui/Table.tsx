@@ -1,6 +1,7 @@
 import type { ComponentChildren } from "preact";
-import { useEffect } from "preact/hooks";
-import { useWindow } from "./measure";
+import { useEffect, useRef } from "preact/hooks";
+import { useSize } from "./size";
+import { useWindow } from "./window";
 
 /** As `--row` in the stylesheet. */
 const ROW_HEIGHT = 38;
@@ -28,7 +29,8 @@ interface Props<Row> {
 
 /** A scrolling table that renders only the rows in sight, however many there are. */
 export function Table<Row>({ columns, rows, rowClass, onPick, startAt = 0, onEnd }: Props<Row>) {
-  const { box, first, last, above, below, onScroll } = useWindow(rows.length, ROW_HEIGHT);
+  const box = useRef<HTMLDivElement>(null);
+  const { first, last, above, below, onScroll } = useWindow(rows.length, ROW_HEIGHT, useSize(box).height);
   useEffect(() => {
     const [element, top] = [box.current!, startAt * ROW_HEIGHT];
     if (top + 2 * ROW_HEIGHT > element.clientHeight) element.scrollTop = top - element.clientHeight / 2;

@@ -2,6 +2,7 @@
 
 import type { ComponentChildren } from "preact";
 import type { Load } from "../state/load";
+import type { Tone } from "./Badge";
 import { Icon, type IconName } from "./Icon";
 
 export function Loading({ text = "Loading…" }: { text?: string }) {
@@ -23,14 +24,29 @@ export function Empty(props: { icon?: IconName; title: string; children?: Compon
   );
 }
 
+interface NoticeProps {
+  tone: Tone;
+  /** A button beside the text. */
+  action?: ComponentChildren;
+  children: ComponentChildren;
+}
+
+export function Notice({ tone, action, children }: NoticeProps) {
+  return (
+    <div class={`notice ${tone}`} role={tone === "bad" ? "alert" : undefined}>
+      <Icon name={tone === "quiet" ? "info" : "alert"} />
+      <div>{children}</div>
+      {action}
+    </div>
+  );
+}
+
 export function Problem({ error, retry }: { error: Error | undefined; retry?: () => void }) {
   if (!error) return null;
   return (
-    <div class="notice bad" role="alert">
-      <Icon name="alert" />
-      <span>{error.message}</span>
-      {retry && <button onClick={retry}>Try again</button>}
-    </div>
+    <Notice tone="bad" action={retry && <button onClick={retry}>Try again</button>}>
+      {error.message}
+    </Notice>
   );
 }
 

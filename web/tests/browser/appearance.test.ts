@@ -1,7 +1,7 @@
 import type { Page } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import type { JobPage } from "../../src/api/jobs";
-import { button, panel, rows, sees, useBrowser } from "../support/dashboard";
+import { button, panel, picture, rows, sees, useBrowser } from "../support/dashboard";
 import { Server } from "../support/server";
 
 const server = new Server({ demo: true, speed: "1" });
@@ -17,14 +17,14 @@ beforeAll(async () => {
 afterAll(() => server.dispose());
 
 /** How many pixels of a picture of the page have the red of a failure. */
-async function redPixels(page: Page, picture: Buffer): Promise<number> {
+async function redPixels(page: Page, screenshot: Buffer): Promise<number> {
   return page.evaluate(async (bytes) => {
     const image = await createImageBitmap(new Blob([new Uint8Array(bytes)]));
     const context = new OffscreenCanvas(image.width, image.height).getContext("2d")!;
     context.drawImage(image, 0, 0);
     const { data } = context.getImageData(0, 0, image.width, image.height);
     return data.filter((red, at) => at % 4 === 0 && red > 170 && data[at + 1]! < 90).length;
-  }, Array.from(picture));
+  }, Array.from(screenshot));
 }
 
 describe("with WebGL", () => {
@@ -36,9 +36,13 @@ describe("with WebGL", () => {
     await page.getByLabel("The part with its deviations").evaluate((labels) => (labels.style.opacity = "0"));
     await expect.poll(async () => redPixels(page, await solid.screenshot())).toBeGreaterThan(10);
 
-    await solid.evaluate((canvas: HTMLCanvasElement) =>
-      canvas.getContext("webgl2")!.getExtension("WEBGL_lose_context")!.loseContext(),
-    );
+    const painter = page.workers().find((worker) => worker.url().includes("painter"))!;
+    await painter.evaluate(() => {
+      WebGL2RenderingContext.prototype.clear = function () {
+        this.getExtension("WEBGL_lose_context")?.loseContext();
+      };
+    });
+    await button(page, "Zoom in").click();
     await sees(panel(page, "Part"), "2D drawing");
   });
 });
@@ -49,12 +53,11 @@ describe("without WebGL", () => {
   test("the part is drawn in 2D, and turns by keyboard", async () => {
     const page = await open(server, `/jobs/${failed.id}`);
     const canvas = page.getByLabel("The part with its deviations");
-    const picture = () => canvas.evaluate((element: HTMLCanvasElement) => element.toDataURL());
     await sees(panel(page, "Part"), "2D drawing");
     await expect.poll(async () => redPixels(page, await canvas.screenshot())).toBeGreaterThan(10);
-    const before = await picture();
+    const before = await picture(page);
     await canvas.press("ArrowLeft");
-    await expect.poll(picture).not.toBe(before);
+    await expect.poll(() => picture(page)).not.toBe(before);
   });
 
   test("the demo fills every view, and each fits a tablet", async () => {
@@ -69,12 +72,21 @@ describe("without WebGL", () => {
       trends: /BORE_MAIN \(mm\).*breaks a Nelson rule/s,
       "trends?tab=production": /on \d+ days/,
       programs: "DMISMN",
+      "programs/rotary-hub?tab=disposition": "In force",
     })) {
       await page.goto(`${server.url}/#/${place}`);
       await sees(main, text);
       const overflow = await main.evaluate((box) => Math.max(box.scrollWidth, document.body.scrollWidth) - innerWidth);
       expect(overflow, place).toBeLessThanOrEqual(0);
     }
+  });
+
+  test("in a narrow window no name is squeezed out of a table, and findings leave room for the source", async () => {
+    const page = await open(server, `/jobs/${failed.id}`, { viewport: { width: 420, height: 800 } });
+    const name = page.getByRole("columnheader", { name: "Characteristic" });
+    await expect.poll(async () => (await name.boundingBox())?.width).toBeGreaterThan(150);
+    await page.goto(`${server.url}/#/programs/body-side-without-zones`);
+    await expect.poll(async () => (await page.locator(".source").boundingBox())?.height).toBeGreaterThan(200);
   });
 
   test("the theme follows the system until it is chosen", async () => {

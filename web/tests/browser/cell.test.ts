@@ -70,6 +70,16 @@ test("a prompt calls the operator from any view, and the answer reaches the prog
   expect(await (await fetch(`${server.url}/api/v1/jobs/${id}/results?format=dmo`)).text()).toContain("Left 2");
 });
 
+test("a program that pauses for the operator calls from any view, and says what to do", async () => {
+  const server = await serve({ cell: CELL });
+  await server.upload("wipe", plate("TEXT/OPER,'Wipe the bore'"));
+  const page = await open(server, `/jobs/${await server.submit("wipe")}`);
+  await page.getByRole("link", { name: "The cell needs attention: paused" }).click();
+  await sees(page.locator(".notice"), "Wipe the bore");
+  await button(page, "Resume").click();
+  await sees(panel(page, "Last parts"), "Pass");
+});
+
 test("after a missed touch the operator retries, then skips, and the part cannot pass", async () => {
   const server = await serve({ cell: CELL });
   await server.upload("plate", plate());
@@ -154,4 +164,6 @@ test("with tokens, each role signs in and sees only what it may do", async () =>
   await page.getByRole("link", { name: "Programs" }).click();
   await button(page, "Measure a part").waitFor();
   expect(await page.getByText("Upload a program").count()).toBe(0);
+  await page.getByRole("link", { name: "Disposition" }).click();
+  expect(await page.getByLabel("Rules").isEditable()).toBe(false);
 });

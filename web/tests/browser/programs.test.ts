@@ -1,6 +1,6 @@
 import type { Page } from "playwright-core";
 import { expect, test } from "vitest";
-import { button, headline, panel, rows, sees, serve, useBrowser } from "../support/dashboard";
+import { button, headline, panel, picture, rows, sees, serve, useBrowser } from "../support/dashboard";
 import { bore, CELL, plate, PROBE, program, SIZE, twoBores } from "../support/programs";
 
 const open = useBrowser();
@@ -40,22 +40,22 @@ test("a collision that the verifier finds shows in the source and in the cell", 
   await sees(panel(page, "Source"), "Error (collision)");
   await panel(page, "Where it happens").getByLabel("The carriages at the hazard").waitFor();
   await sees(page.getByRole("navigation", { name: "Programs" }), "Hazard");
+  await button(page, "Measure a part").click();
+  await sees(page.getByRole("dialog"), "found a hazard");
 });
 
 test("a wait leads to its reason and its line, and the replay follows the slider", async () => {
   const server = await serve({ cell: CELL });
   await server.upload("shared", twoBores(980, 1020, true));
   const page = await open(server, `/jobs/${await server.measure("shared")}?tab=replay`);
-  const picture = () =>
-    page.getByLabel("The cell at the chosen moment").evaluate((canvas: HTMLCanvasElement) => canvas.toDataURL());
   await page.locator("[data-renderer]").waitFor();
 
   await rows(panel(page, "Waits")).filter({ hasText: "MIDDLE" }).getByRole("button").click();
   await sees(panel(page, "Program").locator("[aria-current]"), /EAST\s*CZSLCT\/CZ\(MIDDLE\),ON/);
-  const during = await picture();
+  const during = await picture(page);
   await page.getByRole("slider", { name: "Time" }).press("End");
-  await expect.poll(picture).not.toBe(during);
-  await sees(page.locator(".transport"), /(\d+\.\d) \/ \1 s/);
+  await expect.poll(() => picture(page)).not.toBe(during);
+  await sees(page.locator(".transport"), /(\d:\d\d\.\d) \/ \1/);
 });
 
 test("a balanced program is stored only once it is accepted", async () => {
@@ -71,4 +71,39 @@ test("a balanced program is stored only once it is accepted", async () => {
   await button(page, "Accept as a new version").click();
   await sees(page.locator(".page-head"), "version 2");
   await sees(panel(page, "Source"), "CRGDEF");
+});
+
+test("a program with nothing to share offers nothing to accept", async () => {
+  const server = await serve({ cell: CELL });
+  await server.upload("moves", program(PROBE, "GOTO/200,200,100"));
+  const page = await open(server, "/programs/moves?tab=balance");
+  await button(page, "Balance").click();
+  await sees(page.getByRole("main"), "No faster safe program was found");
+  expect(await button(page, "Accept as a new version").count()).toBe(0);
+  expect(await page.getByLabel("Gantt chart").count()).toBe(0);
+});
+
+test("an error inside an include shows in that file", async () => {
+  const page = await open(await serve({ cell: CELL }), "/programs");
+  await drop(page, { "setup.dmi": "$$ Clear\nGOTO/1,2\n", "cover.dmi": plate("INCLUD/DMIS,'setup.dmi'") });
+  await sees(panel(page, "Source"), /2\s+GOTO\/1,2[\s^]+Error \(syntax\)/);
+});
+
+test("disposition rules show their mistake in place, and once saved sort the next job", async () => {
+  const server = await serve({ cell: CELL });
+  await server.upload("plate", plate());
+  const page = await open(server, "/programs/plate?tab=disposition");
+  const save = (rules: string) =>
+    page
+      .getByLabel("Rules")
+      .fill(rules)
+      .then(() => button(page, "Save the rules").click());
+  await sees(page.getByRole("status"), "No rules");
+  await save("SCRAP IF BORE.D>31\nREWORK IF BORE.D>");
+  await sees(page.getByRole("alert"), /REWORK IF BORE\.D>\n +\^\s+Line 2: /);
+  await save("SCRAP IF BORE.D>31\nREWORK IF BORE.D>29");
+  await sees(page.getByRole("status"), "In force");
+
+  await page.goto(`${server.url}/#/jobs/${await server.measure("plate")}`);
+  await sees(page.locator(".summary"), /Disposition\s+Rework/);
 });

@@ -17,6 +17,6 @@ function executable(): string {
 export function launch({ webgl }: { webgl: boolean }): Promise<Browser> {
   const graphics = webgl
     ? ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
-    : ["--disable-gpu", "--disable-3d-apis"];
+    : ["--disable-gpu", "--disable-software-rasterizer"];
   return chromium.launch({ executablePath: executable(), args: ["--disable-quic", ...graphics] });
 }

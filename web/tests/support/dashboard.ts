@@ -62,3 +62,9 @@ export const panel = (page: Page, name: string | RegExp) => page.getByRole("regi
 export const button = (page: Page, name: string) => page.getByRole("button", { name, exact: true });
 export const headline = (page: Page) => page.getByRole("heading", { level: 1 });
 export const rows = (where: Locator) => where.locator("tr[aria-rowindex]");
+
+/** The shapes of the page's 3D view, without their labels, once it has drawn what it was last given. */
+export function picture(page: Page): Promise<string> {
+  const shapes = page.locator("[data-renderer] canvas:first-child:not([aria-busy])");
+  return shapes.evaluate((canvas: HTMLCanvasElement) => canvas.toDataURL());
+}

@@ -23,14 +23,27 @@ export function program(...statements: string[]): string {
   return [...opening, ...statements, "ENDFIL", ""].join("\n");
 }
 
-export function bore(label: string, x: number, y: number, hits = 12): string {
-  const touches = Array.from({ length: hits }, (_, hit) => {
+/** Touches spread around the inside of a bore. */
+export function touches(x: number, y: number, radius: number, hits: number): string {
+  return Array.from({ length: hits }, (_, hit) => {
     const [i, j] = [Math.cos, Math.sin].map((of) => of((2 * Math.PI * hit) / hits)) as [number, number];
-    return `PTMEAS/CART,${[x + 15 * i, y + 15 * j, -5, -i, -j, 0].map((value) => value.toFixed(6))}`;
-  });
+    return `PTMEAS/CART,${[x + radius * i, y + radius * j, -5, -i, -j, 0].map((value) => value.toFixed(6))}`;
+  }).join("\n");
+}
+
+export function bore(label: string, x: number, y: number, hits = 12): string {
   const [above, inside] = [`GOTO/${x},${y},30`, `GOTO/${x},${y},-5`];
   const nominal = `F(${label})=FEAT/CIRCLE,INNER,CART,${x},${y},-5,0,0,1,30`;
-  return [nominal, above, inside, `MEAS/CIRCLE,F(${label}),${hits}`, ...touches, "ENDMES", inside, above].join("\n");
+  return [
+    nominal,
+    above,
+    inside,
+    `MEAS/CIRCLE,F(${label}),${hits}`,
+    touches(x, y, 15, hits),
+    "ENDMES",
+    inside,
+    above,
+  ].join("\n");
 }
 
 const FACE = [

@@ -1,11 +1,14 @@
 import { expect, test } from "vitest";
 import type { Characteristic, Feature, Geometry, Span, Xyz } from "../../src/api/record";
-import { aim, project, VIEWS } from "../../src/scene/camera";
+import { aim, distinctDots, project, projectCloud, VIEWS } from "../../src/scene/camera";
+import { cloud, ring } from "../../src/scene/shapes";
 import { placed, turned } from "../../src/scene/vector";
 import { highlight } from "../../src/source/highlight";
-import { lanesOf, positionAt, spanAt } from "../../src/timeline/lanes";
-import { compare, judgedFeature, named, used, worstFirst } from "../../src/views/job/characteristics";
-import { offsetFrom, residuals } from "../../src/views/job/geometry";
+import { positionAt, spanAt, spanOf, timelineOf } from "../../src/timeline/lanes";
+import { compare, named, used, worstFirst } from "../../src/results/characteristics";
+import { digest, judgedFeature } from "../../src/results/digest";
+import { continued, tracksOf } from "../../src/results/hits";
+import { offsetFrom, residuals } from "../../src/results/geometry";
 
 const near = (values: readonly number[]) => values.map((value) => expect.closeTo(value, 9));
 
@@ -16,6 +19,11 @@ function feature(type: string, surface: Geometry, points: Xyz[] = []): Feature {
 function characteristic(label: string, values: Partial<Characteristic>): Characteristic {
   const base = { type: "DIAM", features: ["F"], line: 1, nominal: 10, measured: 10, deviation: 0, lower: 9, upper: 11 };
   return { ...base, label, status: "in", ...values };
+}
+
+function digestOf(features: Feature[], characteristics: Characteristic[]) {
+  const outcome = { state: "completed", verdict: "pass", simulated: true, cycle_time: 1 } as const;
+  return digest({ ...outcome, features, characteristics, diagnostics: [] });
 }
 
 test("a whisker is the shortest way from the nominal surface", () => {
@@ -74,10 +82,10 @@ test("what is out ranks before what is undecided, and that before what is nearly
 
 test("repeats in a loop are told apart, and each is paired with its own", () => {
   const looped = [characteristic("A", {}), characteristic("A", { measured: 10.5 })];
-  const [all, features] = [named(looped), [feature("POINT", {}), feature("POINT", {})]];
-  expect(judgedFeature(all[1]!, all, features)).toBe(features[1]);
-  expect(judgedFeature(all[0]!, all.slice(0, 1), features)).toBeUndefined();
-  const pairs = compare(looped, [characteristic("B", {}), characteristic("A", {}), characteristic("A", {})]);
+  const [all, features] = [named(looped), [feature("POINT", {}), feature("POINT", { point: [1, 2, 3] })]];
+  expect(judgedFeature(all[1]!, digestOf(features, looped))).toEqual(features[1]);
+  expect(judgedFeature(all[0]!, digestOf(features, looped.slice(0, 1)))).toBeUndefined();
+  const pairs = compare(all, named([characteristic("B", {}), characteristic("A", {}), characteristic("A", {})]));
   expect(pairs.map((pair) => [pair.name, pair.difference])).toEqual([
     ["A · F (2)", 0.5],
     ["A · F", 0],
@@ -95,7 +103,7 @@ test("a device rests between its spans, and before and after them", () => {
     from,
     to: from + 90,
   });
-  const [lane] = lanesOf([turn(5, 90), turn(1, 0)]);
+  const [lane] = timelineOf([turn(5, 90), turn(1, 0)]).lanes;
   expect([0, 2, 4, 6, 9].map((time) => positionAt(lane!, time))).toEqual([0, 45, 90, 135, 180]);
   expect(spanAt(lane!, 4)).toBeUndefined();
 });
@@ -106,4 +114,55 @@ test("highlighting loses no character and knows text from code", () => {
   expect(tokens.map((token) => token.text).join("")).toBe(line);
   const kinds = tokens.filter((token) => token.kind !== "plain").map((token) => token.kind);
   expect(kinds).toEqual(["label", "major", "word", "word", "number", "text", "comment"]);
+});
+
+test("a scan that is cut down keeps its peak, in its plot and among its whiskers", () => {
+  const points = ring([0, 0, 0], [0, 0, 1], 5, 50_000).with(12_501, [0, 5.25, 0]);
+  const scan = feature("CIRCLE", { point: [0, 0, 0], direction: [0, 0, 1], diameter: 10 }, points);
+  const results = digestOf([scan], [characteristic("A", {})]);
+  const plotted = judgedFeature(results.characteristics[0]!, results)!.points!;
+  expect(plotted.length).toBeLessThan(2000);
+  expect(plotted).toContainEqual([0, 5.25, 0]);
+
+  const { hits, whiskers } = results.part.groups.find((group) => group.standing === "in")!;
+  expect(hits.length).toBe(3 * points.length);
+  expect(results.part.hitsPerWhisker).toBe(7);
+  expect(Math.max(...whiskers.filter((_, at) => at % 6 === 4))).toBe(0.25);
+});
+
+test("a cloud is projected as its points are, and only dots that overlap or are out of sight go undrawn", () => {
+  const size = { width: 100, height: 100 };
+  const camera = aim(VIEWS["3D"], ring([0, 0, 0], [0, 0, 1], 50), size);
+  const turns = [{ center: [5, 5, 0], axis: [0, 0, 1], degrees: 30 } as const];
+  const places = projectCloud(camera, { ...cloud("dots", [[9, -7, 4]], "", 2), turns });
+  expect([...places]).toEqual(project(camera, turned([9, -7, 4], turns[0]!)).map((at) => expect.closeTo(at, 4)));
+
+  const dots = [
+    [10, 10],
+    [11, 11],
+    [12, 10],
+    [-1, 10],
+    [101, 10],
+    [10, -1],
+    [10, 101],
+    [99, 99],
+  ];
+  expect(distinctDots(new Float32Array(dots.flat()), 2, size)).toEqual([0, 2, 7]);
+});
+
+test("new hits continue each carriage's track, and replace those that were fetched twice", () => {
+  const hit = (carriage: string, time: number) => ({ carriage, time, center: [time, 0, 0] as const });
+  const [old, fresh] = [
+    [hit("A", 1), hit("B", 2), hit("A", 3)],
+    [hit("A", 3), hit("C", 4), hit("A", 5)],
+  ];
+  expect(continued(tracksOf(old), 2.5, tracksOf(fresh))).toEqual(tracksOf([...old.slice(0, 2), ...fresh]));
+});
+
+test("a packed span comes back whole", () => {
+  const move: Span = { device: "A", kind: "move", line: 7, start: 0, end: 1, from: [1, 2, 3], to: [4, 5, 6] };
+  const wait: Span = { ...move, kind: "wait", file: "holes.dmi", reason: "join", start: 1, end: 3 };
+  const { lanes, waits } = timelineOf([wait, move]);
+  expect([0, 1].map((index) => spanOf(lanes[0]!, index))).toEqual([move, wait]);
+  expect(waits).toEqual([wait]);
 });

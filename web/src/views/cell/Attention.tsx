@@ -1,12 +1,12 @@
 import { cell, type CellStatus } from "../../api/cell";
 import { jobs } from "../../api/jobs";
 import type { Prompt } from "../../api/record";
+import { located } from "../../state/format";
 import { may, refreshSoon } from "../../state/live";
 import { useAction } from "../../state/load";
-import type { Tone } from "../../ui/Badge";
 import { Icon } from "../../ui/Icon";
 import { submitted } from "../../ui/inputs";
-import { Problem } from "../../ui/states";
+import { Notice, Problem } from "../../ui/states";
 
 function Question({ job, prompt }: { job: number; prompt: Prompt }) {
   const { run, busy, error } = useAction();
@@ -42,21 +42,12 @@ function Question({ job, prompt }: { job: number; prompt: Prompt }) {
   );
 }
 
-function Notice({ tone, text }: { tone: Tone; text: string }) {
-  return (
-    <div class={`notice ${tone}`} role={tone === "bad" ? "alert" : undefined}>
-      <Icon name={tone === "quiet" ? "info" : "alert"} />
-      <span>{text}</span>
-    </div>
-  );
-}
-
 function Alarms({ alarms }: Pick<CellStatus, "alarms">) {
   const { run, error } = useAction();
+  const acknowledge = () => run(() => cell.acknowledge().finally(refreshSoon));
   return (
     <>
-      <div class="notice bad" role="alert">
-        <Icon name="alert" />
+      <Notice tone="bad" action={may("operate") && <button onClick={acknowledge}>Acknowledge</button>}>
         <ul class="alarms">
           {alarms.toReversed().map(({ number, text, device, line }) => (
             <li>
@@ -65,10 +56,7 @@ function Alarms({ alarms }: Pick<CellStatus, "alarms">) {
             </li>
           ))}
         </ul>
-        {may("operate") && (
-          <button onClick={() => run(() => cell.acknowledge().finally(refreshSoon))}>Acknowledge</button>
-        )}
-      </div>
+      </Notice>
       <Problem error={error} />
     </>
   );
@@ -81,16 +69,16 @@ export function Attention({ now }: { now: CellStatus }) {
   const message = job && messages.at(-1);
   return (
     <>
-      {job && fault && <Notice tone="bad" text={`${fault.line ? `Line ${fault.line}: ` : ""}${fault.message}`} />}
+      {job && fault && <Notice tone="bad">{located(fault, job.program)}</Notice>}
       {job && prompts.map((prompt) => <Question key={`${job.id} ${prompt.id}`} job={job.id} prompt={prompt} />)}
       {job?.state === "interrupted" && (
-        <Notice tone="bad" text="The server stopped during this job. Nothing moves until it is resumed or aborted." />
+        <Notice tone="bad">The server stopped during this job. Nothing moves until it is resumed or aborted.</Notice>
       )}
       {alarms.length > 0 && <Alarms alarms={alarms} />}
       {inputs.length > 0 && (
-        <Notice tone="warn" text={`No new job starts while an input is raised: ${inputs.join(", ")}`} />
+        <Notice tone="warn">No new job starts while an input is raised: {inputs.join(", ")}</Notice>
       )}
-      {message && <Notice tone="quiet" text={message} />}
+      {message && <Notice tone={job.state === "paused" ? "warn" : "quiet"}>{message}</Notice>}
     </>
   );
 }

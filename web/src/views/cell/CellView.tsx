@@ -35,7 +35,7 @@ function Cell({ now }: { now: CellStatus }) {
   // Every poll brings a new copy of the same layout, and the scene is built again only when it differs.
   const layout = useMemo(() => now.layout ?? bareLayout(names), [JSON.stringify(now.layout ?? names)]);
   const markers = [...now.carriages, ...now.tables].flatMap(({ name, activity }) =>
-    activity?.line ? [{ name, line: activity.line, color: carriageColor(layout, name) }] : [],
+    activity?.line ? [{ name, file: activity.file, line: activity.line, color: carriageColor(layout, name) }] : [],
   );
   return (
     <>

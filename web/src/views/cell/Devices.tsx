@@ -2,8 +2,8 @@ import type { CellStatus } from "../../api/cell";
 import type { Layout } from "../../api/layout";
 import type { Activity } from "../../api/record";
 import { carriageColor } from "../../scene/stage";
-import { coarse, fixed, quantity } from "../../state/format";
-import { ACTIVITIES, explained } from "../../timeline/lanes";
+import { coarse, fixed, placeOf, quantity } from "../../state/format";
+import { ACTIVITIES, explained } from "../../timeline/words";
 
 interface Props {
   name: string;
@@ -18,7 +18,7 @@ function Device({ name, color, activity, position, remark }: Props) {
     <li class={`device ${activity?.kind === "wait" ? "warn" : ""}`} style={{ borderTopColor: `var(--${color})` }}>
       <p>
         <strong>{name}</strong>
-        <small>{activity?.line ? `line ${activity.line}` : ""}</small>
+        <small>{activity?.line ? placeOf(activity) : ""}</small>
       </p>
       <h2>{activity ? ACTIVITIES[activity.kind] : "Idle"}</h2>
       <small>{explained(activity?.reason) ?? remark}</small>

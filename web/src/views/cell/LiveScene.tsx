@@ -2,29 +2,29 @@ import { useMemo, useRef } from "preact/hooks";
 import type { CellStatus } from "../../api/cell";
 import { jobs, type Job } from "../../api/jobs";
 import type { Layout } from "../../api/layout";
-import type { Hit } from "../../api/record";
+import { bulk } from "../../api/bulk";
+import { continued, type Track } from "../../results/hits";
+import { boundsOfCloud, cloud } from "../../scene/shapes";
 import { machineScene } from "../../scene/machine";
-import { trailsOf, type Pose } from "../../scene/pose";
+import { trailOf, type Pose } from "../../scene/pose";
 import { stageOf } from "../../scene/stage";
 import { Viewport } from "../../scene/Viewport";
 import { useLoad } from "../../state/load";
-import { lanesOf } from "../../timeline/lanes";
-import { outlinesOf } from "../job/part";
 
 /** Seconds. Hits of one instant may be stored apart, so each request reaches back a little. */
 const OVERLAP = 0.001;
 
 /** A running job's hits, fetching only the new ones. */
-function useHits(job: Job | null): Hit[] | undefined {
-  const known = useRef({ id: 0, hits: [] as Hit[] });
+function useHits(job: Job | null): Track[] | undefined {
+  const known = useRef({ id: 0, count: 0, hits: [] as Track[] });
   async function fetchNew(abort: AbortSignal) {
     if (!job) return [];
-    const old = known.current.id === job.id ? known.current.hits : [];
-    const since = (old.at(-1)?.time ?? 0) - OVERLAP;
-    let hits = old.filter((hit) => hit.time <= since).concat(await jobs.hits(job.id, since, abort));
     // A retry or a resume withdraws the hits of an unfinished feature.
-    if (job.hits < old.length) hits = await jobs.hits(job.id, null, abort);
-    known.current = { id: job.id, hits };
+    const isCurrent = known.current.id === job.id && job.hits >= known.current.count;
+    const old = isCurrent ? known.current.hits : [];
+    const since = Math.max(0, ...old.map((track) => track.times.at(-1) ?? 0)) - OVERLAP;
+    const hits = continued(old, since, await bulk.hits(job.id, since, abort));
+    known.current = { id: job.id, count: job.hits, hits };
     return hits;
   }
   return useLoad(fetchNew, [job?.id], job?.hits).data;
@@ -36,7 +36,7 @@ function useLastPart(job: Job | null) {
     const [last] = job
       ? (await jobs.list({ program: job.program, state: "completed" }, { limit: 1 }, abort)).items
       : [];
-    return outlinesOf(last ? (await jobs.results(last.id, abort)).features : []);
+    return cloud("lines", last ? await bulk.outlines(last.id, abort) : [], "outline", 1);
   }
   return useLoad(fetchOutlines, [job?.program, job?.version]).data;
 }
@@ -47,19 +47,21 @@ function useTurns({ job, tables }: CellStatus) {
   // A turn is stored a moment after it shows; by the next hit it is there.
   const hitsAtTurn = useMemo(() => job?.hits, [settled]);
   const fetchLanes = async (abort: AbortSignal) =>
-    job && settled ? lanesOf(await jobs.timeline(job.id, "rotate", abort)) : [];
+    job && settled ? (await bulk.timeline(job.id, "rotate", abort)).lanes : [];
   return useLoad(fetchLanes, [job?.id], `${settled} ${job?.hits === hitsAtTurn}`).data;
 }
 
 export function LiveScene({ now, layout }: { now: CellStatus; layout: Layout }) {
   const [hits, lanes, lastPart] = [useHits(now.job), useTurns(now), useLastPart(now.job)];
-  const dots = useMemo(
-    () => trailsOf(layout, hits ?? [], lanes ?? []).map((trail) => trail.dots),
-    [layout, hits, lanes],
-  );
+  const dots = useMemo(() => (hits ?? []).map((track) => trailOf(layout, track, lanes ?? [])), [layout, hits, lanes]);
   const stage = useMemo(
     () =>
-      stageOf(layout, (hits ?? []).map((hit) => hit.center).concat(now.carriages.map((carriage) => carriage.position))),
+      stageOf(
+        layout,
+        (hits ?? [])
+          .flatMap((track) => boundsOfCloud(track.centers))
+          .concat(now.carriages.map((carriage) => carriage.position)),
+      ),
     [layout, hits],
   );
   const pose: Pose = Object.fromEntries([

@@ -45,7 +45,9 @@ export function RecentParts({ most }: { most: number }) {
   // Behind a long queue, the newest jobs are all still waiting; the completed ones are asked for by name.
   const load = useLoad(
     async (abort) => {
-      const pages = await Promise.all([{}, { state: "completed" }].map((filter) => jobs.list(filter, {}, abort)));
+      const pages = await Promise.all(
+        [{}, { state: "completed" }].map((filter) => jobs.list({ ...filter, reevaluation: "false" }, {}, abort)),
+      );
       const ended = new Map(pages.flatMap((page) => page.items).map((job) => [job.id, job]));
       return [...ended.values()].filter((job) => hasEnded(job.state)).sort((a, b) => b.id - a.id);
     },

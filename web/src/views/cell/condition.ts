@@ -7,7 +7,8 @@ export function attentionOf({ job, fault, prompts, alarms }: CellStatus): Look |
   if (job && prompts.length > 0) return { tone: "warn", icon: "question", text: "Answer needed" };
   if (job?.state === "interrupted") return LOOKS.interrupted;
   if (job?.state !== "running" && alarms.length > 0) return { tone: "bad", icon: "alert", text: "Alarm" };
-  return undefined;
+  // A program pauses itself for what it asks of the operator, and then nothing moves until somebody comes.
+  return job?.state === "paused" ? LOOKS.paused : undefined;
 }
 
 /** The cell's state in a word or two. */

@@ -10,7 +10,7 @@ import { Badge, LOOKS } from "../../ui/Badge";
 import { Panel, useTitle } from "../../ui/layout";
 import { Empty, Loaded, Problem } from "../../ui/states";
 import { Table, type Column } from "../../ui/Table";
-import { nameOf, trendQuery } from "../job/characteristics";
+import { nameOf, trendQuery } from "../../results/characteristics";
 import { ChoiceFilter, chosen, ProgramFilter, TextFilter, toJobFilter } from "./filter";
 
 const PAGE = 200;
@@ -18,7 +18,10 @@ const PAGE = 200;
 const COLUMNS: Column<Job>[] = [
   { name: "Job", width: 84, cell: (job) => <a href={link(["jobs", job.id])}>{job.id}</a> },
   { name: "Verdict", width: 124, cell: (job) => (hasEnded(job.state) || job.out > 0) && <Badge of={job.verdict} /> },
-  { name: "Serial", cell: (job) => <strong>{job.serial}</strong> },
+  {
+    name: "Serial",
+    cell: (job) => [<strong>{job.serial}</strong>, job.reevaluates && <small> re-evaluates {job.reevaluates}</small>],
+  },
   { name: "Program", cell: (job) => [job.program, job.version && <small> v{job.version}</small>] },
   { name: "Lot", width: 96, cell: (job) => job.lot && <a href={linkHere({ lot: job.lot })}>{job.lot}</a> },
   {

@@ -1,5 +1,6 @@
 import { useMemo } from "preact/hooks";
-import type { Results } from "../../api/record";
+import { bulk } from "../../api/bulk";
+import type { Digest } from "../../results/digest";
 import { jobs, type Job } from "../../api/jobs";
 import { dateTime, quantity, scaleOf, signed } from "../../state/format";
 import { useLoad } from "../../state/load";
@@ -9,7 +10,7 @@ import { Select, submitted } from "../../ui/inputs";
 import { Panel } from "../../ui/layout";
 import { Empty, Loaded } from "../../ui/states";
 import { Table, type Column } from "../../ui/Table";
-import { compare, type Pair } from "./characteristics";
+import { compare, type Named, type Pair } from "../../results/characteristics";
 import { ToleranceBar } from "./ToleranceBar";
 
 function side(id: number | string, key: "here" | "there"): Column<Pair>[] {
@@ -36,9 +37,9 @@ function side(id: number | string, key: "here" | "there"): Column<Pair>[] {
   ];
 }
 
-function Differences(props: { job: Job; results: Results; other: Job; theirs: Results }) {
+function Differences(props: { job: Job; results: Digest; other: Job; theirs: Named[] }) {
   const { job, results, other, theirs } = props;
-  const pairs = useMemo(() => compare(results.characteristics, theirs.characteristics), [results, theirs]);
+  const pairs = useMemo(() => compare(results.characteristics, theirs), [results, theirs]);
   const columns: Column<Pair>[] = [
     { name: "Characteristic", cell: (pair) => pair.name },
     { name: "Difference", width: 100, class: "number", cell: (pair) => signed(pair.difference, scaleOf(pair.here)) },
@@ -57,8 +58,8 @@ function Differences(props: { job: Job; results: Results; other: Job; theirs: Re
   );
 }
 
-/** Against the job that the URL names, else the latest good part of the same program. */
-export function CompareTab({ job, results }: { job: Job; results: Results }) {
+/** Against the job that the URL names, else the one that it re-evaluates, else the latest good part of the same program. */
+export function CompareTab({ job, results }: { job: Job; results: Digest }) {
   const filter = { program: job.program, source: job.source, state: "completed" };
   const recent = useLoad(
     async (abort) => (await jobs.list(filter, {}, abort)).items.filter((other) => other.id !== job.id),
@@ -66,9 +67,11 @@ export function CompareTab({ job, results }: { job: Job; results: Results }) {
   );
   const candidates = recent.data ?? [];
   const id =
-    route.value.query["with"] ?? (candidates.find((other) => other.verdict === "pass") ?? candidates[0])?.id.toString();
+    route.value.query["with"] ??
+    job.reevaluates?.toString() ??
+    (candidates.find((other) => other.verdict === "pass") ?? candidates[0])?.id.toString();
   const load = useLoad(
-    async (abort) => (id ? Promise.all([jobs.get(id, abort), jobs.results(id, abort)]) : null),
+    async (abort) => (id ? Promise.all([jobs.get(id, abort), bulk.characteristics(id, abort)]) : null),
     [id],
   );
 

@@ -1,12 +1,12 @@
 import { useMemo } from "preact/hooks";
 import type { Feature } from "../../api/record";
-import { count, scaleOf, withUnit } from "../../state/format";
+import { count, placeOf, scaleOf, withUnit } from "../../state/format";
 import { Badge } from "../../ui/Badge";
 import { Icon } from "../../ui/Icon";
 import { Facts, Panel } from "../../ui/layout";
-import { typeOf, type Named } from "./characteristics";
+import { typeOf, type Named } from "../../results/characteristics";
 import { FlatnessMap } from "./FlatnessMap";
-import { isRound, residuals } from "./geometry";
+import { isRound, residuals } from "../../results/geometry";
 import { PolarPlot } from "./PolarPlot";
 
 /** Three hits fit a circle or a plane exactly, so they say nothing of its form. */
@@ -27,7 +27,7 @@ interface Props {
 
 /** One characteristic in full, with the form of the feature that it judges. */
 export function Detail({ characteristic, feature, trend, source }: Props) {
-  const { name, status, measured, lower, upper, bonus, uncertainty, line } = characteristic;
+  const { name, status, measured, lower, upper, bonus, uncertainty } = characteristic;
   const value = (number: number | null | undefined) => number != null && withUnit(number, scaleOf(characteristic));
   const tools = (
     <>
@@ -51,7 +51,7 @@ export function Detail({ characteristic, feature, trend, source }: Props) {
             Uncertainty: value(uncertainty),
             Feature: feature && `${feature.type}, ${feature.hits ? count(feature.hits, "hit") : "constructed"}`,
             "Measured by": feature?.carriages.join(", "),
-            Evaluated: source ? <a href={source}>line {line}</a> : `line ${line}`,
+            Evaluated: source ? <a href={source}>{placeOf(characteristic)}</a> : placeOf(characteristic),
           }}
         />
         {feature && <FormPlot feature={feature} />}

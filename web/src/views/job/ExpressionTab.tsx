@@ -1,13 +1,14 @@
 import { jobs, type Job } from "../../api/jobs";
-import type { Results } from "../../api/record";
+import type { Digest } from "../../results/digest";
 import { ExpressionBox } from "../../source/ExpressionBox";
+import { valueText } from "../../state/format";
 import { useLoad } from "../../state/load";
 import { link, route } from "../../state/route";
 import { Icon } from "../../ui/Icon";
 import { Panel } from "../../ui/layout";
 import { Empty, Loading } from "../../ui/states";
 
-export function ExpressionTab({ job, results }: { job: Job; results: Results }) {
+export function ExpressionTab({ job, results }: { job: Job; results: Digest }) {
   const { expression } = route.value.query;
   const { data, error } = useLoad(
     async (abort) => (expression ? jobs.evaluate(job.id, expression, abort) : null),
@@ -27,7 +28,9 @@ export function ExpressionTab({ job, results }: { job: Job; results: Results }) 
       )}
       {data && (
         <div class="stack padded">
-          <output class="value">{JSON.stringify(data.value)}</output>
+          <output class="value" title={JSON.stringify(data.value)}>
+            {valueText(data.value)}
+          </output>
           {typeof data.value === "number" && (
             <p>
               <a

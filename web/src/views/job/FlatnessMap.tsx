@@ -1,7 +1,7 @@
 import { useId } from "preact/hooks";
-import { convexHull } from "../../scene/flat";
+import { convexHull } from "../../scene/shapes";
 import { scaleOf, signed } from "../../state/format";
-import { extremes, thinned, type Residual } from "./geometry";
+import { extremes, type Residual } from "../../results/geometry";
 
 const SIZE = 200;
 const MARGIN = 12;
@@ -27,8 +27,7 @@ export function FlatnessMap({ residuals }: { residuals: Residual[] }) {
   // Each side is stretched to fill the picture, or a long, narrow face would be a mere line.
   const stretch = (value: number, from: number, to: number) =>
     MARGIN + ((value - from) / (to - from || 1)) * (SIZE - 2 * MARGIN);
-  const all = residuals.map(({ u, v, value }) => ({ u: stretch(u, left, right), v: stretch(v, top, bottom), value }));
-  const hits = thinned(all, 1000);
+  const hits = residuals.map(({ u, v, value }) => ({ u: stretch(u, left, right), v: stretch(v, top, bottom), value }));
   const outline = convexHull(hits.map(({ u, v }) => [u, v])).join(" ");
   const full = Math.max(-low, high, 1e-5);
 
@@ -39,7 +38,7 @@ export function FlatnessMap({ residuals }: { residuals: Residual[] }) {
     return <rect x={x} y={y} width={CELL} height={CELL} style={{ fill }} />;
   };
   const mark = (value: number, sign: string) => {
-    const { u, v } = all.find((hit) => hit.value === value)!;
+    const { u, v } = hits.find((hit) => hit.value === value)!;
     return (
       <text x={u} y={v}>
         {sign}

@@ -1,4 +1,5 @@
 import { useEffect, useState } from "preact/hooks";
+import { bulk } from "../../api/bulk";
 import { jobs, type Job } from "../../api/jobs";
 import { hasEnded } from "../../api/record";
 import { status } from "../../state/live";
@@ -23,7 +24,7 @@ const TABS = {
 function JobPage({ job }: { job: Job }) {
   const progress = `${job.state} ${job.hits} ${job.characteristics}`;
   const load = useLoad(
-    (abort) => Promise.all([jobs.results(job.id, abort), jobs.details(job.id, abort)]),
+    (abort) => Promise.all([bulk.results(job.id, abort), jobs.details(job.id, abort)]),
     [job.id],
     progress,
   );

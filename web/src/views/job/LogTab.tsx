@@ -1,5 +1,6 @@
 import { jobs, type Job, type JobDetails } from "../../api/jobs";
-import type { Diagnostic, Results } from "../../api/record";
+import type { Diagnostic } from "../../api/record";
+import type { Digest } from "../../results/digest";
 import { Diagnostics } from "../../source/Diagnostics";
 import { dateTime } from "../../state/format";
 import { useAction } from "../../state/load";
@@ -9,7 +10,7 @@ import { Facts, Panel } from "../../ui/layout";
 import { Empty, Problem } from "../../ui/states";
 
 /** What a job said, what it was told, and the files that it wrote. */
-export function LogTab({ job, results, details }: { job: Job; results: Results; details: JobDetails }) {
+export function LogTab({ job, results, details }: { job: Job; results: Digest; details: JobDetails }) {
   const { run, error } = useAction();
   const toSource = ({ file, line }: Diagnostic) =>
     link(["programs", job.program], { version: job.version, file, line });
@@ -25,13 +26,17 @@ export function LogTab({ job, results, details }: { job: Job; results: Results; 
       </Panel>
       <div class="stack">
         <Panel title="Inputs">
-          <div class="padded">
+          <div class="stack padded">
             <Facts of={{ Submitted: dateTime(job.submitted_at), By: job.submitted_by, Priority: job.priority }} />
-            {answers.map(([name, value]) => (
-              <p>
-                <code>{name}</code> = {value}
-              </p>
-            ))}
+            {answers.length > 0 && (
+              <ul>
+                {answers.map(([name, value]) => (
+                  <li>
+                    <code>{name}</code> = {value}
+                  </li>
+                ))}
+              </ul>
+            )}
           </div>
         </Panel>
         {details.messages.length > 0 && (

@@ -1,16 +1,16 @@
 import { useMemo, useState } from "preact/hooks";
-import type { Feature, Results } from "../../api/record";
+import type { Feature } from "../../api/record";
 import { Viewport } from "../../scene/Viewport";
 import { roundUp } from "../../state/format";
 import { Panel } from "../../ui/layout";
 import { Empty } from "../../ui/states";
-import { featureStatuses } from "./characteristics";
-import { partOf, partScene, withSelection } from "./part";
+import type { Digest } from "../../results/digest";
+import { partScene, withSelection } from "../../results/part";
 
 const MAGNIFICATIONS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000];
 
-export function PartView({ results, selected }: { results: Results; selected: Feature | undefined }) {
-  const part = useMemo(() => partOf(results.features, featureStatuses(results.characteristics)), [results]);
+export function PartView({ results, selected }: { results: Digest; selected: Feature | undefined }) {
+  const { part } = results;
   const [chosen, setChosen] = useState<number>();
   const magnification = chosen ?? roundUp(part.magnification);
   const whole = useMemo(() => partScene(part, magnification), [part, magnification]);

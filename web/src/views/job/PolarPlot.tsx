@@ -1,21 +1,8 @@
 import { roundUp, signed, withUnit } from "../../state/format";
-import { extremes, type Residual } from "./geometry";
+import { angleOf, envelope, extremes, type Residual } from "../../results/geometry";
 
-const SECTORS = 360;
 const RADIUS = 62;
 const RING_GAP = 15;
-
-const angleOf = ({ u, v }: Residual) => Math.atan2(v, u);
-
-/** A scan is cut down to the highest and lowest hit of each degree, so that no peak is lost. */
-function envelope(residuals: Residual[]): Residual[] {
-  const sectors = Map.groupBy(residuals, (hit) => Math.floor((angleOf(hit) * SECTORS) / (2 * Math.PI)));
-  const kept = [...sectors.values()].flatMap((hits) => {
-    const sorted = hits.sort((a, b) => a.value - b.value);
-    return hits.length > 2 ? [sorted[0]!, sorted.at(-1)!] : hits;
-  });
-  return kept.sort((a, b) => angleOf(a) - angleOf(b));
-}
 
 /** Roundness: each hit's distance from the fitted circle, magnified. */
 export function PolarPlot({ residuals }: { residuals: Residual[] }) {
@@ -25,7 +12,7 @@ export function PolarPlot({ residuals }: { residuals: Residual[] }) {
     const radius = RADIUS + (value / step) * RING_GAP;
     return [radius * Math.cos(angle), -radius * Math.sin(angle)];
   };
-  const hits = envelope(residuals);
+  const hits = envelope(residuals).sort((a, b) => angleOf(a) - angleOf(b));
   // Between sparse hits the trace eases along the circle rather than cut the chord.
   const trace = hits.flatMap((hit, index) => {
     const next = hits[(index + 1) % hits.length]!;

@@ -1,121 +1,66 @@
-import { useEffect, useMemo, useState } from "preact/hooks";
-import type { Hit, Results, Span, Xyz } from "../../api/record";
+import { useMemo, useState } from "preact/hooks";
+import { bulk } from "../../api/bulk";
+import type { Span } from "../../api/record";
+import type { Digest } from "../../results/digest";
+import type { Track } from "../../results/hits";
+import { boundsOfCloud, cloud } from "../../scene/shapes";
 import type { Layout } from "../../api/layout";
-import { jobs, type Job } from "../../api/jobs";
+import type { Job } from "../../api/jobs";
 import { machineScene } from "../../scene/machine";
-import { poseAt, trailsOf } from "../../scene/pose";
+import { poseAt, trailOf } from "../../scene/pose";
 import { bareLayout, carriageColor, stageOf } from "../../scene/stage";
 import { Viewport } from "../../scene/Viewport";
 import { ProgramPanel } from "../../source/ProgramPanel";
-import { count, duration, fixed } from "../../state/format";
+import { stopwatch } from "../../state/format";
 import { useLoad } from "../../state/load";
 import { Gantt, GanttLegend } from "../../timeline/Gantt";
-import { countUntil, explained, isTable, lanesOf, spanAt, type Lane } from "../../timeline/lanes";
+import { countUntil, spanAt, type Lane, type Timeline } from "../../timeline/lanes";
+import { usePlayback } from "../../timeline/playback";
+import { Waits } from "../../timeline/Waits";
 import { Icon } from "../../ui/Icon";
 import { Segments } from "../../ui/inputs";
 import { Panel } from "../../ui/layout";
 import { Empty, Loaded } from "../../ui/states";
-import { Table, type Column } from "../../ui/Table";
-import { outlinesOf } from "./part";
+import type { Part } from "../../results/part";
 
 const factors = (values: number[]) => values.map((value) => [String(value), `×${value}`] as const);
 const SPEEDS = factors([1, 5, 25]);
 const ZOOMS = factors([1, 5, 25, 200]);
 
-/** A clock that runs from 0 to `end` at some speed, and can be set. */
-function usePlayback(end: number) {
-  const [time, setTime] = useState(0);
-  const [speed, setSpeed] = useState("5");
-  const [isOn, setOn] = useState(false);
-  const isPlaying = isOn && time < end;
-  useEffect(() => {
-    if (!isPlaying) return;
-    let last = performance.now();
-    let frame = requestAnimationFrame(function advance() {
-      const elapsed = (performance.now() - last) / 1000;
-      last = performance.now();
-      setTime((old) => Math.min(end, old + elapsed * Number(speed)));
-      frame = requestAnimationFrame(advance);
-    });
-    return () => cancelAnimationFrame(frame);
-  }, [isPlaying, speed, end]);
-  function seek(to: number) {
-    setOn(false);
-    setTime(Math.max(0, Math.min(end, to)));
-  }
-  function toggle() {
-    if (time >= end) setTime(0);
-    setOn(!isPlaying);
-  }
-  return { time, speed, setSpeed, isPlaying, seek, toggle };
-}
-
-function Machine(props: { layout: Layout; hits: Hit[]; results: Results; lanes: Lane[]; time: number }) {
-  const { layout, hits, results, lanes, time } = props;
-  const trails = useMemo(() => trailsOf(layout, hits, lanes), [layout, hits, lanes]);
-  const outlines = useMemo(() => outlinesOf(results.features), [results]);
+function Machine(props: { layout: Layout; hits: Track[]; part: Part; lanes: Lane[]; time: number }) {
+  const { layout, hits, part, lanes, time } = props;
+  const trails = useMemo(() => hits.map((track) => trailOf(layout, track, lanes)), [layout, hits, lanes]);
   const stage = useMemo(
     () =>
       stageOf(
         layout,
-        lanes.flatMap((lane) => (isTable(lane) ? [] : lane.spans.map((span) => span.to as Xyz))),
+        lanes.flatMap((lane) => (lane.isTable ? [] : boundsOfCloud(lane.places))),
       ),
     [layout, lanes],
   );
   const scene = useMemo(() => {
-    const taken = trails.map(({ dots, times }) => ({ ...dots, count: countUntil(times, time, (at) => at) }));
-    return machineScene(stage, { pose: poseAt(lanes, time), onPart: [outlines, ...taken] });
-  }, [stage, trails, time]);
+    const taken = trails.map((dots, index) => ({ ...dots, count: countUntil(hits[index]!.times, time) }));
+    const outlines = part.groups.map((group) => cloud("lines", group.outlines, "outline", 1));
+    return machineScene(stage, { pose: poseAt(lanes, time), onPart: [...outlines, ...taken] });
+  }, [stage, trails, part, time]);
   return <Viewport scene={scene} name="The cell at the chosen moment" />;
-}
-
-function Waits({ timeline, onPick }: { timeline: Span[]; onPick: (wait: Span) => void }) {
-  const length = (span: Span) => span.end - span.start;
-  const waits = useMemo(
-    () => timeline.filter((span) => span.kind === "wait").sort((a, b) => length(b) - length(a)),
-    [timeline],
-  );
-  const columns: Column<Span>[] = [
-    { name: "Device", width: 110, cell: (wait) => wait.device },
-    { name: "Waited", cell: (wait) => explained(wait.reason) },
-    { name: "From", width: 110, class: "number", cell: (wait) => `${fixed(wait.start, 1)} s` },
-    { name: "Length", width: 110, class: "number", cell: (wait) => duration(length(wait)) },
-    {
-      name: "Program",
-      width: 120,
-      cell: (wait) => (
-        <button class="plain link" onClick={() => onPick(wait)}>
-          line {wait.line}
-        </button>
-      ),
-    },
-  ];
-  return (
-    <Panel title="Waits" class="waits" tools={waits.length > 1 && `${count(waits.length, "wait")}, longest first`}>
-      {waits.length > 0 ? (
-        <Table columns={columns} rows={waits} onPick={onPick} />
-      ) : (
-        <Empty icon="check" title="No device had to wait" />
-      )}
-    </Panel>
-  );
 }
 
 interface Props {
   job: Job;
-  results: Results;
+  results: Digest;
   cell: Layout | null;
 }
 
-function Replay({ job, results, cell, timeline }: Props & { timeline: Span[] }) {
-  const lanes = useMemo(() => lanesOf(timeline), [timeline]);
-  const end = Math.max(results.cycle_time, ...lanes.map((lane) => lane.spans.at(-1)!.end));
+function Replay({ job, results, cell, timeline }: Props & { timeline: Timeline }) {
+  const { lanes } = timeline;
+  const end = Math.max(results.cycle_time, ...lanes.map((lane) => lane.ends.at(-1)!));
   const { time, speed, setSpeed, isPlaying, seek, toggle } = usePlayback(end);
   const [zoom, setZoom] = useState("1");
   const [followed, follow] = useState<string>();
-  const load = useLoad((abort) => jobs.hits(job.id, null, abort), [job.id], job.hits);
+  const load = useLoad((abort) => bulk.hits(job.id, null, abort), [job.id], job.hits);
   const layout = useMemo(
-    () => cell ?? bareLayout(lanes.filter((lane) => !isTable(lane)).map((lane) => lane.device)),
+    () => cell ?? bareLayout(lanes.filter((lane) => !lane.isTable).map((lane) => lane.device)),
     [cell, lanes],
   );
   if (lanes.length === 0) {
@@ -127,8 +72,8 @@ function Replay({ job, results, cell, timeline }: Props & { timeline: Span[] }) 
   }
 
   const markers = lanes.flatMap((lane) => {
-    const line = spanAt(lane, time)?.line;
-    return line ? [{ line, name: lane.device, color: carriageColor(layout, lane.device) }] : [];
+    const { file, line } = spanAt(lane, time) ?? {};
+    return line ? [{ file, line, name: lane.device, color: carriageColor(layout, lane.device) }] : [];
   });
   function pick(at: number, span: Span | undefined) {
     seek(at);
@@ -153,7 +98,7 @@ function Replay({ job, results, cell, timeline }: Props & { timeline: Span[] }) 
     <div class="replay">
       <Panel title="Replay">
         <Loaded load={load}>
-          {(hits) => <Machine layout={layout} hits={hits} results={results} lanes={lanes} time={time} />}
+          {(hits) => <Machine layout={layout} hits={hits} part={results.part} lanes={lanes} time={time} />}
         </Loaded>
       </Panel>
       <ProgramPanel job={job} markers={markers} followed={followed} onFollow={follow} />
@@ -165,7 +110,7 @@ function Replay({ job, results, cell, timeline }: Props & { timeline: Span[] }) 
               {isPlaying ? "Pause" : "Play"}
             </button>
             <span>
-              {fixed(time, 1)} / {fixed(end, 1)} s
+              {stopwatch(time, 1)} / {stopwatch(end, 1)}
             </span>
           </div>
           <input
@@ -186,6 +131,6 @@ function Replay({ job, results, cell, timeline }: Props & { timeline: Span[] }) 
 
 /** The timeline is most of a job's data, so it is fetched only here. */
 export function ReplayTab(props: Props) {
-  const load = useLoad((abort) => jobs.timeline(props.job.id, null, abort), [props.job.id], props.results);
+  const load = useLoad((abort) => bulk.timeline(props.job.id, null, abort), [props.job.id], props.results);
   return <Loaded load={load}>{(timeline) => <Replay {...props} timeline={timeline} />}</Loaded>;
 }

@@ -1,5 +1,5 @@
 import { useMemo } from "preact/hooks";
-import type { Results } from "../../api/record";
+import { judgedFeature, type Digest } from "../../results/digest";
 import type { Job } from "../../api/jobs";
 import { quantity, scaleOf, signed } from "../../state/format";
 import { amend, link, route } from "../../state/route";
@@ -9,7 +9,7 @@ import { Segments } from "../../ui/inputs";
 import { Panel } from "../../ui/layout";
 import { Empty } from "../../ui/states";
 import { Table, type Column } from "../../ui/Table";
-import { judgedFeature, named, trendQuery, worstFirst, type Named } from "./characteristics";
+import { trendQuery, type Named } from "../../results/characteristics";
 import { Detail } from "./Detail";
 import { PartView } from "./PartView";
 import { ToleranceBar } from "./ToleranceBar";
@@ -61,16 +61,15 @@ function columns(trendOf: (row: Named) => string): Column<Named>[] {
   ];
 }
 
-export function ResultsTab({ job, results }: { job: Job; results: Results }) {
+export function ResultsTab({ job, results }: { job: Job; results: Digest }) {
   const { order = "program", find = "", characteristic } = route.value.query;
-  const all = useMemo(() => named(results.characteristics), [results]);
-  const ranked = useMemo(() => all.toSorted(worstFirst), [all]);
+  const { characteristics: all, ranked } = results;
   const rows = useMemo(
     () => (order === "worst" ? ranked : all).filter((row) => row.name.toUpperCase().includes(find.toUpperCase())),
     [all, ranked, order, find],
   );
   const selected = all.find((row) => row.name === characteristic) ?? ranked[0];
-  const feature = useMemo(() => selected && judgedFeature(selected, all, results.features), [selected]);
+  const feature = useMemo(() => selected && judgedFeature(selected, results), [selected]);
   const trendOf = (row: Named) =>
     link(["trends"], trendQuery({ ...row, program: job.program, occurrence: row.repeat + 1 }, job.source));
 
@@ -109,7 +108,9 @@ export function ResultsTab({ job, results }: { job: Job; results: Results }) {
           feature={feature}
           trend={trendOf(selected)}
           source={
-            job.version ? link(["programs", job.program], { version: job.version, line: selected.line }) : undefined
+            job.version
+              ? link(["programs", job.program], { version: job.version, file: selected.file, line: selected.line })
+              : undefined
           }
         />
       )}

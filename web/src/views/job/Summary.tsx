@@ -1,24 +1,17 @@
 import { jobs, type Job } from "../../api/jobs";
-import { hasEnded, type Results } from "../../api/record";
-import { capitalized, count, dateTime, duration } from "../../state/format";
-import { useAction } from "../../state/load";
+import { hasEnded } from "../../api/record";
+import type { Digest } from "../../results/digest";
+import { capitalized, count, dateTime, duration, located } from "../../state/format";
+import { useAction, useLoad } from "../../state/load";
 import { link } from "../../state/route";
-import { Badge, LOOKS } from "../../ui/Badge";
+import { Badge, LOOKS, Outcome } from "../../ui/Badge";
 import { Icon } from "../../ui/Icon";
 import { Facts } from "../../ui/layout";
 import { Problem } from "../../ui/states";
+import { Actions } from "./Actions";
 
-const EXPORTS = {
-  html: "Printable report",
-  csv: "Spreadsheet",
-  qif: "QIF 3.0 Results",
-  dfq: "Q-DAS",
-  dmo: "DMIS output",
-  json: "Result document",
-};
-
-function tally({ characteristics, out, undecided }: Job): string {
-  if (characteristics === 0) return "nothing toleranced";
+function tally({ state, characteristics, out, undecided }: Job): string {
+  if (characteristics === 0) return state === "completed" ? "nothing toleranced" : "nothing judged";
   const doubts = undecided > 0 ? `, ${count(undecided)} undecided` : "";
   return out + undecided > 0
     ? `${count(out)} of ${count(characteristics)} out${doubts}`
@@ -26,19 +19,20 @@ function tally({ characteristics, out, undecided }: Job): string {
 }
 
 /** Why a job's results are not those of a whole part. */
-function shortfall(job: Job, results: Results | undefined): string | undefined {
+function shortfall(job: Job, results: Digest | undefined): string | undefined {
   const error = results?.diagnostics.findLast((diagnostic) => diagnostic.severity === "error");
-  if (job.state === "failed" && error)
-    return `The job stopped${error.line ? ` at line ${error.line}` : ""}: ${error.message}`;
+  if (job.state === "failed" && error) return `The job stopped. ${located(error, job.program)}`;
   if (job.state === "failed" || job.state === "aborted")
     return "The job did not run to its end, so the results are partial.";
   return results?.skipped?.length ? `Not measured: ${results.skipped.join(", ")}` : undefined;
 }
 
 /** The verdict first, then which part it is about. */
-export function Summary({ job, results }: { job: Job; results: Results | undefined }) {
+export function Summary({ job, results }: { job: Job; results: Digest | undefined }) {
   const { run, error } = useAction();
   const { tone, icon, text } = LOOKS[hasEnded(job.state) ? job.verdict : job.state];
+  const later = useLoad((abort) => jobs.list({ reevaluates: String(job.id) }, { limit: 1 }, abort), [job.id]).data
+    ?.items[0];
   const warning = shortfall(job, results);
 
   return (
@@ -59,7 +53,7 @@ export function Summary({ job, results }: { job: Job; results: Results | undefin
           </div>
           <Facts
             of={{
-              Job: job.id,
+              Job: job.serial && job.id,
               Program: job.version ? (
                 <a
                   href={link(["programs", job.program], { version: job.version })}
@@ -72,28 +66,17 @@ export function Summary({ job, results }: { job: Job; results: Results | undefin
               Order: job.order,
               Disposition: job.disposition && capitalized(job.disposition),
               "Re-evaluates": job.reevaluates && <a href={link(["jobs", job.reevaluates])}>job {job.reevaluates}</a>,
+              "Re-evaluated as": later && (
+                <>
+                  <a href={link(["jobs", later.id])}>job {later.id}</a> <Outcome of={later} />
+                </>
+              ),
               [job.finished_at ? "Ended" : "Submitted"]: dateTime(job.finished_at ?? job.submitted_at),
               "Cycle time": job.cycle_time > 0 && duration(job.cycle_time),
             }}
           />
         </div>
-        <div class="row screen-only">
-          <button onClick={() => print()}>
-            <Icon name="print" />
-            Print
-          </button>
-          <button popovertarget="exports">
-            <Icon name="download" />
-            Download
-          </button>
-          <div id="exports" class="menu" popover="auto">
-            {Object.entries(EXPORTS).map(([format, caption]) => (
-              <button key={format} popovertarget="exports" onClick={() => run(() => jobs.export(job.id, format))}>
-                {caption} <small>.{format}</small>
-              </button>
-            ))}
-          </div>
-        </div>
+        <Actions job={job} run={run} />
       </section>
       <Problem error={error ?? (warning ? new Error(warning) : undefined)} />
     </>

@@ -7,23 +7,32 @@ import { duration, fixed } from "../../state/format";
 import { useAction } from "../../state/load";
 import { go, link } from "../../state/route";
 import { Gantt, GanttLegend } from "../../timeline/Gantt";
-import { lanesOf } from "../../timeline/lanes";
+import { timelineOf } from "../../timeline/lanes";
 import { Field, submitted } from "../../ui/inputs";
 import { Figure, Panel } from "../../ui/layout";
 import { Loading, Problem } from "../../ui/states";
 
 /** Both charts span the longer run, so that the gain shows as a length. */
 function Schedule({ title, run, end }: { title: string; run: Run; end: number }) {
-  const lanes = useMemo(() => lanesOf(run.timeline), [run]);
+  const lanes = useMemo(() => timelineOf(run.timeline).lanes, [run]);
   return (
-    <Panel title={title} class="schedule" tools={<GanttLegend />}>
+    <Panel title={title} tools={<GanttLegend />}>
       <Gantt lanes={lanes} from={0} to={end} />
     </Panel>
   );
 }
 
+function Remarks({ of: { diagnostics } }: { of: Balance }) {
+  if (diagnostics.length === 0) return null;
+  return (
+    <Panel title="Remarks">
+      <Diagnostics of={diagnostics} />
+    </Panel>
+  );
+}
+
 function Proposal({ balance }: { balance: Balance }) {
-  const { before, after, lower_bound, diagnostics, text } = balance;
+  const { before, after, lower_bound, text } = balance;
   const end = Math.max(before.cycle_time, after.cycle_time);
   return (
     <>
@@ -37,16 +46,10 @@ function Proposal({ balance }: { balance: Balance }) {
         />
         <Figure name="Lower bound" value={duration(lower_bound)} />
       </div>
-      <div class="halves">
-        <Schedule title="Now" run={before} end={end} />
-        <Schedule title="Balanced" run={after} end={end} />
-      </div>
-      {diagnostics.length > 0 && (
-        <Panel title="Remarks" class="findings">
-          <Diagnostics of={diagnostics} />
-        </Panel>
-      )}
-      <Panel title="The balanced program" class="grow">
+      <Schedule title="Now" run={before} end={end} />
+      <Schedule title="Balanced" run={after} end={end} />
+      <Remarks of={balance} />
+      <Panel title="The balanced program" class="grow proposed">
         <Source text={text} />
       </Panel>
     </>
@@ -73,22 +76,23 @@ export function BalanceTab({ program: { name, version }, files, onAccepted }: Pr
 
   if (search.busy) return <Loading text="Sharing out the work…" />;
   if (balance) {
-    const isFaster = balance.after.cycle_time < balance.before.cycle_time;
+    // Where the input is unsafe, the result is worth having even if it is slower.
+    const isChanged = balance.text !== files[0].text;
     return (
       <>
         <div class="page-head">
           <p class="muted">
-            {isFaster ? "Nothing is stored until you accept it." : "No faster safe program was found."}
+            {isChanged ? "Nothing is stored until you accept it." : "No faster safe program was found."}
           </p>
           <button onClick={() => setBalance(undefined)}>Discard</button>
-          {isFaster && (
+          {isChanged && (
             <button class="primary" disabled={accept.busy} onClick={() => accept.run(() => store(balance))}>
               Accept as a new version
             </button>
           )}
         </div>
         <Problem error={accept.error} />
-        <Proposal balance={balance} />
+        {isChanged ? <Proposal balance={balance} /> : <Remarks of={balance} />}
       </>
     );
   }

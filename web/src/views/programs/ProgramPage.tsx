@@ -10,6 +10,7 @@ import { chosenTab, Panel, Tabs } from "../../ui/layout";
 import { Empty, Loaded } from "../../ui/states";
 import { Table, type Column } from "../../ui/Table";
 import { BalanceTab } from "./BalanceTab";
+import { DispositionTab } from "./DispositionTab";
 import { SourceTab } from "./SourceTab";
 import { SubmitDialog } from "./SubmitDialog";
 
@@ -36,21 +37,20 @@ const COLUMNS: Column<ProgramVersion>[] = [
   { name: "SHA-256", class: "spare", cell: (version) => <code title={version.sha256}>{version.sha256}</code> },
 ];
 
-function Version({
-  shown,
-  all,
-  onNewVersion,
-}: {
+interface VersionProps {
   shown: ProgramVersion;
   all: ProgramVersion[];
   onNewVersion: () => void;
-}) {
+}
+
+function Version({ shown, all, onNewVersion }: VersionProps) {
   const { name, version } = shown;
   const [isSubmitting, setSubmitting] = useState(false);
   const source = useLoad((abort) => programs.source(name, version, abort), [name, version]);
   const tabs: Record<string, string> = {
     source: "Source",
     versions: `Versions (${all.length})`,
+    disposition: "Disposition",
     ...(may("program") && { balance: "Balance" }),
   };
   const tab = chosenTab(tabs);
@@ -90,6 +90,7 @@ function Version({
                 />
               </Panel>
             )}
+            {tab === "disposition" && <DispositionTab name={name} />}
             {tab === "balance" && <BalanceTab key={version} program={shown} files={files} onAccepted={onNewVersion} />}
           </>
         )}

@@ -1,16 +1,20 @@
 import { useMemo } from "preact/hooks";
-import type { Sources } from "../../api/programs";
+import { fileNamed, type Sources } from "../../api/programs";
 import type { Diagnostic } from "../../api/record";
 import { machineScene } from "../../scene/machine";
-import { cloud } from "../../scene/shapes";
+import { around, cloud } from "../../scene/shapes";
 import { stageOf } from "../../scene/stage";
 import { Viewport } from "../../scene/Viewport";
 import { Diagnostics } from "../../source/Diagnostics";
+import type { Findings } from "../../source/remarks";
 import { Source } from "../../source/Source";
 import { status } from "../../state/live";
 import { amend, linkHere, route } from "../../state/route";
 import { Select } from "../../ui/inputs";
 import { Panel } from "../../ui/layout";
+
+/** Millimetres around the tips in the close-up of a hazard. */
+const HAZARD_ROOM = 250;
 
 /** The carriages where a hazard arises, in today's cell. */
 function Hazard({ finding }: { finding: Diagnostic }) {
@@ -23,7 +27,12 @@ function Hazard({ finding }: { finding: Diagnostic }) {
     const { shapes, labels, extent } = machineScene(stageOf(layout, tips), { pose, onPart: [] });
     const marks = cloud("dots", tips, "bad", 9);
     const label = { at: tips[0]!, text: `✕ ${finding.code}, line ${finding.line}`, color: "bad" };
-    return { shapes: [...shapes, marks], labels: [label, ...labels], extent: [...extent, ...tips] };
+    return {
+      shapes: [...shapes, marks],
+      labels: [label, ...labels],
+      extent: [...extent, ...tips],
+      closeUp: around(tips, HAZARD_ROOM),
+    };
   }, [finding]);
   return scene ? (
     <Panel title="Where it happens" class="grow">
@@ -35,12 +44,17 @@ function Hazard({ finding }: { finding: Diagnostic }) {
 /** A program's files with what the checker and the verifier found: in the text, as a list, and in the cell. */
 export function SourceTab({ files, diagnostics }: { files: Sources; diagnostics: Diagnostic[] }) {
   const { query } = route.value;
-  const named = (name: string | null | undefined) => files.find((other) => other.name === name) ?? files[0];
-  const file = named(query["file"]);
-  const own = useMemo(() => diagnostics.filter((diagnostic) => named(diagnostic.file) === file), [diagnostics, file]);
+  // Unless the URL names a place, the first error shows, in whichever file it is.
+  const firstError = query["line"] ? undefined : diagnostics.find((diagnostic) => diagnostic.severity === "error");
+  const file = fileNamed(files, query["file"] ?? firstError?.file);
+  const findings = useMemo(
+    (): Findings => ({ diagnostics, isHere: (name) => fileNamed(files, name) === file }),
+    [diagnostics, files, file],
+  );
+  const own = diagnostics.filter((diagnostic) => findings.isHere(diagnostic.file));
   const line = Number(query["line"]) || (own.find((diagnostic) => diagnostic.severity === "error")?.line ?? undefined);
   const placed = diagnostics.filter((diagnostic) => diagnostic.places?.length);
-  const hazard = placed.find((finding) => finding.line === line) ?? placed[0];
+  const hazard = placed.find((finding) => finding.line === line && own.includes(finding)) ?? placed[0];
 
   const tools = files.length > 1 && (
     <Select
@@ -53,7 +67,7 @@ export function SourceTab({ files, diagnostics }: { files: Sources; diagnostics:
   return (
     <div class={`grow ${diagnostics.length > 0 ? "with-findings" : "column"}`}>
       <Panel title="Source" class="grow" tools={tools}>
-        <Source key={file.name} text={file.text} diagnostics={own} focus={line} />
+        <Source key={file.name} text={file.text} findings={findings} focus={line} />
       </Panel>
       {diagnostics.length > 0 && (
         <div class="column">

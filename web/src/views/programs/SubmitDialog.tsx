@@ -6,7 +6,7 @@ import { useAction } from "../../state/load";
 import { go, link } from "../../state/route";
 import { Dialog } from "../../ui/Dialog";
 import { Field, submitted } from "../../ui/inputs";
-import { Problem } from "../../ui/states";
+import { Notice, Problem } from "../../ui/states";
 
 const IDENTITY = { serial: "Serial", lot: "Lot", part_id: "Part number", order: "Order" };
 
@@ -45,6 +45,9 @@ export function SubmitDialog({ program, onClose }: { program: ProgramVersion; on
   return (
     <Dialog title={`Measure a part with ${program.name} v${program.version}`} onClose={onClose}>
       <form class="stack" onSubmit={submitted((fields) => run(() => submit(fields)))}>
+        {program.diagnostics.some((finding) => finding.severity === "error") && (
+          <Notice tone="warn">The verifier found a hazard in this version, so the job may stop before its end.</Notice>
+        )}
         <div class="pairs">
           {Object.entries(IDENTITY).map(([name, caption]) => (
             <Field key={name} name={caption}>

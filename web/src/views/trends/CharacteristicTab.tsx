@@ -8,7 +8,7 @@ import { linkHere, route } from "../../state/route";
 import { Badge } from "../../ui/Badge";
 import { Panel } from "../../ui/layout";
 import { Empty, Loaded } from "../../ui/states";
-import { nameOf, trendQuery } from "../job/characteristics";
+import { nameOf, trendQuery } from "../../results/characteristics";
 import { StudyView } from "./StudyView";
 
 const MOST_LISTED = 200;

@@ -7,7 +7,7 @@ import { count } from "../../state/format";
 import { useLoad } from "../../state/load";
 import { link, route } from "../../state/route";
 import { Panel } from "../../ui/layout";
-import { Empty, Loading } from "../../ui/states";
+import { Empty, Loading, Notice } from "../../ui/states";
 import { SourceTag } from "./SourceTag";
 
 function Plot({ items, expression }: { items: Evaluations["items"]; expression: string }) {
@@ -24,10 +24,10 @@ function Plot({ items, expression }: { items: Evaluations["items"]; expression: 
   return (
     <>
       {missing[0] && (
-        <p class="notice warn">
+        <Notice tone="warn">
           No number for {count(missing.length, "job")} of {count(items.length)}. Job {missing[0].job}:{" "}
           {missing[0].error ?? `the value is ${JSON.stringify(missing[0].value)}`}
-        </p>
+        </Notice>
       )}
       {series.points.length > 0 ? (
         <SeriesChart series={series} name="The expression over the history" />

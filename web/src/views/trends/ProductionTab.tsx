@@ -7,7 +7,7 @@ import { useLoad } from "../../state/load";
 import { linkHere } from "../../state/route";
 import { Figure, Panel } from "../../ui/layout";
 import { Empty, Loaded } from "../../ui/states";
-import { nameOf, trendQuery } from "../job/characteristics";
+import { nameOf, trendQuery } from "../../results/characteristics";
 import { SourceTag } from "./SourceTag";
 
 const MOST_CAUSES = 12;

@@ -1,7 +1,7 @@
-import type { Source } from "../../api/jobs";
-import type { Characteristic, Feature, Status } from "../../api/record";
-import type { Series } from "../../api/statistics";
-import type { Query } from "../../state/route";
+import type { Source } from "../api/jobs";
+import type { Characteristic, Status } from "../api/record";
+import type { Series } from "../api/statistics";
+import type { Query } from "../state/route";
 
 /** A characteristic with the name by which it is known across jobs. */
 export interface Named extends Characteristic {
@@ -18,9 +18,10 @@ export function nameOf({ label, features }: { label: string; features: string[] 
 export function named(characteristics: Characteristic[]): Named[] {
   const seen = new Map<string, number>();
   return characteristics.map((characteristic) => {
-    const repeat = seen.get(nameOf(characteristic, 1)) ?? 0;
-    seen.set(nameOf(characteristic, 1), repeat + 1);
-    return { ...characteristic, repeat, name: nameOf(characteristic, repeat + 1) };
+    const first = nameOf(characteristic, 1);
+    const repeat = seen.get(first) ?? 0;
+    seen.set(first, repeat + 1);
+    return { ...characteristic, repeat, name: repeat ? nameOf(characteristic, repeat + 1) : first };
   });
 }
 
@@ -47,14 +48,6 @@ export function featureStatuses(characteristics: Characteristic[]): Map<string, 
   return worst;
 }
 
-/** The measurement that a characteristic judged, unless its label was measured a different number of times. */
-export function judgedFeature(characteristic: Named, all: Named[], features: Feature[]): Feature | undefined {
-  const instances = features.filter((feature) => feature.label === characteristic.features[0]);
-  if (instances.length === 1) return instances[0];
-  const evaluations = all.filter((other) => nameOf(other, 1) === nameOf(characteristic, 1));
-  return instances.length === evaluations.length ? instances[characteristic.repeat] : undefined;
-}
-
 export function typeOf({ type, qualifiers = [], datums = [] }: Characteristic): string {
   return [[type, ...qualifiers].join(" "), ...datums].join(" | ");
 }
@@ -62,15 +55,14 @@ export function typeOf({ type, qualifiers = [], datums = [] }: Characteristic): 
 /** One characteristic in two jobs; either may lack it. */
 export interface Pair {
   name: string;
-
   here: Named | undefined;
   there: Named | undefined;
   difference: number | null;
 }
 
 /** Pairs by name. The largest change in the share of tolerance used comes first, and what has no partner last. */
-export function compare(ours: Characteristic[], theirs: Characteristic[]): Pair[] {
-  const [own, other] = [ours, theirs].map((all) => new Map(named(all).map((row) => [row.name, row])));
+export function compare(ours: Named[], theirs: Named[]): Pair[] {
+  const [own, other] = [ours, theirs].map((all) => new Map(all.map((row) => [row.name, row])));
   const pairs = Array.from(new Set([...own!.keys(), ...other!.keys()]), (name): Pair => {
     const [here, there] = [own!.get(name), other!.get(name)];
     const difference = here?.measured != null && there?.measured != null ? here.measured - there.measured : null;

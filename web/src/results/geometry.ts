@@ -1,7 +1,7 @@
 // Where a feature's hits lie against its nominal and its fitted surface. For pictures only: the server judges.
 
-import type { Feature, Geometry, Xyz } from "../../api/record";
-import { across, along, basis, dot, minus, norm, radians, times, unit } from "../../scene/vector";
+import type { Feature, Geometry, Xyz } from "../api/record";
+import { across, along, basis, dot, minus, norm, radians, times, unit } from "../scene/vector";
 
 const ROUND = new Set(["CIRCLE", "ARC", "CYLNDR", "CYLRADSEGMNT"]);
 
@@ -44,8 +44,30 @@ export function extremes(values: number[]): [number, number] {
   return [values.reduce((a, b) => Math.min(a, b), Infinity), values.reduce((a, b) => Math.max(a, b), -Infinity)];
 }
 
-/** At most `most` of the items, evenly spread. */
-export function thinned<T>(items: T[], most: number): T[] {
-  const stride = Math.ceil(items.length / most);
-  return stride > 1 ? items.filter((_, index) => index % stride === 0) : items;
+/** How many of a feature's hits its plots are drawn from, besides the peaks. */
+const MOST_PLOTTED = 1000;
+const SECTORS = 360;
+
+export const angleOf = ({ u, v }: Residual) => Math.atan2(v, u);
+
+/** The highest and the lowest hit of each degree around the feature's middle. */
+export function envelope(all: Residual[]): Residual[] {
+  const sectors = new Map<number, { low: Residual; high: Residual }>();
+  for (const hit of all) {
+    const degree = Math.floor((angleOf(hit) * SECTORS) / (2 * Math.PI));
+    const sector = sectors.get(degree);
+    if (!sector) sectors.set(degree, { low: hit, high: hit });
+    else if (hit.value < sector.low.value) sector.low = hit;
+    else if (hit.value >= sector.high.value) sector.high = hit;
+  }
+  return [...sectors.values()].flatMap(({ low, high }) => (low === high ? [low] : [low, high]));
+}
+
+/** A large scan is cut down to an even spread of its hits and its envelope, so that no peak is lost. */
+export function salientHits(feature: Feature): Xyz[] | undefined {
+  const stride = Math.ceil((feature.points?.length ?? 0) / MOST_PLOTTED);
+  if (stride <= 1) return feature.points;
+  const all = residuals(feature);
+  const peaks = new Set(envelope(all));
+  return feature.points!.filter((_, index) => index % stride === 0 || peaks.has(all[index]!));
 }

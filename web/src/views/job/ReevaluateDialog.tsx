@@ -1,0 +1,48 @@
+import { useState } from "preact/hooks";
+import { jobs, type Job } from "../../api/jobs";
+import { programs, type ProgramVersion } from "../../api/programs";
+import { dateTime } from "../../state/format";
+import { useAction, useLoad } from "../../state/load";
+import { go, link } from "../../state/route";
+import { Dialog } from "../../ui/Dialog";
+import { Select, submitted } from "../../ui/inputs";
+import { Loaded, Problem } from "../../ui/states";
+
+/** Judges a job's stored hits by another version of its program, the newest by default. */
+export function ReevaluateDialog({ job, onClose }: { job: Job; onClose: () => void }) {
+  const versions = useLoad((abort) => programs.versions(job.program, abort), [job.program]);
+  const [chosen, choose] = useState<string>();
+  const { run, busy, error } = useAction();
+  const wanted = chosen ?? String(versions.data?.[0]?.version);
+  const start = () => run(async () => go(link(["jobs", (await jobs.reevaluate(job.id, Number(wanted))).id])));
+  const option = ({ version, uploaded_at }: ProgramVersion) =>
+    [
+      String(version),
+      `v${version} · ${dateTime(uploaded_at)}${version === job.version ? " · as this job" : ""}`,
+    ] as const;
+
+  return (
+    <Dialog title={`Re-evaluate job ${job.id}`} onClose={onClose}>
+      <form class="stack" onSubmit={submitted(start)}>
+        <p class="muted">
+          The stored hits are judged again as a new job, with changed tolerances, say. Nothing moves, and this job stays
+          as it is. The version must ask for the same touches.
+        </p>
+        <Loaded load={versions}>
+          {(all) => (
+            <Select name={`Version of ${job.program}`} value={wanted} options={all.map(option)} onChange={choose} />
+          )}
+        </Loaded>
+        <Problem error={error} />
+        <div class="row end">
+          <button type="button" onClick={onClose}>
+            Cancel
+          </button>
+          <button class="primary" disabled={busy || !versions.data}>
+            Judge again
+          </button>
+        </div>
+      </form>
+    </Dialog>
+  );
+}
