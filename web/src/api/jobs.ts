@@ -1,6 +1,6 @@
 import { queryString } from "../state/route";
-import type { Layout } from "./layout";
 import { download, get, post } from "./client";
+import type { Layout } from "./layout";
 import type { JobState, Verdict } from "./record";
 
 export const SOURCES = ["real", "simulated", "imported"] as const;

@@ -36,7 +36,7 @@ export interface Study {
   histogram: { start: number; width: number; counts: number[] };
 }
 
-export interface Sample {
+interface Sample {
   job: number;
   time: string;
   serial: string | null;

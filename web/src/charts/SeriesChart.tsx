@@ -1,10 +1,9 @@
-import { canvasFont, color } from "../ui/canvas";
 import { useEffect, useRef, useState } from "preact/hooks";
 import uPlot from "uplot";
-import "uplot/dist/uPlot.min.css";
 import { dateTime, day, fixed } from "../state/format";
 import { appliedTheme } from "../state/preferences";
 import { go } from "../state/route";
+import { canvasFont, color } from "../ui/canvas";
 import { useSize } from "../ui/size";
 
 export interface ChartPoint {

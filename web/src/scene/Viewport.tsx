@@ -1,7 +1,7 @@
-import { freshContext } from "../ui/canvas";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { reconnections } from "../state/load";
 import { appliedTheme } from "../state/preferences";
+import { freshContext } from "../ui/canvas";
 import { useSize } from "../ui/size";
 import { Problem } from "../ui/states";
 import { aim, pan, turn, VIEWS, zoom } from "./camera";
@@ -109,7 +109,7 @@ export function Viewport({ scene, name }: { scene: Scene; name: string }) {
       </fieldset>
       <Problem error={error} />
       <small>
-        {[scene.caption, renderer === "2d" && "2D drawing: WebGL is not available"].filter(Boolean).join(". ")}
+        {[scene.caption, renderer === "2d" && "2D drawing: WebGL is not available"].filter(Boolean).join("\n")}
       </small>
     </div>
   );

@@ -7,7 +7,7 @@ import { minus, unit } from "./vector";
 
 type Context = OffscreenCanvasRenderingContext2D;
 
-/** A canvas takes more than twice as long over a path of twice the length. */
+/** Short paths spare the canvas from resolving every overlap among thousands of lines. */
 const SEGMENTS_PER_PATH = 256;
 
 export function paintFlat(shapes: Shape[], camera: Camera, pixelRatio: number): ImageBitmap {

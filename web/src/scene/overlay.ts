@@ -1,7 +1,7 @@
 // What is written over a 3D view: its labels and the machine's axes.
 
-import { canvasFont, color } from "../ui/canvas";
 import type { Xyz } from "../api/record";
+import { canvasFont, color } from "../ui/canvas";
 import { project, type Camera } from "./camera";
 import type { Label } from "./shapes";
 import { dot } from "./vector";

@@ -2,7 +2,7 @@
 
 import type { Layout, ZoneLayout } from "../api/layout";
 import type { Xyz } from "../api/record";
-import { roundUp } from "../state/format";
+import { roundUp } from "../charts/steps";
 import { bounds, boxEdges, cloud, corners, loop, ring, type Cloud, type Shape } from "./shapes";
 import { along, unit } from "./vector";
 

@@ -4,7 +4,7 @@ import type { Diagnostic } from "../api/record";
 import { lengthUnit } from "./preferences";
 
 const MM_PER_INCH = 25.4;
-export const NOTHING = "–";
+const NOTHING = "–";
 
 type Maybe = number | null | undefined;
 
@@ -17,7 +17,7 @@ export interface Scale {
 }
 
 /** What says whether a value is a length, an angle or a plain number. */
-export interface Quantity {
+interface Quantity {
   angular?: boolean;
   qualifiers?: string[];
 }
@@ -111,10 +111,4 @@ export function located({ file, line, message }: Diagnostic, main: string): stri
 
 export function capitalized(word: string): string {
   return word.charAt(0).toUpperCase() + word.slice(1);
-}
-
-/** The smallest of 1, 2, 5, 10, 20 and so on that is at least `value`. */
-export function roundUp(value: number): number {
-  const decade = 10 ** Math.floor(Math.log10(value));
-  return decade * ([1, 2, 5].find((step) => step * decade >= value) ?? 10);
 }

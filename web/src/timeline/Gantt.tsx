@@ -1,8 +1,9 @@
-import { color, freshContext } from "../ui/canvas";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { SPAN_KINDS, type Span } from "../api/record";
-import { duration, placeOf, roundUp, stopwatch } from "../state/format";
+import { roundUp } from "../charts/steps";
+import { duration, placeOf, stopwatch } from "../state/format";
 import { appliedTheme } from "../state/preferences";
+import { color, freshContext } from "../ui/canvas";
 import { useSize } from "../ui/size";
 import { nearestIndex, spanAt, spanOf, type Lane } from "./lanes";
 import { ACTIVITIES, explained } from "./words";

@@ -1,5 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { useEffect, useRef } from "preact/hooks";
+import { printing } from "../state/preferences";
 import { useSize } from "./size";
 import { useWindow } from "./window";
 
@@ -11,8 +12,24 @@ export interface Column<Row> {
   cell: (row: Row) => ComponentChildren;
   /** In pixels; columns without one share the rest. */
   width?: number;
-  /** `number` aligns right; `optional` gives way where the table is narrow. */
+  /** `number` aligns right. */
   class?: string;
+  /** Where the table is too narrow, the columns with 1 here give way first, then those with 2, and so on. */
+  givesWay?: number | undefined;
+}
+
+/** Pixels that a column without a width of its own must get. */
+const LEAST_SHARE = 135;
+
+const widthOf = <Row,>(columns: Column<Row>[]) => columns.reduce((sum, { width }) => sum + (width ?? LEAST_SHARE), 0);
+
+function fitting<Row>(columns: Column<Row>[], width: number): Column<Row>[] {
+  const next = Math.min(...columns.map(({ givesWay }) => givesWay ?? Infinity));
+  if (widthOf(columns) <= width || next === Infinity) return columns;
+  return fitting(
+    columns.filter(({ givesWay }) => givesWay !== next),
+    width,
+  );
 }
 
 interface Props<Row> {
@@ -28,9 +45,11 @@ interface Props<Row> {
 }
 
 /** A scrolling table that renders only the rows in sight, however many there are. */
-export function Table<Row>({ columns, rows, rowClass, onPick, startAt = 0, onEnd }: Props<Row>) {
+export function Table<Row>({ columns: all, rows, rowClass, onPick, startAt = 0, onEnd }: Props<Row>) {
   const box = useRef<HTMLDivElement>(null);
-  const { first, last, above, below, onScroll } = useWindow(rows.length, ROW_HEIGHT, useSize(box).height);
+  const { width: room, height } = useSize(box);
+  const columns = printing.value ? all : fitting(all, room);
+  const { first, last, above, below, onScroll } = useWindow(rows.length, ROW_HEIGHT, height);
   useEffect(() => {
     const [element, top] = [box.current!, startAt * ROW_HEIGHT];
     if (top + 2 * ROW_HEIGHT > element.clientHeight) element.scrollTop = top - element.clientHeight / 2;
@@ -39,7 +58,11 @@ export function Table<Row>({ columns, rows, rowClass, onPick, startAt = 0, onEnd
   const pick = (row: Row) => (event: MouseEvent) => (event.target as Element).closest("a, button") || onPick?.(row);
   return (
     <div class="table" ref={box} onScroll={onScroll}>
-      <table class={onPick && "pickable"} aria-rowcount={rows.length + 1}>
+      <table
+        class={onPick && "pickable"}
+        aria-rowcount={rows.length + 1}
+        style={{ minWidth: printing.value ? 0 : `${widthOf(columns)}px` }}
+      >
         <thead>
           <tr>
             {columns.map(({ name, width, class: kind }) => (

@@ -1,10 +1,10 @@
 import logo from "../logo.svg";
+import { attentionOf } from "../state/condition";
 import { identity, outage, signOut, status } from "../state/live";
 import { chosenTheme, lengthUnit } from "../state/preferences";
 import { link } from "../state/route";
 import { Icon } from "../ui/Icon";
 import { Segments } from "../ui/inputs";
-import { attentionOf } from "./cell/condition";
 
 const SECTIONS = [
   ["cell", "Cell", "cell"],

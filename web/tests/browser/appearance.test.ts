@@ -83,8 +83,11 @@ describe("without WebGL", () => {
 
   test("in a narrow window no name is squeezed out of a table, and findings leave room for the source", async () => {
     const page = await open(server, `/jobs/${failed.id}`, { viewport: { width: 420, height: 800 } });
-    const name = page.getByRole("columnheader", { name: "Characteristic" });
-    await expect.poll(async () => (await name.boundingBox())?.width).toBeGreaterThan(150);
+    const widthOf = async (name: string) => (await page.getByRole("columnheader", { name }).boundingBox())?.width;
+    await expect.poll(() => widthOf("Characteristic")).toBeGreaterThan(130);
+    await page.setViewportSize({ width: 1024, height: 768 });
+    await page.goto(`${server.url}/#/jobs`);
+    await expect.poll(() => widthOf("Serial")).toBeGreaterThan(130);
     await page.goto(`${server.url}/#/programs/body-side-without-zones`);
     await expect.poll(async () => (await page.locator(".source").boundingBox())?.height).toBeGreaterThan(200);
   });
@@ -107,9 +110,10 @@ describe("without WebGL", () => {
     // The browser lays out the pages as soon as the event returns, so the rows must be there by then.
     const printed = await page.evaluate(() => {
       dispatchEvent(new Event("beforeprint"));
-      return document.querySelectorAll("tr[aria-rowindex]").length;
+      const head = document.querySelector("thead")!.textContent;
+      return { rows: document.querySelectorAll("tr[aria-rowindex]").length, head };
     });
-    expect(printed).toBe(failed.characteristics);
+    expect(printed).toEqual({ rows: failed.characteristics, head: expect.stringContaining("NominalLowerUpper") });
     await page.emulateMedia({ media: "print" });
     expect(await page.getByRole("navigation").count()).toBe(0);
   });

@@ -1,14 +1,15 @@
 import { expect, test } from "vitest";
 import type { Characteristic, Feature, Geometry, Span, Xyz } from "../../src/api/record";
+import { compare, named, used, worstFirst } from "../../src/results/characteristics";
+import { digest, judgedFeature } from "../../src/results/digest";
+import { offsetFrom, residuals } from "../../src/results/geometry";
+import { continued, tracksOf } from "../../src/results/hits";
 import { aim, distinctDots, project, projectCloud, VIEWS } from "../../src/scene/camera";
+import { trailOf } from "../../src/scene/pose";
 import { cloud, ring } from "../../src/scene/shapes";
 import { placed, turned } from "../../src/scene/vector";
 import { highlight } from "../../src/source/highlight";
 import { positionAt, spanAt, spanOf, timelineOf } from "../../src/timeline/lanes";
-import { compare, named, used, worstFirst } from "../../src/results/characteristics";
-import { digest, judgedFeature } from "../../src/results/digest";
-import { continued, tracksOf } from "../../src/results/hits";
-import { offsetFrom, residuals } from "../../src/results/geometry";
 
 const near = (values: readonly number[]) => values.map((value) => expect.closeTo(value, 9));
 
@@ -165,4 +166,27 @@ test("a packed span comes back whole", () => {
   const { lanes, waits } = timelineOf([wait, move]);
   expect([0, 1].map((index) => spanOf(lanes[0]!, index))).toEqual([move, wait]);
   expect(waits).toEqual([wait]);
+});
+
+test("hits are taken back through the turns of a cascade of tables", () => {
+  const table = (name: string, axis: Xyz) => ({ name, center: [10, 0, 0] as const, axis, load_radius: 0 });
+  const layout = { carriage: [], zone: [], table: [table("tilt", [1, 0, 0]), table("spin", [0, 0, 1])] };
+  const turn = (device: string, start: number): Span => ({
+    device,
+    kind: "rotate",
+    line: 1,
+    start,
+    end: start + 1,
+    from: 0,
+    to: 90,
+  });
+  // One point of the part, touched before any turn, after the upper table's, and after both.
+  const centers: Xyz[] = [
+    [15, 0, 0],
+    [10, 5, 0],
+    [10, 0, 5],
+  ];
+  const [track] = tracksOf(centers.map((center, index) => ({ carriage: "A", center, time: 3 * index })));
+  const { points } = trailOf(layout, track!, timelineOf([turn("SPIN", 1), turn("TILT", 4)]).lanes);
+  expect([...points]).toEqual(near([15, 0, 0, 15, 0, 0, 15, 0, 0]));
 });

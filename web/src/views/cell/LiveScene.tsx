@@ -1,12 +1,12 @@
 import { useMemo, useRef } from "preact/hooks";
+import { bulk } from "../../api/bulk";
 import type { CellStatus } from "../../api/cell";
 import { jobs, type Job } from "../../api/jobs";
 import type { Layout } from "../../api/layout";
-import { bulk } from "../../api/bulk";
 import { continued, type Track } from "../../results/hits";
-import { boundsOfCloud, cloud } from "../../scene/shapes";
 import { machineScene } from "../../scene/machine";
 import { trailOf, type Pose } from "../../scene/pose";
+import { boundsOfCloud, cloud } from "../../scene/shapes";
 import { stageOf } from "../../scene/stage";
 import { Viewport } from "../../scene/Viewport";
 import { useLoad } from "../../state/load";

@@ -2,6 +2,7 @@ import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { jobs, SOURCES, type Job, type JobFilter, type JobPage } from "../../api/jobs";
 import { hasEnded, JOB_STATES, VERDICTS } from "../../api/record";
 import { statistics } from "../../api/statistics";
+import { nameOf, trendQuery } from "../../results/characteristics";
 import { capitalized, count, dateTime, duration } from "../../state/format";
 import { identity, revision } from "../../state/live";
 import { useAction, useLoad } from "../../state/load";
@@ -10,8 +11,7 @@ import { Badge, LOOKS } from "../../ui/Badge";
 import { Panel, useTitle } from "../../ui/layout";
 import { Empty, Loaded, Problem } from "../../ui/states";
 import { Table, type Column } from "../../ui/Table";
-import { nameOf, trendQuery } from "../../results/characteristics";
-import { ChoiceFilter, chosen, ProgramFilter, TextFilter, toJobFilter } from "./filter";
+import { ChoiceFilter, chosen, ProgramFilter, TextFilter, toJobFilter } from "../filter";
 
 const PAGE = 200;
 
@@ -23,11 +23,12 @@ const COLUMNS: Column<Job>[] = [
     cell: (job) => [<strong>{job.serial}</strong>, job.reevaluates && <small> re-evaluates {job.reevaluates}</small>],
   },
   { name: "Program", cell: (job) => [job.program, job.version && <small> v{job.version}</small>] },
-  { name: "Lot", width: 96, cell: (job) => job.lot && <a href={linkHere({ lot: job.lot })}>{job.lot}</a> },
+  { name: "Lot", width: 96, givesWay: 5, cell: (job) => job.lot && <a href={linkHere({ lot: job.lot })}>{job.lot}</a> },
   {
     name: "Out",
     width: 96,
-    class: "number optional",
+    class: "number",
+    givesWay: 2,
     cell: (job) => job.characteristics > 0 && [job.out, <small> of {job.characteristics}</small>],
   },
   {
@@ -35,9 +36,15 @@ const COLUMNS: Column<Job>[] = [
     width: 140,
     cell: (job) => (job.state === "completed" ? <span class="muted">Completed</span> : <Badge of={job.state} />),
   },
-  { name: "Disposition", width: 104, class: "spare", cell: (job) => job.disposition && capitalized(job.disposition) },
-  { name: "Submitted", width: 190, class: "optional", cell: (job) => dateTime(job.submitted_at) },
-  { name: "Cycle", width: 110, class: "number spare", cell: (job) => job.cycle_time > 0 && duration(job.cycle_time) },
+  { name: "Disposition", width: 104, givesWay: 3, cell: (job) => job.disposition && capitalized(job.disposition) },
+  { name: "Submitted", width: 190, givesWay: 4, cell: (job) => dateTime(job.submitted_at) },
+  {
+    name: "Cycle",
+    width: 110,
+    class: "number",
+    givesWay: 1,
+    cell: (job) => job.cycle_time > 0 && duration(job.cycle_time),
+  },
   {
     name: "Source",
     width: 116,

@@ -1,7 +1,8 @@
 import { useMemo } from "preact/hooks";
 import { bulk } from "../../api/bulk";
-import type { Digest } from "../../results/digest";
 import { jobs, type Job } from "../../api/jobs";
+import { compare, type Named, type Pair } from "../../results/characteristics";
+import type { Digest } from "../../results/digest";
 import { dateTime, quantity, scaleOf, signed } from "../../state/format";
 import { useLoad } from "../../state/load";
 import { amend, link, route } from "../../state/route";
@@ -10,14 +11,13 @@ import { Select, submitted } from "../../ui/inputs";
 import { Panel } from "../../ui/layout";
 import { Empty, Loaded } from "../../ui/states";
 import { Table, type Column } from "../../ui/Table";
-import { compare, type Named, type Pair } from "../../results/characteristics";
 import { ToleranceBar } from "./ToleranceBar";
 
 function side(id: number | string, key: "here" | "there"): Column<Pair>[] {
   return [
     {
       name: `Job ${id}`,
-      width: 200,
+      width: 170,
       class: "number",
       cell: ({ [key]: own }) =>
         own ? (
@@ -31,7 +31,7 @@ function side(id: number | string, key: "here" | "there"): Column<Pair>[] {
     {
       name: `Tolerance used, ${id}`,
       width: 170,
-      class: "spare",
+      givesWay: 1,
       cell: ({ [key]: own }) => own && <ToleranceBar of={own} />,
     },
   ];

@@ -1,12 +1,12 @@
 import { useMemo } from "preact/hooks";
 import type { Feature } from "../../api/record";
+import { typeOf, type Named } from "../../results/characteristics";
+import { isRound, residuals } from "../../results/geometry";
 import { count, placeOf, scaleOf, withUnit } from "../../state/format";
 import { Badge } from "../../ui/Badge";
 import { Icon } from "../../ui/Icon";
 import { Facts, Panel } from "../../ui/layout";
-import { typeOf, type Named } from "../../results/characteristics";
 import { FlatnessMap } from "./FlatnessMap";
-import { isRound, residuals } from "../../results/geometry";
 import { PolarPlot } from "./PolarPlot";
 
 /** Three hits fit a circle or a plane exactly, so they say nothing of its form. */

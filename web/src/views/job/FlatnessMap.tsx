@@ -1,7 +1,7 @@
 import { useId } from "preact/hooks";
+import { extremes, type Residual } from "../../results/geometry";
 import { convexHull } from "../../scene/shapes";
 import { scaleOf, signed } from "../../state/format";
-import { extremes, type Residual } from "../../results/geometry";
 
 const SIZE = 200;
 const MARGIN = 12;

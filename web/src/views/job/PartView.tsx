@@ -1,11 +1,11 @@
 import { useMemo, useState } from "preact/hooks";
 import type { Feature } from "../../api/record";
-import { Viewport } from "../../scene/Viewport";
-import { roundUp } from "../../state/format";
-import { Panel } from "../../ui/layout";
-import { Empty } from "../../ui/states";
+import { roundUp } from "../../charts/steps";
 import type { Digest } from "../../results/digest";
 import { partScene, withSelection } from "../../results/part";
+import { Viewport } from "../../scene/Viewport";
+import { Panel } from "../../ui/layout";
+import { Empty } from "../../ui/states";
 
 const MAGNIFICATIONS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000];
 

@@ -1,5 +1,6 @@
-import { roundUp, signed, withUnit } from "../../state/format";
+import { roundUp } from "../../charts/steps";
 import { angleOf, envelope, extremes, type Residual } from "../../results/geometry";
+import { signed, withUnit } from "../../state/format";
 
 const RADIUS = 62;
 const RING_GAP = 15;

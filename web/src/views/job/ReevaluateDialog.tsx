@@ -4,17 +4,17 @@ import { programs, type ProgramVersion } from "../../api/programs";
 import { dateTime } from "../../state/format";
 import { useAction, useLoad } from "../../state/load";
 import { go, link } from "../../state/route";
-import { Dialog } from "../../ui/Dialog";
+import { Dialog, DialogEnd } from "../../ui/Dialog";
 import { Select, submitted } from "../../ui/inputs";
-import { Loaded, Problem } from "../../ui/states";
+import { Loaded } from "../../ui/states";
 
 /** Judges a job's stored hits by another version of its program, the newest by default. */
 export function ReevaluateDialog({ job, onClose }: { job: Job; onClose: () => void }) {
   const versions = useLoad((abort) => programs.versions(job.program, abort), [job.program]);
   const [chosen, choose] = useState<string>();
-  const { run, busy, error } = useAction();
+  const action = useAction();
   const wanted = chosen ?? String(versions.data?.[0]?.version);
-  const start = () => run(async () => go(link(["jobs", (await jobs.reevaluate(job.id, Number(wanted))).id])));
+  const start = () => action.run(async () => go(link(["jobs", (await jobs.reevaluate(job.id, Number(wanted))).id])));
   const option = ({ version, uploaded_at }: ProgramVersion) =>
     [
       String(version),
@@ -33,15 +33,7 @@ export function ReevaluateDialog({ job, onClose }: { job: Job; onClose: () => vo
             <Select name={`Version of ${job.program}`} value={wanted} options={all.map(option)} onChange={choose} />
           )}
         </Loaded>
-        <Problem error={error} />
-        <div class="row end">
-          <button type="button" onClick={onClose}>
-            Cancel
-          </button>
-          <button class="primary" disabled={busy || !versions.data}>
-            Judge again
-          </button>
-        </div>
+        {versions.data && <DialogEnd caption="Judge again" action={action} onCancel={onClose} />}
       </form>
     </Dialog>
   );

@@ -1,50 +1,26 @@
 import { useMemo, useState } from "preact/hooks";
 import { bulk } from "../../api/bulk";
+import type { Job } from "../../api/jobs";
+import type { Layout } from "../../api/layout";
 import type { Span } from "../../api/record";
 import type { Digest } from "../../results/digest";
-import type { Track } from "../../results/hits";
-import { boundsOfCloud, cloud } from "../../scene/shapes";
-import type { Layout } from "../../api/layout";
-import type { Job } from "../../api/jobs";
-import { machineScene } from "../../scene/machine";
-import { poseAt, trailOf } from "../../scene/pose";
-import { bareLayout, carriageColor, stageOf } from "../../scene/stage";
-import { Viewport } from "../../scene/Viewport";
+import { bareLayout, carriageColor } from "../../scene/stage";
 import { ProgramPanel } from "../../source/ProgramPanel";
 import { stopwatch } from "../../state/format";
 import { useLoad } from "../../state/load";
 import { Gantt, GanttLegend } from "../../timeline/Gantt";
-import { countUntil, spanAt, type Lane, type Timeline } from "../../timeline/lanes";
+import { spanAt, type Timeline } from "../../timeline/lanes";
 import { usePlayback } from "../../timeline/playback";
 import { Waits } from "../../timeline/Waits";
 import { Icon } from "../../ui/Icon";
 import { Segments } from "../../ui/inputs";
 import { Panel } from "../../ui/layout";
 import { Empty, Loaded } from "../../ui/states";
-import type { Part } from "../../results/part";
+import { ReplayScene } from "./ReplayScene";
 
 const factors = (values: number[]) => values.map((value) => [String(value), `×${value}`] as const);
 const SPEEDS = factors([1, 5, 25]);
 const ZOOMS = factors([1, 5, 25, 200]);
-
-function Machine(props: { layout: Layout; hits: Track[]; part: Part; lanes: Lane[]; time: number }) {
-  const { layout, hits, part, lanes, time } = props;
-  const trails = useMemo(() => hits.map((track) => trailOf(layout, track, lanes)), [layout, hits, lanes]);
-  const stage = useMemo(
-    () =>
-      stageOf(
-        layout,
-        lanes.flatMap((lane) => (lane.isTable ? [] : boundsOfCloud(lane.places))),
-      ),
-    [layout, lanes],
-  );
-  const scene = useMemo(() => {
-    const taken = trails.map((dots, index) => ({ ...dots, count: countUntil(hits[index]!.times, time) }));
-    const outlines = part.groups.map((group) => cloud("lines", group.outlines, "outline", 1));
-    return machineScene(stage, { pose: poseAt(lanes, time), onPart: [...outlines, ...taken] });
-  }, [stage, trails, part, time]);
-  return <Viewport scene={scene} name="The cell at the chosen moment" />;
-}
 
 interface Props {
   job: Job;
@@ -98,7 +74,7 @@ function Replay({ job, results, cell, timeline }: Props & { timeline: Timeline }
     <div class="replay">
       <Panel title="Replay">
         <Loaded load={load}>
-          {(hits) => <Machine layout={layout} hits={hits} part={results.part} lanes={lanes} time={time} />}
+          {(hits) => <ReplayScene layout={layout} hits={hits} part={results.part} lanes={lanes} time={time} />}
         </Loaded>
       </Panel>
       <ProgramPanel job={job} markers={markers} followed={followed} onFollow={follow} />

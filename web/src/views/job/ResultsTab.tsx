@@ -1,6 +1,7 @@
 import { useMemo } from "preact/hooks";
-import { judgedFeature, type Digest } from "../../results/digest";
 import type { Job } from "../../api/jobs";
+import { trendQuery, type Named } from "../../results/characteristics";
+import { judgedFeature, type Digest } from "../../results/digest";
 import { quantity, scaleOf, signed } from "../../state/format";
 import { amend, link, route } from "../../state/route";
 import { Badge } from "../../ui/Badge";
@@ -9,7 +10,6 @@ import { Segments } from "../../ui/inputs";
 import { Panel } from "../../ui/layout";
 import { Empty } from "../../ui/states";
 import { Table, type Column } from "../../ui/Table";
-import { trendQuery, type Named } from "../../results/characteristics";
 import { Detail } from "./Detail";
 import { PartView } from "./PartView";
 import { ToleranceBar } from "./ToleranceBar";
@@ -22,10 +22,16 @@ const ORDERS = [
 const select = (row: Named) => amend({ characteristic: row.name });
 
 function columns(trendOf: (row: Named) => string): Column<Named>[] {
-  const number = (name: string, pick: (row: Named) => number | null, kind = "", show = quantity): Column<Named> => ({
+  const number = (
+    name: string,
+    pick: (row: Named) => number | null,
+    givesWay?: number,
+    show = quantity,
+  ): Column<Named> => ({
     name,
     width: 94,
-    class: `number ${kind}`,
+    class: "number",
+    givesWay,
     cell: (row) => show(pick(row), scaleOf(row)) + (row.angular && pick(row) !== null ? "°" : ""),
   });
   return [
@@ -42,12 +48,12 @@ function columns(trendOf: (row: Named) => string): Column<Named>[] {
         </button>
       ),
     },
-    number("Nominal", (row) => row.nominal, "optional"),
-    number("Lower", (row) => row.lower, "spare"),
-    number("Upper", (row) => row.upper, "spare"),
+    number("Nominal", (row) => row.nominal, 2),
+    number("Lower", (row) => row.lower, 1),
+    number("Upper", (row) => row.upper, 1),
     number("Measured", (row) => row.measured),
-    number("Deviation", (row) => row.deviation, "", signed),
-    { name: "Tolerance used", width: 166, cell: (row) => <ToleranceBar of={row} /> },
+    number("Deviation", (row) => row.deviation, 3, signed),
+    { name: "Tolerance used", width: 166, givesWay: 4, cell: (row) => <ToleranceBar of={row} /> },
     {
       name: "Trend",
       width: 60,

@@ -1,6 +1,6 @@
 import type { Characteristic } from "../../api/record";
-import { percent } from "../../state/format";
 import { used } from "../../results/characteristics";
+import { percent } from "../../state/format";
 
 /** How far past a limit the bar can go, as a share of the way to that limit. */
 const OVERSHOOT = 1.4;

@@ -31,10 +31,10 @@ function Findings({ of: { diagnostics } }: { of: ProgramVersion }) {
 const COLUMNS: Column<ProgramVersion>[] = [
   { name: "Version", width: 90, cell: (version) => <a href={open(version)}>v{version.version}</a> },
   { name: "Uploaded", width: 200, cell: (version) => dateTime(version.uploaded_at) },
-  { name: "By", class: "optional", cell: (version) => version.uploaded_by },
+  { name: "By", givesWay: 2, cell: (version) => version.uploaded_by },
   { name: "Cycle time", width: 120, class: "number", cell: (version) => duration(version.cycle_time) },
   { name: "Findings", cell: (version) => <Findings of={version} /> },
-  { name: "SHA-256", class: "spare", cell: (version) => <code title={version.sha256}>{version.sha256}</code> },
+  { name: "SHA-256", givesWay: 1, cell: (version) => <code title={version.sha256}>{version.sha256}</code> },
 ];
 
 interface VersionProps {

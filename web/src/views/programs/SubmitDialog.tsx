@@ -4,9 +4,9 @@ import type { ProgramVersion } from "../../api/programs";
 import { refreshSoon } from "../../state/live";
 import { useAction } from "../../state/load";
 import { go, link } from "../../state/route";
-import { Dialog } from "../../ui/Dialog";
+import { Dialog, DialogEnd } from "../../ui/Dialog";
 import { Field, submitted } from "../../ui/inputs";
-import { Notice, Problem } from "../../ui/states";
+import { Notice } from "../../ui/states";
 
 const IDENTITY = { serial: "Serial", lot: "Lot", part_id: "Part number", order: "Order" };
 
@@ -22,7 +22,7 @@ function parametersOf(text: string): Record<string, string> {
 }
 
 export function SubmitDialog({ program, onClose }: { program: ProgramVersion; onClose: () => void }) {
-  const { run, busy, error } = useAction();
+  const action = useAction();
   // One key for as long as the dialog is open: trying again after a lost answer cannot measure the part twice.
   const key = useRef(crypto.getRandomValues(new Uint32Array(4)).join("-"));
 
@@ -44,7 +44,7 @@ export function SubmitDialog({ program, onClose }: { program: ProgramVersion; on
 
   return (
     <Dialog title={`Measure a part with ${program.name} v${program.version}`} onClose={onClose}>
-      <form class="stack" onSubmit={submitted((fields) => run(() => submit(fields)))}>
+      <form class="stack" onSubmit={submitted((fields) => action.run(() => submit(fields)))}>
         {program.diagnostics.some((finding) => finding.severity === "error") && (
           <Notice tone="warn">The verifier found a hazard in this version, so the job may stop before its end.</Notice>
         )}
@@ -61,15 +61,7 @@ export function SubmitDialog({ program, onClose }: { program: ProgramVersion; on
         <Field name="Answers to the program's prompts, one NAME=VALUE a line">
           <textarea name="parameters" rows={2} spellcheck={false} />
         </Field>
-        <Problem error={error} />
-        <div class="row end">
-          <button type="button" onClick={onClose}>
-            Cancel
-          </button>
-          <button class="primary" disabled={busy}>
-            Submit job
-          </button>
-        </div>
+        <DialogEnd caption="Submit job" action={action} onCancel={onClose} />
       </form>
     </Dialog>
   );

@@ -1,6 +1,7 @@
 import { useMemo, useState } from "preact/hooks";
 import type { JobFilter } from "../../api/jobs";
 import { statistics, type Pareto, type Series } from "../../api/statistics";
+import { nameOf, trendQuery } from "../../results/characteristics";
 import { count } from "../../state/format";
 import { revision } from "../../state/live";
 import { useLoad } from "../../state/load";
@@ -8,7 +9,6 @@ import { linkHere, route } from "../../state/route";
 import { Badge } from "../../ui/Badge";
 import { Panel } from "../../ui/layout";
 import { Empty, Loaded } from "../../ui/states";
-import { nameOf, trendQuery } from "../../results/characteristics";
 import { StudyView } from "./StudyView";
 
 const MOST_LISTED = 200;

@@ -1,13 +1,13 @@
 import type { JobFilter } from "../../api/jobs";
 import { statistics, type Pareto, type Production } from "../../api/statistics";
 import { Bars, type Bar } from "../../charts/Bars";
+import { nameOf, trendQuery } from "../../results/characteristics";
 import { count, day, duration, percent } from "../../state/format";
 import { revision } from "../../state/live";
 import { useLoad } from "../../state/load";
 import { linkHere } from "../../state/route";
 import { Figure, Panel } from "../../ui/layout";
 import { Empty, Loaded } from "../../ui/states";
-import { nameOf, trendQuery } from "../../results/characteristics";
 import { SourceTag } from "./SourceTag";
 
 const MOST_CAUSES = 12;

@@ -3,50 +3,20 @@ import type { JobFilter } from "../../api/jobs";
 import { statistics, type Series, type Study, type Trend } from "../../api/statistics";
 import { Histogram } from "../../charts/Histogram";
 import { SeriesChart } from "../../charts/SeriesChart";
-import { count, fixed, percent, quantity, scaleOf } from "../../state/format";
+import { count, percent, quantity, scaleOf } from "../../state/format";
 import { revision } from "../../state/live";
 import { useLoad } from "../../state/load";
 import { amend, route } from "../../state/route";
 import { Select } from "../../ui/inputs";
 import { Figure, Panel } from "../../ui/layout";
 import { Empty, Loaded } from "../../ui/states";
+import { Capability } from "./Capability";
 import { controlCharts, NELSON_RULES } from "./controlCharts";
 import { SourceTag } from "./SourceTag";
-
-/** The index that customers commonly ask for. */
-const CAPABLE = 1.33;
-/** With fewer values than this, an index is too uncertain to call a process capable. */
-const FEW = 25;
 
 const SUBGROUPS = [1, 2, 3, 4, 5, 10].map(
   (size) => [String(size), size === 1 ? "Individuals" : `X̄/R of ${size}`] as const,
 );
-
-function Index({ name, value, study }: { name: string; value: number | null; study: Study }) {
-  if (value === null)
-    return (
-      <Figure
-        name={name}
-        value={fixed(value, 2)}
-        note={study.limits.lower === null && !name.endsWith("k") ? "one limit only" : "no estimate"}
-      />
-    );
-  if (study.count < FEW) return <Figure name={name} value={fixed(value, 2)} note="few values" />;
-  // Short-term indices promise what the process would do if it were stable, so they are no good news while it is not.
-  const outliers = study.location.violations.filter((violation) => violation.rules.includes(1)).length;
-  if (name.startsWith("C") && value >= CAPABLE && outliers > Math.max(1, study.location.points.length / 100)) {
-    return <Figure name={name} value={fixed(value, 2)} note="but not stable" />;
-  }
-  const isCapable = value >= CAPABLE;
-  return (
-    <Figure
-      name={name}
-      value={fixed(value, 2)}
-      note={`${isCapable ? "at least" : "below"} ${CAPABLE}`}
-      tone={isCapable ? "good" : value >= 1 ? "warn" : "bad"}
-    />
-  );
-}
 
 function Signals({ study }: { study: Study }) {
   const broken = study.location.violations.flatMap((violation) => violation.rules);
@@ -93,7 +63,7 @@ function Charts({ trend, name }: { trend: Trend; name: string }) {
         <Figure name="Out" value={count(out)} note={percent(out / study.count, 1)} tone={out > 0 ? "bad" : undefined} />
         <Figure name={`Mean${unit}`} value={quantity(study.mean, scale)} note={`σ ${quantity(sigma_overall, scale)}`} />
         {Object.entries({ Cp: cp, Cpk: cpk, Pp: pp, Ppk: ppk }).map(([index, value]) => (
-          <Index key={index} name={index} value={value} study={study} />
+          <Capability key={index} name={index} value={value} study={study} />
         ))}
       </div>
       <Panel title={name + unit} class="location" tools={tools}>

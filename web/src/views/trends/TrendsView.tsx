@@ -3,7 +3,7 @@ import { capitalized } from "../../state/format";
 import { amend, route } from "../../state/route";
 import { Select } from "../../ui/inputs";
 import { chosenTab, Tabs, useTitle } from "../../ui/layout";
-import { chosen, ProgramFilter, TextFilter, toJobFilter } from "../history/filter";
+import { chosen, ProgramFilter, TextFilter, toJobFilter } from "../filter";
 import { CharacteristicTab } from "./CharacteristicTab";
 import { ExpressionPlot } from "./ExpressionPlot";
 import { ProductionTab } from "./ProductionTab";

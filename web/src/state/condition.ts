@@ -1,5 +1,5 @@
-import type { CellStatus } from "../../api/cell";
-import { LOOKS, type Look } from "../../ui/Badge";
+import type { CellStatus } from "../api/cell";
+import { LOOKS, type Look } from "../ui/Badge";
 
 /** The most urgent reason for a person to come to the cell, if there is one. */
 export function attentionOf({ job, fault, prompts, alarms }: CellStatus): Look | undefined {

@@ -1,13 +1,13 @@
 // The choice of jobs, kept in the URL. The history and the trends share it.
 
-import type { JobFilter } from "../../api/jobs";
-import { programs } from "../../api/programs";
-import { statistics } from "../../api/statistics";
-import { useLoad } from "../../state/load";
-import { amend, route, type Query } from "../../state/route";
-import { Field, Select } from "../../ui/inputs";
+import type { JobFilter } from "../api/jobs";
+import { programs } from "../api/programs";
+import { statistics } from "../api/statistics";
+import { useLoad } from "../state/load";
+import { amend, route, type Query } from "../state/route";
+import { Field, Select } from "../ui/inputs";
 
-export const FILTER_KEYS = ["program", "serial", "lot", "state", "verdict", "source", "from", "to"] as const;
+const FILTER_KEYS = ["program", "serial", "lot", "state", "verdict", "source", "from", "to"] as const;
 type Key = (typeof FILTER_KEYS)[number];
 
 /** The part of the URL's query that chooses jobs. */

@@ -1,0 +1,37 @@
+import { useMemo } from "preact/hooks";
+import type { Layout } from "../../api/layout";
+import type { Track } from "../../results/hits";
+import type { Part } from "../../results/part";
+import { machineScene } from "../../scene/machine";
+import { poseAt, trailOf } from "../../scene/pose";
+import { boundsOfCloud, cloud } from "../../scene/shapes";
+import { stageOf } from "../../scene/stage";
+import { Viewport } from "../../scene/Viewport";
+import { countUntil, type Lane } from "../../timeline/lanes";
+
+interface Props {
+  layout: Layout;
+  hits: Track[];
+  part: Part;
+  lanes: Lane[];
+  time: number;
+}
+
+/** The cell at one moment of a job, with the hits taken until then. */
+export function ReplayScene({ layout, hits, part, lanes, time }: Props) {
+  const trails = useMemo(() => hits.map((track) => trailOf(layout, track, lanes)), [layout, hits, lanes]);
+  const stage = useMemo(
+    () =>
+      stageOf(
+        layout,
+        lanes.flatMap((lane) => (lane.isTable ? [] : boundsOfCloud(lane.places))),
+      ),
+    [layout, lanes],
+  );
+  const scene = useMemo(() => {
+    const taken = trails.map((dots, index) => ({ ...dots, count: countUntil(hits[index]!.times, time) }));
+    const outlines = part.groups.map((group) => cloud("lines", group.outlines, "outline", 1));
+    return machineScene(stage, { pose: poseAt(lanes, time), onPart: [...outlines, ...taken] });
+  }, [stage, trails, part, time]);
+  return <Viewport scene={scene} name="The cell at the chosen moment" />;
+}
