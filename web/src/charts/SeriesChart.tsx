@@ -1,5 +1,6 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import uPlot from "uplot";
+import "uplot/dist/uPlot.min.css";
 import { dateTime, day, fixed } from "../state/format";
 import { appliedTheme } from "../state/preferences";
 import { go } from "../state/route";

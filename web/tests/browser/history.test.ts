@@ -36,6 +36,11 @@ test("a bad lot leads to the drifting bore, and a point of its chart back to a j
   await sees(chart, "3. six in a row rising or falling (7×)");
   await sees(page.locator(".figures"), /Parts\s+12.*Out\s+3.*30\.0330/s);
 
+  // The plot lies within its frame, where nothing of it is cut off.
+  const offset = (frame: Element) =>
+    frame.querySelector("canvas")!.getBoundingClientRect().y - frame.getBoundingClientRect().y;
+  await expect.poll(() => chart.locator(".chart").evaluate(offset)).toBe(0);
+
   await chart.locator(".u-over").click({ position: { x: 3, y: 20 } });
   await sees(headline(page), MARKUP);
   await page.goBack();
