@@ -12,6 +12,8 @@ export interface Column<Row> {
   cell: (row: Row) => ComponentChildren;
   /** In pixels; columns without one share the rest. */
   width?: number;
+  /** The least that a column without a width must get, if that is more than usual. */
+  least?: number;
   /** `number` aligns right. */
   class?: string;
   /** Where the table is too narrow, the columns with 1 here give way first, then those with 2, and so on. */
@@ -21,7 +23,8 @@ export interface Column<Row> {
 /** Pixels that a column without a width of its own must get. */
 const LEAST_SHARE = 135;
 
-const widthOf = <Row,>(columns: Column<Row>[]) => columns.reduce((sum, { width }) => sum + (width ?? LEAST_SHARE), 0);
+const widthOf = <Row,>(columns: Column<Row>[]) =>
+  columns.reduce((sum, { width, least }) => sum + (width ?? least ?? LEAST_SHARE), 0);
 
 function fitting<Row>(columns: Column<Row>[], width: number): Column<Row>[] {
   const next = Math.min(...columns.map(({ givesWay }) => givesWay ?? Infinity));

@@ -58,6 +58,19 @@ test("a wait leads to its reason and its line, and the replay follows the slider
   await sees(page.locator(".transport"), /(\d:\d\d\.\d) \/ \1/);
 });
 
+test("the replay follows a span into the file that it names", async () => {
+  const server = await serve({ cell: CELL });
+  const files = { "setup.dmi": "GOTO/150,500,200\n" };
+  await server.api("/programs?name=cover", { text: program(PROBE, "INCLUD/DMIS,'setup.dmi'"), files });
+  const page = await open(server, `/jobs/${await server.measure("cover")}`);
+  await page.route(/\/timeline$/, async (route) => {
+    const { items }: { items: object[] } = await (await route.fetch()).json();
+    await route.fulfill({ json: { items: items.map((span) => ({ ...span, file: "setup.dmi" })) } });
+  });
+  await page.getByRole("link", { name: "Timeline and replay" }).click();
+  await sees(panel(page, "Program"), /setup\.dmi\s+1\s+WEST\s*GOTO\/150,500,200/);
+});
+
 test("a balanced program is stored only once it is accepted", async () => {
   const server = await serve({ cell: CELL });
   const bores = [200, 400, 600, 1400, 1600, 1800].map((x) => `${bore(`B${x}`, x, 300)}\nOUTPUT/FA(B${x}),TA(DIA)`);
@@ -71,6 +84,19 @@ test("a balanced program is stored only once it is accepted", async () => {
   await button(page, "Accept as a new version").click();
   await sees(page.locator(".page-head"), "version 2");
   await sees(panel(page, "Source"), "CRGDEF");
+});
+
+test("a balance that makes a colliding program safe can be accepted, though it is no faster", async () => {
+  const server = await serve({ cell: CELL });
+  const visits = Object.entries({ WEST: 100, EAST: 1900 }).map(
+    ([name, home]) => `CRSLCT/CR(${name})\n${PROBE}\nGOTO/1000,500,300\nGOTO/${home},500,300`,
+  );
+  await server.upload("clash", program("CR(WEST)=CRGDEF", "CR(EAST)=CRGDEF", "CRMODE/SIMUL", ...visits, "CRSLCT/ALL"));
+  const page = await open(server, "/programs/clash?tab=balance");
+  await button(page, "Balance").click();
+  await sees(page.locator(".figures"), /Speed-up\s+1\.00×/);
+  await button(page, "Accept as a new version").click();
+  await sees(page.locator(".page-head"), /version 2\s+No findings/);
 });
 
 test("a program with nothing to share offers nothing to accept", async () => {

@@ -66,8 +66,12 @@ function Replay({ job, results, cell, timeline }: Props & { timeline: Timeline }
   const tools = (
     <>
       <GanttLegend />
-      Zoom <Segments name="Zoom" value={zoom} options={ZOOMS} onChange={setZoom} />
-      Speed <Segments name="Speed" value={speed} options={SPEEDS} onChange={setSpeed} />
+      <span class="row">
+        Zoom <Segments name="Zoom" value={zoom} options={ZOOMS} onChange={setZoom} />
+      </span>
+      <span class="row">
+        Speed <Segments name="Speed" value={speed} options={SPEEDS} onChange={setSpeed} />
+      </span>
     </>
   );
   return (

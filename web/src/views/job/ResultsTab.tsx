@@ -42,6 +42,7 @@ function columns(trendOf: (row: Named) => string): Column<Named>[] {
     },
     {
       name: "Characteristic",
+      least: 190,
       cell: (row) => (
         <button class="plain" title={row.name} onClick={() => select(row)}>
           {row.name}
@@ -57,6 +58,7 @@ function columns(trendOf: (row: Named) => string): Column<Named>[] {
     {
       name: "Trend",
       width: 60,
+      givesWay: 4,
       class: "screen-only",
       cell: (row) => (
         <a href={trendOf(row)} aria-label={`Trend of ${row.name}`}>
