@@ -38,9 +38,9 @@ pub enum Operation {
         rate: Rate,
     },
     /// Move to the approach point, probe, and retract. Ends in [`Outcome::Contact`].
-    Touch(Arc<Touch>, Probing),
+    Touch(Arc<Touch>, Arc<Probing>),
     /// Move to the approach point, probe, scan along the path at this rate, and retract. Ends in [`Outcome::Contact`].
-    Scan(Arc<Scan>, Probing, Rate),
+    Scan(Arc<Scan>, Arc<Probing>, Rate),
     /// Change to a sensor, or index it. Ends in [`Outcome::Mounted`].
     Select {
         /// The sensor as the program defines it.

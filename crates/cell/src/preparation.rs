@@ -61,7 +61,6 @@ impl Preparation {
 /// The cell of a program that runs without a cell file.
 fn cell_of(setup: &Setup) -> CellConfig {
     CellConfig {
-        watch: vec![],
         carriages: setup.carriages.iter().map(|carriage| CarriageConfig::named(&carriage.name)).collect(),
         tables: setup
             .tables

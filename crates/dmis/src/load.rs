@@ -122,6 +122,10 @@ impl<'a> Loader<'a> {
             let message = format!("this is not a text file: byte {} is zero", at + 1);
             self.checker.give_up(Site { file, ..Site::default() }, Diagnostic::error(Code::Syntax, message));
         }
+        if self.keep {
+            // Growing by steps would for a moment hold the statements twice. If this is refused, it grows after all.
+            let _ = self.statements.try_reserve(memchr::memchr_iter(b'\n', text.as_bytes()).count());
+        }
         let mut reader = Reader::new(&text);
         while self.checker.wants_more()
             && let Some(entry) = reader.next(&mut self.parser)

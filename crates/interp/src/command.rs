@@ -4,6 +4,7 @@
 
 use std::any::Any;
 use std::fmt;
+use std::sync::Arc;
 
 use nalgebra::{Point3, Unit, Vector3};
 use tandem_record::{Diagnostic, Name, Prompt};
@@ -158,9 +159,9 @@ pub enum Command {
     /// Say where the tip's centre is. Replies [`Reply::At`].
     Locate,
     /// Approach, probe and retract. Replies [`Reply::Hit`].
-    Touch(Box<Touch>),
+    Touch(Arc<Touch>),
     /// Scan along a path. Replies [`Reply::Hits`].
-    Scan(Box<Scan>),
+    Scan(Arc<Scan>),
     /// Change to this sensor. Replies [`Reply::Sensor`].
     SelectSensor(Box<Sensor>),
     /// Turn a table, once every carriage stands still.

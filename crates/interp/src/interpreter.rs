@@ -4,9 +4,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use tandem_dmis::Program;
-use tandem_record::Event;
+use tandem_record::{Event, Name};
 
-use crate::command::{CarriageId, Command, Lane, Order, Reply, Step};
+use crate::command::{CarriageId, Command, Lane, Order, Origin, Reply, Step};
 use crate::engine::{self, Answer, Coroutine, Job};
 use crate::inspection::Inspection;
 use crate::setup::Setup;
@@ -71,6 +71,11 @@ impl Interpreter {
     /// Looks at the statement ahead of a lane whose last step was [`Step::Statement`].
     pub fn inspect(&mut self, lane: Lane) -> Option<Inspection> {
         self.lane(lane)?.inspect()
+    }
+
+    /// The file of a statement, unless that is the main one. Results name only included files.
+    pub fn included_file(&self, origin: &Origin) -> Option<Name> {
+        self.job.included_file(origin)
     }
 
     /// Takes what the program has produced since the last call, in program order.

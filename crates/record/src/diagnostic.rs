@@ -19,6 +19,7 @@ words! {
 
 words! {
     /// The kind of fault, for programs that react to diagnostics. Later versions may add codes.
+    #[non_exhaustive]
     Code {
         /// The text is not well formed.
         Syntax = "syntax",

@@ -27,6 +27,11 @@ pub type Xyz = [f64; 3];
 /// Text that many records share, such as a device name or a label.
 pub type Name = std::sync::Arc<str>;
 
+/// Whether two names are the same but for letter case. Results have names in upper case, however a file writes them.
+pub fn same_name(first: &str, second: &str) -> bool {
+    first.chars().flat_map(char::to_uppercase).eq(second.chars().flat_map(char::to_uppercase))
+}
+
 /// Declares an enum of fixed words, spelled the same in JSON, in SQL and on the terminal.
 #[macro_export]
 macro_rules! words {

@@ -12,6 +12,10 @@ pub struct Activity {
     pub kind: SpanKind,
     /// The program line that asked for it.
     pub line: u32,
+    /// The included file that holds that line; none for the main file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>)]
+    pub file: Option<Name>,
     /// What it waits for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<String>)]

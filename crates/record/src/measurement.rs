@@ -113,6 +113,10 @@ pub struct Characteristic {
     pub features: Vec<Name>,
     /// The line that evaluated it.
     pub line: u32,
+    /// The included file that holds that line; none for the main file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>)]
+    pub file: Option<Name>,
     /// The value as drawn; 0 for a zone. Null where an imported file does not give it.
     pub nominal: Option<f64>,
     /// The quantity itself: a size, coordinate, distance, angle, signed profile deviation or zone width.
@@ -148,13 +152,14 @@ impl Characteristic {
     /// A tolerance that could not be evaluated.
     pub fn undecided(label: Name, kind: Name, features: Vec<Name>, line: u32) -> Self {
         let (nominal, measured, deviation, lower, upper, bonus, uncertainty) = Default::default();
-        let (angular, datums, qualifiers) = Default::default();
+        let (file, angular, datums, qualifiers) = Default::default();
         let status = Status::Undecided;
         Self {
             label,
             kind,
             features,
             line,
+            file,
             nominal,
             measured,
             deviation,

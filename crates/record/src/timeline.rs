@@ -41,6 +41,10 @@ pub struct Span {
     pub kind: SpanKind,
     /// The program line that asked for it.
     pub line: u32,
+    /// The included file that holds that line; none for the main file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<String>)]
+    pub file: Option<Name>,
     /// Seconds since the job began.
     pub start: f64,
     /// Seconds since the job began.

@@ -22,17 +22,13 @@ impl Handler<Instruction> for Carriage {
     type Result = ();
 
     fn handle(&mut self, instruction: Instruction, _: &mut Context<Self>) {
-        if let Instruction::Start { operation, .. } = &instruction
-            && let Some((touch, probing)) = operation.probe()
-        {
-            self.sensor.do_send(Stimulus::Arm { feature: touch.subject.label.clone(), touch: probing.number });
-        }
         match self.drive.obey(instruction) {
             Some(News::Ended(Operation::Select { sensor, .. }, report)) => {
                 self.sensor.do_send(Stimulus::Mounted(sensor, report));
             }
-            Some(News::Ended(operation, report)) if operation.probe().is_some() => {
-                self.sensor.do_send(Stimulus::Probed(report));
+            Some(News::Ended(ref operation, report)) if let Some((touch, probing)) = operation.probe() => {
+                let (feature, touch) = (touch.subject.label.clone(), probing.number);
+                self.sensor.do_send(Stimulus::Probed { feature, touch, report });
             }
             Some(News::Ended(_, report)) if matches!(report.outcome, Outcome::Contact { .. }) => {
                 self.sensor.do_send(Stimulus::Struck(report));

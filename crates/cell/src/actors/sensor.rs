@@ -1,4 +1,4 @@
-//! A carriage's sensor: it owns its tip, that tip's calibration and its trigger, and turns a contact into a hit.
+//! A carriage's sensor: it owns its tip and that tip's calibration, and turns a contact into a hit.
 
 use std::sync::Arc;
 
@@ -19,30 +19,22 @@ const SAME_BALL: f64 = 0.25;
 pub(super) enum Stimulus {
     /// Its carriage has changed or indexed it.
     Mounted(Arc<tandem_interp::Sensor>, Report),
-    /// Its carriage begins this touch or scan.
-    Arm { feature: Name, touch: u32 },
-    /// That touch or scan has ended.
-    Probed(Report),
-    /// It met something during a move.
+    /// This touch or scan has ended.
+    Probed { feature: Name, touch: u32, report: Report },
+    /// It met something during a move, which is an illegal touch.
     Struck(Report),
-}
-
-enum Trigger {
-    Idle,
-    Armed { feature: Name, touch: u32 },
 }
 
 pub(super) struct Sensor {
     carriage: Name,
     /// The controller's calibrated radius of the tip in use, which outranks the program's.
     calibrated_radius: Option<f64>,
-    trigger: Trigger,
     scheduler: Tether,
 }
 
 impl Sensor {
     pub(super) fn new(carriage: Name, scheduler: Tether) -> Self {
-        Self { carriage, calibrated_radius: None, trigger: Trigger::Idle, scheduler }
+        Self { carriage, calibrated_radius: None, scheduler }
     }
 
     fn mount(&mut self, tip: &tandem_interp::Sensor, report: &Report) {
@@ -58,14 +50,9 @@ impl Sensor {
         }
     }
 
-    /// Latches the contacts as hits. A contact that the sensor was not armed for is an illegal touch.
-    fn latch(&self, trigger: Trigger, report: &mut Report) {
+    /// Latches the contacts as hits.
+    fn latch(&self, feature: &Name, touch: u32, report: &mut Report) {
         let Outcome::Contact { contacts, at } = &mut report.outcome else { return };
-        let Trigger::Armed { feature, touch } = trigger else {
-            report.place = Place::Tip(contacts[0].center);
-            report.outcome = Outcome::Failed { failure: Failure::IllegalTouch, position: Some(report.place) };
-            return;
-        };
         // A controller that gives no radius with a hit leaves it to the tip's calibration.
         for contact in contacts.iter_mut().filter(|contact| contact.radius == 0.0) {
             contact.radius = self.calibrated_radius.unwrap_or(0.0);
@@ -94,18 +81,19 @@ impl Handler<Stimulus> for Sensor {
 
     fn handle(&mut self, stimulus: Stimulus, _: &mut Context<Self>) {
         let report = match stimulus {
-            Stimulus::Arm { feature, touch } => return self.trigger = Trigger::Armed { feature, touch },
             Stimulus::Mounted(tip, report) => {
                 self.mount(&tip, &report);
                 report
             }
-            Stimulus::Probed(mut report) => {
-                let trigger = std::mem::replace(&mut self.trigger, Trigger::Idle);
-                self.latch(trigger, &mut report);
+            Stimulus::Probed { feature, touch, mut report } => {
+                self.latch(&feature, touch, &mut report);
                 report
             }
             Stimulus::Struck(mut report) => {
-                self.latch(Trigger::Idle, &mut report);
+                if let Outcome::Contact { contacts, .. } = &report.outcome {
+                    report.place = Place::Tip(contacts[0].center);
+                    report.outcome = Outcome::Failed { failure: Failure::IllegalTouch, position: Some(report.place) };
+                }
                 report
             }
         };

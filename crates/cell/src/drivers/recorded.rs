@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use nalgebra::Unit;
 use tandem_interp::Contact;
-use tandem_record::{Code, Diagnostic, Hit, Name};
+use tandem_record::{Code, Diagnostic, Hit, Name, same_name};
 
 use super::Simulator;
 use crate::driver::{Driver, Failure, Operation, Outcome};
@@ -23,7 +23,7 @@ pub(crate) struct Takes(pub(crate) BTreeMap<u32, Take>);
 impl Takes {
     /// The takes of one carriage among a job's hits. Those of an attempt that was retried give way to the later ones.
     pub(crate) fn of(carriage: &str, hits: &[Hit]) -> Self {
-        let own: Vec<_> = hits.iter().filter(|hit| hit.carriage.eq_ignore_ascii_case(carriage)).collect();
+        let own: Vec<_> = hits.iter().filter(|hit| same_name(&hit.carriage, carriage)).collect();
         let mut takes = Self::default();
         for group in own.chunk_by(|a, b| a.touch == b.touch && a.time == b.time) {
             let contact = |hit: &&Hit| Contact {
@@ -64,10 +64,14 @@ impl Takes {
     }
 }
 
-fn mismatch(message: String) -> Outcome {
+/// The error of a program that does not go with its stored hits.
+pub(crate) fn misfit(message: String) -> Box<Diagnostic> {
     let help = "stored hits serve only a program that measures the same features in the same way";
-    let fault = Diagnostic::error(Code::Input, message).with_help(help);
-    Outcome::Failed { failure: Failure::Fault(Box::new(fault)), position: None }
+    Diagnostic::error(Code::Input, message).with_help(help).into()
+}
+
+fn mismatch(message: String) -> Outcome {
+    Outcome::Failed { failure: Failure::Fault(misfit(message)), position: None }
 }
 
 /// Answers touches from a record, and leaves all else to the simulator.

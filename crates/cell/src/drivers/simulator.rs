@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 use tandem_interp::{Contact, Scan, ScanPoint, Subject, Touch};
 use tandem_motion::{Pose, TOLERANCE, Vector};
-use tandem_record::Name;
+use tandem_record::{Name, same_name};
 
 use super::surface::TrueSurface;
 use crate::course::Stations;
@@ -32,7 +32,7 @@ pub(crate) struct Simulator {
 impl Simulator {
     pub(crate) fn new(part: Option<Arc<Part>>, carriage: &str) -> Self {
         let Some(part) = part else { return Self::default() };
-        let error = part.carriages.iter().find(|(name, _)| name.eq_ignore_ascii_case(carriage));
+        let error = part.carriages.iter().find(|(name, _)| same_name(name, carriage));
         Self {
             deviations: part.features.iter().map(|(label, deviation)| (label.to_uppercase(), *deviation)).collect(),
             last_miss: None,
@@ -49,7 +49,7 @@ impl Simulator {
             Operation::Scan(scan, probing, _) => (&scan.start, probing, Some(&**scan)),
             Operation::Select { sensor, .. } => {
                 let mut errors = self.part.iter().flat_map(|part| &part.sensors);
-                let error = errors.find(|(name, _)| name.eq_ignore_ascii_case(&sensor.name));
+                let error = errors.find(|(name, _)| same_name(name, &sensor.name));
                 self.tip = error.map(|(_, error)| *error).unwrap_or_default();
                 return Outcome::Mounted { radius: None };
             }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use tandem_expr::{Watch, WatchCommand};
 use tandem_motion::Bounds;
-use tandem_record::{Diagnostic, Reaction, Xyz};
+use tandem_record::{Diagnostic, Reaction, Xyz, same_name};
 
 use super::checks::{Checks, Problem};
 use super::devices::{CarriageConfig, SIMULATED, TableConfig};
@@ -144,12 +144,12 @@ impl CellConfig {
 
     /// The place of a carriage in [`Self::carriages`].
     pub(crate) fn carriage_named(&self, name: &str) -> Option<usize> {
-        self.carriages.iter().position(|carriage| carriage.name.to_uppercase() == name.to_uppercase())
+        self.carriages.iter().position(|carriage| same_name(&carriage.name, name))
     }
 
     /// The place of a table in [`Self::tables`].
     pub(crate) fn table_named(&self, name: &str) -> Option<usize> {
-        self.tables.iter().position(|table| table.name.eq_ignore_ascii_case(name))
+        self.tables.iter().position(|table| same_name(&table.name, name))
     }
 
     fn problems(&self) -> Vec<Problem> {
@@ -172,7 +172,7 @@ impl CellConfig {
         checks.named("carriage", &self.carriages, |carriage| &carriage.name, |checks, carriage| carriage.check(checks));
         checks.named("table", &self.tables, |table| &table.name, |checks, table| table.check(checks));
         checks.list("table", &self.tables, |checks, table, earlier| {
-            let is_known = |base: &String| earlier.iter().any(|other| other.name.eq_ignore_ascii_case(base));
+            let is_known = |base: &String| earlier.iter().any(|other| same_name(&other.name, base));
             checks.require("base", table.base.iter().all(is_known), "must name a table that is listed before this one");
         });
         checks.named("zone", &self.zones, |zone| &zone.name, |checks, zone| zone.check(checks, self));

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use tandem_record::same_name;
+
 /// No cell is this large, and squares of such lengths are still exact enough.
 const LARGEST: f64 = 1e9;
 
@@ -83,7 +85,7 @@ impl Checks {
     /// Checks each entry of a list whose names must differ in more than their letter case.
     pub(super) fn named<T>(&mut self, key: &str, all: &[T], name: fn(&T) -> &str, check: impl Fn(&mut Self, &T)) {
         self.list(key, all, |checks, entry, earlier| {
-            let is_new = !earlier.iter().any(|other| name(other).eq_ignore_ascii_case(name(entry)));
+            let is_new = !earlier.iter().any(|other| same_name(name(other), name(entry)));
             checks.require("name", !name(entry).trim().is_empty(), "is empty");
             checks.require("name", is_new, format!("repeats {}; every {key} needs its own name", name(entry)));
             check(checks, entry);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tandem_interp::{CarriageId, Command, Extension, Lane, Origin, Pace, Reply, Sensor, Touch};
 use tandem_motion::{Axis, Bounds, Rate};
-use tandem_record::{Code, Diagnostic, Name};
+use tandem_record::{Code, Diagnostic, Name, same_name};
 
 use super::{Layout, error_at};
 use crate::driver::{Device, Operation, Probing};
@@ -73,14 +73,14 @@ impl Layout {
             }
             Command::Touch(touch) => {
                 let probing = self.probing(carriage, &touch, top, origin);
-                Operation::Touch(touch.into(), probing)
+                Operation::Touch(touch, probing.into())
             }
             Command::Scan(scan) => {
                 let turning =
                     scan.turn.map(|(table, _)| (self.tables.real_axis(table), self.top_rate(Device::Table(table))));
                 let probing = Probing { turning, ..self.probing(carriage, &scan.start, top, origin) };
                 let rate = self.rate(scan.pace, scan_speed, top, origin);
-                Operation::Scan(scan.into(), probing, rate)
+                Operation::Scan(scan, probing.into(), rate)
             }
             Command::SelectSensor(sensor) => self.selection(carriage, sensor.into()),
             Command::Rotate { table, by, pace } => {
@@ -172,7 +172,7 @@ impl Layout {
             Some(old) if old.name == sensor.name => 0.0,
             Some(_) => config.change_time,
         };
-        let listed = config.sensors.iter().find(|listed| listed.name.eq_ignore_ascii_case(&sensor.name));
+        let listed = config.sensors.iter().find(|listed| same_name(&listed.name, &sensor.name));
         let tool = listed.map_or(&*sensor.name, |listed| listed.tool.as_ref().unwrap_or(&listed.name)).to_owned();
         Operation::Select { sensor, tool, duration }
     }
@@ -221,9 +221,9 @@ impl Layout {
             Operation::Move { rate, .. } | Operation::Follow { rate, .. } | Operation::Rotate { rate, .. } => {
                 scale(rate)
             }
-            Operation::Touch(_, probing) => scale_probing(probing),
+            Operation::Touch(_, probing) => scale_probing(Arc::make_mut(probing)),
             Operation::Scan(_, probing, rate) => {
-                scale_probing(probing);
+                scale_probing(Arc::make_mut(probing));
                 rate.speed *= factor.min(1.0);
             }
             Operation::Select { .. } => {}

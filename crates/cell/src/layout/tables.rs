@@ -2,7 +2,7 @@
 
 use tandem_interp::TableId;
 use tandem_motion::{Axis, Point, Pose, Solid, Vector};
-use tandem_record::Name;
+use tandem_record::{Name, same_name};
 
 use super::upper;
 use crate::files::{CellConfig, Part, PartPose, TableConfig, TableError};
@@ -52,7 +52,7 @@ impl Tables {
     pub(super) fn new(cell: &CellConfig, part: Option<&Part>) -> Self {
         let table = |config: &TableConfig| {
             let mut errors = part.into_iter().flat_map(|part| &part.tables);
-            let error = errors.find(|(name, _)| name.eq_ignore_ascii_case(&config.name)).map(|(_, error)| *error);
+            let error = errors.find(|(name, _)| same_name(name, &config.name)).map(|(_, error)| *error);
             let unknown = Axis { point: Point::origin(), direction: Vector::z() };
             let base = config.base.as_ref().and_then(|base| cell.table_named(base)).map(TableId);
             let (name, config) = (upper(&config.name), config.clone());

@@ -1,7 +1,7 @@
 //! What the job puts to the operator: holds, alarms, questions and faults.
 
 use tandem_interp::{Mishap, Origin, Recovery, Reply, Step};
-use tandem_record::{Alarm, Code, Diagnostic, Event, JobState, Prompt, PromptKind, Reaction, Severity};
+use tandem_record::{Alarm, Code, Diagnostic, Event, JobState, Prompt, PromptKind, Reaction, Severity, same_name};
 
 use super::control::wrong_state;
 use super::track::{Status, Wait};
@@ -85,7 +85,7 @@ impl Scheduler {
             PromptKind::Number if !value.trim().replace(',', ".").parse().is_ok_and(f64::is_finite) => {
                 return Err(Refusal::Value(format!("`{value}` is not a number")));
             }
-            PromptKind::Choice if !prompt.choices.iter().any(|choice| choice.eq_ignore_ascii_case(value.trim())) => {
+            PromptKind::Choice if !prompt.choices.iter().any(|choice| same_name(choice, value.trim())) => {
                 return Err(Refusal::Value(format!("`{value}` is not one of {}", prompt.choices.join(", "))));
             }
             _ => {}

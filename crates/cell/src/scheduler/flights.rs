@@ -138,7 +138,8 @@ impl Scheduler {
         for leg in legs {
             let (from, to, end) = (leg.from.recorded(), leg.to.recorded(), start + leg.duration);
             let name = self.layout.name_of(*device).clone();
-            let span = Span { device: name, kind: leg.kind, line: origin.line, start, end, from, to, reason: None };
+            let (kind, line, file) = (leg.kind, origin.line, self.interpreter.included_file(origin));
+            let span = Span { device: name, kind, line, file, start, end, from, to, reason: None };
             match (leg.kind, turn_of(*device, operation)) {
                 (SpanKind::Scan, Some((table, by))) => {
                     let table = &self.layout.tables[table];

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, VecDeque};
 
 use tandem_interp::{CarriageId, Command, Extension, Lane, Origin, Reply, Routine, Step};
 use tandem_motion::Point;
-use tandem_record::{Alarm, Code, Name, Reaction};
+use tandem_record::{Alarm, Code, Name, Reaction, same_name};
 
 use super::track::{COMMON, Status, Task, Wait};
 use super::{Fallible, Progress, Scheduler};
@@ -109,7 +109,7 @@ impl Scheduler {
             }
         }
         if !bound {
-            let config = self.layout.config.inputs.iter().find(|input| input.name.eq_ignore_ascii_case(name));
+            let config = self.layout.config.inputs.iter().find(|input| same_name(&input.name, name));
             let reaction = config.and_then(|input| input.reaction).unwrap_or(Reaction::Pause);
             let (number, text) = (config.and_then(|input| input.alarm), format!("input {name} is raised"));
             if reaction == Reaction::Pause {

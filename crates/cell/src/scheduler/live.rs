@@ -1,5 +1,6 @@
 //! The cell at this moment, for people and for watch rules.
 
+use tandem_interp::Origin;
 use tandem_record::{Activity, CellState, SpanKind};
 
 use super::Scheduler;
@@ -29,7 +30,7 @@ impl Scheduler {
     fn doing(&self, device: Device) -> (Place, Option<Activity>) {
         let resting = self.layout.place_of(device);
         for flight in self.tracks.iter().filter_map(|track| track.flights.front()) {
-            let activity = |kind| Some(Activity { kind, line: flight.task.origin.line, reason: None });
+            let activity = |kind| Some(self.activity(kind, &flight.task.origin));
             let leg = flight.leg_at(self.now);
             if flight.task.device == device {
                 return match leg {
@@ -49,11 +50,14 @@ impl Scheduler {
         let mut tracks = self.tracks.iter().skip(if self.had_phase { COMMON + 1 } else { COMMON });
         let waiting = tracks.find(|track| track.device() == device).and_then(|track| track.waiting.as_ref());
         let activity = waiting.map(|waiting| Activity {
-            kind: SpanKind::Wait,
-            line: waiting.origin.line,
             reason: Some(waiting.wait.reason(&self.layout)),
+            ..self.activity(SpanKind::Wait, &waiting.origin)
         });
         (resting, activity)
+    }
+
+    fn activity(&self, kind: SpanKind, origin: &Origin) -> Activity {
+        Activity { kind, line: origin.line, file: self.interpreter.included_file(origin), reason: None }
     }
 
     fn share_scanned(&self, flight: &Flight) -> f64 {

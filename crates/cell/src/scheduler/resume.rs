@@ -11,6 +11,7 @@ use tandem_record::{Code, Diagnostic, Prompt, PromptKind};
 use super::track::{COMMON, Task, Wait};
 use super::{Effect, Fallible, Scheduler};
 use crate::driver::{Device, Operation, Place};
+use crate::drivers::misfit;
 use crate::layout::{Layout, show};
 
 /// A table this near to its angle, in radians, is not turned on the way back.
@@ -176,7 +177,6 @@ impl Scheduler {
         let Some((arm, end)) = arms.find(|(arm, end)| arm.touches.next < **end) else { return Ok(()) };
         let message =
             format!("the program has ended, but {} stored touches of {} are unused", end - arm.touches.next, arm.name);
-        let help = "stored hits serve only a program that measures the same features in the same way";
-        Err(Diagnostic::error(Code::Input, message).with_help(help).into())
+        Err(misfit(message))
     }
 }

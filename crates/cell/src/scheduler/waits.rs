@@ -62,6 +62,7 @@ impl Scheduler {
     ) {
         let (device, at) = (self.layout.name_of(self.tracks[track].device()).clone(), place.recorded());
         let (kind, line, reason) = (SpanKind::Wait, origin.line, Some(reason));
-        self.emit(Event::Span(Span { device, kind, line, start, end, from: at, to: at, reason }));
+        let file = self.interpreter.included_file(origin);
+        self.emit(Event::Span(Span { device, kind, line, file, start, end, from: at, to: at, reason }));
     }
 }

@@ -10,7 +10,7 @@ use tandem_dmis::{Kind, Program};
 use tandem_expr::{Action, Directive, Error, Mistake, ProbedPoint, Results, Source, Topic, Value, Watch, WatchCommand};
 use tandem_interp::Origin;
 use tandem_record::{
-    Alarm, CellState, Characteristic, Diagnostic, Document, Event, Feature, Header, JobState, Name, Reaction,
+    Alarm, CellState, Characteristic, Diagnostic, Document, Event, Feature, Header, JobState, Name, Reaction, same_name,
 };
 
 use super::{Fallible, Scheduler};
@@ -125,8 +125,8 @@ impl Live<'_> {
     }
 
     fn device(&self, name: &str) -> Option<Value> {
-        let carriage = self.state.carriages.iter().find(|carriage| carriage.name.eq_ignore_ascii_case(name));
-        let table = || self.state.tables.iter().find(|table| table.name.eq_ignore_ascii_case(name));
+        let carriage = self.state.carriages.iter().find(|carriage| same_name(&carriage.name, name));
+        let table = || self.state.tables.iter().find(|table| same_name(&table.name, name));
         let tip = carriage.map(|carriage| carriage.position.into());
         tip.or_else(|| table().map(|table| Value::structure([("ANGLE", table.angle.into())])))
     }

@@ -57,6 +57,15 @@ fn stored_hits_give_the_same_results_in_any_mode() {
 }
 
 #[test]
+fn names_outside_ascii_have_no_letter_case_either() {
+    let (program, cell) = (two_sides().replace("ARM1", "SÄULE"), twin().replace("ARM1", "Säule"));
+    let shifted = run(&program, &cell, "[carriage.\"säule\"]\nshift = [0.1, 0, 0]\n").completes();
+    assert!((shifted.document.features[0].actual.point.unwrap()[0] - 99.9).abs() < 1e-3);
+    let again = Run::start(JobSpec { source: Source::Stored(shifted.hits), ..job(&program, &cell, "") }).finish();
+    assert_eq!(again.completes().document.features, shifted.document.features);
+}
+
+#[test]
 fn stored_hits_do_not_serve_a_program_that_measures_otherwise() {
     let hits = run(&two_sides(), &twin(), NOISY).completes().hits;
     assert!(stored(&two_sides().replace("B11", "X11"), &hits).fails(Code::Input, &[]).message.contains("is of B11"));

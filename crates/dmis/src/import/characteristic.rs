@@ -118,6 +118,7 @@ impl Evaluated {
                 kind: kind.into(),
                 features: self.features.iter().map(|label| label.as_str().into()).collect(),
                 line: self.line,
+                file: None,
                 nominal: specified.nominal,
                 measured: None,
                 deviation: None,

@@ -137,7 +137,8 @@ pub enum Kind {
     },
     Meas(Box<Meas>),
     Rmeas(Box<Rmeas>),
-    Ptmeas(Box<Ptmeas>),
+    // Not boxed, since most of a large program is touches.
+    Ptmeas(Ptmeas),
     Endmes,
 
     // Coordinate systems

@@ -101,6 +101,7 @@ fn record(cx: &Context, check: &Check) -> Outcome {
         qualifiers: (check.quantity == Quantity::Number).then(|| UNITLESS.into()).into_iter().collect(),
         features,
         line: cx.origin().line,
+        file: cx.job.included_file(&cx.origin()),
         nominal: Some(nominal),
         measured: Some(measured),
         deviation: Some(measured - nominal),

@@ -11,7 +11,7 @@ use super::port::{Answer, Port};
 use super::{Block, Definition, Fault, Job, Labelled, Modal, Outcome, Sharing, Thread};
 use crate::command::{CarriageId, Command, Lane, Order, Origin, Reply, Step, Work};
 use crate::language::{Unmeasured, calls};
-use crate::output::{Entry, FeatureSlot, Line, Notation};
+use crate::output::{Entry, FeatureSlot, Line, Notation, View};
 use crate::setup::{CarriageSetup, Setup};
 
 /// What a line of output costs, in statements.
@@ -208,9 +208,12 @@ impl Context {
         self.record(Entry::Event(event));
     }
 
-    /// Puts a feature into the result document: at the end for a new slot, else in place of what the slot held.
-    pub(crate) fn emit_feature(&self, slot: &FeatureSlot, feature: Feature) {
-        self.record(Entry::Feature(slot.clone(), Box::new(feature)));
+    /// Puts a feature into the result document, in the active coordinate system: at the end for a new slot, else in
+    /// place of what the slot held. One that this section has just put there in that system is left as it is.
+    pub(crate) fn emit_feature(&self, slot: &FeatureSlot, feature: impl FnOnce() -> Feature) {
+        if slot.show(View { epoch: self.job.epoch.get(), section: self.section, frame: self.frames().actual }) {
+            self.record(Entry::Feature(slot.clone(), Box::new(feature())));
+        }
     }
 
     /// Warns about the statement being executed, once however often it runs.

@@ -98,6 +98,11 @@ impl Job {
         Origin { file: self.file_names[statement.file()].clone(), line: statement.line }
     }
 
+    /// The file of a statement, unless that is the main one.
+    pub(crate) fn included_file(&self, origin: &Origin) -> Option<Name> {
+        (self.file_names.first() != Some(&origin.file)).then(|| origin.file.clone())
+    }
+
     pub(super) fn count_command(&self) -> Outcome {
         let limit = self.setup.limits.commands;
         self.commands.set(self.commands.get() + 1);

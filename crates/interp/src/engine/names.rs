@@ -89,11 +89,11 @@ impl Names {
                 return Err(made_meanwhile(&key, &by.origin).at(&reader.origin));
             }
             activity.makers.retain(|maker| maker.lane != by.lane);
-            activity.makers.push(by);
+            push_rare(&mut activity.makers, by);
         }
         let layers = &mut self.entries.entry(key).or_insert(Entry { sharing, published: None, layers: vec![] }).layers;
         layers.retain(|(owner, _)| *owner != carriage);
-        layers.push((carriage, value));
+        push_rare(layers, (carriage, value));
         Ok(())
     }
 
@@ -114,7 +114,7 @@ impl Names {
                 return Err(made_meanwhile(key, &maker.origin));
             }
             if activity.readers.iter().all(|reader| reader.lane != by.lane) {
-                activity.readers.push(by.clone());
+                push_rare(&mut activity.readers, by.clone());
             }
         }
         Ok(Some(value))
@@ -152,6 +152,12 @@ impl Entry {
     fn is_visible_to(&self, lane: Lane) -> bool {
         self.published.is_some() || self.layers.iter().any(|(owner, _)| Lane::Carriage(*owner) == lane)
     }
+}
+
+/// Adds to a list that nearly always has one item. A program can have a million of these, so none keeps spare room.
+fn push_rare<T>(list: &mut Vec<T>, item: T) {
+    list.reserve_exact(1);
+    list.push(item);
 }
 
 /// A label as a program writes it. Variables have no label type.

@@ -15,7 +15,7 @@ impl Feature {
         let frame = cx.frames().actual;
         let to_active = frame.inverse();
         let shown = self.hits.iter().step_by(self.hits.len().div_ceil(MOST_POINTS).max(1));
-        let feature = record::Feature {
+        let feature = || record::Feature {
             label: self.label.clone(),
             kind: self.actual.form.word().into(),
             line: self.line,

@@ -22,8 +22,13 @@ pub(crate) struct Foot {
 
 impl<'a> Wall<'a> {
     pub(crate) fn of(geometry: &'a Geometry) -> Self {
+        Self::with_shape(geometry, geometry.shape())
+    }
+
+    /// The same, for one who has the geometry's [`shape`](Geometry::shape) at hand.
+    pub(crate) fn with_shape(geometry: &'a Geometry, shape: Option<Shape>) -> Self {
         // A line's shape is all round it, but its wall is the surface that it lies in.
-        Self { geometry, shape: geometry.shape().filter(|shape| shape.form != tandem_metrology::Form::Line) }
+        Self { geometry, shape: shape.filter(|shape| shape.form != tandem_metrology::Form::Line) }
     }
 
     /// `None` for a feature that has no surface.

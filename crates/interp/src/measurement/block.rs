@@ -5,6 +5,7 @@ use std::rc::Rc;
 use nalgebra::{Isometry3, Vector3};
 use tandem_dmis::statement::{self as dmis};
 use tandem_dmis::{Label, LabelKind};
+use tandem_metrology::Shape;
 use tandem_record::{Code, Name};
 
 use super::relative::Relative;
@@ -19,12 +20,16 @@ use crate::{motion, scanning, sensors};
 
 /// The most touches that one `MEAS` may ask to have generated.
 const MOST_TOUCHES: usize = 1_000_000;
+/// The most touches that a block makes room for in advance.
+const USUAL_TOUCHES: usize = 64;
 
 /// A block that is open. Its points and vectors are in the numbers of its nominal, as the part lay when it began.
 #[derive(Clone)]
 pub(crate) struct Block {
     pub label: Name,
     pub nominal: Rc<Nominal>,
+    /// The nominal's, which every touch needs.
+    pub(super) shape: Option<Shape>,
     pub purpose: Purpose,
     pub guidance: Guidance,
     /// The touches that its statement asks for.
@@ -200,11 +205,12 @@ pub(crate) fn open(cx: &mut Context, label: Name, nominal: Rc<Nominal>, count: u
     let (frames, tables) = (cx.frames(), &cx.modal.probing.tables);
     cx.block = Some(Block {
         label,
+        shape: nominal.geometry.shape(),
         nominal,
         purpose,
         guidance,
         count,
-        hits: vec![],
+        hits: Vec::with_capacity(count.min(USUAL_TOUCHES)),
         waypoints: vec![],
         stations: vec![],
         frames,

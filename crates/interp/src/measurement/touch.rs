@@ -12,7 +12,7 @@ use super::block::{Block, Purpose, block, outside_a_block};
 use super::relative;
 use crate::command::{Command, Reply};
 use crate::engine::{Context, Fault, Outcome, wrong_reply};
-use crate::features::{self, Geometry, Hit, Side, SurfacePoint, Wall, across};
+use crate::features::{self, Hit, Side, SurfacePoint, Wall, across};
 use crate::frames::Frames;
 use crate::probing::{Contact, ScanPoint, Subject, Surface, Touch};
 use crate::{motion, scanning, sensors};
@@ -120,7 +120,7 @@ impl Placement {
             label: open.label.clone(),
             occurrence: open.occurrence,
             frame: self.drawn,
-            surface: if open.nominal.blank { Surface::Flat } else { surface(&open.nominal.geometry, &target.drawn) },
+            surface: surface(open, &target.drawn),
             artefact: matches!(&open.purpose, Purpose::Calibration(_)),
         };
         Ok(Touch {
@@ -147,13 +147,14 @@ impl Placement {
 }
 
 /// The nominal surface under a target, as a simulator needs it.
-fn surface(nominal: &Geometry, target: &SurfacePoint) -> Surface {
+fn surface(open: &Block, target: &SurfacePoint) -> Surface {
+    let (nominal, wall) = (&open.nominal.geometry, Wall::with_shape(&open.nominal.geometry, open.shape));
     let is_on_it = |foot: features::Foot| foot.gap.abs() <= OFF_THE_WALL && foot.normal.dot(&target.normal) > 0.0;
-    if nominal.side.is_none() || !Wall::of(nominal).foot(&target.point).is_some_and(is_on_it) {
+    if open.nominal.blank || nominal.side.is_none() || !wall.foot(&target.point).is_some_and(is_on_it) {
         return Surface::Flat;
     }
     let inner = nominal.side == Some(Side::Inner);
-    let Some(shape) = nominal.shape() else { return Surface::Wall { inner } };
+    let Some(shape) = open.shape else { return Surface::Wall { inner } };
     let (point, axis) = (shape.point(), shape.direction());
     match shape.form {
         Whole::Circle { radius } | Whole::Cylinder { radius } => Surface::Cylinder { point, axis, radius, inner },
@@ -259,7 +260,7 @@ pub(super) async fn probe(cx: &mut Context, target: &Target, room: Option<f64>) 
         (touch.approach, touch.retract) = (touch.approach.min(room), touch.retract.min(room));
     }
     motion::update_fly(cx).await?;
-    let Reply::Hit(contact) = cx.issue(Command::Touch(Box::new(touch))).await? else { return Err(wrong_reply()) };
+    let Reply::Hit(contact) = cx.issue(Command::Touch(Arc::new(touch))).await? else { return Err(wrong_reply()) };
     block(cx)?.next_index += 1;
     Ok(placement.hit(&contact, target))
 }

@@ -6,6 +6,7 @@ use std::cell::Cell;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use nalgebra::Isometry3;
 use rustc_hash::FxHashSet;
 use tandem_record::{Event, Feature, Header};
 
@@ -13,9 +14,31 @@ use super::Notation;
 use super::files::{FileWrite, Files};
 use crate::command::Lane;
 
-/// A feature's place in the result document, which is only known once its section's turn has come.
+/// A feature's entry in the result document.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct FeatureSlot(Rc<Cell<Option<usize>>>);
+pub(crate) struct FeatureSlot(Rc<Slot>);
+
+#[derive(Debug, Default)]
+struct Slot {
+    /// Only known once its section's turn has come.
+    index: Cell<Option<usize>>,
+    shown: Cell<Option<View>>,
+}
+
+/// Who puts a feature into the document, and in which coordinate system.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct View {
+    pub(crate) epoch: u64,
+    pub(crate) section: usize,
+    pub(crate) frame: Isometry3<f64>,
+}
+
+impl FeatureSlot {
+    /// Notes a view of the feature, and says whether it differs from the one before.
+    pub(crate) fn show(&self, view: View) -> bool {
+        self.0.shown.replace(Some(view)) != Some(view)
+    }
+}
 
 /// Something that must take effect in program order.
 pub(crate) enum Entry {
@@ -131,9 +154,9 @@ impl Journal {
             Entry::Event(Event::Skipped(label)) if !self.skipped.insert(label.clone()) => {}
             Entry::Event(event) => self.events.push_back(event),
             Entry::Feature(FeatureSlot(slot), feature) => {
-                let index = slot.get().unwrap_or(self.features);
+                let index = slot.index.get().unwrap_or(self.features);
                 self.features = self.features.max(index + 1);
-                slot.set(Some(index));
+                slot.index.set(Some(index));
                 self.events.push_back(Event::Feature { index, feature });
             }
             Entry::Statement(line, notation) => match (&mut self.headless, self.events.back_mut()) {

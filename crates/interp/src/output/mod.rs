@@ -11,6 +11,6 @@ pub(crate) mod results;
 mod transcript;
 mod vendor;
 
-pub(crate) use journal::{Entry, FeatureSlot, Journal};
+pub(crate) use journal::{Entry, FeatureSlot, Journal, View};
 pub(crate) use line::{Decimals, Field, Line, push_fixed, push_quoted};
 pub(crate) use transcript::Notation;

@@ -62,7 +62,7 @@ pub(super) async fn run(cx: &mut Context, mut leg: Leg, room: [Option<f64>; 2]) 
     start.retract = room[1].map_or(start.retract, |room| room.min(start.retract));
     let path = targets.iter().enumerate().map(|(k, target)| placement(k).scan_point(target)).collect();
     let scan = Scan { start, path, pace: leg.pace, turn: turning.as_ref().map(|(table, by)| (table.id, *by)) };
-    let contacts = match cx.issue(Command::Scan(Box::new(scan))).await? {
+    let contacts = match cx.issue(Command::Scan(scan.into())).await? {
         Reply::Hits(contacts) if contacts.len() == targets.len() => contacts,
         _ => return Err(wrong_reply()),
     };

@@ -20,6 +20,8 @@ pub(super) struct Case {
     pub(super) bounds: Vec<Element>,
     pub(super) plane: WorkPlane,
     pub(super) line: u32,
+    /// Unless it is the main one.
+    pub(super) file: Option<Name>,
 }
 
 /// What was found for one tier. Limits are absolute.

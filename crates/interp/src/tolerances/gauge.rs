@@ -142,6 +142,7 @@ pub(crate) async fn gauge(cx: &mut Context, part: &Label, gauge: &Label, toleran
         bounds: vec![],
         plane: cx.modal.plane,
         line: cx.origin().line,
+        file: cx.job.included_file(&cx.origin()),
     };
     cx.emit(Event::Characteristic(Box::new(characteristic(&case, 0, Some(&verdict)))));
     cx.define(&case.label, Evaluated { line, verdicts: vec![verdict], angular: false })

@@ -93,8 +93,8 @@ pub(super) fn prepare(cx: &Context, label: &Name, mut features: Vec<Measured>) -
         datums.push(tier.datums.iter().map(reference).collect::<Outcome<_>>()?);
     }
     let bounds = requirement.bounds.iter().map(|(_, plane)| plane.transformed(&cx.frames().actual.inverse())).collect();
-    let (plane, line) = (cx.modal.plane, cx.origin().line);
-    let mut case = Case { label: label.clone(), requirement, features, datums, bounds, plane, line };
+    let (plane, line, file) = (cx.modal.plane, cx.origin().line, cx.job.included_file(&cx.origin()));
+    let mut case = Case { label: label.clone(), requirement, features, datums, bounds, plane, line, file };
     if case.is_absolute() {
         case.features[0].use_bare_numbers();
     }
@@ -163,8 +163,9 @@ pub(super) fn record(cx: &mut Context, case: &Case, mut verdicts: Vec<Verdict>, 
     }
     for result in results {
         let evaluated = &mut cx.modal.tolerancing.evaluated;
-        let same =
-            evaluated.iter().position(|earlier| Characteristic { line: earlier.line, ..result.clone() } == **earlier);
+        let same = evaluated.iter().position(|earlier| {
+            Characteristic { line: earlier.line, file: earlier.file.clone(), ..result.clone() } == **earlier
+        });
         if let Some(at) = same.filter(|_| output) {
             evaluated.remove(at);
             continue;
@@ -206,6 +207,7 @@ pub(super) fn characteristic(case: &Case, k: usize, verdict: Option<&Verdict>) -
         kind: requirement.kind().into(),
         features: case.features.iter().map(|feature| feature.feature.clone()).collect(),
         line: case.line,
+        file: case.file.clone(),
         nominal: reading.map(|reading| shown(reading.nominal)),
         measured: measured.map(shown),
         deviation: measured.zip(reading).map(|(measured, reading)| shown(measured - reading.nominal)),

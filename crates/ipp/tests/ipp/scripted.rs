@@ -159,9 +159,9 @@ pub(crate) fn target(manual: bool) -> Touch {
     }
 }
 
-pub(crate) fn probing() -> Probing {
+pub(crate) fn probing() -> Arc<Probing> {
     let (believed, real) = (Isometry3::identity(), Isometry3::identity());
-    Probing {
+    Arc::new(Probing {
         number: 0,
         tip_radius: 2.0,
         travel: RATE,
@@ -169,7 +169,7 @@ pub(crate) fn probing() -> Probing {
         believed,
         real,
         turning: None,
-    }
+    })
 }
 
 pub(crate) fn touch(manual: bool) -> Operation {

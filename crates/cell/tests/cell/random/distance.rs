@@ -138,7 +138,17 @@ fn the_check_sees_a_ram_pass_through_another() {
     };
     let pass = |y| {
         let (from, to) = (Position::Tip([0.0; 3]), Position::Tip([5000.0, y, 0.0]));
-        [Span { device: "A".into(), kind: SpanKind::Move, line: 1, start: 0.0, end: 1.0, from, to, reason: None }]
+        [Span {
+            device: "A".into(),
+            kind: SpanKind::Move,
+            line: 1,
+            file: None,
+            start: 0.0,
+            end: 1.0,
+            from,
+            to,
+            reason: None,
+        }]
     };
     let arms = [arm("A", 0.0), arm("B", 1000.0)];
     assert!(check(&arms, &pass(600.0)).is_err());
