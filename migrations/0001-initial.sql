@@ -149,14 +149,15 @@ CREATE TABLE characteristics (
 CREATE UNIQUE INDEX characteristics_by_job ON characteristics (job, seq);
 CREATE INDEX failures ON characteristics (job, status) WHERE status = 'out';
 
--- What is only ever read whole, a piece for each commit: `timeline`, `diagnostics`, `skipped` and `messages` as
--- JSON arrays, and `output` as DMIS text.
+-- What is only ever read whole, a piece for each commit: `diagnostics`, `skipped` and `messages` as JSON arrays,
+-- `output` as DMIS text, and `timeline` packed as crates/store/src/timeline.rs says.
 CREATE TABLE logs (
     id   INTEGER PRIMARY KEY,
     job  INTEGER NOT NULL,
     kind TEXT NOT NULL,
     run  INTEGER NOT NULL, -- rises each time that the job is resumed, and tells all of it again
-    body TEXT NOT NULL
+    size INTEGER NOT NULL, -- items, or bytes of output
+    body ANY NOT NULL
 ) STRICT;
 CREATE INDEX logs_by_job ON logs (job, kind, run);
 

@@ -1,5 +1,4 @@
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use rusqlite::ErrorCode;
 use tandem_record::{Code, Diagnostic, JobState};
@@ -11,6 +10,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 /// Why the store could not do something. A change that failed has left no trace.
 #[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
 #[allow(missing_docs, reason = "each message is the variant's documentation")]
 pub enum Error {
     #[error("cannot use {}: {cause}", path.display())]
@@ -34,9 +34,9 @@ pub enum Error {
     #[error("there is already a token named `{0}`; revoke it, or choose another name")]
     TokenExists(String),
     #[error("the database failed: {0}")]
-    Sqlite(Arc<rusqlite::Error>),
+    Sqlite(String),
     #[error("the database holds a record that cannot be read: {0}")]
-    Json(Arc<serde_json::Error>),
+    Unreadable(String),
     #[error("the database's writer has stopped; restart Tandem")]
     Stopped,
 }
@@ -52,14 +52,14 @@ impl From<rusqlite::Error> for Error {
         match error.sqlite_error_code() {
             Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure) => Self::Disk(error.to_string()),
             Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => Self::Locked,
-            _ => Self::Sqlite(Arc::new(error)),
+            _ => Self::Sqlite(error.to_string()),
         }
     }
 }
 
 impl From<serde_json::Error> for Error {
     fn from(error: serde_json::Error) -> Self {
-        Self::Json(Arc::new(error))
+        Self::Unreadable(error.to_string())
     }
 }
 

@@ -24,6 +24,7 @@ mod schema;
 mod sql;
 mod submission;
 mod time;
+mod timeline;
 mod tokens;
 mod trends;
 mod writer;

@@ -3,7 +3,7 @@
 mod hits;
 mod ledger;
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use rusqlite::Connection;
 use tandem_record::Event;
@@ -12,7 +12,7 @@ pub(crate) use self::ledger::Ledger;
 use crate::database::lock;
 use crate::{Error, Job, Result, Store};
 
-/// How far the cell may run ahead of the disk, in events. It bounds the memory that a fast simulation takes.
+/// How many events may wait behind those that are being written. It bounds the memory that a fast simulation takes.
 const BACKLOG: usize = 16_384;
 
 /// Stores one job's events as they come.
@@ -28,6 +28,8 @@ pub struct Recorder {
 
 struct Shared {
     backlog: Mutex<Backlog>,
+    /// The writer has taken the backlog, or has failed.
+    room: Condvar,
     ledger: Mutex<Ledger>,
 }
 
@@ -44,19 +46,22 @@ impl Shared {
             backlog.failure.clone().map_or(Ok(()), Err)?;
             std::mem::take(&mut backlog.events)
         };
+        self.room.notify_all();
         // Noted at once, since a later piece may be waiting in this same transaction.
         lock(&self.ledger).write(db, events).inspect_err(|error| self.fail(error))
     }
 
     fn fail(&self, error: &Error) {
         lock(&self.backlog).failure.get_or_insert_with(|| error.clone());
+        self.room.notify_all();
     }
 }
 
 impl Recorder {
     pub(crate) fn new(store: Store, ledger: Ledger) -> Self {
         let job = Arc::new(ledger.job().clone());
-        Self { store, job, shared: Arc::new(Shared { backlog: Mutex::default(), ledger: Mutex::new(ledger) }) }
+        let shared = Shared { backlog: Mutex::default(), room: Condvar::new(), ledger: Mutex::new(ledger) };
+        Self { store, job, shared: Arc::new(shared) }
     }
 
     /// The job, as it was when it began.
@@ -69,12 +74,14 @@ impl Recorder {
     pub fn record(&self, event: Event) -> Result<()> {
         let ends = matches!(event, Event::State { state, .. } if state.has_ended());
         let waiting = {
-            let mut backlog = lock(&self.shared.backlog);
+            let is_full = |backlog: &mut Backlog| backlog.events.len() >= BACKLOG && backlog.failure.is_none();
+            let backlog = self.shared.room.wait_while(lock(&self.shared.backlog), is_full);
+            let mut backlog = backlog.unwrap_or_else(PoisonError::into_inner);
             backlog.failure.clone().map_or(Ok(()), Err)?;
             backlog.events.push(event);
             backlog.events.len()
         };
-        if ends || waiting >= BACKLOG {
+        if ends {
             return self.flush();
         }
         if waiting == 1 {

@@ -5,7 +5,7 @@ use serde::de::DeserializeOwned;
 use tandem_record::{Document, Header, Hit, Span};
 
 use crate::sql::{Sql, json};
-use crate::{Error, Job, JobId, Result, Source, Store, characteristics, job};
+use crate::{Error, Job, JobId, Result, Source, Store, characteristics, job, timeline};
 
 /// The kinds of row in the table `logs`.
 #[derive(Clone, Copy)]
@@ -33,11 +33,19 @@ impl Log {
 /// are the newest run's, which say why the job is as it is now.
 const PIECES: &str = "SELECT body FROM logs WHERE job = ?1 AND kind = ?2 AND run = (
     SELECT run FROM logs WHERE job = ?1 AND kind = ?2 GROUP BY run
-    ORDER BY iif(?2 = 'diagnostics', 0, sum(octet_length(body))) DESC, run DESC LIMIT 1
+    ORDER BY iif(?2 = 'diagnostics', 0, sum(size)) DESC, run DESC LIMIT 1
 ) ORDER BY id";
 
 fn items<T: DeserializeOwned>(db: &Connection, id: JobId, log: Log) -> Result<Vec<T>> {
     Ok(db.rows(PIECES, (id, log.as_str()), |row| json::<Vec<T>>(row, 0))?.into_iter().flatten().collect())
+}
+
+fn spans(db: &Connection, id: JobId) -> Result<Vec<Span>> {
+    let mut spans = vec![];
+    for piece in db.rows(PIECES, (id, Log::Timeline.as_str()), |row| row.get::<_, Vec<u8>>(0))? {
+        timeline::unpack(&piece, &mut spans)?;
+    }
+    Ok(spans)
 }
 
 fn document(db: &Connection, job: &Job) -> Result<Document> {
@@ -59,7 +67,7 @@ impl Store {
     /// A job and its result document so far, from one instant.
     pub fn results(&self, id: JobId) -> Result<(Job, Document)> {
         self.read_job(id, |db, job| {
-            let document = Document { timeline: items(db, id, Log::Timeline)?, ..document(db, &job)? };
+            let document = Document { timeline: spans(db, id)?, ..document(db, &job)? };
             Ok((job, document))
         })
     }
@@ -71,7 +79,7 @@ impl Store {
 
     /// A job's timeline so far.
     pub fn timeline(&self, id: JobId) -> Result<Vec<Span>> {
-        self.read_job(id, |db, _| items(db, id, Log::Timeline))
+        self.read_job(id, |db, _| spans(db, id))
     }
 
     /// A job's DMIS output so far.

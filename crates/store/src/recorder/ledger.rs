@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rusqlite::{Connection, params};
-use serde::Serialize;
+use rusqlite::{Connection, ToSql, params};
 use serde_json::json;
 use tandem_record::{Diagnostic, Event, Header, Hit, JobState, Name, Span, Status, usage};
 
@@ -11,7 +10,7 @@ use super::hits::HitWriter;
 use crate::characteristics::SeriesIndex;
 use crate::results::Log;
 use crate::sql::{Json, Sql};
-use crate::{Job, Result, Time, job, lifecycle, outbox, saved};
+use crate::{Job, Result, Time, job, lifecycle, outbox, saved, timeline};
 
 /// Knows the place of the next row of each kind. Rows are written by place, so that a resumed job, which tells its
 /// events from the beginning again, overwrites its own.
@@ -126,18 +125,17 @@ impl Ledger {
             let (busy, waiting) = self.usage.entry(used.device).or_default();
             (*busy, *waiting) = (*busy + used.busy, *waiting + used.waiting);
         }
-        let pieces = [
-            (Log::Timeline, array(&logs.timeline)?),
-            (Log::Diagnostics, array(&logs.diagnostics)?),
-            (Log::Skipped, array(&logs.skipped)?),
-            (Log::Messages, array(&logs.messages)?),
-            (Log::Output, logs.output),
-        ];
-        for (log, body) in pieces.into_iter().filter(|(_, body)| !body.is_empty()) {
-            db.run(
-                "INSERT INTO logs (job, kind, run, body) VALUES (?, ?, ?, ?)",
-                (self.job.id, log.as_str(), self.run, body),
-            )?;
+        self.write_piece(db, Log::Timeline, logs.timeline.len(), timeline::pack(logs.timeline)?)?;
+        self.write_piece(db, Log::Diagnostics, logs.diagnostics.len(), Json(logs.diagnostics))?;
+        self.write_piece(db, Log::Skipped, logs.skipped.len(), Json(logs.skipped))?;
+        self.write_piece(db, Log::Messages, logs.messages.len(), Json(logs.messages))?;
+        self.write_piece(db, Log::Output, logs.output.len(), logs.output)
+    }
+
+    fn write_piece(&self, db: &Connection, log: Log, size: usize, body: impl ToSql) -> Result<()> {
+        if size > 0 {
+            let piece = (self.job.id, log.as_str(), self.run, size as i64, body);
+            db.run("INSERT INTO logs (job, kind, run, size, body) VALUES (?, ?, ?, ?, ?)", piece)?;
         }
         Ok(())
     }
@@ -206,9 +204,4 @@ fn write_header(db: &Connection, job: &Job, header: &Header) -> Result<()> {
         ),
     )?;
     Ok(())
-}
-
-/// The items as a JSON array; no text at all where there are none.
-fn array<T: Serialize>(items: &[T]) -> Result<String> {
-    Ok(if items.is_empty() { String::new() } else { serde_json::to_string(items)? })
 }

@@ -1,5 +1,5 @@
 use serde_json::{from_value, json};
-use tandem_record::{Code, Diagnostic, Document, Event, Header, JobState, Saved, Verdict};
+use tandem_record::{Code, Diagnostic, Document, Event, Header, Hit, JobState, Saved, Verdict};
 use tandem_store::{Answer, Error, NewJob, Source};
 
 use crate::support::*;
@@ -131,4 +131,23 @@ fn a_retry_replaces_the_hits_of_the_attempt_that_failed() {
     let id = run(&store, job(), touches.map(|(touch, time)| hit("A", touch, time)));
     assert_eq!(store.hits(id, None).unwrap().iter().map(|hit| hit.time).collect::<Vec<_>>(), [1.0, 5.0, 7.0, 7.0]);
     assert_eq!(store.job(id).unwrap().hits, 4);
+}
+
+#[test]
+fn a_job_that_outruns_the_disk_waits_and_loses_nothing() {
+    let Fixture { store, folder: _folder, .. } = fixture();
+    let Event::Hit(first) = hit("ARM", 0, 0.0) else { unreachable!() };
+    let hits = (0..50_000).map(|touch| Event::Hit(Hit { touch, time: touch.into(), ..first.clone() }));
+    let stored = store.hits(run(&store, job(), hits), None).unwrap();
+    assert!(stored.iter().map(|hit| hit.touch).eq(0..50_000));
+}
+
+#[test]
+fn a_job_that_waits_for_the_disk_hears_of_its_failure() {
+    let Fixture { store, path, folder: _folder } = fixture();
+    let recorder = store.begin(job(), None).unwrap();
+    let other = rusqlite::Connection::open(path).unwrap();
+    other.execute_batch("BEGIN IMMEDIATE").unwrap();
+    let outcome = (0..50_000).try_for_each(|_| recorder.record(Event::Message("more".into())));
+    assert!(matches!(outcome, Err(Error::Locked)), "{outcome:?}");
 }

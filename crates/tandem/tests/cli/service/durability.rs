@@ -296,6 +296,10 @@ fn the_database_of_every_schema_version_still_serves() {
         rusqlite::Connection::open(bench.path("cell.db")).unwrap().execute_batch(&dump).unwrap();
         let server = Served::fast(&bench);
         assert_eq!(server.results(1)["characteristics"][0]["status"], "out", "version {version}");
+        let timeline = server.results(1)["timeline"].take();
+        let last = json!({ "device": "CMM", "kind": "move", "line": 10, "start": 2.574288902319812,
+            "end": 2.684742512491685, "from": [-9.050000000000027, 0.0, 0.0], "to": [-6.0, 0.0, 0.0] });
+        assert_eq!((timeline.as_array().unwrap().len(), &timeline[8]), (9, &last), "version {version}");
         server.command(2, "start").is(200);
         assert_eq!(server.finish(2)["verdict"], "pass", "version {version}");
         assert_eq!(server.command(1, "reevaluate").is(201)["verdict"], "fail", "version {version}");
