@@ -156,3 +156,24 @@ fn verify_fixes_a_program_and_balance_improves_one() {
     bench.tandem(&["verify", "new.dmi", "--cell", &cell]).exits(0);
     bench.tandem(&["check", "new.dmi", "--strict"]).exits(0);
 }
+
+#[test]
+fn results_name_the_included_file_that_a_line_is_in() {
+    let bench = Bench::new();
+    let point = "F(P)=FEAT/POINT,CART,0,0,0,0,0,1\nMEAS/POINT,F(P),1\nPTMEAS/CART,0,0,0,0,0,1\nENDMES\n";
+    bench.write("point.dmi", format!("{point}OUTPUT/FA(P),TA(Z)\n")).write(
+        "main.dmi",
+        "DMISMN/'a'\nS(P)=SNSDEF/PROBE,FIXED,CART,0,0,-50,0,0,-1,2\nSNSLCT/S(P)\nT(Z)=TOL/CORTOL,ZAXIS,-1,1\n\
+         INCLUD/DMIS,'point.dmi'\nGOTO/0,0,50\nOUTPUT/FA(P),TA(Z)\nENDFIL\n",
+    );
+    let document = bench.tandem(&["run", "main.dmi", "--json", "--db", "cell.db"]).exits(0).json();
+    let places = |list: &str| {
+        let place = |item: &serde_json::Value| format!("{}:{}", item["file"].as_str().unwrap_or(""), item["line"]);
+        let mut places: Vec<_> = document[list].as_array().unwrap().iter().map(place).collect();
+        places.dedup();
+        places
+    };
+    assert_eq!(places("characteristics"), ["point.dmi:5", ":7"]);
+    assert_eq!(places("timeline"), ["point.dmi:3", ":6"]);
+    assert_eq!(bench.tandem(&["export", "1", "--db", "cell.db", "--format", "json"]).exits(0).json(), document);
+}

@@ -141,7 +141,7 @@ pub(super) fn execute(args: Args) -> Outcome {
     } else {
         snippet::show(&results.document.diagnostics);
         if results.began {
-            console::text(&table::render(&results.document, results.usage.values()))?;
+            console::text(&table::render(&results.document, results.features, results.usage.iter()))?;
         }
     }
     Ok(exit)

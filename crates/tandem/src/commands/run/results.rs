@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Seek, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use tandem_record::{Document, Event, JobState, Name, Usage};
+use tandem_record::{Document, Event, JobState, Span, Usage};
 use tempfile::SpooledTempFile;
 
 use crate::console;
@@ -14,26 +14,30 @@ use crate::exit::Failure;
 const TIMELINE_IN_MEMORY: usize = 32 << 20;
 
 pub(super) struct Results {
-    /// All but the timeline.
+    /// All but the timeline, and without the features unless it is to be printed as JSON.
     pub(super) document: Document,
+    /// How many features were left out of it.
+    pub(super) features: usize,
     /// Whether the job got past its checks.
     pub(super) began: bool,
     pub(super) output: String,
     pub(super) files: BTreeMap<String, String>,
-    pub(super) usage: BTreeMap<Name, Usage>,
-    /// The spans as JSON, with commas between them.
+    /// In the order of the devices' names.
+    pub(super) usage: Vec<Usage>,
+    /// The spans as JSON, with commas between them; only for a document that is to be printed as JSON.
     timeline: Option<BufWriter<SpooledTempFile>>,
 }
 
 impl Results {
-    pub(super) fn shared(simulated: bool, keep_timeline: bool) -> Arc<Mutex<Self>> {
+    pub(super) fn shared(simulated: bool, as_json: bool) -> Arc<Mutex<Self>> {
         Arc::new(Mutex::new(Self {
             document: Document::new(JobState::Queued, simulated),
+            features: 0,
             began: false,
             output: String::new(),
             files: BTreeMap::new(),
-            usage: BTreeMap::new(),
-            timeline: keep_timeline.then(|| BufWriter::new(SpooledTempFile::new(TIMELINE_IN_MEMORY))),
+            usage: vec![],
+            timeline: as_json.then(|| BufWriter::new(SpooledTempFile::new(TIMELINE_IN_MEMORY))),
         }))
     }
 
@@ -48,30 +52,54 @@ impl Results {
             Event::File(file) => drop(self.files.insert(file.name, file.text)),
             Event::Span(span) => {
                 let is_first = self.usage.is_empty();
-                self.usage.entry(span.device.clone()).or_insert_with(|| Usage::of(&span.device)).add(&span);
+                self.count(&span);
                 if let Some(timeline) = &mut self.timeline {
                     timeline.write_all(if is_first { b"" } else { b"," })?;
                     serde_json::to_writer(timeline, &span)?;
                 }
             }
+            Event::Feature { index, .. } if self.timeline.is_none() => self.features = self.features.max(index + 1),
             event => self.document.apply(event),
         }
         Ok(())
     }
 
-    /// Prints the document with its timeline put back.
+    fn count(&mut self, span: &Span) {
+        // A device's spans share one name, so comparing addresses nearly always finds it.
+        let place = self.usage.iter().position(|usage| Arc::ptr_eq(&usage.device, &span.device)).unwrap_or_else(|| {
+            self.usage.binary_search_by(|usage| usage.device.cmp(&span.device)).unwrap_or_else(|place| {
+                self.usage.insert(place, Usage::of(&span.device));
+                place
+            })
+        });
+        self.usage[place].add(span);
+    }
+
+    /// Prints the document with its timeline put back. The long lists are never in memory as text.
     pub(super) fn print_json(&mut self) -> Result<(), Failure> {
-        // Quotes in users' text are escaped, so only the key itself can match.
-        const KEY: &str = r#""timeline":["#;
+        let features = std::mem::take(&mut self.document.features);
+        let characteristics = std::mem::take(&mut self.document.characteristics);
         console::stdout(|out| {
             let json = serde_json::to_string(&self.document)?;
-            let (before, after) = json.split_at(json.rfind(KEY).ok_or(io::ErrorKind::InvalidData)? + KEY.len());
-            out.write_all(before.as_bytes())?;
+            let rest = print_up_to("features", &json, out)?;
+            serde_json::to_writer(&mut *out, &features)?;
+            let rest = print_up_to("characteristics", rest, out)?;
+            serde_json::to_writer(&mut *out, &characteristics)?;
+            let rest = print_up_to("timeline", rest, out)?;
+            out.write_all(b"[")?;
             if let Some(timeline) = &mut self.timeline {
                 timeline.rewind()?;
                 io::copy(timeline.get_mut(), out)?;
             }
-            writeln!(out, "{after}")
+            writeln!(out, "]{rest}")
         })
     }
+}
+
+/// Prints `json` as far as the empty list under `key`, and gives what follows that list.
+fn print_up_to<'a>(key: &str, json: &'a str, out: &mut impl Write) -> io::Result<&'a str> {
+    // Quotes in users' text are escaped, so only the key itself can match.
+    let (before, after) = json.split_once(&format!(r#""{key}":[]"#)).ok_or(io::ErrorKind::InvalidData)?;
+    write!(out, r#"{before}"{key}":"#)?;
+    Ok(after)
 }

@@ -8,7 +8,7 @@ use crate::console::{self, printable};
 /// Places on each side of a bar's middle.
 const HALF_BAR: usize = 5;
 
-pub(super) fn render<'a>(document: &Document, usage: impl Iterator<Item = &'a Usage>) -> String {
+pub(super) fn render<'a>(document: &Document, features: usize, usage: impl Iterator<Item = &'a Usage>) -> String {
     let mut text = String::new();
     if !document.characteristics.is_empty() {
         let header = [
@@ -33,7 +33,7 @@ pub(super) fn render<'a>(document: &Document, usage: impl Iterator<Item = &'a Us
         text += &format!(" Skipped: {}\n", printable(&document.skipped.join(", ")));
     }
     let simulated = if document.simulated { ", simulated" } else { "" };
-    text + &format!(" Cycle time {:.1} s{simulated}\n {}\n", document.cycle_time, verdict(document))
+    text + &format!(" Cycle time {:.1} s{simulated}\n {}\n", document.cycle_time, verdict(document, features))
 }
 
 fn row(characteristic: &Characteristic) -> [String; 11] {
@@ -73,13 +73,12 @@ fn bar(used: f64, two_sided: bool) -> String {
     format!("{}{inside}{}", if used < -1.0 { '<' } else { '[' }, if used > 1.0 { '>' } else { ']' })
 }
 
-fn verdict(document: &Document) -> String {
+fn verdict(document: &Document, features: usize) -> String {
     let count = |status| document.characteristics.iter().filter(|c| c.status == status).count();
     let ending = match document.state {
         JobState::Completed => String::new(),
         state => format!("The job did not complete ({state}). "),
     };
-    let features = document.features.len();
     if document.verdict == Verdict::None {
         return format!("{ending}No verdict: nothing was toleranced. Features: {features}");
     }
