@@ -10,6 +10,7 @@ use tandem_record::{CellState, Control, Diagnostic, Event, Hit, JobState};
 use crate::actors::{self, Remote};
 use crate::driver::Connect;
 use crate::files::{CellConfig, HitsFile, Part};
+use crate::host::FolderHost;
 
 /// All that a job is made from. Begin with [`JobSpec::new`].
 pub struct JobSpec {
@@ -69,7 +70,7 @@ impl JobSpec {
     pub fn new(program: Arc<Program>) -> Self {
         Self {
             program,
-            setup: Setup::default(),
+            setup: Setup { host: Arc::new(FolderHost::default()), ..Setup::default() },
             cell: None,
             source: Source::Drivers(None),
             resume: vec![],

@@ -23,6 +23,7 @@ const MOST_VIOLATIONS: usize = 1000;
 
 /// What a program does to a perfect part, section by section.
 #[derive(Debug, Default)]
+#[non_exhaustive]
 pub struct NominalRun {
     /// The cell's carriages, by [`CarriageId`].
     pub carriages: Vec<Name>,
@@ -39,6 +40,7 @@ pub struct NominalRun {
 
 /// One execution of a statement.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Executed {
     /// Its place in the program's statements.
     pub statement: usize,
@@ -54,6 +56,7 @@ pub struct Executed {
 
 /// A phase, or the common sections between two phases.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Stage {
     /// The phase's mode; `None` for common sections, in which a program for one carriage does all that it does.
     pub mode: Option<CarriageMode>,
@@ -104,6 +107,7 @@ pub enum Deed {
 
 /// The space and time of one operation.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Motion {
     /// What is done.
     pub operation: Operation,
@@ -251,6 +255,10 @@ impl Cast for Observer {
             values: self.with_values.then(|| inspection.into()),
         });
         Ok(())
+    }
+
+    fn reads_statements(&self) -> bool {
+        self.with_values
     }
 
     fn remark(&mut self, diagnostic: Diagnostic) {

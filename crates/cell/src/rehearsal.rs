@@ -34,6 +34,11 @@ pub(crate) trait Cast {
         Ok(())
     }
 
+    /// Whether it wants each statement's text, which takes longer to print than the statement takes to run.
+    fn reads_statements(&self) -> bool {
+        false
+    }
+
     /// The interpreter has warned of something.
     fn remark(&mut self, _diagnostic: Diagnostic) {}
 
@@ -89,7 +94,7 @@ impl<C: Cast> Rehearsal<'_, C> {
             match step {
                 Step::Finished => return Ok(()),
                 Step::Statement(origin) => {
-                    if let Some(statement) = self.interpreter.inspect(lane) {
+                    if let Some(statement) = self.interpreter.inspect(lane, self.cast.reads_statements()) {
                         self.cast.statement(lane, origin, statement)?;
                     }
                 }

@@ -22,6 +22,7 @@ pub struct Survey {
 
 /// Whether a straight move can run now.
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+#[non_exhaustive]
 pub struct MoveCheck {
     /// Whether all of it can.
     pub possible: bool,
@@ -46,6 +47,7 @@ pub enum Blocker {
 
 /// The two things in the cell that are nearest to each other.
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+#[non_exhaustive]
 pub struct Clearance {
     /// Between their surfaces; 0 where they touch or overlap.
     pub distance: f64,
@@ -63,6 +65,7 @@ pub struct Clearance {
 
 /// Why a question about a move has no answer.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
 pub enum SurveyError {
     /// The cell has no carriage of this name.
     #[error("the cell has no carriage {0}")]

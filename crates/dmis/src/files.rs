@@ -8,6 +8,7 @@ use tandem_record::{Code, Diagnostic};
 
 /// Why a file cannot be had.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
 pub enum FileError {
     /// There is no such file.
     #[error("there is no such file")]

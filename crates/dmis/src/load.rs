@@ -8,7 +8,7 @@ use crate::name::Name;
 use crate::parse::Parser;
 use crate::program::{Program, SourceFile, Statement};
 use crate::read::{Entry, Reader};
-use crate::report::{Report, Site};
+use crate::report::Site;
 use crate::statement::{Kind, Language, Major, Text};
 use std::collections::VecDeque;
 use tandem_record::{Code, Diagnostic};
@@ -20,6 +20,8 @@ pub struct Options {
     pub strict: bool,
     /// The sensors that the cell provides, which a program may select without defining or recalling them.
     pub sensors: Vec<String>,
+    /// The only carriages that a program may define; any, if there are none.
+    pub carriages: Vec<String>,
     /// Judges each literal `DMESW/COMAND` text, which is not DMIS.
     pub commands: Option<CommandCheck>,
 }
@@ -74,7 +76,7 @@ struct Loader<'a> {
 
 impl<'a> Loader<'a> {
     fn new(source: &'a dyn Files, options: &Options, keep: bool) -> Self {
-        let mut checker = Checker::new(Report::new(options.strict), options.commands);
+        let mut checker = Checker::new(options);
         for sensor in &options.sensors {
             checker.provide_sensor(sensor);
         }

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use tandem_record::{Name, Reaction};
+use tandem_record::{Name, Reaction, same_name};
 
 use crate::command::CarriageId;
 
@@ -138,7 +138,7 @@ fn markers(arguments: Arguments) -> Result<Vec<u32>, String> {
 fn carriages(arguments: Arguments, cell: &[Name]) -> Result<Vec<CarriageId>, String> {
     let find = |text: &&str| {
         let name = label(text)?;
-        let place = cell.iter().position(|carriage| carriage.eq_ignore_ascii_case(&name));
+        let place = cell.iter().position(|carriage| same_name(carriage, &name));
         place.map(CarriageId).ok_or_else(|| format!("there is no carriage {name}, only {}", cell.join(", ")))
     };
     let mut found = arguments.iter().map(find).collect::<Result<Vec<_>, _>>()?;

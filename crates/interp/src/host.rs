@@ -4,15 +4,13 @@
 //! [`Event::File`](tandem_record::Event::File) under its base name.
 
 use std::collections::BTreeMap;
-use std::io;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
 use jiff::civil::DateTime;
-use tandem_dmis::{FileError, Files, Folder, fetch};
+use tandem_dmis::{FileError, fetch};
 
 /// Why a host did not do what a program asked.
 #[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
 pub enum HostError {
     /// There is no such file.
     #[error("there is no such file")]
@@ -25,6 +23,11 @@ pub enum HostError {
     Failed(String),
 }
 
+impl HostError {
+    /// The refusal of a command that a program may not run.
+    pub const UNLISTED_COMMAND: Self = Self::Denied("the cell file does not list this command");
+}
+
 impl From<FileError> for HostError {
     fn from(error: FileError) -> Self {
         match error {
@@ -32,12 +35,6 @@ impl From<FileError> for HostError {
             FileError::Denied => Self::Denied("it is outside the folders that this program may read"),
             other => Self::Failed(other.to_string()),
         }
-    }
-}
-
-impl From<io::Error> for HostError {
-    fn from(error: io::Error) -> Self {
-        FileError::from(error).into()
     }
 }
 
@@ -58,29 +55,20 @@ pub trait Host: Send + Sync {
 
     /// Runs a command without a shell (`CALL/EXTERN,SYS`), and waits for its end if asked to.
     fn run(&self, _command: &str, _arguments: &[String], _wait: bool) -> Result<(), HostError> {
-        Err(HostError::Denied(UNLISTED_COMMAND))
+        Err(HostError::UNLISTED_COMMAND)
     }
 
     /// The local date and time.
-    fn now(&self) -> DateTime {
-        jiff::ZonedDateTime::now().datetime()
-    }
+    fn now(&self) -> DateTime;
 }
 
-const UNLISTED_COMMAND: &str = "the cell file does not list this command";
-
-/// The last part of a path, whichever system wrote it.
-pub(crate) fn base_name(path: &str) -> &str {
-    path.rsplit(['/', '\\', ':']).next().unwrap_or(path).trim()
-}
-
-/// A host whose files are given in advance, and which runs no commands.
+/// A host whose files and time are given in advance, and which runs no commands.
 #[derive(Clone, Debug, Default)]
 pub struct MemoryHost {
     /// The files, by their paths from the program's folder.
     pub files: BTreeMap<String, Vec<u8>>,
-    /// A date and time to give in place of the system's.
-    pub time: Option<DateTime>,
+    /// The date and time, which stand still.
+    pub time: DateTime,
 }
 
 impl Host for MemoryHost {
@@ -89,87 +77,6 @@ impl Host for MemoryHost {
     }
 
     fn now(&self) -> DateTime {
-        self.time.unwrap_or_else(|| jiff::ZonedDateTime::now().datetime())
-    }
-}
-
-fn folder(path: &Path) -> Folder {
-    Folder::of(&path.join("program"))
-}
-
-/// A host that keeps a program inside some folders.
-#[derive(Clone, Debug, Default)]
-pub struct FolderHost {
-    /// Where the program may read: its own folder first, then those that the cell file lists.
-    pub folders: Vec<PathBuf>,
-    /// Where the job's files go.
-    pub output: Option<PathBuf>,
-    /// The commands that the cell file lists, exactly as a program must name them.
-    pub commands: Vec<String>,
-}
-
-impl Host for FolderHost {
-    fn read(&self, path: &str) -> Result<Vec<u8>, HostError> {
-        let (own, libraries) = self.folders.split_first().ok_or(HostError::NotFound)?;
-        Ok(fetch(&folder(own).with_libraries(libraries.iter().cloned()), "", path)?.1)
-    }
-
-    fn earlier_files(&self) -> Vec<String> {
-        let entries = self.output.as_ref().and_then(|output| Path::new(".").join(output).read_dir().ok());
-        entries.into_iter().flatten().filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect()
-    }
-
-    fn read_earlier(&self, name: &str) -> Result<Vec<u8>, HostError> {
-        Ok(folder(self.output.as_ref().ok_or(HostError::NotFound)?).read(base_name(name))?)
-    }
-
-    fn run(&self, command: &str, arguments: &[String], wait: bool) -> Result<(), HostError> {
-        if !self.commands.iter().any(|listed| listed == command) {
-            return Err(HostError::Denied(UNLISTED_COMMAND));
-        }
-        // The command's own output must not get into the JSON on ours.
-        let mut child = Command::new(command).args(arguments).stdin(Stdio::null()).stdout(Stdio::null()).spawn()?;
-        if !wait {
-            std::thread::spawn(move || child.wait());
-            return Ok(());
-        }
-        let status = child.wait()?;
-        if status.success() { Ok(()) } else { Err(HostError::Failed(format!("it ended with {status}"))) }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_folder_host_reads_only_inside_its_folders() {
-        let root = tempfile::tempdir().unwrap();
-        let parts = root.path().join("parts");
-        std::fs::create_dir(&parts).unwrap();
-        std::fs::write(parts.join("own.txt"), "own").unwrap();
-        std::fs::write(root.path().join("private.txt"), "private").unwrap();
-        let host = FolderHost { folders: vec![parts.clone()], ..FolderHost::default() };
-
-        assert_eq!(host.read("own.txt").unwrap(), b"own");
-        assert_eq!(host.read(r"C:\data\own.txt").unwrap(), b"own");
-        assert!(matches!(host.read("absent.txt"), Err(HostError::NotFound)));
-        for path in ["../private.txt", r"..\private.txt", "../absent.txt"] {
-            assert!(matches!(host.read(path), Err(HostError::Denied(_))), "{path}");
-        }
-        #[cfg(unix)]
-        {
-            std::os::unix::fs::symlink(root.path().join("private.txt"), parts.join("link.txt")).unwrap();
-            assert!(matches!(host.read("link.txt"), Err(HostError::Denied(_))));
-        }
-    }
-
-    #[cfg(unix)]
-    #[test]
-    fn only_listed_commands_run_and_their_failure_is_reported() {
-        let host = FolderHost { commands: vec!["test".into()], ..FolderHost::default() };
-        assert!(host.run("test", &["a; b".into()], true).is_ok());
-        assert!(matches!(host.run("test", &[], true), Err(HostError::Failed(_))));
-        assert!(matches!(host.run("true", &[], true), Err(HostError::Denied(_))));
+        self.time
     }
 }

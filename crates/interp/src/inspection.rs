@@ -15,7 +15,8 @@ pub struct Inspection {
     pub statement: usize,
     /// How many calls the lane is inside; a carriage's lane counts from its section.
     pub depth: usize,
-    /// The statement with exact values for its expressions and labels; `None` if one of them has no value.
+    /// The statement with exact values for its expressions and labels; `None` if one of them has no value, or if
+    /// it was not asked for.
     pub text: Option<String>,
     /// Millimetres in the program's present unit of length.
     pub unit: f64,
@@ -24,9 +25,10 @@ pub struct Inspection {
 }
 
 impl Inspection {
-    pub(crate) fn of(cx: &Context) -> Self {
+    pub(crate) fn of(cx: &Context, with_text: bool) -> Self {
         let (random, idle) = (cx.thread.random.get(), cx.thread.idle.get());
-        let text = cx.job.kind(cx.thread.at).print_with(|parameter| exact(cx, parameter)).ok();
+        let print = || cx.job.kind(cx.thread.at).print_with(|parameter| exact(cx, parameter)).ok();
+        let text = with_text.then(print).flatten();
         cx.thread.random.set(random);
         cx.thread.idle.set(idle);
         let frame = cx.modal.probing.tables.mount.actual * cx.frames().actual;

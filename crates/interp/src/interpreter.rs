@@ -69,8 +69,8 @@ impl Interpreter {
     }
 
     /// Looks at the statement ahead of a lane whose last step was [`Step::Statement`].
-    pub fn inspect(&mut self, lane: Lane) -> Option<Inspection> {
-        self.lane(lane)?.inspect()
+    pub fn inspect(&mut self, lane: Lane, with_text: bool) -> Option<Inspection> {
+        self.lane(lane)?.inspect(with_text)
     }
 
     /// The file of a statement, unless that is the main one. Results name only included files.

@@ -28,7 +28,7 @@ mod tolerances;
 
 pub use command::*;
 pub use extension::{Extension, Routine};
-pub use host::{FolderHost, Host, HostError, MemoryHost};
+pub use host::{Host, HostError, MemoryHost};
 pub use inspection::Inspection;
 pub use interpreter::{Interpreter, Recovery};
 pub use language::software::check_command;

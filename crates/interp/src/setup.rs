@@ -35,7 +35,7 @@ pub struct Setup {
 }
 
 impl Default for Setup {
-    /// One carriage, no files and no answers.
+    /// One carriage, no files, no answers and no clock.
     fn default() -> Self {
         Self {
             carriages: vec![CarriageSetup::named("CMM")],

@@ -2,6 +2,7 @@
 
 /// A reason for which no trustworthy number exists. The caller adds the feature's name.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
 pub enum Error {
     /// There are fewer points than the shape has unknowns.
     #[error("a {shape} needs at least {needed} points, but there are {found}")]

@@ -84,7 +84,7 @@ impl Form {
     }
 
     /// Whether it is a curve in its own XY plane.
-    pub fn is_planar_curve(&self) -> bool {
+    pub(crate) fn is_planar_curve(&self) -> bool {
         matches!(self, Self::Circle { .. } | Self::Ellipse { .. } | Self::Slot { .. })
     }
 }

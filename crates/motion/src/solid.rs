@@ -38,6 +38,7 @@ impl Axis {
 
 /// Why a contour bounds no area.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
 pub enum ContourError {
     /// It has fewer than three corners, or they lie on one line.
     #[error("it encloses no area; give three or more corners that are not on one line")]

@@ -30,7 +30,3 @@ impl Source<'_> {
         loaded.program.map(Arc::new).ok_or(loaded.diagnostics)
     }
 }
-
-pub(crate) fn count_errors(diagnostics: &[Diagnostic]) -> usize {
-    diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count()
-}

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Arc, Mutex};
 
-use tandem_cell::JobSpec;
+use tandem_cell::{CellConfig, JobSpec};
 use tandem_dmis::{FileError, Files, Folder, Loaded, Options, Program};
 use tandem_interp::Setup;
 use tandem_record::{Code, Diagnostic, JobState, Severity};
@@ -120,9 +120,7 @@ impl Library {
 
     /// How programs are read for this cell.
     pub(crate) fn options(&self) -> Options {
-        let carriages = self.cell.config.iter().flat_map(|config| &config.carriages);
-        let sensors = carriages.flat_map(|carriage| &carriage.sensors).map(|sensor| sensor.name.clone()).collect();
-        Options { sensors, commands: Some(tandem_interp::check_command), ..Options::default() }
+        CellConfig::reading(self.cell.config.as_deref())
     }
 
     /// The main file of the newest uploaded program with this name, or with this name less its extension.

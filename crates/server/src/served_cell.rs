@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use tandem_cell::CellConfig;
-use tandem_interp::{FolderHost, Host, HostError, MemoryHost};
+use jiff::civil::DateTime;
+use tandem_cell::{CellConfig, FolderHost};
+use tandem_interp::{Host, HostError};
 use tandem_record::Diagnostic;
 use tandem_store::Source;
 
@@ -25,8 +26,7 @@ pub(crate) struct ServedCell {
 impl ServedCell {
     pub(crate) fn read(path: &Path) -> Result<Self, Vec<Diagnostic>> {
         let cell = Self::parse(&path.display().to_string(), tandem_dmis::decode(read_file(path)?))?;
-        let home = path.parent().unwrap_or(Path::new(""));
-        let folders = cell.config.iter().flat_map(|config| &config.folders).map(|folder| home.join(folder)).collect();
+        let folders = cell.config.iter().flat_map(|config| config.folders_from(path)).collect();
         Ok(Self { folders, ..cell })
     }
 
@@ -67,7 +67,7 @@ impl ServedCell {
     pub(crate) fn host(&self, files: BTreeMap<String, Vec<u8>>, commands: Commands) -> Arc<dyn Host> {
         let listed = self.config.as_ref().map(|config| config.commands.clone()).unwrap_or_default();
         let outside = FolderHost { folders: self.folders.clone(), commands: listed, ..FolderHost::default() };
-        Arc::new(LibraryHost { own: MemoryHost { files, time: None }, outside, commands })
+        Arc::new(LibraryHost { own: files, outside, commands })
     }
 }
 
@@ -80,14 +80,14 @@ pub(crate) enum Commands {
 
 /// A program's own files first, then the cell's folders.
 struct LibraryHost {
-    own: MemoryHost,
+    own: BTreeMap<String, Vec<u8>>,
     outside: FolderHost,
     commands: Commands,
 }
 
 impl Host for LibraryHost {
     fn read(&self, path: &str) -> Result<Vec<u8>, HostError> {
-        self.own.read(path).or_else(|_| self.outside.read(path))
+        tandem_dmis::fetch(&self.own, "", path).map(|(_, bytes)| bytes).or_else(|_| self.outside.read(path))
     }
 
     fn run(&self, command: &str, arguments: &[String], wait: bool) -> Result<(), HostError> {
@@ -95,5 +95,9 @@ impl Host for LibraryHost {
             return Ok(());
         }
         self.outside.run(command, arguments, wait)
+    }
+
+    fn now(&self) -> DateTime {
+        self.outside.now()
     }
 }

@@ -11,6 +11,7 @@ use crate::{Page, Result, Store, Time};
 
 /// One command.
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+#[non_exhaustive]
 pub struct AuditEntry {
     /// Its place in the log.
     pub id: i64,

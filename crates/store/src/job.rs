@@ -134,6 +134,7 @@ pub struct Answer {
 
 /// All that a job was given besides its program. With these and its hits it can be computed again.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct JobInputs {
     /// The answers that came with the job.
     pub parameters: BTreeMap<String, String>,

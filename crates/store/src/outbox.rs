@@ -26,6 +26,7 @@ pub const EVENT_TYPES: [&str; 12] = [
 
 /// Something that happened, written in the same transaction as the change itself.
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+#[non_exhaustive]
 pub struct StoredEvent {
     /// Rises with every event, and is never used twice.
     pub id: i64,

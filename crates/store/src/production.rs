@@ -10,6 +10,7 @@ use crate::{Job, JobFilter, Result, Source, Store, Time};
 
 /// The parts that one program has completed since its counter was reset.
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+#[non_exhaustive]
 pub struct PartCounter {
     /// The program's name.
     pub program: String,
@@ -27,6 +28,7 @@ pub struct PartCounter {
 
 /// The jobs that ended in one stretch of time.
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+#[non_exhaustive]
 pub struct Period {
     /// When it begins.
     pub start: Time,

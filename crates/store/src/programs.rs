@@ -33,6 +33,7 @@ pub struct NewProgram {
 
 /// One file of a stored program.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
 pub struct FileEntry {
     /// The name by which the program and its diagnostics know it.
     pub name: String,

@@ -55,6 +55,7 @@ pub struct Idempotency {
 
 /// The outcome of submitting or importing.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Submitted {
     /// The job; of a batch, the first.
     pub job: Job,

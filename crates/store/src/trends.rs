@@ -10,6 +10,7 @@ use crate::{Error, JobFilter, JobId, Result, Store, Time};
 
 /// One characteristic of a program, across its jobs and versions.
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+#[non_exhaustive]
 pub struct Series {
     /// Its number.
     pub id: i64,
@@ -28,6 +29,7 @@ pub struct Series {
 
 /// A characteristic's value in one job.
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+#[non_exhaustive]
 pub struct Sample {
     /// The job.
     #[schema(value_type = i64)]

@@ -36,20 +36,26 @@ fn watched(folder: &Path, args: &[&str]) -> (f64, f64) {
     (started.elapsed().as_secs_f64(), peak)
 }
 
-/// Each arm of the starter cell measures and outputs one bore again and again.
-fn long_program(hits: usize) -> String {
+/// Each arm of the starter cell measures and outputs bores: one again and again, or each with statements of its own.
+fn long_program(hits: usize, written_out: bool) -> String {
     let section = |arm: u32, x: f64| {
         let touches = (0..TOUCHES_PER_BORE).map(|touch| {
             let (sin, cos) = (touch as f64 / TOUCHES_PER_BORE as f64 * std::f64::consts::TAU).sin_cos();
             format!("PTMEAS/CART,{:.6},{:.6},90,{:.6},{:.6},0\n", x + 15.0 * cos, 500.0 + 15.0 * sin, -cos, -sin)
         });
-        format!(
-            "CRSLCT/CR(ARM{arm})\nDECL/INTGR,PASS{arm}\nS(P)=SNSDEF/PROBE,FIXED,CART,0,0,-80,0,0,-1,4\nSNSLCT/S(P)\n\
-             F(B{arm})=FEAT/CIRCLE,INNER,CART,{x},500,90,0,0,1,30\nDO/PASS{arm},1,{}\n\
-             MEAS/CIRCLE,F(B{arm}),{TOUCHES_PER_BORE}\n{}ENDMES\nOUTPUT/FA(B{arm}),TA(SIZE)\nENDDO\n",
-            hits / TOUCHES_PER_BORE / 2,
-            touches.collect::<String>(),
-        )
+        let (touches, bores) = (touches.collect::<String>(), hits / TOUCHES_PER_BORE / 2);
+        let bore = |number: usize| {
+            let label = format!("B{arm}_{number}");
+            format!(
+                "F({label})=FEAT/CIRCLE,INNER,CART,{x},500,90,0,0,1,30\n\
+                 MEAS/CIRCLE,F({label}),{TOUCHES_PER_BORE}\n{touches}ENDMES\nOUTPUT/FA({label}),TA(SIZE)\n"
+            )
+        };
+        let work: String = match written_out {
+            true => (0..bores).map(bore).collect(),
+            false => format!("DECL/INTGR,PASS{arm}\nDO/PASS{arm},1,{bores}\n{}ENDDO\n", bore(0)),
+        };
+        format!("CRSLCT/CR(ARM{arm})\nS(P)=SNSDEF/PROBE,FIXED,CART,0,0,-80,0,0,-1,4\nSNSLCT/S(P)\n{work}")
     };
     let head = "DMISMN/'long',05.2\nFILNAM/'long',05.2\nCR(ARM1)=CRGDEF\nCR(ARM2)=CRGDEF\nCRMODE/SIMUL\nT(SIZE)=TOL/DIAM,-1,1\n";
     format!("{head}{}{}ENDFIL\n", section(1, 600.0), section(2, 1400.0))
@@ -65,15 +71,20 @@ fn main() {
     );
     println!("run, the starter program, whole process: {small:.1} ms; tandem --version {bare:.1} ms");
     for hits in [100_000, 1_000_000] {
-        std::fs::write(folder.join("long.dmi"), long_program(hits)).expect("the program is written");
+        for (file, written_out) in [("loop.dmi", false), ("flat.dmi", true)] {
+            std::fs::write(folder.join(file), long_program(hits, written_out)).expect("the program is written");
+        }
         let database = format!("{hits}.db");
-        for (how, extra) in [("as a table", &[][..]), ("as JSON", &["--json"]), ("with storage", &["--db", &database])]
-        {
-            let (seconds, peak) = watched(folder, &[&["run", "long.dmi", "--cell", "cell.toml"], extra].concat());
-            println!(
-                "run, {hits} hits {how}, whole process: {:.0} touches a second; peak {peak:.0} MB",
-                hits as f64 / seconds
-            );
+        let cases: [(&str, &[&str]); 4] = [
+            ("in a loop", &["loop.dmi"]),
+            ("in a loop, as JSON", &["loop.dmi", "--json"]),
+            ("in a loop, with storage", &["loop.dmi", "--db", &database]),
+            ("each written out", &["flat.dmi"]),
+        ];
+        for (how, args) in cases {
+            let (seconds, peak) = watched(folder, &[&["run", "--cell", "cell.toml"], args].concat());
+            let rate = hits as f64 / seconds;
+            println!("run, {hits} hits {how}, whole process: {rate:.0} touches a second; peak {peak:.0} MB");
         }
     }
 }

@@ -80,3 +80,9 @@ pub(crate) fn usage<'a>(usage: impl Iterator<Item = &'a tandem_record::Usage>) -
     devices.column_iter_mut().skip(1).for_each(|column| column.set_cell_alignment(comfy_table::CellAlignment::Right));
     if devices.is_empty() { String::new() } else { format!("{}\n\n", devices.trim_fmt()) }
 }
+
+/// A number rounded to so many decimals, and never -0.
+pub(crate) fn rounded(value: f64, decimals: i32) -> f64 {
+    let scale = 10f64.powi(decimals);
+    (value * scale).round() / scale + 0.0
+}

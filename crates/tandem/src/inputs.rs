@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use tandem_cell::CellConfig;
+use tandem_cell::{CellConfig, FolderHost};
 use tandem_dmis::{Folder, Options, Program};
-use tandem_interp::{FolderHost, Setup};
+use tandem_interp::Setup;
 use tandem_record::Diagnostic;
 
 use crate::console;
@@ -15,7 +15,7 @@ use crate::exit::Failure;
 pub(crate) struct CellFile {
     pub(crate) config: Arc<CellConfig>,
     pub(crate) text: String,
-    /// The folders that it lets programs read; relative ones start beside the file.
+    /// The folders that it lets programs read.
     libraries: Vec<PathBuf>,
 }
 
@@ -23,7 +23,7 @@ impl CellFile {
     pub(crate) fn read(path: &Path) -> Result<Self, Failure> {
         let bytes = console::read(path)?;
         let config = CellConfig::read(&path.display().to_string(), &bytes)?;
-        let libraries = config.folders.iter().map(|folder| folder_of(path).join(folder)).collect();
+        let libraries = config.folders_from(path);
         Ok(Self { config: Arc::new(config), text: tandem_dmis::decode(bytes), libraries })
     }
 }
@@ -38,8 +38,6 @@ pub(crate) struct Surroundings {
 impl Surroundings {
     pub(crate) fn of(program: &Path, cell: Option<&CellFile>, strict: bool) -> Self {
         let libraries = cell.map(|cell| cell.libraries.clone()).unwrap_or_default();
-        let carriages = cell.iter().flat_map(|cell| &cell.config.carriages);
-        let sensors = carriages.flat_map(|carriage| &carriage.sensors).map(|sensor| sensor.name.clone()).collect();
         let host = FolderHost {
             folders: [folder_of(program).to_owned()].into_iter().chain(libraries.iter().cloned()).collect(),
             output: None,
@@ -47,7 +45,7 @@ impl Surroundings {
         };
         Self {
             files: Folder::of(program).with_libraries(libraries),
-            options: Options { strict, sensors, commands: Some(tandem_interp::check_command) },
+            options: Options { strict, ..CellConfig::reading(cell.map(|cell| &*cell.config)) },
             host,
         }
     }

@@ -63,10 +63,6 @@ test("the replay follows a span into the file that it names", async () => {
   const files = { "setup.dmi": "GOTO/150,500,200\n" };
   await server.api("/programs?name=cover", { text: program(PROBE, "INCLUD/DMIS,'setup.dmi'"), files });
   const page = await open(server, `/jobs/${await server.measure("cover")}`);
-  await page.route(/\/timeline$/, async (route) => {
-    const { items }: { items: object[] } = await (await route.fetch()).json();
-    await route.fulfill({ json: { items: items.map((span) => ({ ...span, file: "setup.dmi" })) } });
-  });
   await page.getByRole("link", { name: "Timeline and replay" }).click();
   await sees(panel(page, "Program"), /setup\.dmi\s+1\s+WEST\s*GOTO\/150,500,200/);
 });

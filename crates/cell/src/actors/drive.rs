@@ -12,7 +12,6 @@ use crate::scheduler::{Report, Ticket};
 /// What a carriage or a table can be told.
 #[derive(Message)]
 #[rtype(result = "()")]
-#[allow(clippy::large_enum_variant, reason = "nearly every message is the large one, and is boxed by its mailbox")]
 pub(super) enum Instruction {
     Start {
         ticket: Ticket,
@@ -29,9 +28,8 @@ pub(super) enum Instruction {
 }
 
 /// What a drive has to say after an instruction.
-#[allow(clippy::large_enum_variant, reason = "it is only ever returned")]
 pub(super) enum News {
-    Ended(Operation, Report),
+    Ended(Operation, Box<Report>),
     Signal(Signal),
 }
 
@@ -103,7 +101,8 @@ impl Drive {
         let exit_speed =
             |leg: &Leg| if matches!(operation, Operation::Move { .. }) { leg.profile.exit_speed() } else { 0.0 };
         self.speed = legs.last().map_or(0.0, exit_speed);
-        News::Ended(operation, Report { ticket, outcome, legs, place: self.place, hits: vec![], contact_age: None })
+        let report = Report { ticket, outcome, legs, place: self.place, hits: vec![], contact_age: None };
+        News::Ended(operation, Box::new(report))
     }
 }
 

@@ -26,9 +26,8 @@ const INSTANTS_PER_TURN: usize = 256;
 /// What the scheduler can be told.
 #[derive(Message)]
 #[rtype(result = "()")]
-#[allow(clippy::large_enum_variant, reason = "nearly every message is the large one, and is boxed by its mailbox")]
 pub(super) enum Notice {
-    Report(Report),
+    Report(Box<Report>),
     Signal(Device, Signal),
     Computed(Ticket, Box<dyn std::any::Any + Send>),
     Temperature(Name, Result<f64, String>),

@@ -18,11 +18,11 @@ const SAME_BALL: f64 = 0.25;
 #[rtype(result = "()")]
 pub(super) enum Stimulus {
     /// Its carriage has changed or indexed it.
-    Mounted(Arc<tandem_interp::Sensor>, Report),
+    Mounted(Arc<tandem_interp::Sensor>, Box<Report>),
     /// This touch or scan has ended.
-    Probed { feature: Name, touch: u32, report: Report },
+    Probed { feature: Name, touch: u32, report: Box<Report> },
     /// It met something during a move, which is an illegal touch.
-    Struck(Report),
+    Struck(Box<Report>),
 }
 
 pub(super) struct Sensor {

@@ -1,6 +1,9 @@
 //! The cell file: carriages, tables, protection zones and inputs.
 
+use std::path::{Path, PathBuf};
+
 use serde::{Deserialize, Serialize};
+use tandem_dmis::Options;
 use tandem_expr::{Watch, WatchCommand};
 use tandem_motion::Bounds;
 use tandem_record::{Diagnostic, Reaction, Xyz, same_name};
@@ -16,6 +19,7 @@ const UNLIMITED_HOME_SPACING: f64 = 10_000.0;
 /// A cell, as its file describes it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct CellConfig {
     /// What the plant calls it.
     pub name: String,
@@ -72,6 +76,7 @@ pub struct Envelope {
 /// A signal from outside the program.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct InputConfig {
     /// The name that `SETINT` uses.
     pub name: String,
@@ -84,6 +89,7 @@ pub struct InputConfig {
 /// A temperature sensor on the part.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct ThermometerConfig {
     /// The name that `TECOMP` uses.
     pub name: String,
@@ -111,6 +117,19 @@ impl CellConfig {
             }
             carriage.home = Some(home.into());
         }
+    }
+
+    /// Where its programs may read, given the cell file's own path: relative folders start beside it.
+    pub fn folders_from(&self, file: &Path) -> Vec<PathBuf> {
+        let home = file.parent().unwrap_or(Path::new(""));
+        self.folders.iter().map(|folder| home.join(folder)).collect()
+    }
+
+    /// How programs are read for a cell, or without a cell file.
+    pub fn reading(cell: Option<&Self>) -> Options {
+        let carriages = cell.into_iter().flat_map(|cell| &cell.carriages);
+        let sensors = carriages.flat_map(|carriage| &carriage.sensors).map(|sensor| sensor.name.clone()).collect();
+        Options { sensors, commands: Some(tandem_interp::check_command), ..Options::default() }
     }
 
     /// Whether no device has a real controller.

@@ -1,6 +1,7 @@
 //! `[[carriage]]`, `[[carriage.sensor]]` and `[[table]]` of the cell file.
 
 use serde::{Deserialize, Serialize};
+use tandem_interp::Sensor;
 use tandem_motion::{Body, Bounds, Point, Vector};
 use tandem_record::Xyz;
 
@@ -13,6 +14,7 @@ pub const SIMULATED: &str = "sim";
 /// One carriage.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct CarriageConfig {
     /// Its `CR()` label.
     pub name: String,
@@ -115,6 +117,17 @@ impl CarriageConfig {
         }
     }
 
+    /// How long it takes to go from one sensor to another: by turning the head, or at the rack.
+    pub fn selection_time(&self, old: &Sensor, new: &Sensor) -> f64 {
+        if old.radius == new.radius && old.direction != new.direction {
+            self.index_time
+        } else if old.name == new.name {
+            0.0
+        } else {
+            self.change_time
+        }
+    }
+
     pub(super) fn check(&self, checks: &mut Checks) {
         for (key, corner) in [("min", self.min), ("max", self.max), ("home", self.home)] {
             checks.numbers(key, &corner.unwrap_or_default());
@@ -143,6 +156,7 @@ impl CarriageConfig {
 /// A sensor that the cell has.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct SensorConfig {
     /// Its `S()` label.
     pub name: String,
@@ -170,6 +184,7 @@ impl SensorConfig {
 /// One rotary table.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct TableConfig {
     /// Its `RT()` label.
     pub name: String,

@@ -7,6 +7,7 @@ use super::checks::Checks;
 /// How to talk to a carriage's controller.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct CarriageIpp {
     /// How long the controller may be silent, beyond twice what a motion should take.
     pub timeout: f64,
@@ -38,6 +39,7 @@ impl Default for CarriageIpp {
 /// How a controller counts and commands a rotary table.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct TableIpp {
     /// 1 where the controller's `R` rises as the table turns right-handed about its axis, else -1.
     pub sign: f64,

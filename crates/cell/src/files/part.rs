@@ -71,6 +71,7 @@ pub struct PartPose {
 /// How one feature differs from its nominal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Deviation {
     /// In the coordinate system of its nominal.
     pub shift: Xyz,
@@ -91,6 +92,7 @@ pub struct Deviation {
 /// How a tip differs from its definition.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct TipError {
     /// From where the ball should be to where it is.
     pub shift: Xyz,
@@ -101,6 +103,7 @@ pub struct TipError {
 /// How a table's axis differs from its `ROTDEF`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct TableError {
     /// From where its centre should be to where it is.
     pub shift: Xyz,
@@ -111,6 +114,7 @@ pub struct TableError {
 /// How a carriage's scales are offset.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct CarriageError {
     /// From where it reports its tip to where the tip is.
     pub shift: Xyz,
@@ -119,6 +123,7 @@ pub struct CarriageError {
 /// An input that rises at a set time.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct ScriptedInput {
     /// The input's name.
     pub name: String,

@@ -10,6 +10,7 @@ use super::checks::Checks;
 /// A space that no tip or ram may enter: a box, a cylinder or an extruded contour.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct ZoneConfig {
     /// The name that `CPROT` uses.
     pub name: String,

@@ -200,7 +200,8 @@ impl Layout {
     }
 }
 
-fn body_with(body: &Body, sensor: &Sensor) -> Body {
+/// A carriage's body once it holds this sensor.
+pub fn body_with(body: &Body, sensor: &Sensor) -> Body {
     Body { tip_radius: sensor.radius, offset: sensor.offset, ..*body }
 }
 

@@ -166,12 +166,7 @@ impl Layout {
     /// A job's first sensor is taken to be mounted already. The same ball pointing another way is an index move.
     pub(crate) fn selection(&self, carriage: CarriageId, sensor: Arc<Sensor>) -> Operation {
         let config = &self.config.carriages[carriage.0];
-        let duration = match &self.arms[carriage.0].sensor {
-            None => 0.0,
-            Some(old) if old.radius == sensor.radius && old.direction != sensor.direction => config.index_time,
-            Some(old) if old.name == sensor.name => 0.0,
-            Some(_) => config.change_time,
-        };
+        let duration = self.arms[carriage.0].sensor.as_ref().map_or(0.0, |old| config.selection_time(old, &sensor));
         let listed = config.sensors.iter().find(|listed| same_name(&listed.name, &sensor.name));
         let tool = listed.map_or(&*sensor.name, |listed| listed.tool.as_ref().unwrap_or(&listed.name)).to_owned();
         Operation::Select { sensor, tool, duration }

@@ -63,7 +63,7 @@ impl Flight {
 
 impl Scheduler {
     /// Takes a device's report on its oldest operation.
-    pub(crate) fn report(&mut self, mut report: Report) {
+    pub(crate) fn report(&mut self, mut report: Box<Report>) {
         let track = report.ticket.0;
         let Some(flight) = self.tracks[track].flights.front() else { return };
         let (real, start) = (self.is_real(flight.task.device), flight.start);
@@ -117,7 +117,7 @@ impl Scheduler {
             self.emit(Event::Hit(Hit { line: flight.task.origin.line, time: contact, ..hit }));
         }
         self.come_to(track, &flight.task, report.place);
-        if let Err(fault) = self.conclude(track, flight.task, report) {
+        if let Err(fault) = self.conclude(track, flight.task, report.outcome) {
             self.fail(*fault);
         }
         let own = &mut self.tracks[track];
@@ -172,17 +172,17 @@ impl Scheduler {
     }
 
     /// Tells the interpreter how a task went, if it waits for that.
-    fn conclude(&mut self, track: usize, task: Task, report: Report) -> Fallible<()> {
+    fn conclude(&mut self, track: usize, task: Task, outcome: Outcome) -> Fallible<()> {
         if let Some((_, probing)) = task.operation.probe() {
             self.replay.note_touch(self.tracks[track].carriage, probing.number);
         }
-        if let Outcome::Failed { failure, .. } = report.outcome {
+        if let Outcome::Failed { failure, .. } = outcome {
             if let Some(mishap) = self.mishap(track, task, failure)? {
                 self.reply(track, Reply::Failed(mishap));
             }
             return Ok(());
         }
-        let reply = self.layout.reply(task.device, &task.operation, report.outcome);
+        let reply = self.layout.reply(task.device, &task.operation, outcome);
         if let Some((marker, partners)) = &task.reaches {
             self.reach_marker(self.tracks[track].carriage, *marker, partners);
         }

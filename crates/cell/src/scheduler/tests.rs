@@ -33,7 +33,8 @@ fn start_moves(scheduler: &mut Scheduler) -> Vec<f64> {
         assert_eq!(scheduler.next_due(), None, "time stands still until every device has reported");
         let from = scheduler.tracks[ticket.0].flights[0].from;
         let (legs, place) = (course::legs(from, 0.0, &operation, &Outcome::Arrived), operation.destination(from));
-        scheduler.report(Report { ticket, outcome: Outcome::Arrived, legs, place, hits: vec![], contact_age: None });
+        let report = Report { ticket, outcome: Outcome::Arrived, legs, place, hits: vec![], contact_age: None };
+        scheduler.report(Box::new(report));
         goals.insert(0, place.tip().x);
     }
     goals

@@ -94,7 +94,7 @@ pub(super) struct Flight {
     /// When it began to move: later, for a touch that waits so as to make contact with others.
     pub(super) start: f64,
     /// A simulated device's, until its time has come.
-    pub(super) report: Option<Report>,
+    pub(super) report: Option<Box<Report>>,
     /// Where a real device last said that it was.
     pub(super) passing: Option<Place>,
 }

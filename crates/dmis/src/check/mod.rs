@@ -15,7 +15,7 @@ mod unit;
 pub use sections::Placement;
 
 use crate::lines::Code as Text;
-use crate::load::CommandCheck;
+use crate::load::{CommandCheck, Options};
 use crate::name::Name;
 use crate::parse::{Item, Symbols};
 use crate::program::Links;
@@ -64,11 +64,13 @@ pub(crate) struct Checker {
     incomplete: bool,
     stopped: bool,
     commands: Option<CommandCheck>,
+    cell_carriages: Vec<String>,
 }
 
 impl Checker {
-    pub(crate) fn new(report: Report, commands: Option<CommandCheck>) -> Self {
-        Checker { report, commands, ..Checker::default() }
+    pub(crate) fn new(options: &Options) -> Self {
+        let (report, cell_carriages) = (Report::new(options.strict), options.carriages.clone());
+        Checker { report, cell_carriages, commands: options.commands, ..Checker::default() }
     }
 
     pub(crate) fn wants_more(&self) -> bool {

@@ -8,7 +8,7 @@ use crate::name::Name;
 use crate::report::{Related, Site};
 use crate::statement::{Acceleration, Calib, Call, Crslct, Kind, Major, ShiftAmount, Switch, Velocity};
 use rustc_hash::{FxHashMap, FxHashSet};
-use tandem_record::{Code, Diagnostic};
+use tandem_record::{Code, Diagnostic, same_name};
 
 /// The sections in which a statement may stand, in a program with several carriages.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -143,7 +143,7 @@ impl Checker {
             self.note_need(if matches!(kind, Kind::Crslct(_)) { Placement::Common } else { placement }, seen.site);
         }
         match kind {
-            Kind::Crgdef(carriage) => self.sections.carriages.extend(carriage.label.name.fixed().cloned()),
+            Kind::Crgdef(carriage) => self.define_carriage(seen, carriage.label.name.fixed()),
             Kind::Crslct(selected) => self.select(seen, selected),
             Kind::Czslct { zone, state } if !self.is_called_code() => {
                 self.sections.held.retain(|(held, _)| zone.name.fixed().is_some_and(|name| name != held));
@@ -153,6 +153,17 @@ impl Checker {
             }
             Kind::Call(call) => self.call_in_section(seen, call),
             _ => {}
+        }
+    }
+
+    fn define_carriage(&mut self, seen: &Seen<'_>, name: Option<&Name>) {
+        let Some(name) = name else { return };
+        self.sections.carriages.insert(name.clone());
+        let is_certain = !self.is_called_code() && self.blocks.enclosing().next().is_none();
+        let known = &self.cell_carriages;
+        if is_certain && !known.is_empty() && !known.iter().any(|known| same_name(known, name)) {
+            let fault = Diagnostic::error(Code::Undefined, format!("the cell has no carriage {}", name.as_str()));
+            self.report.add(seen.site_at(0), fault.with_help(format!("its carriages are {}", known.join(", "))));
         }
     }
 

@@ -389,6 +389,11 @@ pub enum Kind {
 }
 
 impl Kind {
+    /// Whether it opens a block that `ENDMES` closes.
+    pub fn opens_measurement(&self) -> bool {
+        matches!(self, Kind::Meas(_) | Kind::Rmeas(_) | Kind::Calib(_))
+    }
+
     /// The label and text of one of the sixteen statements of the form `PN(label)=PARTID/'text'`.
     pub fn identification(&self) -> Option<(&Label, &Text)> {
         Some(match self {

@@ -2,7 +2,7 @@
 
 use nalgebra::Vector3;
 use tandem_expr::{Topic, Value};
-use tandem_record::{Name, Status};
+use tandem_record::{Name, Status, same_name};
 
 use crate::command::Rate;
 use crate::engine::Context;
@@ -92,7 +92,7 @@ fn trace(cx: &Context, key: &str) -> Option<Value> {
     };
     let history = cx.job.history.borrow();
     let stated = || history.identities.get(cx, word, history.identities.count(cx, word).checked_sub(1)?);
-    let answered = || setup.answers.iter().find(|(name, _)| name.eq_ignore_ascii_case(key)).map(|(_, answer)| answer);
+    let answered = || setup.answers.iter().find(|(name, _)| same_name(name, key)).map(|(_, answer)| answer);
     given.or_else(stated).or_else(answered).map(|text| text.as_str().into())
 }
 

@@ -3,7 +3,7 @@
 use nalgebra::Point3;
 use tandem_dmis::Label;
 use tandem_dmis::statement::{self, Crgdef, Crslct};
-use tandem_record::{Code, Name};
+use tandem_record::{Code, Name, same_name};
 
 use super::{Context, Definition, Fault, Labelled, Outcome, phase};
 use crate::command::{CarriageId, CarriageMode, Command, Lane};
@@ -37,7 +37,7 @@ impl Labelled for Zone {
 /// The carriage of the cell that has this name.
 pub(crate) fn in_cell(cx: &Context, name: &str) -> Outcome<CarriageId> {
     let carriages = &cx.setup().carriages;
-    let found = carriages.iter().position(|carriage| carriage.name.to_uppercase() == name.to_uppercase());
+    let found = carriages.iter().position(|carriage| same_name(&carriage.name, name));
     found.map(CarriageId).ok_or_else(|| {
         let names: Vec<&str> = carriages.iter().map(|carriage| &*carriage.name).collect();
         Fault::new(Code::Undefined, format!("the cell has no carriage {name}"))

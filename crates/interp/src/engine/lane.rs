@@ -41,8 +41,8 @@ pub(crate) fn run_until<'a>(
             cx.thread.at = cx.thread.next;
             cx.thread.next += 1;
             if cx.job.stepping.get() {
-                while let Some(Answer::Inspect) = cx.port.exchange(Step::Statement(cx.origin())).await {
-                    cx.port.inspection.set(Some(Inspection::of(cx)));
+                while let Some(Answer::Inspect { with_text }) = cx.port.exchange(Step::Statement(cx.origin())).await {
+                    cx.port.inspection.set(Some(Inspection::of(cx, with_text)));
                 }
             }
             let outcome = match check_limits(cx).and_then(|()| recovery::before(cx, &statement.kind)) {

@@ -19,7 +19,9 @@ pub(crate) enum Answer {
     Reply(Reply),
     Recovery(Recovery),
     /// Leave an [`Inspection`] and stay at the statement.
-    Inspect,
+    Inspect {
+        with_text: bool,
+    },
 }
 
 /// Where a lane and its caller leave things for each other.
@@ -72,9 +74,9 @@ impl Coroutine {
         step
     }
 
-    pub(crate) fn inspect(&mut self) -> Option<Inspection> {
+    pub(crate) fn inspect(&mut self, with_text: bool) -> Option<Inspection> {
         if self.at_statement {
-            self.answer(Answer::Inspect);
+            self.answer(Answer::Inspect { with_text });
             self.resume();
         }
         self.port.inspection.take()

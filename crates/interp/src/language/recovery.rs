@@ -255,9 +255,7 @@ pub(crate) fn resume(cx: &mut Context, resume: &Resume) -> Outcome {
         Resume::Start => start_again(cx),
         Resume::End => skip(cx)?,
         // Without its MEAS or its ENDMES, nothing is left of a block.
-        Resume::Next if matches!(cx.job.kind(at), Kind::Meas(_) | Kind::Rmeas(_) | Kind::Calib(_) | Kind::Endmes) => {
-            skip(cx)?
-        }
+        Resume::Next if cx.job.kind(at).opens_measurement() || matches!(cx.job.kind(at), Kind::Endmes) => skip(cx)?,
         Resume::Next | Resume::At(_) => {}
         Resume::Stop => return Err(fault.related(&origin, "the program stops here").caused_by(Cause::Stopped)),
     }

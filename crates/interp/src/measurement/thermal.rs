@@ -3,7 +3,7 @@
 use nalgebra::Point3;
 use tandem_dmis::statement::{Tecomp, ThermalOrigin, Thermometers};
 use tandem_dmis::{Expr, Function, Kind};
-use tandem_record::Code;
+use tandem_record::{Code, same_name};
 
 use crate::command::{Command, Reply};
 use crate::engine::{Context, Fault, Outcome, wrong_reply};
@@ -93,7 +93,7 @@ async fn read(cx: &mut Context) -> Outcome {
 }
 
 fn reading(cx: &Context, sensor: &str) -> Outcome<f64> {
-    let found = cx.modal.probing.temperatures.iter().find(|(name, _)| name.eq_ignore_ascii_case(sensor));
+    let found = cx.modal.probing.temperatures.iter().find(|(name, _)| same_name(name, sensor));
     found.map(|(_, reading)| *reading).ok_or_else(|| missing(format!("the cell has no temperature sensor '{sensor}'")))
 }
 

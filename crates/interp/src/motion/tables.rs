@@ -10,7 +10,7 @@ use nalgebra::{Isometry3, Point3, UnitQuaternion, Vector3};
 use serde::{Deserialize, Serialize};
 use tandem_dmis::Label;
 use tandem_dmis::statement::{self as dmis, Angle, FrameUpdate, Sense, Turn, Way};
-use tandem_record::{Code, Name};
+use tandem_record::{Code, Name, same_name};
 
 use crate::command::{Command, TableId};
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome};
@@ -113,7 +113,7 @@ fn within_a_turn(angle: f64) -> f64 {
 
 pub(crate) async fn rotdef(cx: &mut Context, statement: &dmis::Rotdef) -> Outcome {
     let name = cx.name(&statement.label)?;
-    let Some(id) = cx.setup().tables.iter().position(|table| table.eq_ignore_ascii_case(&name)).map(TableId) else {
+    let Some(id) = cx.setup().tables.iter().position(|table| same_name(table, &name)).map(TableId) else {
         let fault = Fault::new(Code::Undefined, format!("the cell has no rotary table named {name}"));
         return Err(fault.help("add a [[table]] with this name to the cell file"));
     };

@@ -13,7 +13,7 @@ use super::{Entry, Line, Notation, report};
 use crate::command::Lane;
 use crate::dialog::Question;
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome};
-use crate::host::{HostError, base_name};
+use crate::host::HostError;
 use crate::language::variables::Type;
 
 /// The widest field of a `WRITE`.
@@ -274,4 +274,9 @@ pub(crate) fn exists(cx: &Context, label: &Label) -> Outcome<bool> {
 /// The name under which a device keeps what is saved to it.
 pub(crate) fn storage_name(cx: &Context, label: &Label) -> Outcome<String> {
     Ok(base_name(&cx.get::<Device>(&cx.name(label)?)?.path).to_uppercase())
+}
+
+/// The last part of a path, whichever system wrote it.
+fn base_name(path: &str) -> &str {
+    path.rsplit(['/', '\\', ':']).next().unwrap_or(path).trim()
 }

@@ -6,7 +6,7 @@ use nalgebra::Vector3;
 use serde::{Deserialize, Serialize};
 use tandem_dmis::statement::{self as dmis, WristSetting};
 use tandem_dmis::{Label, label};
-use tandem_record::{Code, Name};
+use tandem_record::{Code, Name, same_name};
 
 use super::definition::{Sensor, Tip};
 use super::selection::{self, Selected};
@@ -149,7 +149,7 @@ pub(crate) fn recall(cx: &Context, label: &Label, device: Option<&Label>) -> Out
 }
 
 fn undefined_sensor(cx: &Context, name: &Name) -> Outcome<Sensor> {
-    if let Some(listed) = cx.carriage_setup().sensors.iter().find(|sensor| sensor.name.eq_ignore_ascii_case(name)) {
+    if let Some(listed) = cx.carriage_setup().sensors.iter().find(|sensor| same_name(&sensor.name, name)) {
         let tip = Tip::ball(listed.offset, listed.radius);
         return Ok(Sensor::fixed(Tip {
             direction: listed.direction.map_or(tip.direction, |direction| *direction),

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::{Isometry3, Translation3, Unit, UnitQuaternion, Vector3};
 use serde::{Deserialize, Serialize};
-use tandem_record::Name;
+use tandem_record::{Name, same_name};
 
 use crate::features::saved::{isometry, xyz};
 
@@ -51,7 +51,7 @@ impl Link {
 
 impl Joint {
     pub(super) fn is(&self, wrist: &str, name: &str) -> bool {
-        *self.wrist == *wrist && self.name.eq_ignore_ascii_case(name)
+        *self.wrist == *wrist && same_name(&self.name, name)
     }
 
     /// The angle nearest to `wanted` at which it can stop.

@@ -65,7 +65,7 @@ impl Rig {
     pub(crate) fn run(mut self, body: &str) -> Run {
         let mut run = Run::default();
         let Some(program) = self.load(body, &mut run) else { return run.ended(JobState::Failed) };
-        let time = Some(jiff::civil::date(2031, 5, 6).at(7, 8, 9, 0));
+        let time = jiff::civil::date(2031, 5, 6).at(7, 8, 9, 0);
         let mut setup = Setup::for_program(&program);
         setup.host = Arc::new(MemoryHost { files: self.files.clone(), time });
         self.preparer.take().into_iter().for_each(|prepare| prepare(&mut setup));

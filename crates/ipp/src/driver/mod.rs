@@ -15,6 +15,7 @@ use std::thread::JoinHandle;
 
 use crossbeam_channel::Sender;
 use tandem_cell::{CellConfig, Device, Driver, Link, Operation, Outcome, Reporter};
+use tandem_record::same_name;
 use tandem_record::{Code, Diagnostic};
 
 use self::connection::{Connection, Trouble};
@@ -44,8 +45,8 @@ pub fn connect(cell: &CellConfig, reporter: Reporter) -> Result<Vec<Link>, Box<D
 
 /// Homes the controller of the carriage or table called `name`. The path is the controller's choice, and is not guarded.
 pub fn home(cell: &CellConfig, name: &str) -> Result<(), Box<Diagnostic>> {
-    let carriage = cell.carriages.iter().position(|carriage| carriage.name.eq_ignore_ascii_case(name));
-    let table = cell.tables.iter().position(|table| table.name.eq_ignore_ascii_case(name));
+    let carriage = cell.carriages.iter().position(|carriage| same_name(&carriage.name, name));
+    let table = cell.tables.iter().position(|table| same_name(&table.name, name));
     let is_meant = |station: &Station| {
         station.carriage.as_ref().is_some_and(|(index, _)| Some(*index) == carriage)
             || station.table.as_ref().is_some_and(|(index, _)| Some(*index) == table)

@@ -56,7 +56,7 @@ impl Tool {
     /// A carriage whose cell file lists no sensors has a default ball of any name.
     pub(super) fn named(carriage: &CarriageConfig, name: &str) -> Result<Self, ErrorCode> {
         let is_standard = STANDARD.contains(&name) || name == "BaseTool";
-        match carriage.sensors.iter().find(|sensor| tool_name(sensor).eq_ignore_ascii_case(name)) {
+        match carriage.sensors.iter().find(|sensor| tandem_record::same_name(tool_name(sensor), name)) {
             Some(sensor) => Ok(Self::new(carriage, name, sensor.diameter)),
             None if name == "UnDefTool" => Err(ErrorCode::TOOL_NOT_DEFINED),
             None if is_standard || carriage.sensors.is_empty() => {

@@ -87,7 +87,7 @@ impl ErrorReport {
     }
 
     /// Whether the server now refuses commands until `ClearAllErrors`.
-    pub fn halts(&self) -> bool {
+    pub(crate) fn halts(&self) -> bool {
         self.severity >= 2
     }
 

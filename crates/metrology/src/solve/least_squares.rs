@@ -52,7 +52,7 @@ impl Triangle {
             }
         }
         for (column, reduced) in self.columns.iter_mut().zip(&factor) {
-            column.fill(0.0);
+            column[..rows].fill(0.0);
             column[..size].copy_from_slice(&reduced[..size]);
         }
         self.filled = size;
@@ -61,7 +61,7 @@ impl Triangle {
     fn decompose(mut self) -> Option<Linearised> {
         self.reduce();
         let n = self.columns.len() - 1;
-        let residuals = &self.columns[n];
+        let residuals = &self.columns[n][..self.filled.next_multiple_of(4)];
         let cost = dot(residuals, residuals);
         let factor = DMatrix::from_fn(n, n, |row, column| self.columns[column][row]);
         if !(cost + factor.sum()).is_finite() {

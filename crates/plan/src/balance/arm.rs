@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use tandem_cell::{CarriageConfig, CellConfig, Motion, Operation};
+use tandem_cell::{CarriageConfig, CellConfig, Motion, Operation, body_with};
 use tandem_interp::Sensor;
 use tandem_motion::{Body, Bounds, Point, Profile, Rate, Solid, Vector};
 
@@ -86,7 +86,7 @@ impl<'a> Arm<'a> {
     }
 
     pub(super) fn body(&self, sensor: Option<&Arc<Sensor>>) -> Body {
-        sensor.map_or(self.body, |sensor| Body { tip_radius: sensor.radius, offset: sensor.offset, ..self.body })
+        sensor.map_or(self.body, |sensor| body_with(&self.body, sensor))
     }
 
     pub(super) fn top_rate(&self) -> Rate {
@@ -129,11 +129,8 @@ impl<'a> Arm<'a> {
     }
 
     pub(super) fn change_time(&self, from: Option<&Arc<Sensor>>, to: Option<&Arc<Sensor>>) -> f64 {
-        match from.zip(to) {
-            Some((old, new)) if old.radius == new.radius && old.direction != new.direction => self.config.index_time,
-            Some(_) if !is_alike(from, to) => self.config.change_time,
-            _ => 0.0,
-        }
+        // Sensors that are alike may be two carriages' names for one, and then no change is written.
+        from.zip(to).filter(|_| !is_alike(from, to)).map_or(0.0, |(old, new)| self.config.selection_time(old, new))
     }
 
     /// The way between two points, with a change of sensors at its first corner if they differ. `None` if it would leave

@@ -2,7 +2,7 @@
 //!
 //! `read` turns the nominal run into plain statements and those into stretches of independent tasks. `search` gives each
 //! task a carriage and a place in its route, travelling only as `arm` allows. `write` makes DMIS of that. The zones come
-//! from [`fix`], and nothing is returned that has not passed the verifier and given the input's results in the simulator.
+//! from `fix`, and nothing is returned that has not passed the verifier and given the input's results in the simulator.
 
 mod arm;
 mod compose;
@@ -12,15 +12,18 @@ mod search;
 mod settings;
 mod write;
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use serde::Serialize;
-use tandem_record::{Code, Diagnostic, Document, Span, Usage};
+use tandem_cell::NominalRun;
+use tandem_dmis::Program;
+use tandem_record::{Code, Diagnostic, Document, JobState, Span, Usage};
 use utoipa::ToSchema;
 
 use self::proof::Baseline;
 use self::read::Outline;
-use crate::fix::fix;
+use crate::fix::fix_after;
 use crate::source::Source;
 
 /// Bounds the search, and reports on it.
@@ -118,18 +121,16 @@ pub fn balance(source: &Source, search: &Search) -> Result<Balanced, Vec<Diagnos
         diagnostics.push(Diagnostic::warning(Code::Limit, "the time limit cut the search short"));
     }
     let beats_input = planned.as_ref().is_ok_and(|(_, after)| after.cycle_time < baseline.timing.cycle_time);
-    // The input, with any zones that it lacks, if it is safe in this cell and there is a use for it.
-    let input = (!beats_input).then(|| fix(source).ok()).flatten().filter(|fixed| fixed.remaining.is_empty());
-    let input = input.map(|fixed| {
-        let run = tandem_cell::dry_run(&fixed.program, source.cell, source.setup, None);
-        (tandem_dmis::decode(fixed.bytes), Timing::from(run))
-    });
+    let input = (!beats_input).then(|| secured_input(source, &program, &run)).flatten();
     let (text, after) = match (planned, input) {
-        (Ok(planned), input) if input.as_ref().is_none_or(|input| planned.1.cycle_time < input.1.cycle_time) => planned,
-        (planned, Some(input)) => {
+        (Ok(planned), input) if input.as_ref().is_none_or(|input| planned.1.cycle_time < input.timing.cycle_time) => {
+            planned
+        }
+        (planned, Some(Input { text, timing, zones })) => {
             let reason = planned.err().unwrap_or_else(|| "no faster plan was found".into());
-            diagnostics.push(Diagnostic::warning(Code::Assumed, format!("the program is left as it is: {reason}")));
-            input
+            let change = if zones == 0 { "is left as it is" } else { "only gets the collision zones that it lacks" };
+            diagnostics.push(Diagnostic::warning(Code::Assumed, format!("the program {change}: {reason}")));
+            (text, timing)
         }
         (planned, None) => {
             let message =
@@ -144,4 +145,20 @@ pub fn balance(source: &Source, search: &Search) -> Result<Balanced, Vec<Diagnos
     }
     diagnostics.extend(proof::not_standard(source, &text));
     Ok(Balanced { text, lower_bound, before: baseline.timing, after, diagnostics })
+}
+
+/// The input as a plan of its own.
+struct Input {
+    text: String,
+    timing: Timing,
+    /// How many zones it was given.
+    zones: usize,
+}
+
+/// The input with any zones that it lacks, if it is then safe in this cell and runs to its end.
+fn secured_input(source: &Source, program: &Arc<Program>, run: &NominalRun) -> Option<Input> {
+    let fixed = Some(fix_after(source, program, run)).filter(|fixed| fixed.remaining.is_empty())?;
+    let timed = tandem_cell::dry_run(&fixed.program, source.cell, source.setup, None);
+    let (text, zones) = (tandem_dmis::decode(fixed.bytes), fixed.zones);
+    (timed.state == JobState::Completed).then(|| Input { text, timing: timed.into(), zones })
 }

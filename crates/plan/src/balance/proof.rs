@@ -16,8 +16,9 @@ const SAME: f64 = 1e-6;
 /// What the input does.
 pub(super) struct Baseline {
     pub(super) timing: Timing,
-    /// An imperfect part, on which a feature that is mistaken for another shows.
-    part: Part,
+    /// An imperfect part, on which a feature that is mistaken for another shows. `None`, for a perfect one, if the
+    /// input does not run to its end on that.
+    part: Option<Part>,
     results: Vec<Characteristic>,
 }
 
@@ -41,7 +42,11 @@ impl Baseline {
         let noise = if shares_a_feature { 0.0 } else { 0.001 };
         let part =
             Part { noise, pose: PartPose { shift: [0.011, -0.007, 0.005], rotate: [0.0; 3] }, ..Part::default() };
-        let results = dry_run(program, &cell, source.setup, Some(part.clone())).characteristics;
+        let imperfect = dry_run(program, &cell, source.setup, Some(part.clone()));
+        let (part, results) = match imperfect.state {
+            JobState::Completed => (Some(part), imperfect.characteristics),
+            _ => (None, timed.characteristics.clone()),
+        };
         Ok(Self { timing: timed.into(), part, results })
     }
 
@@ -60,8 +65,11 @@ impl Baseline {
         if timed.state != JobState::Completed {
             return Err(refusal(&timed.diagnostics));
         }
-        let results = run(Some(self.part.clone())).characteristics;
-        if results.len() != self.results.len() || !results.iter().zip(&self.results).all(|(a, b)| is_same(a, b)) {
+        let Document { state, characteristics: results, .. } = run(self.part.clone());
+        if state != JobState::Completed
+            || results.len() != self.results.len()
+            || !results.iter().zip(&self.results).all(|(a, b)| is_same(a, b))
+        {
             return Err("no plan was found that gives the same results".into());
         }
         Ok((tandem_dmis::decode(fixed.bytes), timed.into()))

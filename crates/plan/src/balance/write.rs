@@ -8,7 +8,7 @@ use tandem_interp::CarriageMode;
 use tandem_motion::{Point, Vector};
 
 use super::arm::NEAR;
-use super::read::{Frame, Line, Outline, Task};
+use super::read::{Frame, Line, Outline, Role, Task, role};
 use super::settings::{Kit, Setting, Settings, State, replace};
 
 pub(super) struct Writer<'a> {
@@ -107,10 +107,7 @@ impl<'a> Writer<'a> {
                 self.equip(own, &state.kit, true, &line.frame);
             }
         }
-        if section.is_none()
-            && line.kept.is_none()
-            && matches!(line.kind, Kind::Meas(_) | Kind::Rmeas(_) | Kind::Calib(_))
-        {
+        if section.is_none() && line.kept.is_none() && line.kind.opens_measurement() {
             self.define_for_block(at);
         }
         match section {
@@ -150,9 +147,7 @@ impl<'a> Writer<'a> {
         self.comments_of(at);
         self.ready(own, line);
         let is_absolute = matches!(line.kind, Kind::Goto(goto) if matches!(**goto, Goto::To { .. }));
-        let is_straight = matches!(line.kind, Kind::Gohome)
-            || matches!(line.kind, Kind::Goto(goto) if matches!(**goto, Goto::To { sensor: None, .. } | Goto::Relative { .. } | Goto::Axes(_)));
-        if is_straight && !self.is_in_block && !(is_absolute && self.frame == Some(&line.frame)) {
+        if role(line.kind) == Role::Move && !self.is_in_block && !(is_absolute && self.frame == Some(&line.frame)) {
             self.go(own, line.end());
         } else {
             self.line(line);
@@ -299,7 +294,7 @@ impl<'a> Writer<'a> {
     fn line(&mut self, line: &Line) {
         self.is_in_block &= !matches!(line.kind, Kind::Endmes);
         self.statement(&line.text);
-        self.is_in_block |= line.kept.is_none() && matches!(line.kind, Kind::Meas(_) | Kind::Rmeas(_) | Kind::Calib(_));
+        self.is_in_block |= line.kept.is_none() && line.kind.opens_measurement();
     }
 
     fn statement(&mut self, text: &str) {

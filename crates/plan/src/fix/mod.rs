@@ -14,7 +14,7 @@ use tandem_record::Diagnostic;
 use self::lines::Insertion;
 use self::sites::{Reach, Sites};
 use crate::conflicts::Partition;
-use crate::source::{Source, count_errors};
+use crate::source::Source;
 use crate::verify::{self, Conflicts};
 
 /// What [`fix`] made of a program.
@@ -34,16 +34,21 @@ pub struct Fixed {
 pub fn fix(source: &Source) -> Result<Fixed, Vec<Diagnostic>> {
     let program = source.load()?;
     let run = tandem_cell::nominal_run(&program, source.cell, source.setup, false);
+    Ok(fix_after(source, &program, &run))
+}
+
+/// As [`fix`], for a program that has had its nominal run.
+pub(crate) fn fix_after(source: &Source, program: &Arc<Program>, run: &NominalRun) -> Fixed {
     let errors =
         |run: &NominalRun| verify::hazards(run, source.cell).into_iter().filter(Diagnostic::is_error).collect();
-    let mut best = Fixed { bytes: source.bytes.to_vec(), zones: 0, remaining: errors(&run), program: program.clone() };
+    let mut best = Fixed { bytes: source.bytes.to_vec(), zones: 0, remaining: errors(run), program: program.clone() };
     // A narrow zone costs the least time, but may deadlock with the zones and markers that are there already.
     for reach in [Reach::Narrow, Reach::AroundLocks, Reach::ClearOfWaits] {
         if best.remaining.is_empty() {
             break;
         }
-        let stretches = stretches(&program, &run, reach, source.cell.clearance);
-        let Some((insertions, zones)) = insertions(&program, stretches) else { continue };
+        let stretches = stretches(program, run, reach, source.cell.clearance);
+        let Some((insertions, zones)) = insertions(program, stretches) else { continue };
         let bytes = lines::insert(source.bytes, insertions);
         let Ok(program) = (Source { bytes: &bytes, ..*source }).load() else { continue };
         let trial = tandem_cell::nominal_run(&program, source.cell, source.setup, false);
@@ -52,13 +57,13 @@ pub fn fix(source: &Source) -> Result<Fixed, Vec<Diagnostic>> {
             best = Fixed { bytes, zones, remaining, program };
         }
     }
-    Ok(best)
+    best
 }
 
 /// Fewer hazards, and no deadlock bought for a collision.
 fn is_better(new: &[Diagnostic], old: &[Diagnostic]) -> bool {
     let deadlocks = |errors: &[Diagnostic]| errors.iter().filter(|e| e.code == tandem_record::Code::Deadlock).count();
-    count_errors(new) < count_errors(old) && deadlocks(new) <= deadlocks(old)
+    new.len() < old.len() && deadlocks(new) <= deadlocks(old)
 }
 
 /// Statements that one carriage must execute inside a zone.

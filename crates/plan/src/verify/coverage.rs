@@ -14,8 +14,10 @@ pub(super) fn not_verified(program: &Program, run: &NominalRun) -> Vec<Diagnosti
     while let Some(statement) = statements.get(at) {
         match (&statement.kind, statement.partner()) {
             // An automatic measurement passes over the touches that are written for it.
-            (Kind::Meas(_) | Kind::Rmeas(_) | Kind::Calib(_) | Kind::Gotarg(_), Some(end))
-                if reached[at] && !reached[at + 1..end].contains(&true) =>
+            (kind, Some(end))
+                if (kind.opens_measurement() || matches!(kind, Kind::Gotarg(_)))
+                    && reached[at]
+                    && !reached[at + 1..end].contains(&true) =>
             {
                 (at, is_open) = (end, false);
             }

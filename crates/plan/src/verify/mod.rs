@@ -21,7 +21,6 @@ use utoipa::ToSchema;
 
 pub(crate) use self::collisions::Conflicts;
 pub(crate) use self::order::Phase;
-use crate::source::count_errors;
 
 /// Past this many findings, the rest are only counted.
 const MOST_FINDINGS: usize = 1000;
@@ -60,7 +59,7 @@ pub struct Wait {
 impl Verification {
     /// Whether there is no hazard and no fault.
     pub fn passes(&self) -> bool {
-        count_errors(&self.diagnostics) == 0
+        !self.diagnostics.iter().any(Diagnostic::is_error)
     }
 }
 

@@ -5,7 +5,7 @@ use tandem_plan::{Balanced, Search, balance};
 use tandem_record::{Code, Diagnostic, Document, JobState, Position, SpanKind};
 
 use crate::parts::*;
-use crate::support::{codes, line_of, simulate, verify, with_source};
+use crate::support::{codes, line_of, phase, simulate, verify, with_source};
 
 const UP: Xyz = [0.0, 0.0, 1.0];
 
@@ -262,4 +262,13 @@ fn a_program_for_several_carriages_is_improved_and_its_sync_phase_kept() {
 fn a_program_that_cannot_be_bettered_comes_back_as_it_is() {
     let text = format!("{HEAD}{DOWN}{}ENDFIL\n", point("ONLY", [100.0, 500.0, 0.0], UP));
     assert_eq!(attempt(&text, &gantry(2, 2000.0)).unwrap().text, text);
+}
+
+#[test]
+fn an_input_that_only_gets_zones_is_not_said_to_be_left_as_it_is() {
+    let text = phase("SYNC", &[(1, "1000; 100"), (2, "1000; 1900")]);
+    let result = attempt(&text, &gantry(2, 2000.0)).unwrap();
+    let said: Vec<_> = result.diagnostics.iter().map(|warning| &warning.message).collect();
+    assert!(result.text.contains("KEEP_APART_1"), "{}", result.text);
+    assert!(said.iter().any(|message| message.starts_with("the program only gets the collision zones")), "{said:?}");
 }

@@ -7,6 +7,7 @@ use super::{RESOLUTION, SpecLimits, mean};
 
 /// How the process's spread compares with the tolerance. Cp and Pp need both limits, Cpk and Ppk either.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, ToSchema)]
+#[non_exhaustive]
 pub struct Capability {
     /// Short-term sigma: the mean range over d2.
     pub sigma_within: Option<f64>,

@@ -17,6 +17,7 @@ const RANGE_MOMENTS: [(f64, f64); 24] = [
 
 /// The centre line and the three-sigma limits of a chart.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, ToSchema)]
+#[non_exhaustive]
 pub struct ControlLimits {
     /// The mean of the points.
     pub center: f64,
@@ -28,6 +29,7 @@ pub struct ControlLimits {
 
 /// One control chart.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, ToSchema)]
+#[non_exhaustive]
 pub struct Chart {
     /// The charted statistic, oldest first.
     pub points: Vec<f64>,

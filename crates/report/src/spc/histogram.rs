@@ -8,6 +8,7 @@ const FINEST_BIN: f64 = 1e-5;
 
 /// Bin i counts the values from `start + i * width` up to, but without, the next edge.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, ToSchema)]
+#[non_exhaustive]
 pub struct Histogram {
     /// The left edge of the first bin.
     pub start: f64,

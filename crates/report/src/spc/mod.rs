@@ -26,6 +26,7 @@ pub struct SpecLimits {
 
 /// Why a study cannot be made.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
 pub enum SpcError {
     /// The range chart's constants are tabulated for small subgroups only.
     #[error("a subgroup of {0} is not possible: use 1 for an individuals chart, or 2 to 25 for X-bar/R")]
@@ -37,6 +38,7 @@ pub enum SpcError {
 
 /// Control charts, capability and distribution of one characteristic.
 #[derive(Debug, Clone, PartialEq, Serialize, ToSchema)]
+#[non_exhaustive]
 pub struct Study {
     /// How many values were studied.
     pub count: usize,

@@ -7,6 +7,7 @@ use super::RESOLUTION;
 
 /// A point that completes or prolongs a pattern which chance rarely makes.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
+#[non_exhaustive]
 pub struct Violation {
     /// The point's place in its chart, from 0.
     pub index: usize,

@@ -15,7 +15,7 @@ pub(crate) struct Args {
     /// DMIS programs
     #[arg(required = true, value_name = "PROGRAM")]
     programs: Vec<PathBuf>,
-    /// The cell file, for its sensors and the folders that programs may read
+    /// The cell file, for its carriages, its sensors and the folders that programs may read
     #[arg(long, value_name = "FILE")]
     cell: Option<PathBuf>,
     /// Refuse what is not standard DMIS, instead of warning about it
@@ -39,7 +39,8 @@ pub(super) fn execute(args: Args) -> Outcome {
 }
 
 fn check(path: &Path, cell: Option<&CellFile>, strict: bool) -> Vec<Diagnostic> {
-    let Surroundings { files, options, .. } = Surroundings::of(path, cell, strict);
+    let Surroundings { files, mut options, .. } = Surroundings::of(path, cell, strict);
+    options.carriages = cell.iter().flat_map(|cell| &cell.config.carriages).map(|own| own.name.clone()).collect();
     match read_program(path) {
         Ok(bytes) => tandem_dmis::check(&path.display().to_string(), bytes, &files, &options),
         Err(failure) => failure.diagnostics,

@@ -107,8 +107,7 @@ impl Found {
             ("angle", self.angle.as_slice()),
             ("form", &[self.form]),
         ];
-        // Adding zero drops the sign of a zero that rounding left negative.
-        let number = |x: &f64| format!("{:>18.9}", (x * 1e9).round() / 1e9 + 0.0);
+        let number = |x: &f64| format!("{:>18.9}", console::rounded(*x, 9));
         let rows = rows.into_iter().filter(|(_, values)| !values.is_empty());
         let rows = rows.map(|(name, values)| format!("{name:<14}{}\n", values.iter().map(number).collect::<String>()));
         format!("{:<14}{:>8}\n{}", "points", self.points, rows.collect::<String>())

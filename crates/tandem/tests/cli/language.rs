@@ -32,6 +32,18 @@ fn check_takes_sensors_and_folders_from_the_cell_and_can_be_strict() {
 }
 
 #[test]
+fn check_finds_a_carriage_that_the_cell_lacks() {
+    let bench = Bench::new();
+    bench.write("cell.toml", "name = 'c'\n[[carriage]]\nname = 'left'\n");
+    bench.write("a.dmi", "DMISMN/'a',05.2\nCR(LEFT)=CRGDEF\nCR(RIGHT)=CRGDEF\nENDFIL\n");
+    bench.write("b.dmi", "DMISMN/'b',05.2\nIF/(1.EQ.2)\nCR(RIGHT)=CRGDEF\nENDIF\nENDFIL\n");
+    bench.tandem(&["check", "a.dmi"]).exits(0);
+    let errors = bench.tandem(&["check", "a.dmi", "--cell", "cell.toml", "--json"]).exits(2).errors();
+    assert_eq!(errors, [("undefined".into(), Some(3))]);
+    bench.tandem(&["check", "b.dmi", "--cell", "cell.toml"]).exits(0);
+}
+
+#[test]
 fn fmt_writes_only_when_told_to_and_when_every_file_parses() {
     let bench = Bench::new();
     let canonical = "DMISMN/'a',05.2\nGOTO/1,2,3\nENDFIL\n";

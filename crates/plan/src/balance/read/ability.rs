@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use tandem_interp::Sensor;
 use tandem_motion::Point;
+use tandem_record::same_name;
 
 use super::items::{Item, carriage_of, motions, probed, stops};
 use super::leads::{Transfers, travel_begins};
@@ -41,9 +42,8 @@ impl<'a> Crew<'a> {
             let has_same_settings = line.before[carriage].1.lasting() == line.state().lasting();
             return own.iter().find(|own| has_same_settings && is_alike(own.sensor.as_ref(), Some(sensor)));
         }
-        let lists = |carriage: usize| {
-            self.arms[carriage].config.sensors.iter().any(|s| s.name.eq_ignore_ascii_case(&sensor.name))
-        };
+        let lists =
+            |carriage: usize| self.arms[carriage].config.sensors.iter().any(|s| same_name(&s.name, &sensor.name));
         let is_calibrated = kit.is_calibrated && kit.selection.as_ref().is_some_and(|s| s.text.contains("SA("));
         (!is_calibrated && (lists(carriage) || !lists(line.carriage))).then_some(kit)
     }

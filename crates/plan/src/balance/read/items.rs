@@ -36,8 +36,7 @@ impl Item {
 pub(super) fn items(lines: &[Line]) -> Vec<Item> {
     let (mut items, mut at) = (vec![], 0);
     while let Some(line) = lines.get(at) {
-        let opens = line.kept.is_none()
-            && matches!(line.kind, Kind::Meas(_) | Kind::Rmeas(_) | Kind::Calib(_) | Kind::Gotarg(_));
+        let opens = line.kept.is_none() && (line.kind.opens_measurement() || matches!(line.kind, Kind::Gotarg(_)));
         let closes = |line: &Line| {
             matches!(line.kind, Kind::Endmes | Kind::Endgo)
                 && matches!(line.kind, Kind::Endgo) == matches!(lines[at].kind, Kind::Gotarg(_))

@@ -20,7 +20,7 @@ pub(super) use self::ability::{Crew, sensor_of};
 pub(super) use self::items::motions;
 use self::items::{Item, carriage_of, ends};
 use self::leads::Transfers;
-pub(super) use self::roles::Barrier;
+pub(super) use self::roles::{Barrier, Role, role};
 pub(super) use self::script::{Frame, Line, Script};
 pub(super) use self::stretches::{Part, Stretch};
 use super::arm::Arm;

@@ -6,7 +6,7 @@ use tandem_dmis::{Kind, Label, LabelKind, Major, Parameter};
 use crate::balance::settings::is_setting;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Role {
+pub(crate) enum Role {
     /// Flow, variables and carriages: unrolling makes it needless.
     Flow,
     Setting,
@@ -34,7 +34,7 @@ pub(crate) enum Barrier {
     Pose,
 }
 
-pub(super) fn role(kind: &Kind) -> Role {
+pub(crate) fn role(kind: &Kind) -> Role {
     use Major::*;
     match kind {
         _ if is_setting(kind) => Role::Setting,

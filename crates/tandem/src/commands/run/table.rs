@@ -7,10 +7,12 @@ use crate::console::{self, printable};
 
 /// Places on each side of a bar's middle.
 const HALF_BAR: usize = 5;
+/// Rows under one header. Laying out a row takes kilobytes, so a long table is laid out a page at a time.
+const PAGE: usize = 1000;
 
 pub(super) fn render<'a>(document: &Document, features: usize, usage: impl Iterator<Item = &'a Usage>) -> String {
     let mut text = String::new();
-    if !document.characteristics.is_empty() {
+    for page in document.characteristics.chunks(PAGE) {
         let header = [
             "Feature",
             "Tolerance",
@@ -24,7 +26,7 @@ pub(super) fn render<'a>(document: &Document, features: usize, usage: impl Itera
             "",
             "Status",
         ];
-        let mut table = console::table(header, document.characteristics.iter().map(row));
+        let mut table = console::table(header, page.iter().map(row));
         table.column_iter_mut().skip(3).take(6).for_each(|column| column.set_cell_alignment(Right));
         text += &format!("{}\n\n", table.trim_fmt());
     }
@@ -38,8 +40,7 @@ pub(super) fn render<'a>(document: &Document, features: usize, usage: impl Itera
 
 fn row(characteristic: &Characteristic) -> [String; 11] {
     let unit = if characteristic.angular { "°" } else { "" };
-    // Adding zero turns the -0 that rounding can leave into 0.
-    let rounded = |value: f64| (value * 1e4).round() / 1e4 + 0.0;
+    let rounded = |value: f64| console::rounded(value, 4);
     let plain = |value: Option<f64>| value.map_or_else(String::new, |value| format!("{:.4}{unit}", rounded(value)));
     let used = characteristic.used();
     [

@@ -1,5 +1,7 @@
 //! The canonical commands, and the statements of a single step, as lines of text.
 
+use std::collections::HashMap;
+
 use tandem_cell::{JobSpec, Trace, Tracer};
 use tandem_dmis::Program;
 use tandem_interp::{CarriageMode, Command, Origin, Pace, Rate, Setup, Touch};
@@ -10,10 +12,13 @@ use crate::console;
 /// Prints each statement that is stepped to and, with `commands`, each command. With `on_stderr` stdout is left alone.
 pub(super) fn tracer(spec: &JobSpec, commands: bool, on_stderr: bool) -> Tracer {
     let names = Names::of(spec);
-    let program = spec.program.clone();
+    let (program, mut known) = (spec.program.clone(), None);
     Box::new(move |trace| {
         let line = match trace {
-            Trace::Statement(origin) => format!("{:>5}  {}", origin.line, statement_at(&program, origin)),
+            Trace::Statement(origin) => {
+                let places = known.get_or_insert_with(|| places(&program));
+                format!("{:>5}  {}", origin.line, statement_at(&program, places, origin))
+            }
             Trace::Command(order) if commands => {
                 format!(
                     "{:>5}  {:<8} {}",
@@ -31,11 +36,15 @@ pub(super) fn tracer(spec: &JobSpec, commands: bool, on_stderr: bool) -> Tracer 
     })
 }
 
-fn statement_at(program: &Program, origin: &Origin) -> String {
-    let mut statements = program.statements().iter();
-    let found =
-        statements.find(|statement| statement.line == origin.line && *program.file_name(statement) == *origin.file);
-    found.map_or_else(String::new, |statement| statement.kind.to_string())
+/// Each statement's place in the program, by its file and line.
+fn places(program: &Program) -> HashMap<(usize, u32), usize> {
+    program.statements().iter().enumerate().map(|(at, statement)| ((statement.file(), statement.line), at)).collect()
+}
+
+fn statement_at(program: &Program, places: &HashMap<(usize, u32), usize>, origin: &Origin) -> String {
+    let files = program.files().iter().enumerate().filter(|(_, file)| *file.name == *origin.file);
+    let found = files.filter_map(|(file, _)| places.get(&(file, origin.line))).next();
+    found.map_or_else(String::new, |&at| program.statements()[at].kind.to_string())
 }
 
 struct Names {
@@ -129,7 +138,7 @@ fn speed(pace: &Pace, unit: f64) -> String {
 }
 
 fn number(value: &f64) -> String {
-    ((value * 1e4).round() / 1e4 + 0.0).to_string()
+    console::rounded(*value, 4).to_string()
 }
 
 fn numbers<'a>(values: impl Iterator<Item = &'a f64>) -> String {
