@@ -201,3 +201,20 @@ impl fmt::Display for Diagnostic {
 }
 
 impl std::error::Error for Diagnostic {}
+
+/// A deserialiser's message, with plain words for Rust's types.
+pub fn plain_words(message: &str) -> String {
+    let whole = ["u8", "u16", "u32", "u64", "usize"].map(|name| (name, "a whole number that is not negative"));
+    let others = [("i32", "a whole number"), ("i64", "a whole number"), ("f64", "a number"), ("a sequence", "a list")];
+    for (name, words) in whole.into_iter().chain(others) {
+        if let Some(start) = message.strip_suffix(name).filter(|start| start.ends_with("expected ")) {
+            return format!("{start}{words}");
+        }
+    }
+    match message {
+        "invalid float literal" | "cannot parse float from empty string" => "expected a number",
+        "invalid digit found in string" | "cannot parse integer from empty string" => "expected a whole number",
+        other => other,
+    }
+    .to_owned()
+}

@@ -13,7 +13,7 @@ mod measurement;
 mod timeline;
 
 pub use control::{Alarm, Control, Prompt, PromptKind, Reaction};
-pub use diagnostic::{Code, Diagnostic, Place, Related, Severity};
+pub use diagnostic::{Code, Diagnostic, Place, Related, Severity, plain_words};
 pub use document::{Document, Header, JobState, Verdict};
 pub use event::{Event, JobFile, Saved};
 pub use hit::Hit;

@@ -84,7 +84,8 @@ pub enum Speed {
 }
 
 impl Speed {
-    pub(crate) fn factor(self) -> Option<f64> {
+    /// `None` for [`Speed::Max`].
+    pub fn factor(self) -> Option<f64> {
         match self {
             Self::Times(factor) => Some(factor),
             Self::Max => None,
@@ -171,13 +172,14 @@ pub(crate) struct Broker {
 impl Config {
     /// Reads a config file. The paths in it start from its own folder.
     pub fn read(path: &Path) -> Result<Self, Vec<Diagnostic>> {
-        let text = tandem_dmis::decode(read_file(path)?);
+        let text = tandem_dmis::decode(read_file(path)?).replace("\r\n", "\n").replace('\r', "\n");
         let file = path.display().to_string();
         let mut config: Self = toml::from_str(&text).map_err(|error| {
             let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
             let (line, column) =
                 (before.matches('\n').count() + 1, before.chars().rev().take_while(|c| *c != '\n').count() + 1);
-            vec![Diagnostic::error(Code::Input, error.message()).at(&file, line as u32).columns(column as u32, 1)]
+            let message = tandem_record::plain_words(error.message());
+            vec![Diagnostic::error(Code::Input, message).at(&file, line as u32).columns(column as u32, 1)]
         })?;
         let problems = config.problems();
         if !problems.is_empty() {

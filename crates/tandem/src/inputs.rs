@@ -74,6 +74,21 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// The same for every spelling of a path, also where the file does not exist yet.
+pub(crate) fn resolved(path: &Path) -> PathBuf {
+    let by_folder = |_| folder_of(path).canonicalize().map(|folder| folder.join(path.file_name().unwrap_or_default()));
+    path.canonicalize().or_else(by_folder).unwrap_or_else(|_| path.to_owned())
+}
+
+/// A rewritten program may replace its own main file, but nothing else that it was made from.
+pub(crate) fn keep_inputs(output: &Path, cell: &Path, program: &Program) -> Result<(), Failure> {
+    let mut inputs = program.files()[1..].iter().map(|file| Path::new(&file.name)).chain([cell]);
+    if inputs.any(|input| resolved(input) == resolved(output)) {
+        return Err(Failure::file("write", output, "it is the cell file, or a file that the program uses"));
+    }
+    Ok(())
+}
+
 /// The `--set` option.
 #[derive(clap::Args)]
 pub(crate) struct Answers {

@@ -10,10 +10,11 @@ pub(crate) struct PointFile {
     pub(crate) stated_count: Option<usize>,
 }
 
-/// Reads two or three numbers a line. A header, a leading count and empty rows are skipped.
+/// Reads two or three numbers a line, or the columns that a header calls X, Y and Z. A leading count and empty rows are
+/// skipped.
 pub(crate) fn read(name: &str, text: &str) -> Result<PointFile, Box<Diagnostic>> {
     let (mut file, mut columns) = (PointFile::default(), None);
-    let mut fields = Vec::new();
+    let (mut fields, mut named) = (Vec::new(), None::<Named>);
     let line_end = if text.contains('\n') { '\n' } else { '\r' };
     let mut rest = text;
     for number in 1.. {
@@ -28,11 +29,18 @@ pub(crate) fn read(name: &str, text: &str) -> Result<PointFile, Box<Diagnostic>>
         let line;
         (line, rest) = rest.split_once(line_end).unwrap_or((rest, ""));
         let error = |message: String| Box::new(Diagnostic::error(Code::Syntax, message).at(name, number));
-        split(line, &mut fields);
+        split(line, named.is_some(), &mut fields);
         let mut values = [0.0; 3];
         let numeric = fields.iter().zip(&mut values).all(|(field, value)| parse(field).map(|x| *value = x).is_some());
+        let has_begun = |fields: &[&str]| !file.points.is_empty() || fields.iter().any(|field| parse(field).is_some());
         match fields.len() {
             0 => {}
+            1 if file.points.is_empty() && fields[0].parse::<usize>().is_ok() => {
+                file.stated_count = fields[0].parse().ok()
+            }
+            _ if let Some(named) = named.as_ref().filter(|_| has_begun(&fields)) => {
+                file.points.push(named.point(&fields).map_err(error)?);
+            }
             count @ (2 | 3) if numeric => {
                 let expected = *columns.get_or_insert(count);
                 if count != expected {
@@ -42,18 +50,60 @@ pub(crate) fn read(name: &str, text: &str) -> Result<PointFile, Box<Diagnostic>>
                 }
                 file.points.push(values.into());
             }
-            1 if columns.is_none() && fields[0].parse::<usize>().is_ok() => file.stated_count = fields[0].parse().ok(),
-            _ if columns.is_none() && is_header(&fields) => {}
+            _ if columns.is_none() && is_header(&fields) => {
+                split(line, true, &mut fields);
+                // A comment's mark, and a unit that stands apart from its name, are no columns.
+                fields.retain(|name| *name != "#" && !name.starts_with(['[', '(']));
+                named = Named::of(&fields).map_err(error)?.or(named);
+            }
             count => {
                 return Err(error(match fields.iter().find(|field| parse(field).is_none()) {
-                    Some(&"") => "a number is missing".into(),
-                    Some(field) => format!("{field:.40?} is not a number"),
+                    Some(field) => not_a_number(field),
                     None => format!("a point has two or three numbers, not {count}"),
                 }));
             }
         }
     }
     Ok(file)
+}
+
+/// The columns of a header that has more than the axes, or has them in another order.
+struct Named {
+    axes: [Option<usize>; 3],
+    count: usize,
+}
+
+impl Named {
+    /// `None` if the columns are to be taken as they come.
+    fn of(header: &[&str]) -> Result<Option<Self>, String> {
+        let mut axes = [None; 3];
+        for (column, name) in header.iter().enumerate() {
+            let mut words = name.split(|c: char| !c.is_alphabetic());
+            let axis = words.find_map(|word| ["X", "Y", "Z"].iter().position(|axis| axis.eq_ignore_ascii_case(word)));
+            if let Some(earlier) = axis.and_then(|axis| axes[axis].replace(column)) {
+                return Err(format!("{:.40?} and {name:.40?} name the same axis; keep one of them", header[earlier]));
+            }
+        }
+        let (count, found) = (header.len(), axes.iter().flatten().count());
+        let is_plain = found == count && (0..count).all(|axis| axes[axis] == Some(axis));
+        Ok((found > 1 && !is_plain).then_some(Self { axes, count }))
+    }
+
+    fn point(&self, fields: &[&str]) -> Result<Point, String> {
+        if fields.len() > self.count {
+            return Err("this line has more values than the header; with decimal commas, separate them by `;`".into());
+        }
+        let mut point = Point::origin();
+        for (value, column) in point.iter_mut().zip(self.axes) {
+            let field = column.map_or("0", |column| fields.get(column).copied().unwrap_or_default());
+            *value = parse(field).ok_or_else(|| not_a_number(field))?;
+        }
+        Ok(point)
+    }
+}
+
+fn not_a_number(field: &str) -> String {
+    if field.is_empty() { "a number is missing".into() } else { format!("{field:.40?} is not a number") }
 }
 
 /// Reads the next line in one pass if it is nothing but numbers with one kind of separator, as nearly every line of a
@@ -76,9 +126,9 @@ fn plain_line(mut text: &str, columns: usize) -> Option<(Point, &str)> {
 }
 
 /// Splits a line at semicolons or tabs if it has them, since a comma may then be a decimal mark; else at commas; else
-/// at white space. Empty cells at the end are dropped.
-fn split<'a>(line: &'a str, fields: &mut Vec<&'a str>) {
-    let line = line.trim_ascii();
+/// at white space. Empty cells at the end are dropped. `by_tabs` keeps the blanks and empty cells between tabs.
+fn split<'a>(line: &'a str, by_tabs: bool, fields: &mut Vec<&'a str>) {
+    let line = if by_tabs { line } else { line.trim_ascii() };
     let has = |byte| line.as_bytes().contains(&byte);
     fields.clear();
     if has(b';') {
@@ -91,6 +141,8 @@ fn split<'a>(line: &'a str, fields: &mut Vec<&'a str>) {
         }));
     } else if has(b',') && (!has(b'\t') || line.contains(",\t") || line.contains("\t,")) {
         fields.extend(line.split(','));
+    } else if has(b'\t') && by_tabs {
+        fields.extend(line.split('\t'));
     } else {
         fields.extend(line.split_ascii_whitespace());
     }

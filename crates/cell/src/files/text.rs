@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use tandem_record::{Code, Diagnostic};
+use tandem_record::{Code, Diagnostic, plain_words};
 use toml::de::DeValue;
 
 use super::checks::{Checks, Key, Problem};
@@ -21,7 +21,7 @@ pub(super) fn read_toml<T: DeserializeOwned + Serialize>(
     let text = decode(bytes);
     let value = toml::from_str(&text).map_err(|error: toml::de::Error| {
         let offset = error.span().map_or(0, |span| span.start);
-        vec![error_at(file, &text, offset, error.message().replace("unknown field", "unknown key"))]
+        vec![error_at(file, &text, offset, plain_words(error.message()).replace("unknown field", "unknown key"))]
     })?;
     let located = |problem: &Problem| error_at(file, &text, offset_of(&text, &problem.path), problem.to_string());
     let mut checks = Checks::default();

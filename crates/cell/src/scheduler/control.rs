@@ -154,7 +154,7 @@ impl Scheduler {
 
     fn set_feed_override(&mut self, factor: f64) -> Result<(), Refusal> {
         if !FEED_OVERRIDES.contains(&factor) {
-            return Err(Refusal::Value(format!("a feed override is from 0.01 to 2, not {factor}")));
+            return Err(Refusal::Value(format!("a feed override is from 0.01 to 2 (1% to 200%), not {factor}")));
         }
         if std::mem::replace(&mut self.operator.feed_override, factor) != factor {
             // The moves under way start again from where they are, at the new speed.

@@ -50,7 +50,7 @@ fn a_wrong_value_in_a_cell_file_is_named_with_its_line() {
     for (rest, line, words) in [
         ("speed = 0\n", 4, "`carriage[0].speed` must be a number above 0"),
         ("accel = nan\n", 4, "accel"),
-        ("speed = \"fast\"\n", 4, "expected f64"),
+        ("speed = \"fast\"\n", 4, "expected a number"),
         ("ram = [0, 0, 0]\n", 4, "not zero"),
         ("home = [1, 2]\n", 4, "length"),
         ("home = [1,5, 2, 3]\n", 4, "too many numbers"),

@@ -27,11 +27,45 @@ pub(super) fn check(seen: &Seen<'_>, kind: &Kind, report: &mut Report) {
     if let Kind::Pause = kind {
         report.vendor(seen.site, "PAUSE is not a DMIS statement; it is read as a hold for the operator");
     }
+    if let Some((message, help)) = likely_slip(kind) {
+        report.keep(seen.site, Diagnostic::warning(Code::Value, message).with_help(help), None);
+    }
     if let Err((item, fault)) = rules(seen, kind) {
         report.add(seen.site_at(item), *fault);
     } else if let Some(row) = support::refusal(kind.major(), seen.items) {
         report.error(seen.site, Code::Unsupported, format!("{} is not executed: {}", row.title(), row.reason));
     }
+}
+
+/// What is standard DMIS, but hardly what was meant; and its remedy.
+#[inline]
+fn likely_slip(kind: &Kind) -> Option<(&'static str, &'static str)> {
+    match kind {
+        Kind::Tol(tol) if has_swapped_limits(&tol.tolerance) => {
+            Some(("the lower limit is above the upper, so a job stops here", "the lower comes first, as in -0.1,0.1"))
+        }
+        Kind::Output(output) => {
+            let Output::Features { subjects, tolerances, .. } = &**output else { return None };
+            let is_unjudged = subjects.iter().all(|subject| subject.kind == LabelKind::Fa)
+                && !tolerances.is_empty()
+                && tolerances.iter().all(|tolerance| tolerance.kind == LabelKind::T);
+            is_unjudged.then_some(("a T() is only written out, so this judges nothing", "write TA() to evaluate it"))
+        }
+        _ => None,
+    }
+}
+
+fn has_swapped_limits(tolerance: &Tolerance) -> bool {
+    use Tolerance::*;
+    let (Diameter { limits, .. }
+    | PolarRadius(limits)
+    | Coordinate { limits, .. }
+    | Radius { limits, .. }
+    | Width { limits, .. }) = tolerance
+    else {
+        return false;
+    };
+    limits.lower.number().zip(limits.upper.number()).is_some_and(|(lower, upper)| lower > upper)
 }
 
 #[inline]

@@ -265,10 +265,23 @@ pub(super) async fn finish_feature(cx: &mut Context, compensation: Option<Compen
     }
     let start = open.relative.moved(&open.nominal);
     let mut made = fit(cx, &open.label, &start, hits).await?;
+    if let Some(place) = reversed_touch(&open, &made) {
+        let (number, label) = (place + 1, &open.label);
+        let message = format!(
+            "touch {number} of F({label}) comes from inside the material, which falsifies the result; check its i,j,k"
+        );
+        cx.warn(Code::Value, message);
+    }
     made.geometry.point += open.relative.lift(&made.geometry);
     let (label, algorithm) = (open.label.clone(), cx.modal.probing.fitting(made.geometry.form.word()).word());
     open.into_feature(cx, made).store(cx)?;
     report::note_measurement(cx, &label, algorithm).await
+}
+
+/// The first touch of a feature of size whose direction opposes the fitted surface. An operator's touches have none.
+fn reversed_touch(open: &Block, made: &Made) -> Option<usize> {
+    let is_directed = open.guidance != Guidance::Operator && made.geometry.side.is_some();
+    made.hits.iter().position(|hit| is_directed && hit.radius > 0.0 && hit.normal.dot(&hit.target.normal) < -0.5)
 }
 
 /// `MEAS/POINT,F(),0`: the point is wherever the tip's centre stands.

@@ -88,7 +88,7 @@ fn parse_query<T: DeserializeOwned>(query: &str) -> Reply<T> {
 
 fn field_problem<E: Display>(error: serde_path_to_error::Error<E>) -> Problem {
     let (path, message) = (error.path().to_string(), error.inner().to_string());
-    let why = message.rsplit_once(" at line ").map_or(&*message, |(why, _)| why);
+    let why = &tandem_record::plain_words(message.rsplit_once(" at line ").map_or(&*message, |(why, _)| why));
     // For a missing or repeated field the path ends at its parent, and only the message has its name.
     let named =
         ["missing field `", "duplicate field `"].iter().find_map(|start| why.strip_prefix(start)?.split('`').next());

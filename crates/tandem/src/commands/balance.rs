@@ -7,7 +7,7 @@ use indicatif::ProgressBar;
 use tandem_plan::{Balanced, Progress, Search, Source, Timing};
 
 use crate::exit::Exit;
-use crate::inputs::{Answers, CellFile, Surroundings, read_program};
+use crate::inputs::{Answers, CellFile, Surroundings, keep_inputs, read_program};
 use crate::{Outcome, console, snippet};
 
 /// Share a program's work among the carriages of a cell
@@ -39,6 +39,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 pub(super) fn execute(args: Args) -> Outcome {
     let cell = CellFile::read(&args.cell)?;
     let surroundings = Surroundings::of(&args.program, Some(&cell), false);
+    keep_inputs(&args.output, &args.cell, &surroundings.load(&args.program)?.0)?;
     let (name, bytes, setup) =
         (args.program.display().to_string(), read_program(&args.program)?, surroundings.setup(&args.answers));
     let Surroundings { files, options, .. } = &surroundings;

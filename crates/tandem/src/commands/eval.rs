@@ -41,8 +41,7 @@ pub(super) fn execute(args: Args) -> Outcome {
 }
 
 fn read_result(path: &Path) -> Result<Document, Failure> {
-    let bytes = console::read(path)?;
-    serde_json::from_slice(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes)).map_err(|cause| {
+    serde_json::from_str(&tandem_dmis::decode(console::read(path)?)).map_err(|cause| {
         let message = format!("{} is not one result document, as `run --json` prints it: {cause}", path.display());
         Failure::refused(Code::Input, message)
     })

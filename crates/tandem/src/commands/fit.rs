@@ -14,6 +14,7 @@ use crate::{Outcome, console, points};
 #[command(after_help = "Example:\n  tandem fit circle bore.csv --algorithm minmax")]
 pub(crate) struct Args {
     /// The shape to find
+    #[arg(ignore_case = true)]
     shape: ShapeName,
     /// Two or three numbers a line, between commas, semicolons or white space
     points: PathBuf,

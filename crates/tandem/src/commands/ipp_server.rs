@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use tandem_cell::CellConfig;
 use tandem_ipp::{Server, ServerOptions};
+use tandem_server::Speed;
 
 use crate::inputs::CellFile;
 use crate::{Outcome, console};
@@ -21,19 +22,14 @@ pub(crate) struct Args {
     #[arg(long, value_name = "ADDR")]
     listen: Option<String>,
     /// Move at this many times real time
-    #[arg(long, value_name = "N|max", default_value = "max", value_parser = speed)]
-    speed: f64,
+    #[arg(long, value_name = "N|max", default_value = "max")]
+    speed: Speed,
     /// Hold up every command for this many milliseconds, as a network would
     #[arg(long, value_name = "MS", default_value_t = 0)]
     latency: u16,
     /// Start unhomed, like a machine that has just been switched on
     #[arg(long)]
     unhomed: bool,
-}
-
-fn speed(text: &str) -> Result<f64, &'static str> {
-    let factor = if text == "max" { Some(f64::INFINITY) } else { text.parse().ok() };
-    factor.filter(|factor| *factor > 0.0).ok_or("expected a number above 0, or `max`")
 }
 
 pub(super) fn execute(args: Args) -> Outcome {
@@ -43,7 +39,7 @@ pub(super) fn execute(args: Args) -> Outcome {
     };
     let options = ServerOptions {
         listen: args.listen,
-        speed: Some(args.speed).filter(|factor| factor.is_finite()),
+        speed: args.speed.factor(),
         latency: Duration::from_millis(args.latency.into()),
         unhomed: args.unhomed,
     };

@@ -8,7 +8,7 @@ use tandem_plan::{Source, Verification};
 use tandem_record::{Code, Diagnostic};
 
 use crate::exit::Exit;
-use crate::inputs::{Answers, CellFile, Surroundings, read_program};
+use crate::inputs::{Answers, CellFile, Surroundings, keep_inputs, read_program};
 use crate::{Outcome, console, snippet};
 
 /// Find every collision and deadlock that any timing of the carriages could produce
@@ -52,6 +52,7 @@ pub(super) fn execute(args: Args) -> Outcome {
     let cell = CellFile::read(&args.cell)?;
     let surroundings = Surroundings::of(&args.program, Some(&cell), false);
     let ((program, warnings), setup) = (surroundings.load(&args.program)?, surroundings.setup(&args.answers));
+    args.fix.iter().try_for_each(|out| keep_inputs(out, &args.cell, &program))?;
     let mut verification = tandem_plan::verify(&program, &cell.config, &setup);
     verification.diagnostics.splice(0..0, warnings);
     let mut report = Report { verification, fix: None };

@@ -58,3 +58,25 @@ fn a_cone_is_given_by_its_apex_its_wide_end_and_its_full_angle() {
     let words = ran.stdout.split_whitespace().collect::<Vec<_>>().join(" ").replace(".000000000", "");
     assert_eq!(words, "points 15 point 7 0 0 direction 0 0 -1 angle 90 form 0");
 }
+
+#[test]
+fn a_header_says_which_columns_are_the_axes() {
+    let files = [
+        "n,x,y\n1,2.5,0\n2,0,2.5\n3,-2.5,0\n4,0,-2.5\n",
+        "Name;Y [mm];X [mm];Remark\nA;0;2,5;burr\nB;2,5;0\nC;0;-2,5;\nD;-2,5;0;ok\n",
+        "\tActual X\tActual Y\nP 1\t2.5\t0\n\t0\t2.5\nP 3\t-2.5\t0\nP 4\t0\t-2.5\n",
+        "# x (mm) y (mm)\n2.5 0\n0 2.5\n-2.5 0\n0 -2.5\n",
+    ];
+    for file in files {
+        let (diameter, points) = circle(file);
+        assert!((diameter - 5.0).abs() < 1e-12 && points == 4, "{file}");
+    }
+    let bench = Bench::new();
+    let found =
+        bench.write("p.csv", "z,y,x\n7,0,1\n7,0,5\n").tandem(&["fit", "line", "p.csv", "--json"]).exits(0).json();
+    assert_eq!(found["point"], serde_json::json!([3.0, 0.0, 7.0]));
+    for (file, line) in [("x nom,x act,y\n1,2,3\n", 1), ("n,x,y\n1,2,3\n2,4\n", 3), ("n,x,y\n1,2,5,3\n", 2)] {
+        let ran = bench.write("p.csv", file).tandem(&["fit", "line", "p.csv", "--json"]).exits(2);
+        assert_eq!(ran.errors(), [("syntax".into(), Some(line))], "{file}");
+    }
+}

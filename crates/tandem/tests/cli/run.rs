@@ -111,6 +111,9 @@ fn the_operator_retries_skips_or_leaves_a_missed_feature() {
     assert_eq!(typing(&bench, &attended, "what\nretry\n").exits(0).json()["verdict"], "pass");
     assert_eq!(typing(&bench, &attended, "skip\n").exits(1).json()["skipped"][0], "LEFT");
     assert_eq!(typing(&bench, &attended, "").exits(3).errors()[0].0, "no-touch");
+    // The raised input keeps the job paused after the skip, so the next lines must still be read.
+    let held = typing(&bench, &attended, "input DOOR on\nskip\ninput DOOR off\nresume\n");
+    assert_eq!(held.exits(1).json()["skipped"][0], "LEFT");
 }
 
 #[test]
@@ -124,6 +127,7 @@ fn a_question_is_answered_by_the_operator_or_by_set_or_is_an_error() {
         answered.exits(0);
     }
     assert!(bench.read("a.dmo").contains("TEXT/OUTFIL,'2'") && bench.read("b.dmo").contains("TEXT/OUTFIL,'2'"));
+    assert_eq!(typing(&bench, &["--attended", "--json"], "abort\n").exits(3).json()["state"], "aborted");
     for unanswered in [run(&bench, &[]), typing(&bench, &["--attended"], "")] {
         assert!(unanswered.exits(3).stderr.contains("--set SHIFT="));
     }
@@ -176,4 +180,32 @@ fn results_name_the_included_file_that_a_line_is_in() {
     assert_eq!(places("characteristics"), ["point.dmi:5", ":7"]);
     assert_eq!(places("timeline"), ["point.dmi:3", ":6"]);
     assert_eq!(bench.tandem(&["export", "1", "--db", "cell.db", "--format", "json"]).exits(0).json(), document);
+}
+
+#[test]
+fn a_rewritten_program_never_replaces_the_cell_file() {
+    let bench = Bench::new();
+    bench.tandem(&["init"]).exits(0);
+    let cell = bench.read("cell.toml");
+    for (command, flag) in [("balance", "--output"), ("verify", "--fix")] {
+        bench.tandem(&[command, "program.dmi", "--cell", "cell.toml", flag, "./cell.toml"]).exits(2);
+        assert_eq!(bench.read("cell.toml"), cell);
+        bench.tandem(&[command, "program.dmi", "--cell", "cell.toml", flag, "program.dmi"]).exits(0);
+    }
+}
+
+#[test]
+fn slips_that_would_falsify_or_lose_a_result_are_warned_of() {
+    let bench = Bench::new();
+    bench.tandem(&["init"]).exits(0);
+    let program = bench.read("program.dmi");
+    bench.write("a.dmi", program.replace("CART,400,15,-5,0,-1,0", "CART,400,15,-5,0,1,0"));
+    let shown = bench.tandem(&["verify", "a.dmi", "--cell", "cell.toml"]).exits(0).stderr;
+    assert!(shown.contains("touch 2 of F(RIGHT)"), "{shown}");
+    bench.write("b.dmi", program.replace("DIAM,-0.05,0.05", "DIAM,0.05,-0.05"));
+    let shown = bench.tandem(&["check", "b.dmi"]).exits(0).stderr;
+    assert!(shown.contains("the lower limit is above the upper"), "{shown}");
+    bench.write("c.dmi", program.replace("FA(LEFT),TA(SIZE)", "FA(LEFT),T(SIZE)"));
+    let shown = bench.tandem(&["check", "c.dmi"]).exits(0).stderr;
+    assert!(shown.contains("judges nothing"), "{shown}");
 }

@@ -7,7 +7,7 @@ use tandem_record::{Code, Diagnostic};
 
 use crate::console;
 use crate::exit::Failure;
-use crate::inputs::folder_of;
+use crate::inputs::{folder_of, resolved};
 
 pub(super) struct JobFiles {
     output: Option<PathBuf>,
@@ -57,10 +57,4 @@ impl JobFiles {
         };
         Err(Failure::refused(Code::Denied, format!("the program may not write {name}: {reason}")))
     }
-}
-
-/// The same for every spelling of a path, also where the file does not exist yet.
-fn resolved(path: &Path) -> PathBuf {
-    let by_folder = |_| folder_of(path).canonicalize().map(|folder| folder.join(path.file_name().unwrap_or_default()));
-    path.canonicalize().or_else(by_folder).unwrap_or_else(|_| path.to_owned())
 }

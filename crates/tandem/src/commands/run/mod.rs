@@ -12,6 +12,7 @@ use std::sync::Arc;
 use tandem_cell::{HitsFile, JobSpec, Part, Source};
 use tandem_interp::CarriageMode;
 use tandem_record::{Code, Diagnostic, Document, Event, JobState};
+use tandem_server::Speed;
 use tandem_store::{NewJob, NewProgram, Recorder, SourceFile, Store};
 
 use self::files::JobFiles;
@@ -67,8 +68,8 @@ pub(crate) struct Args {
     #[arg(long)]
     attended: bool,
     /// Simulate at N times real time rather than as fast as possible
-    #[arg(long, value_name = "N", value_parser = positive)]
-    speed: Option<f64>,
+    #[arg(long, value_name = "N|max", default_value = "max")]
+    speed: Speed,
     /// Print the result document and nothing else
     #[arg(long)]
     json: bool,
@@ -79,10 +80,6 @@ enum Mode {
     Seqntl,
     Simul,
     Sync,
-}
-
-fn positive(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|n: &f64| n.is_finite() && *n > 0.0).ok_or("write a number above 0")
 }
 
 /// A job whose inputs are all good.
@@ -171,7 +168,7 @@ fn prepare(args: &Args) -> Result<Prepared, Failure> {
         Mode::Sync => CarriageMode::Synchronous,
     });
     spec.cell = cell.as_ref().map(|cell| cell.config.clone());
-    (spec.source, spec.speed) = (source, args.speed);
+    (spec.source, spec.speed) = (source, args.speed.factor());
     spec.connect = Some(Box::new(tandem_ipp::connect));
 
     let store = args.db.as_deref().map(Store::open).transpose().map_err(Diagnostic::from)?;

@@ -57,7 +57,8 @@ impl Operator {
         let style =
             ProgressStyle::with_template("{spinner} {msg}").unwrap_or_else(|_| ProgressStyle::default_spinner());
         let progress = ProgressBar::new_spinner().with_style(style);
-        let mut desk = Desk { job, progress, stepping, simulated, paused: false, prompts: vec![] };
+        let mut desk =
+            Desk { job, progress, stepping, simulated, paused: false, announced: JobState::Queued, prompts: vec![] };
         let (typed, nothing) = (if present { typed_lines() } else { never() }, never());
         let on_terminal = std::io::stdin().is_terminal();
         loop {
@@ -77,7 +78,7 @@ impl Operator {
                 Err(Some(Some(line))) => desk.obey(&line),
                 Err(Some(None)) => desk.carry_on_alone(),
                 Err(None) if desk.is_waiting() => {}
-                Err(None) => desk.progress.set_message(progress_line(&job.state())),
+                Err(None) => desk.look(),
             }
         }
         desk.progress.finish_and_clear();
@@ -102,6 +103,7 @@ struct Desk<'a> {
     stepping: bool,
     simulated: bool,
     paused: bool,
+    announced: JobState,
     /// Unanswered, the oldest first.
     prompts: Vec<Prompt>,
 }
@@ -109,6 +111,12 @@ struct Desk<'a> {
 impl Desk<'_> {
     fn is_waiting(&self) -> bool {
         self.paused || !self.prompts.is_empty()
+    }
+
+    /// A command can succeed and leave the job paused for another reason, which no event then tells.
+    fn look(&mut self) {
+        self.paused = self.announced == JobState::Paused && !self.stepping;
+        self.progress.set_message(progress_line(&self.job.state()));
     }
 
     fn say(&self, text: &str) {
@@ -129,7 +137,7 @@ impl Desk<'_> {
                 }
             }
             Event::State { state, .. } => {
-                self.paused = state == JobState::Paused;
+                (self.paused, self.announced) = (state == JobState::Paused, state);
                 let now = self.job.state();
                 match now.fault.filter(|_| self.paused) {
                     Some(fault) => {
@@ -159,6 +167,10 @@ impl Desk<'_> {
 
     fn obey(&mut self, line: &str) {
         let control = match self.prompts.first() {
+            // Any text can be an answer, but no number is this word.
+            Some(prompt) if prompt.kind == PromptKind::Number && command(line) == Some(Control::Abort) => {
+                Control::Abort
+            }
             Some(prompt) => Control::Answer { prompt: prompt.id, value: line.to_owned() },
             None => match command(line) {
                 Some(control) => control,
