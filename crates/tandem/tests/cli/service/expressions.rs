@@ -56,3 +56,19 @@ fn disposition_rules_sort_finished_parts() {
     assert_eq!(job["disposition"], Value::Null);
     assert!(server.results(job["id"].as_i64().unwrap())["diagnostics"].to_string().contains("BOER"));
 }
+
+#[test]
+fn a_derived_characteristic_is_exported_and_studied_like_any_other() {
+    let bench = Bench::new();
+    let server = Served::fast(&bench);
+    server.upload("hub", &one_bore().replace("ENDFIL", "DMESW/COMAND,'CHECK WALL=(30-BORE.D)/2,4.9,5.1'\nENDFIL"));
+    let jobs = [0.0, 0.02, 0.04].map(|oversize| measure(&server, oversize)["id"].clone());
+    for format in ["csv", "qif", "dfq", "html"] {
+        let exported = server.call("GET", &format!("/jobs/{}/results?format={format}", jobs[1]), "").text;
+        assert!(exported.contains("WALL") && exported.contains("4.99"), "{exported}");
+    }
+    let listed = server.get("/characteristics");
+    let wall = listed["items"].as_array().unwrap().iter().find(|found| found["label"] == "WALL").unwrap();
+    let study = &server.get(&format!("/characteristics/{}/spc", wall["id"]))["study"];
+    assert!((study["mean"].as_f64().unwrap() - 4.99).abs() < 1e-9, "{study}");
+}
