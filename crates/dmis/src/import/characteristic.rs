@@ -95,7 +95,12 @@ impl<'a> Row<'a> {
 }
 
 impl Evaluated {
-    pub(super) fn characteristics(&self, nominal: Option<&Geometry>, actual: Option<&Geometry>) -> Vec<Characteristic> {
+    pub(super) fn characteristics(
+        &self,
+        shape: &str,
+        nominal: Option<&Geometry>,
+        actual: Option<&Geometry>,
+    ) -> Vec<Characteristic> {
         let kind = self.fields.first().and_then(Field::word).unwrap_or_default();
         let rows = Row::split(self.fields.get(1..).unwrap_or_default());
         let characteristic = |(index, row): (usize, &Row)| {
@@ -131,8 +136,9 @@ impl Evaluated {
                 datums: datums.collect(),
                 qualifiers: row.words().filter(qualifies).chain(tier).map(Into::into).collect(),
             };
-            let value_of = |geometry: Option<&Geometry>| self.value_of(kind, row, geometry?);
+            let value_of = |geometry: Option<&Geometry>| self.value_of(kind, row, shape, geometry?);
             self.fill(&mut found, row, specified, [nominal, actual].map(value_of));
+            self.show_failing_local(&mut found, row);
             self.fill_check(&mut found, row.after);
             found
         };
@@ -194,6 +200,23 @@ impl Evaluated {
         found.upper = limit.or_else(|| Some(found.nominal? + specified.above?));
     }
 
+    /// Where a local value is what fails, that is the value to show, as it is for a job.
+    fn show_failing_local(&self, found: &mut Characteristic, row: &Row) {
+        let (Status::Out, Some(nominal), Some(lower), Some(upper)) =
+            (found.status, found.nominal, found.lower, found.upper)
+        else {
+            return;
+        };
+        let (word, skipped) = if found.kind.starts_with("DIST") { ("NOMINL", 2) } else { ("MINMAX", 1) };
+        let fields = row.before.iter().chain(row.after).skip_while(|field| field.word() != Some(word));
+        let locals = fields.skip(skipped).take(2).filter_map(|field| self.scale.convert(field, false));
+        let excess = |deviation: &f64| (nominal + deviation - upper).max(lower - nominal - deviation);
+        if let Some(worst) = locals.filter(|local| excess(local) > 1e-9).max_by(|a, b| excess(a).total_cmp(&excess(b)))
+        {
+            (found.measured, found.deviation) = (Some(nominal + worst), Some(worst));
+        }
+    }
+
     /// Tandem writes a `CHECK` as a user's tolerance: what it is, its value, and its absolute limits or `'NONE'`.
     fn fill_check(&self, found: &mut Characteristic, parameters: &[Field]) {
         let ("USETOL", [Field::Text(what), measured, lower, upper]) = (&*found.kind, parameters) else { return };
@@ -214,11 +237,14 @@ impl Evaluated {
     }
 
     /// The size or the coordinate that a tolerance of this kind judges.
-    fn value_of(&self, kind: &str, row: &Row, geometry: &Geometry) -> Option<f64> {
+    fn value_of(&self, kind: &str, row: &Row, shape: &str, geometry: &Geometry) -> Option<f64> {
         let diameter = geometry.minor_diameter.filter(|_| row.has("MINOR")).or(geometry.diameter);
         match kind {
             "DIAM" => diameter,
+            "RAD" if matches!(shape, "TORUS" | "TORRADSEGMNT") => Some(geometry.minor_diameter? / 2.0),
             "RAD" => Some(diameter? / 2.0),
+            // The document keeps only two of a prism's three sizes.
+            "WIDTH" if shape == "RCTNGL" => None,
             "WIDTH" if row.has("LONG") => geometry.length,
             // Across a given direction it may be any of the feature's sizes.
             "WIDTH" => geometry

@@ -308,7 +308,8 @@ impl<'a> Inspection<'a> {
                 .or_else(|| self.actuals.get(label?).copied())
                 .map(|index| &self.document.features[index]);
             let nominal = actual.map(|feature| &feature.nominal).or_else(|| Some(&self.nominals.get(label?)?.geometry));
-            let found = evaluated.characteristics(nominal, actual.map(|feature| &feature.actual));
+            let shape = actual.map_or("", |feature| &feature.kind);
+            let found = evaluated.characteristics(shape, nominal, actual.map(|feature| &feature.actual));
             self.document.characteristics.extend(found);
         }
         for feature in &mut self.document.features {

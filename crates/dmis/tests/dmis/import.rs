@@ -41,6 +41,21 @@ fn each_kind_of_tolerance_gives_its_own_quantity() {
             "DISTB,INTOL,LIMIT,49.3,50.2,XAXIS",
             [Some(50.0), Some(49.3), Some(49.0), Some(51.0)],
         ),
+        (
+            "DIAM,-0.1,0.1,MINMAX",
+            "DIAM,0.04,OUTOL,MINMAX,-0.02,0.15",
+            [Some(12.0), Some(12.15), Some(11.9), Some(12.1)],
+        ),
+        (
+            "DISTB,NOMINL,50,-1,1,PT2PT",
+            "DISTB,OUTOL,NOMINL,50.2,-1.4,0.9,PT2PT",
+            [Some(50.0), Some(48.6), Some(49.0), Some(51.0)],
+        ),
+        (
+            "DISTB,NOMINL,50,-1,1,PT2PT",
+            "DISTB,OUTOL,NOMINL,52,-1,1,PT2PT",
+            [Some(50.0), Some(52.0), Some(49.0), Some(51.0)],
+        ),
         ("USETOL,'no burr'", "USETOL,INTOL,'no burr'", [None; 4]),
     ] {
         let document = read(&format!("{BORE}T(T)=TOL/{nominal}\nTA(T)=TOL/{actual}\n"));
@@ -177,4 +192,13 @@ fn what_is_no_output_file_is_refused() {
     {
         assert_eq!(import("a.dmo", text).unwrap_err().code, Code::Syntax, "{text}");
     }
+}
+
+#[test]
+fn a_torus_has_its_tubes_radius_and_a_prisms_width_is_not_guessed() {
+    let torus = read("FA(O)=FEAT/TORUS,OUTER,CART,0,0,0,0,0,1,60,10.2\nT(R)=TOL/RAD,-1,1\nTA(R)=TOL/RAD,0.1,INTOL\n");
+    assert_eq!(numbers(&torus.characteristics[0]), [5.0, 5.1, 4.0, 6.0].map(Some));
+    let prism = "FA(K)=FEAT/RCTNGL,OUTER,CART,0,0,0,1,0,0,30.1,0,1,0,20,0,0,1,10\nTA(W)=TOL/WIDTH,0.1,INTOL,LONG\n";
+    let width = &read(prism).characteristics[0];
+    assert_eq!((width.measured, width.deviation), (None, Some(0.1)));
 }

@@ -81,6 +81,7 @@ fn a_webhook_over_tls_is_told_nothing_until_its_authority_is_named() {
     let bench = Bench::new();
     let made = certify(&bench);
     let key = rustls::pki_types::PrivateKeyDer::Pkcs8(made.signing_key.serialize_der().into());
+    #[allow(deprecated, reason = "ring is the only provider that is built")]
     let tls =
         rustls::ServerConfig::builder().with_no_client_auth().with_single_cert(vec![made.cert.der().clone()], key);
     let (tls, receiver) = (Arc::new(tls.unwrap()), TcpListener::bind("127.0.0.1:0").unwrap());
