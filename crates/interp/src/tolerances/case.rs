@@ -3,7 +3,7 @@
 use tandem_metrology::{Conformance, Element, Error, Frame, Zone};
 use tandem_record::Name;
 
-use super::{Reference, Requirement, Test, Tier, direct, form, location, orientation, runout, size};
+use super::{Reference, Requirement, Test, Tier, direct, distance, form, location, orientation, runout, size};
 use crate::features::Form;
 use crate::frames::{Frames, Measured};
 use crate::language::WorkPlane;
@@ -128,7 +128,7 @@ impl Case {
             }
             Test::AngleTo { nominal, seen_along } => return direct::angle(pair()?, tier, nominal, seen_along),
             Test::Distance { nominal, along, extent } => {
-                return direct::distance(pair()?, tier, nominal, along, extent);
+                return distance::judge(pair()?, tier, nominal, along, extent, reference.is_some());
             }
             Test::Circularity => form::circularity(feature),
             Test::Cylindricity => form::cylindricity(feature),

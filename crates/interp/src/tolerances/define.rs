@@ -10,6 +10,7 @@ use super::requirement::{Along, DatumLabel, Profile, Requirement, Test, Tier};
 use super::size::Size;
 use crate::engine::{Context, Fault, Outcome};
 use crate::frames::{Axial, shifts, turns};
+use crate::output::Field;
 
 pub(crate) fn define(cx: &Context, statement: &dmis::Tol) -> Outcome {
     let (test, tiers) = Reader(cx).tolerance(&statement.tolerance)?;
@@ -21,7 +22,27 @@ pub(crate) fn define(cx: &Context, statement: &dmis::Tol) -> Outcome {
     if tiers.iter().flat_map(|tier| &tier.unit).any(|&unit| unit <= 0.0) {
         return Err(Fault::bad_value("a unit length must be positive"));
     }
-    cx.define(&cx.name(&statement.label)?, Requirement { test, tiers, line: cx.evaluated()?, bounds: vec![] })
+    let mut line = cx.evaluated()?;
+    mark_tolerances(&mut line.fields, &test, &tiers);
+    cx.define(&cx.name(&statement.label)?, Requirement { test, tiers, line, bounds: vec![] })
+}
+
+/// Limits and zones are written with the decimals of `DECPL/DEV` (clause 6.40); nominals, and a `LIMIT`, are not.
+fn mark_tolerances(fields: &mut [Field], test: &Test, tiers: &[Tier]) {
+    let limits = || tiers.iter().flat_map(|tier| [tier.lower, Some(tier.upper), tier.most]).flatten();
+    let nominals = match test {
+        Test::Distance { nominal: None, .. } => return,
+        Test::Distance { .. } => 3,
+        Test::AngleTo { .. } => 2,
+        _ => 0,
+    };
+    for field in fields.iter_mut().skip(nominals) {
+        match *field {
+            Field::Length(value) if limits().any(|limit| limit == value) => *field = Field::Deviation(value),
+            Field::Angle(value) if limits().any(|limit| limit == value) => *field = Field::AngleDeviation(value),
+            _ => {}
+        }
+    }
 }
 
 /// Evaluates the parameters of a `TOL` statement.

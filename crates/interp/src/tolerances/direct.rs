@@ -1,18 +1,17 @@
-//! Coordinates, angles and distances.
+//! Coordinates and angles.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use tandem_dmis::statement::DistanceExtent;
-use tandem_metrology::{Direction, Element, Error, Point, Vector, extremes};
+use tandem_metrology::{Direction, Element, Error, Point, Vector};
 
 use super::requirement::Along;
 use super::{Reading, Tier};
 use crate::features::{Form, Geometry, turn_between};
-use crate::frames::{Measured, reduced, unit};
+use crate::frames::{Measured, unit};
 use crate::language::WorkPlane;
 
 /// Drawn directions that differ by a smaller sine than this are meant to be parallel.
-const PARALLEL: f64 = 0.01;
+pub(super) const PARALLEL: f64 = 0.01;
 
 /// The plane or axis by which Table F.1 takes a feature's angles.
 pub(super) fn directed(geometry: &Geometry) -> Result<Element, Error> {
@@ -92,55 +91,4 @@ pub(super) fn angle(
     let misfit = |reading| ((read(reading, drawn) - nominal).abs() * 1e3).round();
     let best = readings.into_iter().min_by(|&a, &b| misfit(a).total_cmp(&misfit(b))).unwrap_or(readings[0]);
     Ok(tier.read(nominal, read(best, actual)))
-}
-
-/// `DISTB` and `DISTWRT`.
-pub(super) fn distance(
-    pair: [&Measured; 2],
-    tier: &Tier,
-    nominal: Option<f64>,
-    along: Option<Direction>,
-    extent: Option<DistanceExtent>,
-) -> Result<Reading, Error> {
-    let rank = |feature: &Measured| {
-        reduced(&feature.actual).map(|element| match element {
-            Element::Point(_) => 0,
-            Element::Line(..) => 1,
-            Element::Plane(..) => 2,
-        })
-    };
-    // The second feature is measured from the first, unless the first is the lesser kind of element.
-    let [base, other] = if rank(pair[0])? < rank(pair[1])? { [pair[1], pair[0]] } else { pair };
-    let (from, to) = (base.element()?, other.element()?);
-    let drawn = [reduced(&base.drawn)?, reduced(&other.drawn)?].map(|element| element.direction());
-    let skew = matches!((from, drawn), (Element::Line(..), [Some(a), Some(b)]) if a.cross(&b).norm() > PARALLEL);
-    let crossing = to.approach(&from).filter(|_| skew);
-    let offset = |point: &Point| match (along, from) {
-        (None, Element::Plane(origin, normal)) => normal.dot(&(point - origin)),
-        (None, _) => from.offset(point).norm(),
-        (Some(axis), Element::Plane(origin, normal)) if normal.dot(&axis).abs() > 0.1 => {
-            normal.dot(&(point - origin)) / normal.dot(&axis)
-        }
-        (Some(axis), Element::Line(_, own)) if own.cross(&axis).norm() > 0.1 => axis.dot(&from.offset(point)),
-        (Some(axis), _) => axis.dot(&(point - from.point())),
-    };
-    let middle = offset(&crossing.unwrap_or(to.point()));
-    // A distance has no sign, unless its nominal has one.
-    let sign = if nominal.is_some_and(|nominal| nominal < 0.0) { -middle.signum() } else { middle.signum() };
-    let lengthwise = matches!((along, to), (Some(axis), Element::Line(_, own)) if own.cross(&axis).norm() < 0.1);
-    let ends = if crossing.is_some() || lengthwise { vec![] } else { other.extent()? };
-    let (low, high) = extremes(ends.iter().map(offset).chain([middle]).map(|distance| sign * distance));
-    let radius = |feature: &&Measured| match feature.actual.form {
-        Form::Ellipse { .. } | Form::Torus { .. } | Form::TorusSegment { .. } => 0.0,
-        ref form => form.diameter().unwrap_or(0.0) / 2.0,
-    };
-    let radii: f64 = pair.iter().map(radius).sum();
-    let (value, spread) = match extent {
-        None => (sign * middle, (ends.len() > 1).then_some([low, high])),
-        Some(DistanceExtent::Average) => (sign * middle, None),
-        Some(DistanceExtent::Min) => (low - radii, None),
-        Some(DistanceExtent::Max) => (high + radii, None),
-    };
-    let reading = Reading { spread, ..tier.read(nominal.unwrap_or(0.0), value) };
-    Ok(Reading { nominal: nominal.unwrap_or((reading.lower.unwrap_or(0.0) + reading.upper) / 2.0), ..reading })
 }

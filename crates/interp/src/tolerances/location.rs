@@ -35,7 +35,16 @@ fn frame(case: &Case, k: usize, features: &[&Measured]) -> Result<DatumFrame, Er
         return Ok(DatumFrame::new(Frame::identity(), Freedom::new([false; 3], [false; 3], &[])));
     }
     let frame = datum_frame(features, &case.datums[k])?;
-    Ok(if k == 0 { frame } else { frame.oriented_only() })
+    let mut frame = if k == 0 { frame } else { frame.oriented_only() };
+    // Several axes hold each other's roll, which is then the turn of their pattern.
+    let has_view = matches!(case.requirement.test, Test::Position { spatial, along: Some(_) } if spatial || !case.bounds.is_empty());
+    for feature in features {
+        let is_lone_axis = features.len() == 1 && matches!(reduced(&feature.drawn), Ok(Element::Line(..)));
+        if is_edge(feature) || (has_view && is_lone_axis) {
+            frame.keep_view(&feature.drawn.direction);
+        }
+    }
+    Ok(frame)
 }
 
 fn zones(case: &Case, k: usize, feature: &Measured, motion: &Frame) -> Result<Vec<Zone>, Error> {
@@ -138,11 +147,17 @@ fn is_inside(bounds: &[Element], point: &Point) -> bool {
     bounds.iter().all(|plane| plane.direction().is_none_or(|normal| normal.dot(&(point - plane.point())) >= -1e-6))
 }
 
+/// Whether it is a line that was touched from one side, so that only its place in that direction is the part's.
+fn is_edge(feature: &Measured) -> bool {
+    matches!(feature.actual.form, Form::Line { .. }) && feature.probed
+}
+
 /// The direction in which a line was probed, in the drawing and square to `axis`.
 pub(super) fn probed_across(feature: &Measured, motion: &Frame, axis: &Vector) -> Option<Direction> {
     let probed: Vector = feature.points.iter().map(|at| at.normal).sum();
-    let is_edge = matches!(feature.actual.form, Form::Line { .. }) && feature.probed;
-    direction(motion.inverse_transform_vector(&probed)).filter(|_| is_edge).map(|normal| unit(across(axis, &normal)))
+    direction(motion.inverse_transform_vector(&probed))
+        .filter(|_| is_edge(feature))
+        .map(|normal| unit(across(axis, &normal)))
 }
 
 /// The true position, and the points of the feature that must be near it.

@@ -6,6 +6,7 @@
 mod case;
 mod define;
 mod direct;
+mod distance;
 mod form;
 mod gauge;
 mod location;

@@ -48,8 +48,12 @@ pub(super) fn width(
             None => Element::Line(middle, ideal),
         }
     };
+    let mut frame = frame.oriented_about(&middle);
+    if let (Element::Line(..), Element::Plane(..)) = (drawn, element) {
+        frame.keep_view(&ideal);
+    }
     let zone = [Zone::around(element, 0.0, points)];
-    Ok(zone[0].width(&frame.oriented_about(&middle).settle(&zone)?))
+    Ok(zone[0].width(&frame.settle(&zone)?))
 }
 
 /// A surface's own points, or its tangent plane's; else the ends of the axis or centre plane.

@@ -97,9 +97,15 @@ pub(crate) struct SizeLimits {
     deviations: [f64; 2],
 }
 
-impl Definition for SizeLimits {}
+/// Those limits, and the nominal that they were applied to. A label that is defined anew is another feature.
+struct Applied {
+    limits: SizeLimits,
+    nominal: Geometry,
+}
 
-impl Labelled for SizeLimits {
+impl Definition for Applied {}
+
+impl Labelled for Applied {
     const KIND: &'static str = "the size tolerance of FA";
     const SHARING: Sharing = Sharing::LastActual;
 }
@@ -129,7 +135,7 @@ pub(super) fn associate(cx: &Context, feature: &Measured, requirement: &Requirem
     let Some(limits) = SizeLimits::of(requirement) else { return Ok(()) };
     each(feature).into_iter().try_for_each(|member| {
         let across = limits.size.of(&member.actual, &member.actual).and_then(|(_, across)| across);
-        cx.define(&size_name(member, across), limits)
+        cx.define(&size_name(member, across), Applied { limits, nominal: member.numbers.clone() })
     })
 }
 
@@ -154,7 +160,8 @@ pub(super) fn look_up(
     if matches!(feature.actual.form, Form::Pattern { .. }) {
         return feature.members.iter_mut().try_for_each(|member| look_up(cx, member, Some(condition), across));
     }
-    feature.size_limits = cx.find::<SizeLimits>(&size_name(feature, across))?.map(|limits| *limits);
+    let applied = cx.find::<Applied>(&size_name(feature, across))?;
+    feature.size_limits = applied.filter(|applied| applied.nominal == feature.numbers).map(|applied| applied.limits);
     if departure(feature, Some(condition)).is_none() {
         let message =
             format!("FA({}) has no size tolerance yet, so {} gives it no bonus", feature.feature, condition.word());

@@ -208,6 +208,16 @@ impl DatumFrame {
         }
     }
 
+    /// Takes away the freedom to roll about `axis` of the drawing.
+    ///
+    /// A zone of two planes round a line holds in one view only. Rolled about the line, it could be laid along any lean.
+    pub fn keep_view(&mut self, axis: &Vector) {
+        let part = self.freedom.part;
+        let roll = [Twist { turn: axis * part.reach, ..Twist::default() }];
+        self.freedom.restrict(&roll, part);
+        self.mobility.restrict(&roll, part);
+    }
+
     /// The frame that keeps only the orientation of this one, as orientation tolerances and lower tiers do.
     pub fn oriented_only(&self) -> Self {
         Self::new(self.motion, self.freedom.with_shifts())
