@@ -11,6 +11,7 @@ use tandem_metrology::Algorithm;
 use tandem_record::{Code, Name};
 
 use super::geometry::{Geometry, SurfacePoint};
+use super::level::Level;
 use super::saved::{isometry, xyz};
 use crate::engine::{Context, Fault, Outcome};
 use crate::output::FeatureSlot;
@@ -71,6 +72,9 @@ pub(crate) struct Feature {
     pub actual: Geometry,
     /// What it was fitted to, after `GEOALG`'s elimination and filter. A best fit through points has them here too.
     pub hits: Vec<Hit>,
+    /// The level to which the hits were brought for the fit. They are kept where they were taken.
+    #[serde(default)]
+    pub level: Option<Level>,
     /// The range of the fit's residuals.
     pub form: Option<f64>,
     /// The `GEOALG` algorithm that was in force for its type.
@@ -146,6 +150,7 @@ impl Feature {
             actual_frame: frames.actual,
             actual: made.geometry,
             hits: made.hits,
+            level: None,
             form: made.form,
             members: vec![],
             reach: vec![],

@@ -173,7 +173,7 @@ impl Fixture {
         }
         for _ in 0..ROUNDS {
             frame = DatumFrame::new(frame.motion, freedom.clone());
-            self.datums.iter().try_for_each(|datum| datum.hold(&mut frame))?;
+            Reference::hold_all(&self.datums, &mut frame)?;
             frame.best_fit(&self.ties(&frame.motion, Pair::is_held)?)?;
             frame.best_fit(&self.ties(&frame.motion, |pair| !pair.is_held())?)?;
             frame.best_fit(&loose)?;
@@ -187,7 +187,7 @@ impl Fixture {
         let mut motion = frame.motion;
         if !keeps(&motion)? {
             let mut held = DatumFrame::new(motion, freedom.clone());
-            self.datums.iter().try_for_each(|datum| datum.hold(&mut held))?;
+            Reference::hold_all(&self.datums, &mut held)?;
             held.best_fit(&self.ties(&motion, Pair::is_held)?)?;
             motion = held.settle(&self.ties(&motion, |pair| binding(pair) && !pair.is_held())?)?;
         }

@@ -6,7 +6,7 @@ use tandem_record::{Code, Name};
 
 use super::datums;
 use crate::engine::{Context, Fault, Outcome};
-use crate::features::{Feature, Form, Geometry, Nominal, SurfacePoint};
+use crate::features::{Feature, Form, Geometry, Nominal, SurfacePoint, across};
 use crate::tolerances::SizeLimits;
 
 /// It owns all its numbers, so that it can be worked on away from the interpreter.
@@ -26,6 +26,12 @@ pub(crate) struct Measured {
     pub expected: Frame,
     /// On the surface, with the normal out of the material.
     pub points: Vec<SurfacePoint>,
+    /// How far the program had it touched above or below its nominal, if it is a line or an outline on a wall.
+    pub sunk: Vector,
+    /// For a line, what has brought each of its points to one level.
+    pub slides: Vec<Vector>,
+    /// Where its nominal's point is on the drawing, whichever coordinate system is active.
+    pub place: Point,
     /// For a constructed line or plane, the hits of the features that it was derived from.
     pub reach: Vec<Point>,
     /// How `actual` was fitted to the points.
@@ -81,6 +87,9 @@ impl Measured {
         Self {
             name: name.clone(),
             feature: name.clone(),
+            sunk: Vector::zeros(),
+            slides: vec![],
+            place: geometry.point,
             actual: geometry.clone(),
             drawn: geometry.clone(),
             numbers: geometry,
@@ -109,11 +118,19 @@ impl Measured {
         {
             *points = feature.hits.iter().map(|hit| hit.target).collect();
         }
-        let on_surface = |hit: &crate::features::Hit| SurfacePoint { point: hit.surface, normal: hit.normal };
+        let on_surface = |hit: &crate::features::Hit| {
+            let slide = feature.level.map_or(Vector::zeros(), |level| feature.actual_frame * level.shift(hit));
+            SurfacePoint { point: hit.surface + slide, normal: hit.normal }
+        };
         let bound = |plane: &SurfacePoint| Element::Plane(plane.point, unit(plane.normal)).transformed(&part);
         Self {
             name: feature.label.clone(),
             feature: feature.label.clone(),
+            sunk: feature.level.map_or(Vector::zeros(), |level| part * level.beside(&feature.nominal)),
+            slides: (feature.level.iter().filter(|_| matches!(feature.actual.form, Form::Line { .. })))
+                .flat_map(|level| feature.hits.iter().map(|hit| part * level.shift(hit)))
+                .collect(),
+            place: feature.nominal_frame * feature.nominal.geometry.point,
             drawn: numbers.transformed(&drawing),
             numbers,
             actual,
@@ -127,6 +144,26 @@ impl Measured {
             probed: !feature.carriages.is_empty(),
             size_limits: None,
         }
+    }
+
+    /// An edge as it runs through its hits, at whatever heights they lie.
+    ///
+    /// Levelling slides hits along the wall as it was expected, which leaves them a little off that of a part that lay
+    /// tilted. Where something else says which way is up, the hits themselves are exact.
+    pub(crate) fn unlevelled(mut self) -> Self {
+        let (middle, axis) = (centroid(self.all_points()), self.actual.direction);
+        let along = |point: &Point| axis.dot(&(point - middle));
+        let (mut rise, mut run) = (Vector::zeros(), 0.0);
+        for (at, slide) in self.points.iter_mut().zip(std::mem::take(&mut self.slides)) {
+            (rise, run) = (rise - slide * along(&at.point), run + along(&at.point).powi(2));
+            at.point -= slide;
+        }
+        if run > 0.0 {
+            self.actual.point += rise / run * along(&self.actual.point);
+            self.actual.direction = (axis + rise / run).normalize();
+            self.actual.secondary = across(&self.actual.direction, &self.actual.secondary);
+        }
+        self
     }
 
     /// Takes its nominal to be written in the active coordinate system.
@@ -191,6 +228,18 @@ impl Measured {
         Ok(if low < high { vec![middle + *axis * low, middle + *axis * high] } else { vec![middle] })
     }
 
+    /// Whether it is a line that was touched from one side, so that only its place in that direction is the part's.
+    pub(crate) fn is_edge(&self) -> bool {
+        matches!(self.actual.form, Form::Line { .. }) && self.probed
+    }
+
+    /// The direction in which an edge was probed, in the drawing at `motion` and square to `axis`.
+    pub(crate) fn probed_across(&self, motion: &Frame, axis: &Vector) -> Option<Direction> {
+        let probed: Vector = self.points.iter().map(|at| at.normal).sum();
+        let probed = tandem_metrology::direction(motion.inverse_transform_vector(&probed)).filter(|_| self.is_edge());
+        probed.map(|normal| unit(across(axis, &normal)))
+    }
+
     /// What holds the feature to its drawing in a best fit: only the directions in which probing has located it.
     pub(crate) fn ties(&self) -> Result<Vec<Zone>, Error> {
         if matches!(self.drawn.form, Form::Pattern { .. }) || self.source == Source::Targets {
@@ -206,11 +255,14 @@ impl Measured {
                 tie(Element::Line(point, unit(direction)), vec![self.actual.point])
             }
             Form::Slot { .. } => tie(Element::Plane(point, unit(direction.cross(&secondary))), vec![self.actual.point]),
+            Form::Line { .. } if !self.slides.is_empty() => self.clone().unlevelled().ties(),
             Form::Curve { points } | Form::Surface { points } if !points.is_empty() => {
                 Ok(super::tangent_zones(points, &self.all_points(), &self.expected))
             }
             _ => {
-                let (drawn, mut points) = (reduced(&self.drawn)?, self.extent()?);
+                let side = self.probed_across(&self.expected, &direction);
+                let (drawn, mut points) =
+                    (side.map_or(reduced(&self.drawn)?, |normal| Element::Plane(point, normal)), self.extent()?);
                 if let ([only], Some(axis)) = (&points[..], self.element()?.direction()) {
                     // With no extent of its own, its direction is felt over a hand's breadth.
                     let frame = tandem_metrology::frame_from_axes(*only, axis, Vector::zeros());

@@ -125,7 +125,11 @@ fn rotation(first: (Direction, Direction), second: Option<(Direction, Vector)>) 
 }
 
 fn from_datums(cx: &Context, roles: &[DatumRole]) -> Outcome<Frames> {
-    let datums = roles.iter().map(|role| Measured::read(cx, &role.datum)).collect::<Outcome<Vec<_>>>()?;
+    let primary = roles.iter().position(|role| role.direction.is_some());
+    let read = |(place, role): (usize, &DatumRole)| {
+        Measured::read(cx, &role.datum).map(|datum| if Some(place) == primary { datum } else { datum.unlevelled() })
+    };
+    let datums = roles.iter().enumerate().map(read).collect::<Outcome<Vec<_>>>()?;
     in_both_chains(|chain| {
         let mut directed = roles.iter().zip(&datums).filter_map(|(role, datum)| Some((role.direction?.axis(), datum)));
         let mut frame = Frame::identity();
@@ -172,7 +176,7 @@ pub(crate) fn rotate(cx: &mut Context, Rotate { label, axis, by }: &Rotate) -> O
     let change = match by {
         Rotation::Angle(angle) => Frames::both(Frame::rotation(*axis * cx.angle(angle)?)),
         Rotation::Align { with, direction } => {
-            let feature = Measured::read(cx, with)?;
+            let feature = Measured::read(cx, with)?.unlevelled();
             in_both_chains(|chain| {
                 let to_center = bearing(Some(Point::origin()), &feature, chain, &axis);
                 let towards = direction_across(&feature, chain, &axis).or_else(|fault| to_center.ok_or(fault))?;
@@ -209,6 +213,6 @@ pub(crate) fn trans(cx: &mut Context, Trans { label, shifts }: &Trans) -> Outcom
 }
 
 fn to_feature(cx: &Context, label: &Label, axis: &Direction) -> Outcome<Frames> {
-    let feature = Measured::read(cx, label)?;
+    let feature = Measured::read(cx, label)?.unlevelled();
     in_both_chains(|chain| Ok(Frame::from(**axis * coordinate(cx, &feature, chain, axis)?)))
 }

@@ -134,7 +134,10 @@ impl Case {
             Test::Cylindricity => form::cylindricity(feature),
             Test::Flatness => form::flatness(feature, &tier.unit),
             Test::Straightness { across, along } => form::straightness(feature, &tier.unit, across, along),
-            Test::Orientation { angle, form, across } => orientation::width(self, feature, angle, form, across),
+            Test::Orientation { angle, form, across } => {
+                let (width, caveat) = orientation::width(self, feature, angle, form, across)?;
+                return Ok(Reading { caveat, ..tier.read_zone(feature, width) });
+            }
             Test::Concentricity => runout::concentricity(pair()?),
             Test::Symmetry { along } => runout::symmetry(pair()?, along),
             Test::Runout { total, along } => runout::runout(feature, datums, total, along),

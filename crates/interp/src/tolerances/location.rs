@@ -11,8 +11,10 @@ use super::case::each;
 use super::reference::{datum_frame, pose};
 use super::requirement::{Along, Profile};
 use super::{Case, Reading, Test};
-use crate::features::{Form, Geometry, Wall, across};
+use crate::features::{Form, Geometry, Wall};
 use crate::frames::{Measured, reduced, tangent_zones, unit};
+
+pub(super) const NOT_HELD: &str = "the datums do not locate it, so the coordinate system it was measured in stands in";
 
 impl Case {
     /// Whether its first tier is placed by the datums that a `SIMREQT` block shares.
@@ -36,15 +38,30 @@ fn frame(case: &Case, k: usize, features: &[&Measured]) -> Result<DatumFrame, Er
     }
     let frame = datum_frame(features, &case.datums[k])?;
     let mut frame = if k == 0 { frame } else { frame.oriented_only() };
+    if let Some((drawn, actual)) = common_plane(features) {
+        frame.lay_flat(drawn, actual);
+    }
     // Several axes hold each other's roll, which is then the turn of their pattern.
     let has_view = matches!(case.requirement.test, Test::Position { spatial, along: Some(_) } if spatial || !case.bounds.is_empty());
     for feature in features {
         let is_lone_axis = features.len() == 1 && matches!(reduced(&feature.drawn), Ok(Element::Line(..)));
-        if is_edge(feature) || (has_view && is_lone_axis) {
+        if feature.is_edge() || (has_view && is_lone_axis) {
             frame.keep_view(&feature.drawn.direction);
         }
     }
     Ok(frame)
+}
+
+/// The drawn and the actual normal of features that are all outlines, and parallel. Their zones have no depth, so a frame
+/// that tilted would foreshorten them without meeting anything.
+fn common_plane(features: &[&Measured]) -> Option<(Direction, Direction)> {
+    let drawn = features.first()?.drawn.direction;
+    let normal = |feature: &&Measured| {
+        let sense = feature.drawn.direction.dot(&drawn);
+        (feature.drawn.form.is_outline() && feature.probed && sense.abs() > 0.9999)
+            .then(|| feature.actual.direction * sense)
+    };
+    Some((unit(drawn), direction(features.iter().map(normal).sum::<Option<Vector>>()?)?))
 }
 
 fn zones(case: &Case, k: usize, feature: &Measured, motion: &Frame) -> Result<Vec<Zone>, Error> {
@@ -75,7 +92,7 @@ pub(super) fn shared_motion(cases: &[&Case]) -> Result<Frame, Error> {
 
 /// Whether the datums leave the frame so free that the tolerance could never fail.
 fn is_vacuous(case: &Case, k: usize, frame: &DatumFrame, zones: &[Zone]) -> bool {
-    k == 0 && !case.datums[0].is_empty() && matches!(zones, [only] if only.points.len() == 1) && frame.absorbs(zones)
+    k == 0 && !case.datums[0].is_empty() && frame.absorbs(zones)
 }
 
 pub(super) fn judge(case: &Case, k: usize, shared: Option<&Frame>) -> Result<Reading, Error> {
@@ -102,8 +119,7 @@ pub(super) fn judge(case: &Case, k: usize, shared: Option<&Frame>) -> Result<Rea
             features.iter().zip(&all).map(|(feature, zone)| Ok(tier.read_zone(feature, zone.width(&motion)))),
         )?
     };
-    let caveat =
-        vacuous.then_some("the datums do not locate it, so the coordinate system it was measured in stands in");
+    let caveat = vacuous.then_some(NOT_HELD);
     Ok(Reading { frame: Some(pose(&case.datums[k], &motion)), caveat, ..reading })
 }
 
@@ -147,19 +163,6 @@ fn is_inside(bounds: &[Element], point: &Point) -> bool {
     bounds.iter().all(|plane| plane.direction().is_none_or(|normal| normal.dot(&(point - plane.point())) >= -1e-6))
 }
 
-/// Whether it is a line that was touched from one side, so that only its place in that direction is the part's.
-fn is_edge(feature: &Measured) -> bool {
-    matches!(feature.actual.form, Form::Line { .. }) && feature.probed
-}
-
-/// The direction in which a line was probed, in the drawing and square to `axis`.
-pub(super) fn probed_across(feature: &Measured, motion: &Frame, axis: &Vector) -> Option<Direction> {
-    let probed: Vector = feature.points.iter().map(|at| at.normal).sum();
-    direction(motion.inverse_transform_vector(&probed))
-        .filter(|_| is_edge(feature))
-        .map(|normal| unit(across(axis, &normal)))
-}
-
 /// The true position, and the points of the feature that must be near it.
 fn position(
     case: &Case,
@@ -196,7 +199,7 @@ fn position(
         (Some(Along::Radius), _) => Element::Plane(center, radial().ok_or(ON_THE_POLE)?),
         (Some(Along::Angle), _) => Element::Plane(center, unit(normal.cross(&*radial().ok_or(ON_THE_POLE)?))),
         (None, Element::Line(_, axis)) => {
-            probed_across(feature, motion, &axis).map_or(drawn, |n| Element::Plane(center, n))
+            feature.probed_across(motion, &axis).map_or(drawn, |n| Element::Plane(center, n))
         }
         (None, Element::Point(_)) => match feature.drawn.form {
             // Where an outline lies along its own normal was chosen by the program, not by the part.
@@ -244,7 +247,7 @@ fn profile(case: &Case, feature: &Measured, motion: &Frame, test: Test, band: [f
     if let Form::Curve { points: nominals } | Form::Surface { points: nominals } = &drawn.form {
         return Ok(tangent_zones(nominals, &points, motion).into_iter().map(|zone| Zone { band, ..zone }).collect());
     }
-    if let Some(normal) = probed_across(feature, motion, &drawn.direction) {
+    if let Some(normal) = feature.probed_across(motion, &drawn.direction) {
         return Ok(vec![tangent(drawn.point, *normal, points)]);
     }
     Ok(vec![Zone { ideal: surface(drawn.clone())?, points, band, weight: 1.0 }])

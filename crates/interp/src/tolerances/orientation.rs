@@ -7,19 +7,19 @@ use tandem_metrology::{self as metrology, Algorithm, Direction, Element, Error, 
 
 use super::Case;
 use super::direct::directed;
-use super::location::{judged_points, probed_across};
+use super::location::{NOT_HELD, judged_points};
 use super::reference::{as_datum, datum_frame};
 use crate::features::{Form, across};
 use crate::frames::{Measured, unit};
 
-/// The least zone that holds `feature` and makes `angle` with the primary datum.
+/// The least zone that holds `feature` and makes `angle` with the primary datum, and any caveat.
 pub(super) fn width(
     case: &Case,
     feature: &Measured,
     angle: f64,
     form: Option<ZoneForm>,
     across_zone: Option<Direction>,
-) -> Result<f64, Error> {
+) -> Result<(f64, Option<&'static str>), Error> {
     // The play of a later datum would mostly shift the frame, which the zone is free to do anyway.
     let mut datums = case.datums[0].clone();
     datums.iter_mut().skip(1).for_each(|datum| datum.condition = None);
@@ -31,6 +31,10 @@ pub(super) fn width(
     let alike = matches!(drawn, Element::Plane(..)) == matches!(primary, Element::Plane(..));
     // The statement gives the angle exactly; the nominal only says to which side the feature leans.
     let ideal = at_angle(drawn.direction().unwrap_or(towards), towards, if alike { angle } else { FRAC_PI_2 - angle });
+    let is_elongated = matches!(feature.drawn.form, Form::ElongatedCylinder { .. });
+    if is_elongated && across_zone.is_some_and(|across| across.dot(&ideal).abs() < 0.5) {
+        return Err(Error::Unsuitable("an elongated cylinder is judged by its centre plane, so only across that"));
+    }
     let points = points(case, feature, form, &frame.motion)?;
     let middle = frame.motion.inverse_transform_point(&metrology::centroid(points.iter().copied()));
     let element = if matches!(drawn, Element::Plane(..)) {
@@ -39,7 +43,7 @@ pub(super) fn width(
         let lean = || references.iter().filter_map(Element::direction).find(|datum| datum.cross(&ideal).norm() > 0.01);
         let normal = across_zone
             .or_else(|| lean().filter(|_| form == Some(ZoneForm::ParallelPlanes)))
-            .or_else(|| probed_across(feature, &frame.motion, &ideal));
+            .or_else(|| feature.probed_across(&frame.motion, &ideal));
         match normal {
             Some(normal) if normal.cross(&ideal).norm() < 0.01 => {
                 return Err(Error::Unsuitable("the zone's direction must lie across the axis, not along it"));
@@ -53,7 +57,10 @@ pub(super) fn width(
         frame.keep_view(&ideal);
     }
     let zone = [Zone::around(element, 0.0, points)];
-    Ok(zone[0].width(&frame.settle(&zone)?))
+    if frame.absorbs(&zone) {
+        return Ok((zone[0].width(&frame.motion), Some(NOT_HELD)));
+    }
+    Ok((zone[0].width(&frame.settle(&zone)?), None))
 }
 
 /// A surface's own points, or its tangent plane's; else the ends of the axis or centre plane.
@@ -72,7 +79,7 @@ fn points(
             surface.iter().map(|point| plane.nearest(point)).collect()
         }
         Form::Plane if !surface.is_empty() => surface,
-        Form::Line { .. } if case.bounds.is_empty() && probed_across(feature, motion, &actual.direction).is_some() => {
+        Form::Line { .. } if case.bounds.is_empty() && feature.probed_across(motion, &actual.direction).is_some() => {
             surface
         }
         Form::Slot { length, .. } | Form::Ellipse { major: length, .. } => {

@@ -33,8 +33,19 @@ impl Reference {
         Self { feature, condition: None }
     }
 
-    /// Lets it take what it can of the freedom that is left in `frame`.
-    pub(crate) fn hold(&self, frame: &mut DatumFrame) -> Result<(), Error> {
+    /// Lets each in turn take what it can of the freedom that is left in `frame`.
+    pub(crate) fn hold_all(datums: &[Self], frame: &mut DatumFrame) -> Result<(), Error> {
+        for (place, datum) in datums.iter().enumerate() {
+            if datum.feature.is_edge() && datums[..place].iter().any(|earlier| !earlier.feature.is_edge()) {
+                Self { feature: datum.feature.clone().unlevelled(), ..*datum }.hold(frame)?;
+            } else {
+                datum.hold(frame)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn hold(&self, frame: &mut DatumFrame) -> Result<(), Error> {
         let feature = &self.feature;
         let Measured { drawn, actual, .. } = feature;
         if feature.members.iter().any(|member| size::departure(member, self.condition).is_some()) {
@@ -67,7 +78,7 @@ pub(super) fn datum_frame(features: &[&Measured], datums: &[Reference]) -> Resul
     let points: Vec<Point> = all.flat_map(Measured::drawn_points).collect();
     let start = features.first().map_or(Frame::identity(), |feature| feature.expected);
     let mut frame = DatumFrame::new(start, Freedom::all(&points));
-    datums.iter().try_for_each(|datum| datum.hold(&mut frame))?;
+    Reference::hold_all(datums, &mut frame)?;
     Ok(frame)
 }
 

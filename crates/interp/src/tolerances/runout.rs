@@ -1,10 +1,12 @@
 //! Runout, concentricity and symmetry, which are judged about the datum feature itself.
 
+use std::f64::consts::{PI, TAU};
+
 use tandem_metrology::{Direction, Element, Error, Frame, Point, Zone, extremes, sections};
 
 use super::Reference;
 use super::reference::{as_datum, datum_frame};
-use crate::features::{Form, Geometry, Wall, across};
+use crate::features::{Form, Geometry, Wall, across, turn_between};
 use crate::frames::{Measured, unit};
 
 fn actual_datum(datum: &Measured) -> Result<Element, Error> {
@@ -89,8 +91,20 @@ pub(super) fn runout(
     } else {
         super::form::cross_sections(&points, &Element::Line(actual.point, unit(actual.direction)), 3)
     };
+    // Part of a turn shows only part of an eccentricity.
+    let widest = (widest_gap(&points, &axis) + 0.3).max(PI + 0.01);
+    let circles = circles.filter(|circles| circles.iter().all(|circle| widest_gap(circle, &axis) <= widest));
     circles.unwrap_or(vec![points]).iter().try_fold(0.0, |worst: f64, circle| {
         let (low, high) = extremes(circle.iter().map(indicated).collect::<Result<Vec<_>, _>>()?);
         Ok(worst.max(high - low))
     })
+}
+
+/// The greatest angle round `axis` in which there is no point.
+fn widest_gap(points: &[Point], axis: &Element) -> f64 {
+    let (Some(first), Some(along)) = (points.first(), axis.direction()) else { return TAU };
+    let turn = |point| turn_between(&along, &axis.offset(first), &axis.offset(point)).rem_euclid(TAU);
+    let mut angles: Vec<f64> = points.iter().map(turn).chain([0.0, TAU]).collect();
+    angles.sort_by(f64::total_cmp);
+    angles.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max)
 }

@@ -1,7 +1,7 @@
 //! `DIAM`, `RAD` and `WIDTH`, and the bonus that a size gives under a material condition.
 
 use tandem_dmis::statement::{MajorMinor, MaterialCondition};
-use tandem_metrology::{Direction, Error, Vector, extremes};
+use tandem_metrology::{Direction, Error, Point, Vector, extremes};
 use tandem_record::{Code, Name};
 
 use super::case::each;
@@ -101,6 +101,7 @@ pub(crate) struct SizeLimits {
 struct Applied {
     limits: SizeLimits,
     nominal: Geometry,
+    place: Point,
 }
 
 impl Definition for Applied {}
@@ -135,7 +136,7 @@ pub(super) fn associate(cx: &Context, feature: &Measured, requirement: &Requirem
     let Some(limits) = SizeLimits::of(requirement) else { return Ok(()) };
     each(feature).into_iter().try_for_each(|member| {
         let across = limits.size.of(&member.actual, &member.actual).and_then(|(_, across)| across);
-        cx.define(&size_name(member, across), Applied { limits, nominal: member.numbers.clone() })
+        cx.define(&size_name(member, across), Applied { limits, nominal: member.numbers.clone(), place: member.place })
     })
 }
 
@@ -161,7 +162,9 @@ pub(super) fn look_up(
         return feature.members.iter_mut().try_for_each(|member| look_up(cx, member, Some(condition), across));
     }
     let applied = cx.find::<Applied>(&size_name(feature, across))?;
-    feature.size_limits = applied.filter(|applied| applied.nominal == feature.numbers).map(|applied| applied.limits);
+    feature.size_limits = applied
+        .filter(|applied| applied.nominal == feature.numbers && (applied.place - feature.place).norm() < 1e-6)
+        .map(|applied| applied.limits);
     if departure(feature, Some(condition)).is_none() {
         let message =
             format!("FA({}) has no size tolerance yet, so {} gives it no bonus", feature.feature, condition.word());

@@ -11,6 +11,7 @@ mod dialog;
 mod expressions;
 mod features;
 mod flow;
+mod heights;
 mod limits;
 mod macros;
 mod manual;

@@ -231,26 +231,6 @@ fn given(label: &str, nominal: &str, actual: &str) -> String {
 }
 
 #[test]
-fn an_edge_is_judged_across_its_wall_at_whatever_heights_it_was_touched() {
-    let line = |y: f64| format!("LINE,BND,CART,0,{y},-5,100,{y},-5,0,0,1");
-    let spots =
-        |y: f64, side: f64, drop: f64| [[0.0, y, -5.0], [100.0, y, -5.0 - drop]].map(|at| (at, [0.0, side, 0.0]));
-    for (datum_drop, drop) in [(0.0, 0.0), (0.0, 1.0), (1.0, 0.0), (2.0, 8.0)] {
-        let run = Workpiece::aligned()
-            .measure("NEAR", &line(0.0), &spots(0.0, -1.0, datum_drop), |at| at)
-            .measure("FAR", &line(80.0), &spots(80.0, 1.0, drop), |[x, y, z]| [x, y + 0.003 * x, z])
-            .then("T(PAR)=TOL/PARLEL,0.05,FA(NEAR)\nT(POS)=TOL/POS,2D,0.1,FA(NEAR)\nT(PRO)=TOL/PROFL,-0.1,0.1,FA(NEAR)")
-            .then("OUTPUT/FA(FAR),TA(PAR),TA(POS),TA(PRO)")
-            .run();
-        // A line that slopes is a little shorter along the wall than it is drawn.
-        for (label, value) in [("PAR", 0.3), ("POS", 0.6), ("PRO", 0.3)] {
-            let found = run.results(label)[0].measured.unwrap();
-            assert!((found / value - 1.0).abs() < 0.01, "{label} is {found} with drops of {datum_drop} and {drop}");
-        }
-    }
-}
-
-#[test]
 fn a_zone_with_a_direction_does_not_turn_towards_a_lean_in_the_other() {
     let top = "PLANE,CART,0,0,0,0,0,1";
     for other in [0.0, 0.0075] {
@@ -275,23 +255,32 @@ fn a_label_that_is_defined_anew_has_no_bonus_from_its_earlier_feature() {
         .then(&given("K", large, large))
         .then("OUTPUT/FA(K),TA(WIDE)")
         .then(&given("K", "CIRCLE,INNER,CART,50,0,0,0,0,1,8", "CIRCLE,INNER,CART,50.25,0,0,0,0,1,8"))
+        .then("OUTPUT/FA(K),TA(POS)\nOUTPUT/FA(K),TA(WIDE)\nD(NEXT)=TRANS/XORIG,40")
+        .then(&given("K", "CIRCLE,INNER,CART,50,0,0,0,0,1,8", "CIRCLE,INNER,CART,50.2,0,0,0,0,1,8"))
         .then("OUTPUT/FA(K),TA(POS)")
         .run();
-    run.measures("POS", &[(0.5, Out)]);
+    run.measures("POS", &[(0.5, Out), (0.4, Out)]);
 }
 
 #[test]
 fn distances_keep_their_side_and_take_only_the_radii_that_lie_along_them() {
     let (top, ring) = ("PLANE,CART,0,0,0,0,0,1", "CIRCLE,OUTER,CART,0,0,-5,0,0,1,30");
+    let slot = "CPARLN,INNER,ROUND,CART,0,0,-9,0,1,0,1,0,0,20,8";
     let run = Workpiece::square()
         .then(&given("LID", top, top))
         .then(&given("STEP", "PLANE,CART,9,0,-0.2,0,0,1", "PLANE,CART,9,0,0.2,0,0,1"))
         .then(&given("RING", ring, ring))
         .then(&given("EYE", "CIRCLE,INNER,CART,0,0,-5,0,0,1,10", "CIRCLE,INNER,CART,0.2,0,-5,0,0,1,10"))
         .then("DECPL/DIST,1,DEV,3\nT(SIDE)=TOL/DISTWRT,NOMINL,-0.2,-0.05,0.05,FA(LID),ZAXIS\nOUTPUT/FA(STEP),TA(SIDE)")
+        .then("T(BELOW)=TOL/DISTWRT,LIMIT,-0.3,-0.1,FA(LID),ZAXIS\nOUTPUT/FA(STEP),TA(BELOW)")
+        .then(&given("PLUG", top, "PLANE,CART,0,0,-0.08,0,0,1"))
+        .then("T(FLUSH)=TOL/DISTWRT,NOMINL,0,0,0.1,FA(LID),ZAXIS\nOUTPUT/FA(PLUG),TA(FLUSH)")
+        .then(&given("SLOT", slot, slot))
+        .then("T(WEB)=TOL/DISTB,LIMIT,6,99,PT2PT,MIN\nOUTPUT/FA(LID),FA(SLOT),TA(WEB)")
         .then("T(WALL)=TOL/DISTB,LIMIT,9.9,10.1,PT2PT,MIN\nOUTPUT/FA(RING),FA(EYE),TA(WALL)")
         .then("T(DEPTH)=TOL/DISTB,NOMINL,5,-0.05,0.05,PT2PT,MAX\nOUTPUT/FA(LID),FA(EYE),TA(DEPTH)\nOUTPUT/F(LID),F(EYE),T(DEPTH)")
         .run();
+    run.measures("BELOW", &[(0.2, Out)]).measures("FLUSH", &[(-0.08, Out)]).measures("WEB", &[(5.0, Out)]);
     run.measures("SIDE", &[(0.2, Out)]).measures("WALL", &[(9.8, Out)]).measures("DEPTH", &[(5.0, In)]);
     run.writes("T(DEPTH)=TOL/DISTB,NOMINL,5.0,-0.050,0.050,PT2PT,MAX");
 }

@@ -119,6 +119,9 @@ impl DatumFrame {
 
     /// Whether the freedom that is left could put every point of `zones` exactly where it is drawn.
     pub fn absorbs(&self, zones: &[Zone]) -> bool {
+        if zones.iter().map(|zone| zone.points.len()).sum::<usize>() > self.freedom.count() {
+            return false;
+        }
         let probes = self.probes(zones);
         self.freedom.clone().restrict(&probes, self.region(zones.iter())).len() == probes.len()
     }
@@ -214,8 +217,12 @@ impl DatumFrame {
     pub fn keep_view(&mut self, axis: &Vector) {
         let part = self.freedom.part;
         let roll = [Twist { turn: axis * part.reach, ..Twist::default() }];
-        self.freedom.restrict(&roll, part);
-        self.mobility.restrict(&roll, part);
+        self.take(&roll, part, true);
+    }
+
+    /// Uses what freedom is left to turn `drawn` towards `actual`, and takes that away.
+    pub fn lay_flat(&mut self, drawn: Direction, actual: Direction) {
+        self.orient(drawn, actual, true);
     }
 
     /// The frame that keeps only the orientation of this one, as orientation tolerances and lower tiers do.
