@@ -1,7 +1,7 @@
 //! Where a carriage may travel without a model of the part, and how long that takes.
 //!
-//! *Height* is distance towards the ram's far end. The program's own moves show a height, the *level*, at which nothing
-//! is in the way. A carriage draws back along its ram to that level, crosses there, and goes in along its ram again.
+//! *Height* is distance towards the ram's far end. The program's own moves show the [`Heights`] at which nothing is in
+//! the way. A carriage draws back along its ram to one of them, crosses there, and goes in along its ram again.
 
 use std::sync::Arc;
 
@@ -17,16 +17,32 @@ pub(super) const NEAR: f64 = 1e-3;
 /// The sine of how far past square a ram or stylus may still face a surface.
 const GRAZING: f64 = 0.35;
 
+/// How far a new point stays from the ends of the travel, because an alignment moves it with the part.
+const TRAVEL_MARGIN: f64 = 5.0;
+
+/// What the input shows from one carriage's side of the part.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Heights {
+    /// The highest touch.
+    pub(super) top: f64,
+    /// The highest travel from one measurement to the next. It is free between the measurements of one area.
+    pub(super) level: f64,
+    /// The highest move of any kind. It is free between any two places that the input goes to.
+    pub(super) high: f64,
+    /// No lower than the homes either. It is free everywhere.
+    pub(super) ceiling: f64,
+    /// The highest change of sensors.
+    pub(super) change: f64,
+    /// From here up, a cranked stylus is under nothing.
+    pub(super) unhooked: f64,
+}
+
 pub(super) struct Arm<'a> {
     pub(super) config: &'a CarriageConfig,
     pub(super) travel: Bounds,
     body: Body,
-    clearance: f64,
-    /// The height of the highest touch.
-    pub(super) top: f64,
-    pub(super) level: f64,
-    /// The greatest height at which the program changes sensors.
-    pub(super) change_level: f64,
+    pub(super) clearance: f64,
+    pub(super) heights: Heights,
     envelope: Option<Solid>,
     /// The protection zones that stand still, each with its height.
     zones: Vec<(Solid, f64)>,
@@ -41,9 +57,9 @@ pub(super) struct Way {
 }
 
 impl<'a> Arm<'a> {
-    /// Its heights are still to be raised to what the program shows.
+    /// Its heights are still to be set.
     pub(super) fn new(cell: &'a CellConfig, config: &'a CarriageConfig) -> Self {
-        let (body, lowest) = (config.body(), f64::NEG_INFINITY);
+        let body = config.body();
         let zones = cell.zones.iter().filter(|zone| zone.table.is_none() && zone.active != Some(false));
         let zones = zones.filter_map(|zone| zone.solid().ok()).map(|solid| {
             let top = top_of(solid.bounds(), -body.ram);
@@ -53,14 +69,43 @@ impl<'a> Arm<'a> {
         zones.sort_by(|a, b| a.1.total_cmp(&b.1));
         let envelope = cell.envelope.map(|envelope| Solid::cuboid(envelope.min.into(), envelope.max.into()));
         let (travel, clearance) = (config.travel(), cell.clearance);
-        Self { config, travel, body, clearance, top: lowest, level: lowest, change_level: lowest, envelope, zones }
+        Self { config, travel, body, clearance, heights: Heights::default(), envelope, zones }
     }
 
-    /// Above the part's envelope nothing is in the way either.
-    pub(super) fn lower_to_envelope(&mut self) {
-        if let Some(envelope) = &self.envelope {
-            self.level = self.level.min(top_of(envelope.bounds(), -self.body.ram) + self.clearance).max(self.top);
-        }
+    /// Takes the heights that the input shows. An envelope overrules them: all is free above it, and nothing in it.
+    pub(super) fn set_heights(&mut self, shown: Heights) {
+        self.heights = self.envelope_top().map_or(shown, |top| {
+            let over = (top + self.clearance).max(shown.top);
+            Heights { level: over, high: over, ceiling: over, unhooked: top.max(shown.top + 1.0), ..shown }
+        });
+    }
+
+    fn envelope_top(&self) -> Option<f64> {
+        self.envelope.as_ref().map(|envelope| top_of(envelope.bounds(), -self.body.ram))
+    }
+
+    /// The greatest height in its travel.
+    pub(super) fn roof(&self) -> f64 {
+        top_of(&self.travel, -self.body.ram)
+    }
+
+    pub(super) fn is_home(&self, point: &Point) -> bool {
+        (point - self.config.home()).norm() < NEAR
+    }
+
+    /// The nearest point that keeps the margin from every end of the travel.
+    pub(super) fn well_inside(&self, point: &Point) -> Point {
+        let margin = (self.travel.max - self.travel.min).map(|length| TRAVEL_MARGIN.min(length / 2.0));
+        point.sup(&(self.travel.min + margin)).inf(&(self.travel.max - margin))
+    }
+
+    /// A point of a new way, kept off the ends of the travel. Only one at or over the home gives way sideways, since
+    /// any other may be the top of a lift from the part.
+    pub(super) fn with_margin(&self, point: &Point) -> Point {
+        let inside = self.well_inside(point);
+        let lowest = self.envelope_top().unwrap_or(f64::NEG_INFINITY).max(self.heights.top) + TRAVEL_MARGIN;
+        let drop = (self.height(point) - self.height(&inside).max(lowest)).max(0.0);
+        if self.sideways(point, &self.config.home()) < NEAR { inside } else { point + self.body.ram * drop }
     }
 
     pub(super) fn ram(&self) -> Vector {
@@ -107,16 +152,34 @@ impl<'a> Arm<'a> {
         faces(&self.body.ram, normal)
     }
 
+    /// The way a stylus points, unless it is fixed along the ram. A fixed sensor has no direction for the cell to turn
+    /// it to, but its offset shows a crank.
+    pub(super) fn stylus(&self, sensor: Option<&Arc<Sensor>>) -> Option<Vector> {
+        let sensor = sensor?;
+        let crank = || self.is_offset(sensor).then(|| sensor.offset.normalize());
+        sensor.direction.map(|direction| direction.into_inner()).or_else(crank)
+    }
+
+    /// Whether the ball is off the ram's axis by more than a straight stylus's would be.
+    fn is_offset(&self, sensor: &Sensor) -> bool {
+        sensor.offset.cross(&self.body.ram).norm() > sensor.radius.max(1.0)
+    }
+
+    fn is_cranked(&self, sensor: &Sensor) -> bool {
+        self.is_offset(sensor) || sensor.direction.is_some_and(|direction| direction.dot(&self.body.ram) <= 0.99)
+    }
+
     /// Whether this sensor can hang from the ram, rather than point back into it.
     pub(super) fn carries(&self, sensor: Option<&Arc<Sensor>>) -> bool {
-        sensor.and_then(|sensor| sensor.direction).is_none_or(|direction| direction.dot(&self.body.ram) >= -GRAZING)
+        self.stylus(sensor).is_none_or(|direction| direction.dot(&self.body.ram) >= -GRAZING)
     }
 
     /// Whether drawing back from here is known to be safe. A straight stylus leaves by the space that it stands in; a
     /// cranked one might be under something.
     pub(super) fn may_lift(&self, point: &Point, sensor: Option<&Arc<Sensor>>) -> bool {
-        sensor.and_then(|sensor| sensor.direction).is_none_or(|direction| direction.dot(&self.body.ram) > 0.99)
-            || self.height(point) >= self.top
+        sensor.is_none_or(|sensor| !self.is_cranked(sensor))
+            || self.height(point) >= self.heights.unhooked - NEAR
+            || self.is_home(point)
             || self.envelope.as_ref().is_some_and(|envelope| self.is_outside(envelope, point, point, sensor))
     }
 
@@ -133,9 +196,18 @@ impl<'a> Arm<'a> {
         from.zip(to).filter(|_| !is_alike(from, to)).map_or(0.0, |(old, new)| self.config.selection_time(old, new))
     }
 
-    /// The way between two points, with a change of sensors at its first corner if they differ. `None` if it would leave
-    /// the travel.
-    pub(super) fn way(&self, from: &Point, to: &Point, sensors: [Option<&Arc<Sensor>>; 2], rate: Rate) -> Option<Way> {
+    /// The way between two points that crosses no lower than `floor` or either of them, with a change of sensors at its
+    /// first corner if they differ. `None` if it would leave the travel, or the stylus may be caught where it is.
+    pub(super) fn way(
+        &self,
+        [from, to]: [&Point; 2],
+        floor: f64,
+        sensors: [Option<&Arc<Sensor>>; 2],
+        rate: Rate,
+    ) -> Option<Way> {
+        if !self.may_lift(from, sensors[0]) && (to - from).norm() > NEAR {
+            return None;
+        }
         let changes = sensors.iter().all(Option::is_some) && !is_alike(sensors[0], sensors[1]);
         let is_direct = !changes
             && (self.sideways(from, to) < NEAR
@@ -144,13 +216,17 @@ impl<'a> Arm<'a> {
                 }));
         let mut via = [*from, *to];
         if !is_direct {
-            via = [
-                self.lifted(from, if changes { self.change_level.max(self.level) } else { self.level }),
-                self.lifted(to, self.level),
-            ];
             let body = self.body(sensors[1]);
+            let floor = if self.is_home(from) || self.is_home(to) { self.heights.ceiling } else { floor };
+            // The ball may be larger than the clearance.
+            let over = self.envelope_top().map_or(floor, |top| floor.max(top + body.tip_radius + 1.0));
+            let level = over.max(self.height(from)).max(self.height(to));
+            via = [
+                self.lifted(from, if changes { self.heights.change.max(level) } else { level }),
+                self.lifted(to, level),
+            ];
             let room = body.tip_radius.max(self.clearance - body.stylus_length) + 1.0;
-            for (zone, top) in self.zones.iter().filter(|(_, top)| top + room > self.level) {
+            for (zone, top) in self.zones.iter().filter(|(_, top)| top + room > level) {
                 if !body.sweep(via[0], via[1]).is_clear_of_solid(zone, self.clearance) {
                     via = via.map(|corner| self.lifted(&corner, top + room));
                 }
@@ -194,5 +270,9 @@ pub(super) fn first_stop(motion: &Motion) -> Point {
 }
 
 fn top_of(bounds: &Bounds, up: Vector) -> f64 {
-    (0..3).map(|axis| (bounds.min[axis] * up[axis]).max(bounds.max[axis] * up[axis])).sum()
+    // An endless axis that is square to `up` adds nothing.
+    (0..3)
+        .filter(|&axis| up[axis] != 0.0)
+        .map(|axis| (bounds.min[axis] * up[axis]).max(bounds.max[axis] * up[axis]))
+        .sum()
 }

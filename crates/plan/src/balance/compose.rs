@@ -5,6 +5,7 @@ use std::f64::consts::{PI, TAU};
 use tandem_cell::Deed;
 use tandem_dmis::Placement;
 use tandem_motion::{Point, Vector};
+use tandem_record::{Code, Diagnostic};
 
 use super::arm::NEAR;
 use super::read::{Barrier, Line, Outline, Part, Stretch};
@@ -14,6 +15,15 @@ use super::{Progress, Watch};
 
 /// Table angles that differ by less than this are the same.
 const SAME_ANGLE: f64 = 1e-9;
+
+/// What carriages are sent somewhere for.
+#[derive(Clone, Copy, PartialEq)]
+enum Goal {
+    /// To be out of the way, for which a few millimetres do not matter.
+    Clear,
+    /// To go on as the input does.
+    Exact,
+}
 
 struct Composer<'a> {
     outline: &'a Outline<'a>,
@@ -25,8 +35,8 @@ struct Composer<'a> {
     done: usize,
 }
 
-/// The new program, still without zones; or why there is none.
-pub(super) fn compose(outline: &Outline, watch: &Watch) -> Result<String, String> {
+/// The new program, still without zones, and any warning about it; or why there is none.
+pub(super) fn compose(outline: &Outline, watch: &Watch) -> Result<(String, Option<Diagnostic>), String> {
     if outline.tasks.is_empty() {
         return Err("it has no measurement that could be moved".into());
     }
@@ -40,11 +50,8 @@ pub(super) fn compose(outline: &Outline, watch: &Watch) -> Result<String, String
             Part::Bar(barrier, own) => composer.barrier(*barrier, own)?,
         }
     }
-    if let Some(last) = lines.last().filter(|_| outline.withdraws) {
-        composer.writer.enter_frame(last);
-        composer.go_to(composer.homes(), last)?;
-    }
-    Ok(composer.writer.finish())
+    let warning = if outline.withdraws { composer.withdraw()? } else { None };
+    Ok((composer.writer.finish(), warning))
 }
 
 impl Composer<'_> {
@@ -52,22 +59,47 @@ impl Composer<'_> {
         self.outline.crew.arms.iter().map(|arm| arm.config.home()).collect()
     }
 
-    fn go_to(&mut self, goals: Vec<Point>, before: &Line) -> Result<(), String> {
-        let waves = reposition(self.outline, &self.stands, &goals);
-        self.waves(
-            waves.ok_or_else(|| format!("the carriages cannot get to where line {} needs them", before.number))?,
-        );
+    /// Sends the carriages home at the end. If they cannot get there, they draw back where they are.
+    fn withdraw(&mut self) -> Result<Option<Diagnostic>, String> {
+        let last = &self.lines[self.lines.len() - 1];
+        self.writer.enter_frame(last);
+        if self.go_to(self.homes(), Goal::Clear, last).is_ok() {
+            return Ok(None);
+        }
+        let arms = self.outline.crew.arms.iter().zip(&self.stands);
+        let lifted = arms.map(|(arm, stand)| arm.lifted(&stand.at, arm.heights.ceiling)).collect();
+        self.go_to(lifted, Goal::Clear, last).map_err(|_| "the carriages cannot leave the part at its end")?;
+        let message = "the carriages have no way home at the end, so they only draw back from the part";
+        Ok(Some(Diagnostic::warning(Code::Assumed, message)))
+    }
+
+    fn go_to(&mut self, goals: Vec<Point>, kind: Goal, before: &Line) -> Result<(), String> {
+        let waves = reposition(self.outline, &self.stands, &goals)
+            .ok_or_else(|| format!("the carriages cannot get to where line {} needs them", before.number))?;
+        self.waves(waves, if kind == Goal::Exact { &goals } else { &[] });
         Ok(())
     }
 
-    fn waves(&mut self, waves: Vec<Wave>) {
+    /// `exact` has each carriage's last goal, if those must be met exactly.
+    fn waves(&mut self, waves: Vec<Wave>, exact: &[Point]) {
         for wave in waves {
             self.writer.join();
             for (own, way, goal) in wave {
-                self.writer.travel(own, self.stands[own].at, &[way.via[0], way.via[1], goal]);
+                let (from, points) = (self.stands[own].at, [way.via[0], way.via[1], goal]);
+                self.writer.travel(own, from, &points, exact.get(own));
                 self.stands[own] = self.stands[own].moved_to(goal);
             }
             self.writer.join();
+        }
+    }
+
+    /// Why a round has no plan.
+    fn no_way(&self, first: &Line) -> String {
+        match self.outline.crew.arms.iter().find(|arm| arm.heights.high > arm.roof() + NEAR) {
+            Some(arm) => format!("{} cannot draw back far enough to cross the part", arm.config.name),
+            None => {
+                format!("the carriages have no safe way, or no room to pass each other, from line {} on", first.number)
+            }
         }
     }
 
@@ -77,8 +109,8 @@ impl Composer<'_> {
         match barrier {
             Barrier::Still => {}
             Barrier::Turn => self.clear_table(first)?,
-            Barrier::Visit => self.go_to(self.homes(), first)?,
-            Barrier::Pose => self.go_to(first.before.iter().map(|(at, _)| *at).collect(), first)?,
+            Barrier::Visit => self.go_to(self.homes(), Goal::Clear, first)?,
+            Barrier::Pose => self.go_to(first.before.iter().map(|(at, _)| *at).collect(), Goal::Exact, first)?,
         }
         // A block stands in one carriage's section, unless something in it needs a common one.
         let inner = || own.iter().map(|&at| &self.lines[at]);
@@ -111,13 +143,13 @@ impl Composer<'_> {
             let is_moved =
                 |(carriage, at): &(usize, Point)| (at - self.outline.crew.arms[*carriage].config.home()).norm() > NEAR;
             let shown = turn.before.iter().map(|(at, _)| *at).enumerate().filter(is_moved);
-            let level = shown.map(|(_, at)| arm.height(&at)).reduce(f64::max).filter(|&level| level >= arm.top);
+            let level = shown.map(|(_, at)| arm.height(&at)).reduce(f64::max).filter(|&level| level >= arm.heights.top);
             let is_along_axis = axis.is_some_and(|axis| axis.dot(&arm.ram()).abs() > 0.99);
             let lifted =
                 level.filter(|_| is_along_axis && is_moved(&(own, stand.at))).map(|level| arm.lifted(&stand.at, level));
             lifted.into_iter().chain([turn.before[own].0]).find(|at| arm.reaches(at)).unwrap_or(arm.config.home())
         };
-        self.go_to(self.stands.iter().enumerate().map(goal).collect(), turn)
+        self.go_to(self.stands.iter().enumerate().map(goal).collect(), Goal::Clear, turn)
     }
 
     fn stretch(&mut self, stretch: &Stretch) -> Result<(), String> {
@@ -170,10 +202,8 @@ impl Composer<'_> {
         let round = Round::new(self.outline, tasks.iter().map(|&(task, _)| task).collect(), self.stands.clone());
         let (done, all) = (self.done as f64, self.outline.tasks.len() as f64);
         let progress = |share: f64| self.watch.tell(Progress::Planning((done + share * tasks.len() as f64) / all));
-        let schedule = round.plan(self.watch, progress);
-        let schedule = schedule
-            .ok_or_else(|| format!("the carriages have no room to pass each other from line {} on", first.number))?;
-        self.waves(schedule.prelude);
+        let schedule = round.plan(self.watch, progress).ok_or_else(|| self.no_way(first))?;
+        self.waves(schedule.prelude, &[]);
         for (own, route) in schedule.routes.iter().enumerate() {
             for &place in route {
                 let task = &self.outline.tasks[round.tasks[place]];
@@ -186,7 +216,7 @@ impl Composer<'_> {
                 self.stands[own] = round.stand_after(place);
             }
             if let Some((way, at)) = schedule.parks[own] {
-                self.writer.travel(own, self.stands[own].at, &[way.via[0], way.via[1], at]);
+                self.writer.travel(own, self.stands[own].at, &[way.via[0], way.via[1], at], None);
                 self.stands[own] = self.stands[own].moved_to(at);
             }
         }

@@ -113,8 +113,10 @@ pub fn balance(source: &Source, search: &Search) -> Result<Balanced, Vec<Diagnos
     let baseline = Baseline::of(source, &program, &run, outline.shares_a_feature)?;
     let (lower_bound, mut diagnostics) = (outline.lower_bound(), outline.script.remarks.clone());
 
-    let planned = compose::compose(&outline, &watch).and_then(|text| {
+    let mut warning = None;
+    let planned = compose::compose(&outline, &watch).and_then(|(text, own)| {
         watch.tell(Progress::Proving);
+        warning = own;
         baseline.prove(source, &text)
     });
     if watch.was_cut_short.get() {
@@ -124,6 +126,7 @@ pub fn balance(source: &Source, search: &Search) -> Result<Balanced, Vec<Diagnos
     let input = (!beats_input).then(|| secured_input(source, &program, &run)).flatten();
     let (text, after) = match (planned, input) {
         (Ok(planned), input) if input.as_ref().is_none_or(|input| planned.1.cycle_time < input.timing.cycle_time) => {
+            diagnostics.extend(warning);
             planned
         }
         (planned, Some(Input { text, timing, zones })) => {

@@ -65,11 +65,11 @@ impl Baseline {
         if timed.state != JobState::Completed {
             return Err(refusal(&timed.diagnostics));
         }
-        let Document { state, characteristics: results, .. } = run(self.part.clone());
-        if state != JobState::Completed
-            || results.len() != self.results.len()
-            || !results.iter().zip(&self.results).all(|(a, b)| is_same(a, b))
-        {
+        let Document { state, characteristics: results, diagnostics, .. } = run(self.part.clone());
+        if state != JobState::Completed {
+            return Err(refusal(&diagnostics));
+        }
+        if results.len() != self.results.len() || !results.iter().zip(&self.results).all(|(a, b)| is_same(a, b)) {
             return Err("no plan was found that gives the same results".into());
         }
         Ok((tandem_dmis::decode(fixed.bytes), timed.into()))

@@ -26,8 +26,8 @@ pub(super) struct Writer<'a> {
     /// A carriage may assign only to variables of its own. So if a stretch that is left as it is both moves and assigns,
     /// its carriage declares them all and makes every assignment.
     keeper: Option<usize>,
-    /// Whether `GOHOME` leads to the homes of the cell file.
-    may_go_home: bool,
+    /// For each carriage, whether `GOHOME` still leads to its home in the cell file.
+    may_go_home: Vec<bool>,
 }
 
 impl<'a> Writer<'a> {
@@ -46,7 +46,7 @@ impl<'a> Writer<'a> {
             is_in_block: false,
             is_commented: vec![false; lines.len()],
             keeper: keeper.map(|line| line.carriage),
-            may_go_home: lines.iter().all(|line| !line.text.contains("FROM/")),
+            may_go_home: vec![true; outline.crew.arms.len()],
         }
     }
 
@@ -110,8 +110,15 @@ impl<'a> Writer<'a> {
         if section.is_none() && line.kept.is_none() && line.kind.opens_measurement() {
             self.define_for_block(at);
         }
+        if line.sets_home() {
+            let concerned = section.map_or(0..self.may_go_home.len(), |own| own..own + 1);
+            self.may_go_home[concerned].fill(false);
+        }
         match section {
-            Some(own) if line.kept.is_none() => return self.moved(at, own),
+            Some(own) if line.kept.is_none() => {
+                self.begin(at, own);
+                return self.line(line);
+            }
             _ if mode.is_none() => self.set(section, &line.state().modal, &line.frame),
             _ => {}
         }
@@ -143,15 +150,24 @@ impl<'a> Writer<'a> {
     /// A line of a task, in the section of the carriage that now does it.
     pub(super) fn moved(&mut self, at: usize, own: usize) {
         let line = &self.lines[at];
-        self.enter(Some(own));
-        self.comments_of(at);
-        self.ready(own, line);
-        let is_absolute = matches!(line.kind, Kind::Goto(goto) if matches!(**goto, Goto::To { .. }));
-        if role(line.kind) == Role::Move && !self.is_in_block && !(is_absolute && self.frame == Some(&line.frame)) {
+        self.begin(at, own);
+        let means_the_same = match line.kind {
+            Kind::Goto(goto) => matches!(**goto, Goto::To { .. }) && self.frame == Some(&line.frame),
+            // A home is fixed in the machine, and a new `GOTO` would move with the part.
+            _ => own == line.carriage,
+        };
+        if role(line.kind) == Role::Move && !self.is_in_block && !means_the_same {
             self.go(own, line.end());
         } else {
             self.line(line);
         }
+    }
+
+    /// Writes all that a line needs before it in a carriage's section.
+    fn begin(&mut self, at: usize, own: usize) {
+        self.enter(Some(own));
+        self.comments_of(at);
+        self.ready(own, &self.lines[at]);
     }
 
     /// The new way to a task. Sensors are changed at its first corner.
@@ -159,24 +175,27 @@ impl<'a> Writer<'a> {
         let first = &self.lines[task.lines[0]];
         self.enter(Some(own));
         self.set(Some(own), &first.state().modal, &first.frame);
-        self.travel(own, from, &via[..1]);
+        self.travel(own, from, &via[..1], None);
         task.follows.iter().flat_map(|(_, skipped)| skipped).for_each(|&line| self.comments_of(line));
         self.ready(own, first);
         if (via[1] - task.entry).norm() > NEAR {
-            self.travel(own, via[0], &via[1..]);
+            self.travel(own, via[0], &via[1..], None);
         }
     }
 
-    /// New moves through these points.
-    pub(super) fn travel(&mut self, own: usize, mut from: Point, points: &[Point]) {
-        for &point in points.iter().filter(|&&point| (point - std::mem::replace(&mut from, point)).norm() > NEAR) {
+    /// New moves through these points. All but `exact` keep a margin from the ends of the travel.
+    pub(super) fn travel(&mut self, own: usize, mut from: Point, points: &[Point], exact: Option<&Point>) {
+        let arm = &self.outline.crew.arms[own];
+        for point in points.iter().filter(|&&point| (point - std::mem::replace(&mut from, point)).norm() > NEAR) {
+            let is_exact = exact.is_some_and(|exact| (point - exact).norm() <= NEAR);
+            let stays = if arm.is_home(point) { self.may_go_home[own] } else { is_exact };
             self.enter(Some(own));
-            self.go(own, point);
+            self.go(own, if stays { *point } else { arm.with_margin(point) });
         }
     }
 
     fn go(&mut self, own: usize, to: Point) {
-        let is_home = self.may_go_home && (to - self.outline.crew.arms[own].config.home()).norm() < NEAR;
+        let is_home = self.may_go_home[own] && self.outline.crew.arms[own].is_home(&to);
         match self.frame.filter(|_| !is_home) {
             Some(frame) => {
                 let local = frame.to_machine.inverse_transform_point(&to).coords / frame.millimetres;

@@ -1,4 +1,4 @@
-//! Which carriages can do a piece of work, and how high the program travels.
+//! Which carriages can do a piece of work.
 
 use std::sync::Arc;
 
@@ -6,9 +6,10 @@ use tandem_interp::Sensor;
 use tandem_motion::Point;
 use tandem_record::same_name;
 
-use super::items::{Item, carriage_of, motions, probed, stops};
+use super::items::{Item, motions, probed, stops};
 use super::leads::{Transfers, travel_begins};
 use super::script::Line;
+use super::survey::{Area, Survey, gaps};
 use crate::balance::arm::{Arm, faces};
 use crate::balance::settings::{Kit, is_alike};
 
@@ -19,6 +20,8 @@ const BEHIND: f64 = 5.0;
 pub(crate) struct Crew<'a> {
     pub(crate) arms: Vec<Arm<'a>>,
     kits: Vec<Vec<Kit>>,
+    /// By carriage and line.
+    areas: Vec<Vec<Area>>,
 }
 
 impl<'a> Crew<'a> {
@@ -30,7 +33,7 @@ impl<'a> Crew<'a> {
                 kits[own].push(state.kit.clone());
             }
         }
-        Self { arms, kits }
+        Self { arms, kits, areas: vec![] }
     }
 
     /// The kit with which a carriage does a line. One that the input does not use is taken to have the same sensors as
@@ -62,9 +65,9 @@ impl<'a> Crew<'a> {
         };
         let carries = |arm: &Arm| touches().all(|(sensor, _)| arm.carries(sensor));
         let by_stylus =
-            touches().all(|(sensor, (_, normal))| sensor.and_then(|s| s.direction).is_some_and(|d| faces(&d, &normal)));
+            |arm: &Arm| touches().all(|(sensor, (_, normal))| arm.stylus(sensor).is_some_and(|d| faces(&d, &normal)));
         let tiers: [&dyn Fn(&Arm) -> bool; 3] =
-            [&|arm| by_ram(arm) && carries(arm), &|arm| by_stylus && carries(arm), &by_ram];
+            [&|arm| by_ram(arm) && carries(arm), &|arm| by_stylus(arm) && carries(arm), &by_ram];
         let members =
             tiers.map(|tier| move || (0..self.arms.len()).filter(|&own| tier(&self.arms[own])).collect::<Vec<_>>());
         members.iter().map(|members| members()).find(|members| !members.is_empty()).unwrap_or_default()
@@ -86,7 +89,7 @@ impl<'a> Crew<'a> {
         self.facing(lines, work, coming).into_iter().filter(|&carriage| self.reaches(carriage, lines, work)).collect()
     }
 
-    /// Raises each carriage's heights to what the program shows from its side.
+    /// Sets each carriage's heights to what the program shows from its side.
     pub(super) fn survey(&mut self, lines: &[Line], items: &[Item]) {
         let transfers = Transfers::of(lines, items);
         let facing: Vec<Vec<usize>> = (items.iter().enumerate())
@@ -96,30 +99,24 @@ impl<'a> Crew<'a> {
                 },
             )
             .collect();
+        let gaps = gaps(lines, items, &transfers, self.arms.len());
         for (carriage, arm) in self.arms.iter_mut().enumerate() {
-            let balls = lines.iter().flat_map(Line::motions).flat_map(probed);
-            arm.top = balls.map(|(ball, _)| arm.height(&ball)).fold(arm.top, f64::max);
-            arm.level = arm.top + 1.0;
-            for at in (0..items.len()).filter(|&at| facing[at].contains(&carriage)) {
-                let work = items[at].lines();
-                let mut points: Vec<Point> = motions(lines, work).flat_map(|(_, motion)| stops(motion)).collect();
-                let (before, after) = (transfers.before(at), transfers.after(at));
-                // The first and the last moves of a program, and those to a change of sensors, often go far higher than
-                // its travel does. Of those only the nearest counts.
-                let is_travel =
-                    before.from.is_some_and(|from| facing[from].contains(&carriage)) && before.change.is_none();
-                let counted = if is_travel { before.moves.len() } else { 1 };
-                points.extend(
-                    before.moves.iter().rev().take(counted).chain(after.moves.first()).map(|&line| lines[line].end()),
-                );
-                arm.level = points.iter().map(|point| arm.height(point)).fold(arm.level, f64::max);
-                if let Some(moves) = before.change {
-                    let line = before.moves.get(moves).unwrap_or(&work[0]);
-                    arm.change_level =
-                        arm.change_level.max(arm.height(&lines[*line].before[carriage_of(lines, work)].0));
-                }
-            }
-            arm.lower_to_envelope();
+            let faced = facing.iter().map(|carriages| carriages.contains(&carriage)).collect();
+            let survey = Survey { arm, lines, items, transfers: &transfers, gaps: &gaps, faced };
+            let heights = survey.heights();
+            self.areas.push(survey.areas(heights.level));
+            arm.set_heights(heights);
+        }
+    }
+
+    /// The least height at which a carriage may cross from one line of work, or from any other place, to another.
+    pub(crate) fn floor(&self, carriage: usize, from: Option<usize>, to: usize) -> f64 {
+        let (heights, areas) = (&self.arms[carriage].heights, &self.areas[carriage]);
+        match from.map(|from| areas[from]) {
+            Some(area) if area == areas[to] => heights.level,
+            // No move of the input's leads from one to the other.
+            Some(area) if area.carriage != areas[to].carriage => heights.ceiling,
+            _ => heights.high,
         }
     }
 }

@@ -103,7 +103,9 @@ impl<'a> Transfers<'a> {
             let (last, travel) = (points.len() - 2, travel_begins(arm, &points));
             let is_reached = |point: &Point| able.iter().any(|&carriage| crew.arms[carriage].reaches(point));
             let is_gate = |&at: &usize| {
-                (at >= travel.min(last) || arm.height(&points[at]) >= arm.level - NEAR || !is_reached(&points[at + 1]))
+                (at >= travel.min(last)
+                    || arm.height(&points[at]) >= arm.heights.level - NEAR
+                    || !is_reached(&points[at + 1]))
                     && arm.may_lift(&points[at], sensor)
             };
             // Where the program starts, ends, turns a table or lets a person in, its carriage is clear of the part.

@@ -6,6 +6,7 @@ mod leads;
 mod roles;
 mod script;
 mod stretches;
+mod survey;
 mod units;
 
 use std::sync::Arc;
@@ -31,6 +32,8 @@ pub(super) struct Task {
     pub(super) lines: Vec<usize>,
     /// The one among them that first probes.
     pub(super) anchor: usize,
+    /// The one that probes last.
+    pub(super) last_probe: usize,
     /// Where its first move leads, and where its last one ends.
     pub(super) entry: Point,
     pub(super) exit: Point,
@@ -168,7 +171,8 @@ impl Task {
         };
         let costs = (0..crew.arms.len()).map(cost).collect();
         let probes = |line: &&usize| lines[**line].motions().any(|motion| items::probed(motion).next().is_some());
-        Self { anchor: *own.iter().find(probes).unwrap_or(&own[0]), lines: own, entry, exit, sensors, costs, follows }
+        let [anchor, last_probe] = [own.iter().find(probes), own.iter().rfind(probes)].map(|at| *at.unwrap_or(&own[0]));
+        Self { anchor, last_probe, lines: own, entry, exit, sensors, costs, follows }
     }
 
     /// Those that can do it.

@@ -50,6 +50,7 @@ pub(crate) struct Kept {
     /// The coordinate system that it leaves active, if it makes one.
     pub(crate) makes_frame: Option<String>,
     pub(crate) assigns: bool,
+    sets_home: bool,
 }
 
 impl<'a> Line<'a> {
@@ -58,7 +59,19 @@ impl<'a> Line<'a> {
     }
 
     pub(crate) fn motions(&self) -> impl Iterator<Item = &'a Motion> {
-        self.acts.iter().filter_map(|act| if let Deed::Motion(motion) = &act.deed { Some(&**motion) } else { None })
+        self.motions_by_carriage().map(|(_, motion)| motion)
+    }
+
+    pub(super) fn motions_by_carriage(&self) -> impl Iterator<Item = (usize, &'a Motion)> {
+        self.acts.iter().filter_map(|act| match &act.deed {
+            Deed::Motion(motion) => Some((act.carriage.0, &**motion)),
+            _ => None,
+        })
+    }
+
+    /// Whether it may change where `GOHOME` leads.
+    pub(crate) fn sets_home(&self) -> bool {
+        self.kept.as_ref().map_or(self.kind.major() == Major::From, |kept| kept.sets_home)
     }
 
     /// Where it leaves its carriage.
@@ -271,7 +284,9 @@ impl<'a> Unroller<'a> {
             matches!(kind, Kind::Do(_) | Kind::Read { .. }) || matches!(kind.target(), Some(Parameter::Variable(_)))
         });
         let after = self.now.iter().map(|(_, state)| state.clone()).collect();
-        line.kept = Some(Kept { after, mode: has_sections.then(|| mode.unwrap_or_default()), makes_frame, assigns });
+        let sets_home = kinds().any(|kind| kind.major() == Major::From);
+        let mode = has_sections.then(|| mode.unwrap_or_default());
+        line.kept = Some(Kept { after, mode, makes_frame, assigns, sets_home });
         if let Some(reason) = unit.kept.filter(|_| moves) {
             let lines = format!("lines {} to {}", statements[first].line, end.line);
             let remark =

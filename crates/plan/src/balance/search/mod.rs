@@ -4,6 +4,7 @@
 //! routes. All three ignore the other carriages' bodies; `schedule` then finds where they must park and wait.
 
 mod exchange;
+mod reposition;
 mod route;
 mod schedule;
 mod split;
@@ -14,7 +15,8 @@ use std::sync::Arc;
 use tandem_interp::Sensor;
 use tandem_motion::{Point, Sweep};
 
-pub(super) use self::schedule::{Schedule, Wave, reposition};
+pub(super) use self::reposition::{Wave, reposition};
+pub(super) use self::schedule::Schedule;
 use super::Watch;
 use super::arm::{Way, path_time};
 use super::read::{Outline, Task, motions, sensor_of};
@@ -133,8 +135,10 @@ impl<'a> Round<'a> {
     ) -> Option<(Approach<'a>, f64)> {
         let (arm, task, (at, sensor, left)) = (&self.outline.crew.arms[carriage], self.task(task), from);
         let (_, rate) = task.costs[carriage]?;
+        let floor =
+            self.outline.crew.floor(carriage, left.map(|left| self.outline.tasks[left].last_probe), task.anchor);
         let new = arm
-            .way(at, &task.entry, [sensor, task.sensors[0].as_ref()], rate)
+            .way([at, &task.entry], floor, [sensor, task.sensors[0].as_ref()], rate)
             .map(|way| (Approach::New(way), way.seconds));
         let own = task.follows.as_ref().filter(|(before, _)| Some(*before) == left).and_then(|(_, own)| {
             let points = own.iter().map(|&line| self.outline.script.lines[line].end());

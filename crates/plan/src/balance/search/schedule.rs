@@ -4,16 +4,13 @@ use std::collections::HashMap;
 
 use tandem_motion::{Point, Sweep};
 
+use super::reposition::{self, Wave, places_aside, sweeps_along};
 use super::{Approach, Round, Routes, Stand};
-use crate::balance::arm::{Arm, NEAR, Way};
-use crate::balance::read::Outline;
+use crate::balance::arm::{Arm, Way};
 use crate::conflicts::{self, Claim, Index, Search};
 
 /// Room left round a parked carriage, because an alignment moves the real paths a little.
 const PARKING_MARGIN: f64 = 5.0;
-
-/// Moves that carriages make at the same time, each with its way and its goal.
-pub(crate) type Wave = Vec<(usize, Way, Point)>;
 
 /// A round, planned.
 pub(crate) struct Schedule {
@@ -71,9 +68,8 @@ impl Schedule {
                 })?);
             } else {
                 let goals: Vec<_> = starts.iter().map(|start| start.at).collect();
-                let prelude = reposition(round.outline, &round.starts, &goals)?;
-                let longest = |wave: &Wave| wave.iter().map(|(_, way, _)| way.seconds).fold(0.0, f64::max);
-                let seconds = prelude.iter().map(longest).sum::<f64>() + traffic.makespan(&courses);
+                let prelude = reposition::directly(round.outline, &round.starts, &goals)?;
+                let seconds = reposition::seconds(&prelude) + traffic.makespan(&courses);
                 let unhindered = (0..count).map(|own| round.seconds(own, &routes[own])).fold(0.0, f64::max);
                 return Some(Self { prelude, routes, parks, seconds, unhindered });
             }
@@ -96,62 +92,19 @@ fn park(
     onward: impl Fn(&Stand) -> Option<f64>,
 ) -> Option<(Way, Point)> {
     let (arm, sensor) = (&round.outline.crew.arms[own], from.sensor.as_ref());
-    let (home, base) = (arm.config.home(), arm.lifted(&from.at, arm.level));
+    let (home, base) = (arm.config.home(), arm.lifted(&from.at, arm.heights.level));
     let above_tasks =
-        route.iter().step_by(route.len() / 24 + 1).map(|&task| arm.lifted(&round.task(task).entry, arm.level));
-    let stride = arm.config.ram_radius + round.outline.cell.clearance;
-    let aside = [1.0, 2.0, 3.0, 5.0, 8.0, 13.0, 21.0, 34.0].into_iter().flat_map(|strides| {
-        (0..6).map(move |side| {
-            let mut place = base;
-            place[side / 2] += stride * strides * if side % 2 == 0 { 1.0 } else { -1.0 };
-            arm.lifted(&place.sup(&arm.travel.min).inf(&arm.travel.max), arm.level)
-        })
-    });
+        route.iter().step_by(route.len() / 24 + 1).map(|&task| arm.lifted(&round.task(task).entry, arm.heights.high));
     let places = [home, base]
         .into_iter()
         .chain(above_tasks)
-        .chain(aside)
+        .chain(places_aside(arm, &from.at))
         .filter(|at| arm.reaches(at) && arm.misses_zones(at, at, sensor));
     let timed = places.filter_map(|at| {
-        let way = arm.way(&from.at, &at, [sensor; 2], arm.top_rate())?;
+        let way = arm.way([&from.at, &at], arm.heights.high, [sensor; 2], arm.top_rate())?;
         Some((way.seconds + onward(&from.moved_to(at))?, way, at))
     });
     timed.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, way, at)| (way, at))
-}
-
-fn sweeps_along(arm: &Arm, stand: &Stand, points: impl IntoIterator<Item = Point>) -> Vec<Sweep> {
-    let (body, mut at) = (arm.body(stand.sensor.as_ref()), stand.at);
-    points.into_iter().map(|next| body.sweep(std::mem::replace(&mut at, next), next)).collect()
-}
-
-/// Takes the carriages to their goals in as few phases as it can without a zone. `None` if they block each other.
-pub(crate) fn reposition(outline: &Outline, stands: &[Stand], goals: &[Point]) -> Option<Vec<Wave>> {
-    let arms = &outline.crew.arms;
-    let mut spaces: Vec<_> = arms.iter().zip(stands).map(|(arm, stand)| sweeps_along(arm, stand, [stand.at])).collect();
-    let mut pending: Vec<usize> =
-        (0..stands.len()).filter(|&own| (goals[own] - stands[own].at).norm() > NEAR).collect();
-    let mut waves = vec![];
-    while !pending.is_empty() {
-        let mut wave = Wave::new();
-        for &own in &pending {
-            let (arm, stand) = (&arms[own], &stands[own]);
-            let way = arm
-                .way(&stand.at, &goals[own], [stand.sensor.as_ref(); 2], arm.top_rate())
-                .filter(|_| arm.reaches(&goals[own]))?;
-            let space = sweeps_along(arm, stand, [way.via[0], way.via[1], goals[own]]);
-            let mut others = spaces.iter().enumerate().filter(|(other, _)| *other != own).flat_map(|(_, space)| space);
-            if others.all(|theirs| space.iter().all(|sweep| sweep.is_clear_of(theirs, outline.cell.clearance))) {
-                spaces[own] = space;
-                wave.push((own, way, goals[own]));
-            }
-        }
-        for &(own, _, goal) in &wave {
-            spaces[own] = sweeps_along(&arms[own], &stands[own].moved_to(goal), [goal]);
-            pending.retain(|&waiting| waiting != own);
-        }
-        waves.push(Some(wave).filter(|wave| !wave.is_empty())?);
-    }
-    Some(waves)
 }
 
 impl Course {
