@@ -61,7 +61,7 @@ impl Blocks {
 }
 
 /// Where a `JUMPTO`, `ERROR`, `RESUME` or `ITERAT` can lead.
-fn jump_targets(program: &Program, at: usize) -> impl Iterator<Item = usize> {
+pub(crate) fn jump_targets(program: &Program, at: usize) -> impl Iterator<Item = usize> {
     let kind = &program.statements()[at].kind;
     let jumps = matches!(kind, Kind::Jumpto(_) | Kind::Error(_) | Kind::Resume(_) | Kind::Iterat(_));
     let parameters = if jumps { kind.parameters() } else { vec![] };

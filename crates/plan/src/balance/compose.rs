@@ -37,6 +37,9 @@ struct Composer<'a> {
 
 /// The new program, still without zones, and any warning about it; or why there is none.
 pub(super) fn compose(outline: &Outline, watch: &Watch) -> Result<(String, Option<Diagnostic>), String> {
+    if let Some(obstacle) = &outline.script.obstacle {
+        return Err(obstacle.clone());
+    }
     if outline.tasks.is_empty() {
         return Err("it has no measurement that could be moved".into());
     }
@@ -51,7 +54,7 @@ pub(super) fn compose(outline: &Outline, watch: &Watch) -> Result<(String, Optio
         }
     }
     let warning = if outline.withdraws { composer.withdraw()? } else { None };
-    Ok((composer.writer.finish(), warning))
+    Ok((composer.writer.finish()?, warning))
 }
 
 impl Composer<'_> {

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use tandem_dmis::statement::Goto;
 use tandem_dmis::{Kind, Major, Parameter, Placement};
 use tandem_interp::Sensor;
 
@@ -15,9 +16,34 @@ pub(super) struct Setting {
     /// The `UNITS` statement that its numbers are in.
     pub(super) units: Rc<str>,
     pub(super) is_common: bool,
+    /// If so, it has no text and cannot be written again.
+    pub(super) doubt: Option<Doubt>,
+}
+
+/// A setting's value is whatever a stretch that depends on the real part has left.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Doubt {
+    /// The stretch's first line.
+    pub(super) line: u32,
+    /// Whether the stretch runs in a carriage's section, so that no other carriage has the value.
+    pub(super) is_private: bool,
 }
 
 impl Setting {
+    pub(super) fn in_doubt(key: &str, is_common: bool, doubt: Doubt) -> Rc<Self> {
+        Rc::new(Self { key: key.into(), text: String::new(), units: "".into(), is_common, doubt: Some(doubt) })
+    }
+
+    /// Whether it bears only on how a carriage moves and probes, and so on nothing in a common section.
+    pub(super) fn only_moves(&self) -> bool {
+        !self.is_common || self.key.starts_with("SNSET") || self.key == "FLY"
+    }
+
+    /// Whether it bears on a move outside a measurement.
+    pub(super) fn bears_on_travel(&self) -> bool {
+        !self.is_common || self.key == "FLY"
+    }
+
     /// The statement that undoes it, where DMIS has one.
     pub(super) fn reset(&self) -> Option<String> {
         Some(match self.key.split('/').next()? {
@@ -53,20 +79,13 @@ impl State {
     /// Takes in a statement for which [`is_setting`] holds; `text` is the statement with its values.
     pub(super) fn set(&mut self, kind: &Kind, text: &str, units: &Rc<str>) {
         let is_common = kind.placement() != Placement::Carriage;
-        let setting = |key, text| Rc::new(Setting { key, text, units: units.clone(), is_common });
+        let setting = |key, text| Rc::new(Setting { key, text, units: units.clone(), is_common, doubt: None });
         let word = kind.major().word();
-        let by_first_word = |kind: &Kind| match kind.parameters().first() {
-            Some(Parameter::Word(first)) => format!("{word}/{first}"),
-            _ => word.to_owned(),
-        };
         match (kind.major(), tandem_dmis::parse_statement(text)) {
             (_, Ok(Kind::Snset(each))) => {
                 for one in each.into_iter().map(|one| Kind::Snset(vec![one])) {
-                    replace(&mut self.modal, setting(by_first_word(&one), one.to_string()));
+                    replace(&mut self.modal, setting(key_of(&one), one.to_string()));
                 }
-            }
-            (Major::Fedrat | Major::Aclrat | Major::Geoalg | Major::Scnset, _) => {
-                replace(&mut self.modal, setting(by_first_word(kind), text.into()));
             }
             (Major::Snslct, _) => self.kit.selection = Some(setting(word.into(), text.into())),
             (Major::Recall, _) => replace(&mut self.kit.equipment, setting(text.into(), text.into())),
@@ -74,15 +93,62 @@ impl State {
                 let key = text.split_once('=').map_or(word, |(label, _)| label);
                 replace(&mut self.kit.equipment, setting(key.into(), text.into()));
             }
-            _ => replace(&mut self.modal, setting(word.into(), text.into())),
+            _ => replace(&mut self.modal, setting(key_of(kind), text.into())),
         }
     }
 
-    /// The settings that cannot be undone. Lines can change places only if they have the same ones.
-    pub(super) fn lasting(&self) -> Vec<&str> {
-        let mut keys: Vec<_> = self.modal.iter().filter(|s| s.reset().is_none()).map(|s| s.key.as_str()).collect();
+    /// Takes in any statement that may not be executed, or may have other values.
+    pub(super) fn doubt(&mut self, kind: &Kind, doubt: Doubt) {
+        for key in modal_keys(kind) {
+            replace(&mut self.modal, Setting::in_doubt(&key, kind.placement() != Placement::Carriage, doubt));
+        }
+        if is_equipment(kind) {
+            // No later definition is known to replace it.
+            replace(&mut self.kit.equipment, Setting::in_doubt("", false, doubt));
+        }
+        if is_equipment(kind) || may_select(kind) {
+            self.kit.selection = Some(Setting::in_doubt("SNSLCT", false, doubt));
+        }
+    }
+
+    /// Whether something is in force that cannot be given to another carriage.
+    pub(super) fn is_private(&self) -> bool {
+        let mut all = self.modal.iter().chain(self.kit.equipment.iter()).chain(&self.kit.selection);
+        all.any(|setting| setting.doubt.is_some_and(|doubt| doubt.is_private))
+    }
+
+    /// The settings that cannot be undone, or not made again. Lines can change places only if they have the same ones.
+    pub(super) fn lasting(&self) -> Vec<(&str, Option<u32>)> {
+        let lasting = self.modal.iter().filter(|setting| setting.doubt.is_some() || setting.reset().is_none());
+        let mut keys: Vec<_> = lasting.map(|s| (s.key.as_str(), s.doubt.map(|doubt| doubt.line))).collect();
         keys.sort_unstable();
         keys
+    }
+}
+
+/// The key of a modal statement that sets one thing.
+fn key_of(kind: &Kind) -> String {
+    use Major::*;
+    let word = kind.major().word();
+    match (kind.major(), kind.parameters().first()) {
+        (Snset | Fedrat | Aclrat | Geoalg | Scnset, Some(Parameter::Word(first))) => format!("{word}/{first}"),
+        _ => word.to_owned(),
+    }
+}
+
+/// The keys of all that a statement sets, apart from sensors.
+pub(super) fn modal_keys(kind: &Kind) -> Vec<String> {
+    match kind {
+        Kind::Snset(each) => each.iter().map(|one| key_of(&Kind::Snset(vec![one.clone()]))).collect(),
+        _ if is_setting(kind) && !is_equipment(kind) && !may_select(kind) => vec![key_of(kind)],
+        _ => vec![],
+    }
+}
+
+fn may_select(kind: &Kind) -> bool {
+    match kind {
+        Kind::Goto(goto) => matches!(**goto, Goto::To { sensor: Some(_), .. }),
+        _ => kind.major() == Major::Snslct,
     }
 }
 

@@ -8,8 +8,8 @@ use tandem_interp::CarriageMode;
 use tandem_motion::{Point, Vector};
 
 use super::arm::NEAR;
-use super::read::{Frame, Line, Outline, Role, Task, role};
-use super::settings::{Kit, Setting, Settings, State, replace};
+use super::read::{Frame, Kept, Line, Outline, Role, Task, role};
+use super::settings::{Doubt, Kit, Setting, Settings, State, replace};
 
 pub(super) struct Writer<'a> {
     outline: &'a Outline<'a>,
@@ -28,6 +28,8 @@ pub(super) struct Writer<'a> {
     keeper: Option<usize>,
     /// For each carriage, whether `GOHOME` still leads to its home in the cell file.
     may_go_home: Vec<bool>,
+    /// The first setting that would have had to be guessed.
+    guess: Option<Doubt>,
 }
 
 impl<'a> Writer<'a> {
@@ -47,14 +49,21 @@ impl<'a> Writer<'a> {
             is_commented: vec![false; lines.len()],
             keeper: keeper.map(|line| line.carriage),
             may_go_home: vec![true; outline.crew.arms.len()],
+            guess: None,
         }
     }
 
-    pub(super) fn finish(mut self) -> String {
+    /// Fails if some line needs a setting where its value is not known.
+    pub(super) fn finish(mut self) -> Result<String, String> {
+        if let Some(Doubt { line, .. }) = self.guess {
+            return Err(format!(
+                "what the stretch from line {line} may set cannot be passed on to the other carriages"
+            ));
+        }
         self.join();
         (0..self.lines.len()).for_each(|line| self.comments_of(line));
         let [before, after] = &self.outline.script.last_comments;
-        self.text + before + "ENDFIL\n" + after
+        Ok(self.text + before + "ENDFIL\n" + after)
     }
 
     /// From now on the coordinate system of this line is the active one.
@@ -122,21 +131,21 @@ impl<'a> Writer<'a> {
             _ if mode.is_none() => self.set(section, &line.state().modal, &line.frame),
             _ => {}
         }
+        if let Some(kept) =
+            line.kept.as_ref().filter(|kept| section.is_none() && mode.is_none() && !kept.keys.is_empty())
+        {
+            // Where it sets nothing, each carriage must be left with what the input had before it.
+            for (own, (_, before)) in line.before.iter().enumerate() {
+                let wanted = overlaid(&self.states[own].modal, &before.modal, |s| kept.keys.contains(&s.key));
+                self.set(Some(own), &wanted, &line.frame);
+            }
+        }
         self.enter(section);
         self.comments_of(at);
         mode.into_iter().for_each(|mode| self.set_mode(mode));
         self.line(line);
         let Some(kept) = &line.kept else { return };
-        for (own, after) in kept.after.iter().enumerate() {
-            let is_here = mode.is_some() || section == Some(own) && line.needs_carriage;
-            let (before, state) = (&line.before[own].1, &mut self.states[own]);
-            if is_here {
-                state.clone_from(after);
-            } else if !Rc::ptr_eq(&before.modal, &after.modal) {
-                // Which branch it took is not known, so everything is set again where it is needed.
-                state.modal = Settings::default();
-            }
-        }
+        self.note_effects(line, kept, section);
         if mode.is_some() {
             self.statement("CRSLCT/ALL");
             self.set_mode(CarriageMode::Simultaneous);
@@ -144,6 +153,26 @@ impl<'a> Writer<'a> {
         if let Some(name) = kept.makes_frame.as_ref().filter(|_| section.is_some()) {
             self.join();
             self.statement(&format!("RECALL/DA({name})"));
+        }
+    }
+
+    /// Records what is in force after a kept stretch.
+    fn note_effects(&mut self, line: &Line, kept: &Kept, section: Option<usize>) {
+        let (after, common) = (&kept.after[line.carriage], kept.after.len());
+        let is_set = |setting: &Setting| kept.keys.contains(&setting.key);
+        if kept.mode.is_some() {
+            self.states[..common].clone_from_slice(&kept.after);
+            // It may have set these in a common section of its own, or not.
+            let doubt = Doubt { line: line.number, is_private: false };
+            for setting in after.modal.iter().filter(|setting| is_set(setting) && setting.is_common) {
+                replace(&mut self.states[common].modal, Setting::in_doubt(&setting.key, true, doubt));
+            }
+        } else if line.needs_carriage {
+            self.states[line.carriage].clone_from(after);
+        } else {
+            for state in &mut self.states[section.map_or(0..common + 1, |own| own..own + 1)] {
+                state.modal = overlaid(&state.modal, &after.modal, is_set);
+            }
         }
     }
 
@@ -174,7 +203,7 @@ impl<'a> Writer<'a> {
     pub(super) fn approach(&mut self, own: usize, from: Point, via: [Point; 2], task: &Task) {
         let first = &self.lines[task.lines[0]];
         self.enter(Some(own));
-        self.set(Some(own), &first.state().modal, &first.frame);
+        self.set_for(own, first);
         self.travel(own, from, &via[..1], None);
         task.follows.iter().flat_map(|(_, skipped)| skipped).for_each(|&line| self.comments_of(line));
         self.ready(own, first);
@@ -206,10 +235,22 @@ impl<'a> Writer<'a> {
     }
 
     fn ready(&mut self, own: usize, line: &Line) {
-        self.set(Some(own), &line.state().modal, &line.frame);
+        self.set_for(own, line);
         if let Some(kit) = self.outline.crew.kit(own, line) {
             self.equip(own, kit, false, &line.frame);
         }
+    }
+
+    /// A lead may cross a stretch that leaves a setting in doubt. Its moves then leave that setting alone, if it does
+    /// not bear on them.
+    fn set_for(&mut self, own: usize, line: &Line) {
+        let (had, mut wanted) = (&self.states[own].modal, line.state().modal.clone());
+        let doubted: Vec<_> =
+            had.iter().chain(wanted.iter()).filter(|s| s.doubt.is_some() && !s.bears_on_travel()).collect();
+        if !doubted.is_empty() && line.kept.is_none() && role(line.kind) == Role::Move {
+            wanted = overlaid(&wanted, had, |setting| doubted.iter().any(|doubted| doubted.key == setting.key));
+        }
+        self.set(Some(own), &wanted, &line.frame);
     }
 
     /// Writes the settings that differ from those in force. In a common section they hold for every carriage.
@@ -224,9 +265,14 @@ impl<'a> Writer<'a> {
                 self.states[concerned.clone()]
                     .iter_mut()
                     .for_each(|state| Rc::make_mut(&mut state.modal).retain(|s| s.key != old.key));
+            } else if section.is_some() {
+                self.guess = self.guess.or(old.doubt);
             }
         }
         for new in wanted.iter().filter(|new| (section.is_some() || new.is_common) && !had.contains(new)) {
+            if section.is_none() && new.doubt.is_some() && new.only_moves() {
+                continue;
+            }
             self.setting(section, new, frame);
             self.states[concerned.clone()].iter_mut().for_each(|state| replace(&mut state.modal, new.clone()));
         }
@@ -268,11 +314,12 @@ impl<'a> Writer<'a> {
             self.setting(Some(own), piece, frame);
             replace(&mut self.states[own].kit.equipment, piece.clone());
             // A new definition takes effect when its sensor is selected.
-            self.states[own].kit.selection = None;
+            self.states[own].kit.selection.take_if(|selection| selection.doubt.is_none());
         }
     }
 
     fn setting(&mut self, section: Option<usize>, setting: &Setting, frame: &Frame) {
+        self.guess = self.guess.or(setting.doubt);
         self.enter(section);
         let texts = [&*setting.units, &setting.text, &frame.units];
         texts[if setting.units == frame.units { 1..2 } else { 0..3 }].iter().for_each(|text| self.statement(text));
@@ -321,6 +368,12 @@ impl<'a> Writer<'a> {
         self.text += text;
         self.text.push('\n');
     }
+}
+
+/// `base`, but as `top` has it wherever `is_taken`.
+fn overlaid(base: &Settings, top: &Settings, is_taken: impl Fn(&Setting) -> bool) -> Settings {
+    let (left, taken) = (base.iter().filter(|s| !is_taken(s)), top.iter().filter(|s| is_taken(s)));
+    Rc::new(left.chain(taken).cloned().collect())
 }
 
 fn numbers(vectors: &[Vector]) -> String {

@@ -29,7 +29,10 @@ impl<'a> Crew<'a> {
         let mut kits: Vec<Vec<Kit>> = vec![vec![]; arms.len()];
         for (own, (_, state)) in lines.iter().flat_map(|line| line.before.iter().enumerate()) {
             let sensor = state.kit.sensor.as_ref();
-            if sensor.is_some() && !kits[own].iter().any(|kit| is_alike(kit.sensor.as_ref(), sensor)) {
+            if sensor.is_some()
+                && !state.is_private()
+                && !kits[own].iter().any(|kit| is_alike(kit.sensor.as_ref(), sensor))
+            {
                 kits[own].push(state.kit.clone());
             }
         }
@@ -41,6 +44,9 @@ impl<'a> Crew<'a> {
     pub(crate) fn kit<'b>(&'b self, carriage: usize, line: &'b Line) -> Option<&'b Kit> {
         let (kit, own) = (&line.state().kit, &self.kits[carriage]);
         let Some(sensor) = kit.sensor.as_ref().filter(|_| carriage != line.carriage) else { return Some(kit) };
+        if line.before[carriage].1.is_private() {
+            return None;
+        }
         if !own.is_empty() {
             let has_same_settings = line.before[carriage].1.lasting() == line.state().lasting();
             return own.iter().find(|own| has_same_settings && is_alike(own.sensor.as_ref(), Some(sensor)));

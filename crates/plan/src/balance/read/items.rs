@@ -45,6 +45,10 @@ pub(super) fn items(lines: &[Line]) -> Vec<Item> {
         let block: Vec<_> = (at..at + length).collect();
         match line.role {
             Role::Barrier(barrier) => items.push(Item::Bar(barrier, block)),
+            // With an unknown sensor no new way is safe, and another carriage would measure differently.
+            Role::Move | Role::Measurement if block.iter().any(|&at| lines[at].state().is_private()) => {
+                items.push(Item::Bar(Barrier::Pose, block));
+            }
             Role::Move => items.push(Item::Move(at)),
             Role::Measurement => items.extend(measurement(lines, block)),
             _ => items.push(Item::Note(at)),

@@ -1,6 +1,7 @@
 //! From a program's nominal run to tasks that can be done in any order, between barriers that they cannot cross.
 
 mod ability;
+mod doubts;
 mod items;
 mod leads;
 mod roles;
@@ -22,7 +23,7 @@ pub(super) use self::items::motions;
 use self::items::{Item, carriage_of, ends};
 use self::leads::Transfers;
 pub(super) use self::roles::{Barrier, Role, role};
-pub(super) use self::script::{Frame, Line, Script};
+pub(super) use self::script::{Frame, Kept, Line, Script};
 pub(super) use self::stretches::{Part, Stretch};
 use super::arm::Arm;
 
@@ -61,7 +62,7 @@ pub(super) struct Outline<'a> {
 impl<'a> Outline<'a> {
     /// Fails with every feature that no carriage can measure.
     pub(super) fn of(program: &'a Program, run: &'a NominalRun, cell: &'a CellConfig) -> Result<Self, Vec<Diagnostic>> {
-        let script = script::unroll(program, run);
+        let mut script = script::unroll(program, run);
         let lines = &script.lines[..];
         let mut crew = Crew::new(cell.carriages.iter().map(|config| Arm::new(cell, config)).collect(), lines);
         let items = share_out_of_reach(lines, &crew, items::items(lines));
@@ -115,7 +116,9 @@ impl<'a> Outline<'a> {
         if !refusals.is_empty() {
             return Err(refusals);
         }
-        let parts = stretches::parts(lines, &items, &task_of, &mut tasks);
+        let (parts, reused) = stretches::parts(lines, &items, &task_of, &mut tasks);
+        let remarks: Vec<_> = reused.into_iter().map(|(label, line)| reuse_warning(program, label, line)).collect();
+        script.remarks.extend(remarks);
         Ok(Self { cell, script, crew, tasks, parts, shares_a_feature, withdraws })
     }
 
@@ -129,6 +132,12 @@ impl<'a> Outline<'a> {
         let kept = acts.filter_map(|act| if let Deed::Motion(motion) = &act.deed { motion.contact } else { None });
         self.tasks.iter().map(Task::least_seconds).chain(kept).sum::<f64>() / self.crew.arms.len() as f64
     }
+}
+
+fn reuse_warning(program: &Program, label: &str, line: u32) -> Diagnostic {
+    let message = format!("{label} is measured again, so the work before and after that is not done at the same time");
+    let warning = Diagnostic::warning(Code::Assumed, message).at(&program.files()[0].name, line);
+    warning.with_help("give each feature a label of its own; in a loop or a macro, write F(@NAME)")
 }
 
 /// Takes apart the measurements that no carriage can do whole.

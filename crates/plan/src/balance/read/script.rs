@@ -9,9 +9,10 @@ use tandem_interp::{CarriageMode, Lane};
 use tandem_motion::Point;
 use tandem_record::{Code, Diagnostic};
 
+use super::doubts::{frame_label, obstacle};
 use super::roles::{Barrier, Labels, Role, role};
 use super::units::{Unit, units};
-use crate::balance::settings::State;
+use crate::balance::settings::{Doubt, State, modal_keys};
 
 /// A coordinate system, and the `UNITS` in force.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,6 +46,8 @@ pub(crate) struct Line<'a> {
 
 pub(crate) struct Kept {
     pub(crate) after: Vec<State>,
+    /// The keys of the modal settings that it may make.
+    pub(crate) keys: Vec<String>,
     /// The mode of its first phase, if it has carriage sections of its own.
     pub(crate) mode: Option<CarriageMode>,
     /// The coordinate system that it leaves active, if it makes one.
@@ -85,6 +88,8 @@ pub(crate) struct Script<'a> {
     /// The comments before `ENDFIL`, and after it.
     pub(crate) last_comments: [String; 2],
     pub(crate) remarks: Vec<Diagnostic>,
+    /// Why no plan can be trusted, if none can.
+    pub(crate) obstacle: Option<String>,
 }
 
 struct Unroller<'a> {
@@ -112,7 +117,7 @@ pub(super) fn unroll<'a>(program: &'a Program, run: &'a NominalRun) -> Script<'a
         frame: Frame { to_machine: Isometry3::identity(), millimetres: 1.0, units: "UNITS/MM,ANGDEC".into() },
         comments: String::new(),
         is_commented: vec![false; program.statements().len()],
-        script: Script { lines: vec![], last_comments: Default::default(), remarks: vec![] },
+        script: Script { lines: vec![], last_comments: Default::default(), remarks: vec![], obstacle: None },
     };
     let units = units(program, run);
     let kept = || units.iter().filter(|unit| unit.kept.is_some());
@@ -260,7 +265,8 @@ impl<'a> Unroller<'a> {
         for step in unit.steps.clone() {
             if let Ok(exact) = tandem_dmis::parse_statement(&self.text(step)) {
                 line.labels.add(&exact);
-                makes_frame = frame_made_by(&exact).or(makes_frame);
+                makes_frame =
+                    frame_label(&exact).and_then(|label| Some(label.name.fixed()?.as_str().into())).or(makes_frame);
             }
             let acts = self.follow(step);
             mode = mode.or(acts.iter().find_map(|(_, mode)| *mode));
@@ -283,10 +289,14 @@ impl<'a> Unroller<'a> {
         let assigns = kinds().any(|kind| {
             matches!(kind, Kind::Do(_) | Kind::Read { .. }) || matches!(kind.target(), Some(Parameter::Variable(_)))
         });
+        if unit.is_unsure {
+            self.doubt(unit, &line, moves || has_sections);
+        }
         let after = self.now.iter().map(|(_, state)| state.clone()).collect();
         let sets_home = kinds().any(|kind| kind.major() == Major::From);
         let mode = has_sections.then(|| mode.unwrap_or_default());
-        line.kept = Some(Kept { after, mode, makes_frame, assigns, sets_home });
+        line.kept =
+            Some(Kept { after, keys: kinds().flat_map(modal_keys).collect(), mode, makes_frame, assigns, sets_home });
         if let Some(reason) = unit.kept.filter(|_| moves) {
             let lines = format!("lines {} to {}", statements[first].line, end.line);
             let remark =
@@ -295,16 +305,29 @@ impl<'a> Unroller<'a> {
         }
         self.script.lines.push(line);
     }
-}
 
-/// The name of the coordinate system that a statement makes active.
-fn frame_made_by(kind: &Kind) -> Option<String> {
-    let named = if matches!(kind, Kind::Recall(_)) { kind.parameters().first().copied() } else { kind.target() };
-    match named? {
-        Parameter::Label(label, _) if ["D", "DA"].contains(&label.kind.prefix()) => {
-            Some(label.name.fixed()?.as_str().into())
+    /// Forgets the nominal value of all that a kept stretch may set.
+    fn doubt(&mut self, unit: &Unit, line: &Line, is_private: bool) {
+        let (statements, number) = (self.program.statements(), line.number);
+        let mut binds = false;
+        for (own, (_, state)) in self.now.iter_mut().enumerate() {
+            if own == line.carriage || !line.needs_carriage {
+                let was_private = state.is_private();
+                unit.reach.iter().for_each(|&at| state.doubt(&statements[at].kind, Doubt { line: number, is_private }));
+                binds |= state.is_private() && !was_private;
+            }
         }
-        _ => None,
+        if binds {
+            let message = format!(
+                "the stretch from line {number} may select a sensor or change a setting on one carriage only, so what \
+                 follows is left as it is"
+            );
+            let remark = Diagnostic::warning(Code::Assumed, message).at(&self.program.files()[0].name, number);
+            self.script.remarks.push(remark.with_help("select or set it again after that stretch, outside any branch"));
+        }
+        if let Some(what) = obstacle(self.program, unit, is_private) {
+            self.script.obstacle.get_or_insert(format!("it is not known {what} after the stretch from line {number}"));
+        }
     }
 }
 

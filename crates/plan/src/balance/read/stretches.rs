@@ -27,6 +27,9 @@ pub(crate) struct Stretch {
     pub(crate) notes: Vec<usize>,
 }
 
+/// A label that ends a stretch by being measured again, and the line at which it first does.
+type Reuse<'a> = (&'a str, u32);
+
 #[derive(Default)]
 struct Cutter<'a> {
     parts: Vec<Part>,
@@ -35,11 +38,17 @@ struct Cutter<'a> {
     mentioned: HashSet<&'a str>,
     /// Those that it has made, each with its note if that is a definition that can be moved ahead.
     made: HashMap<&'a str, Option<usize>>,
-    /// The first line of its first task.
+    /// The first line of its first measurement.
     first: Option<&'a Line<'a>>,
+    reused: Vec<Reuse<'a>>,
 }
 
-pub(super) fn parts(lines: &[Line], items: &[Item], task_of: &[Option<usize>], tasks: &mut [Task]) -> Vec<Part> {
+pub(super) fn parts<'a>(
+    lines: &'a [Line],
+    items: &[Item],
+    task_of: &[Option<usize>],
+    tasks: &mut [Task],
+) -> (Vec<Part>, Vec<Reuse<'a>>) {
     let mut cutter = Cutter::default();
     for (item, task) in items.iter().zip(task_of) {
         match (item, *task) {
@@ -54,13 +63,15 @@ pub(super) fn parts(lines: &[Line], items: &[Item], task_of: &[Option<usize>], t
         }
     }
     cutter.cut();
-    cutter.parts
+    let mut seen = HashSet::new();
+    cutter.reused.retain(|&(label, _)| seen.insert(label));
+    (cutter.parts, cutter.reused)
 }
 
 impl<'a> Cutter<'a> {
     fn cut(&mut self) {
         let ended = std::mem::take(self);
-        self.parts = ended.parts;
+        (self.parts, self.reused) = (ended.parts, ended.reused);
         if !(ended.open.tasks.is_empty() && ended.open.turns.is_empty() && ended.open.notes.is_empty()) {
             self.parts.push(Part::Stretch(ended.open));
         }
@@ -92,6 +103,9 @@ impl<'a> Cutter<'a> {
         let is_tied =
             own.iter().flat_map(|line| &line.labels.writes).any(|label| self.mentioned.contains(label.as_str()))
                 || reads().any(|label| self.made.get(label) == Some(&None));
+        let mut writes =
+            own.iter().flat_map(|line| line.labels.writes.iter().map(|label| (label.as_str(), line.number)));
+        self.reused.extend(writes.find(|(label, _)| label.starts_with("FA(") && self.made.contains_key(label)));
         // A setting that cannot be undone must not reach a task that was written before it.
         let (anchor, last) = (&lines[task.anchor], own[own.len() - 1]);
         let differs = |line: &Line| {
@@ -114,7 +128,8 @@ impl<'a> Cutter<'a> {
             // What comes before the first task stays before it.
             self.cut();
         }
-        self.first.get_or_insert(own[0]);
+        // A lead-in may begin before the barrier that the stretch follows.
+        self.first.get_or_insert(own.iter().find(|line| line.role != Role::Move).unwrap_or(&own[0]));
         task.lines.iter().for_each(|&at| self.mention(&lines[at], None));
         self.open.tasks.push((number, self.angle()));
     }

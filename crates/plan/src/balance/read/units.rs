@@ -20,6 +20,8 @@ pub(super) struct Unit {
     pub(super) reach: BTreeSet<usize>,
     /// Why it must stay as it is written, if it must.
     pub(super) kept: Option<&'static str>,
+    /// Whether a real run may differ from the nominal one in it.
+    pub(super) is_unsure: bool,
 }
 
 const MEASURED: &str = "it depends on measured values or on the world outside the program";
@@ -44,7 +46,8 @@ pub(super) fn units(program: &Program, run: &NominalRun) -> Vec<Unit> {
         let mut reach = if is_definition { BTreeSet::new() } else { reach(program, &macros, range.clone()) };
         reach.extend(run.steps[first..step].iter().map(|step| step.statement).filter(|_| !is_definition));
         next = range.end() + 1;
-        units.push(Unit { statements: range, steps: first..step, reach, kept: is_coordinated.then_some(COORDINATED) });
+        let kept = is_coordinated.then_some(COORDINATED);
+        units.push(Unit { statements: range, steps: first..step, reach, kept, is_unsure: false });
     }
     follow_variables(program, run, &mut units);
     units
@@ -128,6 +131,7 @@ fn follow_variables(program: &Program, run: &NominalRun, units: &mut [Unit]) {
         });
         if uses.is_opaque || has_no_value || !uses.reads.is_disjoint(&unknown) {
             unit.kept.get_or_insert(MEASURED);
+            unit.is_unsure = true;
             unknown.extend(&uses.writes);
         }
     }
