@@ -197,7 +197,7 @@ impl<'a> Arm<'a> {
     }
 
     /// The way between two points that crosses no lower than `floor` or either of them, with a change of sensors at its
-    /// first corner if they differ. `None` if it would leave the travel, or the stylus may be caught where it is.
+    /// first corner if they differ. `None` if it would leave the travel, or the stylus may be under something at either end.
     pub(super) fn way(
         &self,
         [from, to]: [&Point; 2],
@@ -205,7 +205,7 @@ impl<'a> Arm<'a> {
         sensors: [Option<&Arc<Sensor>>; 2],
         rate: Rate,
     ) -> Option<Way> {
-        if !self.may_lift(from, sensors[0]) && (to - from).norm() > NEAR {
+        if (to - from).norm() > NEAR && !(self.may_lift(from, sensors[0]) && self.may_lift(to, sensors[1])) {
             return None;
         }
         let changes = sensors.iter().all(Option::is_some) && !is_alike(sensors[0], sensors[1]);

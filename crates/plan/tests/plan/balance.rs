@@ -1,59 +1,11 @@
 use std::time::Duration;
 
-use tandem_dmis::{NoFiles, Options};
-use tandem_plan::{Balanced, Search, balance};
-use tandem_record::{Code, Diagnostic, Document, JobState, Position, SpanKind};
+use tandem_plan::{Search, balance};
+use tandem_record::{Code, Document, SpanKind};
 
 use crate::parts::*;
+use crate::promises::*;
 use crate::support::{codes, line_of, phase, simulate, verify, with_source};
-
-const UP: Xyz = [0.0, 0.0, 1.0];
-
-fn attempt(text: &str, cell: &str) -> Result<Balanced, Vec<Diagnostic>> {
-    with_source(text.as_bytes(), cell, |source| balance(source, &Search::default()))
-}
-
-/// Balances a program, and holds the result to all that is promised. `alone` is a cell that the input can run in.
-pub(crate) fn promised(text: &str, cell: &str, alone: &str) -> (Balanced, Document) {
-    let result = attempt(text, cell).unwrap_or_else(|errors| panic!("{errors:?}\n{text}"));
-    let strict = Options { strict: true, ..Options::default() };
-    assert_eq!(tandem_dmis::check("new.dmi", result.text.clone().into(), &NoFiles, &strict), [], "{}", result.text);
-    assert_eq!(codes(&verify(&result.text, cell)), [], "{}", result.text);
-    let (old, new) = (simulate(text, alone), simulate(&result.text, cell));
-    assert_eq!((old.state, new.state), (JobState::Completed, JobState::Completed));
-    let names =
-        |run: &Document| run.characteristics.iter().map(|c| (c.label.clone(), c.features.clone())).collect::<Vec<_>>();
-    assert_eq!(names(&old), names(&new));
-    for (old, new) in old.characteristics.iter().zip(&new.characteristics) {
-        assert!((old.measured.unwrap() - new.measured.unwrap()).abs() < 1e-6, "{old:?} {new:?}");
-    }
-    assert_eq!(result.text.matches("$$").count(), text.matches("$$").count(), "{}", result.text);
-    assert!(result.lower_bound <= result.after.cycle_time + 1e-6);
-    (result, new)
-}
-
-#[track_caller]
-fn assert_gain(result: &Balanced, least: f64) {
-    let gain = result.before.cycle_time / result.after.cycle_time;
-    assert!(gain >= least, "only {gain:.2} times as fast; {:?}\n{}", result.diagnostics, result.text);
-}
-
-fn on_gantry(body: &str) -> (Balanced, Document) {
-    promised(&format!("{HEAD}{DOWN}{body}ENDFIL\n"), &gantry(2, 2000.0), &gantry(1, 2000.0))
-}
-
-/// Points along both ends of the gantry.
-fn row(name: &str, count: usize) -> String {
-    let at = |number: usize| [100.0 + 1500.0 * (2 * number / count) as f64 + 20.0 * number as f64, 500.0, 0.0];
-    (0..count).map(|number| point(&format!("{name}{number}"), at(number), UP)).collect()
-}
-
-fn moves(run: &Document) -> impl Iterator<Item = (Xyz, Xyz)> {
-    run.timeline.iter().filter_map(|span| match (span.kind, span.from, span.to) {
-        (SpanKind::Move, Position::Tip(from), Position::Tip(to)) => Some((from, to)),
-        _ => None,
-    })
-}
 
 fn carriage_of<'a>(run: &'a Document, label: &str) -> &'a str {
     &run.features.iter().find(|feature| &*feature.label == label).unwrap().carriages[0]
@@ -155,6 +107,14 @@ fn a_label_that_is_used_again_keeps_its_results_apart() {
 }
 
 #[test]
+fn a_loop_with_one_label_is_told_why_it_gains_nothing() {
+    let spot = point("SPOT", [777.0, 500.0, 0.0], UP).replace("777", "100*K");
+    let (result, _) = on_gantry(&format!("DECL/INTGR,K\nDO/K,0,9\n{spot}ENDDO\n"));
+    let told: Vec<_> = result.diagnostics.iter().filter(|w| w.message.contains("FA(SPOT) is measured again")).collect();
+    assert!(told.len() == 1 && told[0].help.as_ref().unwrap().contains("F(@NAME)"), "{:?}", result.diagnostics);
+}
+
+#[test]
 fn what_depends_on_a_measured_value_is_left_as_it_is() {
     let branch = format!("IF/(HEIGHT.LT.1)\nHEIGHT=ASSIGN/2\n{}ENDIF\n", point("EXTRA", [300.0, 200.0, 0.0], UP));
     let first = point("FIRST", [200.0, 200.0, 0.0], UP);
@@ -197,46 +157,6 @@ fn sensor_changes_and_table_turns_are_gathered() {
     let (result, run) = promised(&disc(24, &[0.0, 90.0, 0.0, 90.0], true, 4), &cell, &alone);
     assert_eq!(count(&run, SpanKind::Rotate), 1);
     assert_gain(&result, 1.8);
-}
-
-#[test]
-fn a_cranked_stylus_is_never_drawn_back_from_under_the_part() {
-    let sideways = "S(SIDE)=SNSDEF/PROBE,FIXED,CART,0,40,-60,0,1,0,4\nSNSLCT/S(SIDE)\n";
-    let pocket = |x: f64| {
-        let inside =
-            [0.0, 30.0].map(|dx| point(&format!("U{}", x + dx), [x + dx, 600.0, 10.0], [0.0, -1.0, 0.0])).concat();
-        format!("GOTO/{x},400,80\nGOTO/{x},400,10\n{inside}GOTO/{x},400,10\nGOTO/{x},400,80\n")
-    };
-    let top = point("TOP", [50.0, 600.0, 50.0], UP);
-    let (result, run) =
-        on_gantry(&format!("{top}GOTO/50,400,80\n{sideways}{}", [100.0, 400.0, 1500.0, 1800.0].map(pocket).concat()));
-    assert_gain(&result, 1.3);
-    assert!(
-        moves(&run)
-            .filter(|(from, to)| from[2].min(to[2]) < 11.0 && from[2].max(to[2]) > 11.0)
-            .all(|(from, _)| from[1] == 400.0)
-    );
-}
-
-#[test]
-fn travel_passes_over_a_protection_zone_and_may_drop_to_the_envelope() {
-    let post = "[[zone]]\nname = \"POST\"\nmin = [1690, 400, 0]\nmax = [1710, 600, 60]\n";
-    let round_it = format!("{}GOTO/1500,100,25\nGOTO/1900,100,25\n", point("A", [1500.0, 500.0, 0.0], UP));
-    let text = format!(
-        "{HEAD}{DOWN}{}{round_it}{}ENDFIL\n",
-        point("L", [100.0, 500.0, 0.0], UP),
-        point("B", [1900.0, 500.0, 0.0], UP)
-    );
-    promised(&text, &(gantry(2, 2000.0) + post), &gantry(1, 2000.0));
-
-    let hopping = (0..8).map(|n| {
-        format!("GOTO/{},500,400\n{}", 250 * n, point(&format!("P{n}"), [250.0 * f64::from(n), 500.0, 0.0], UP))
-    });
-    let text = format!("{HEAD}{DOWN}{}ENDFIL\n", hopping.collect::<String>());
-    let enveloped = gantry(2, 2000.0) + "[envelope]\nmin = [-50, 0, -50]\nmax = [2050, 1000, 5]\n";
-    let [high, low] =
-        [gantry(2, 2000.0), enveloped].map(|cell| promised(&text, &cell, &gantry(1, 2000.0)).0.after.cycle_time);
-    assert!(low < 0.8 * high, "{low} {high}");
 }
 
 #[test]

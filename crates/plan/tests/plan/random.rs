@@ -3,8 +3,8 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::balance::promised;
 use crate::parts::{DOWN, HEAD, TABLE, feature, gantry};
+use crate::promises::promised;
 
 fn program(random: &mut ChaCha8Rng, length: f64) -> String {
     let mut text = format!(
@@ -24,6 +24,13 @@ fn program(random: &mut ChaCha8Rng, length: f64) -> String {
             5 => format!("SEEN=OBTAIN/FA(P{number}),5\nIF/(SEEN.GT.-9999)\nTEXT/OUTFIL,'seen'\nENDIF\n"),
             6 => format!("SEEN=OBTAIN/FA(P{number}),5\nIF/(SEEN.GT.-9999)\nGOTO/{},{},90\nENDIF\n", at[0], at[1]),
             7 => "UNITS/INCH,ANGDEC\nSNSET/RETRCT,0.1\nUNITS/MM,ANGDEC\n".into(),
+            8 => {
+                let inside = ["SNSLCT/S(FINE)", "GEOALG/CIRCLE,MINCIR", "SNSET/APPRCH,4", "FEDRAT/POSVEL,MMPS,300"];
+                format!(
+                    "SEEN=OBTAIN/FA(P{number}),5\nIF/(SEEN.GT.-9999)\n{}\nENDIF\n",
+                    inside[random.random_range(0..4)]
+                )
+            }
             _ => String::new(),
         };
     }

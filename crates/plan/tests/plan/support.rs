@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use tandem_cell::{CellConfig, Part, dry_run};
+use tandem_cell::{CellConfig, Part, PartPose, dry_run};
 use tandem_dmis::{NoFiles, Options, Program};
 use tandem_interp::Setup;
 use tandem_plan::{Source, Verification};
@@ -35,7 +35,13 @@ pub(crate) fn verify(text: &str, cell_text: &str) -> Verification {
 
 /// A run on a noisy part.
 pub(crate) fn simulate(text: &str, cell_text: &str) -> Document {
-    dry_run(&load(text), &cell(cell_text), &Setup::default(), Some(Part { seed: 9, noise: 0.003, ..Part::default() }))
+    simulate_shifted(text, cell_text, [0.0; 3])
+}
+
+/// A run on a noisy part that lies this far off its place.
+pub(crate) fn simulate_shifted(text: &str, cell_text: &str, shift: [f64; 3]) -> Document {
+    let part = Part { seed: 9, noise: 0.003, pose: PartPose { shift, rotate: [0.0; 3] }, ..Part::default() };
+    dry_run(&load(text), &cell(cell_text), &Setup::default(), Some(part))
 }
 
 /// A program for the carriages A1, A2... of `gantry`, with the zones X, Y and Z. Each section is given in short:

@@ -5,13 +5,12 @@ use tandem_dmis::{Kind, Major, Parameter, Program};
 use super::units::Unit;
 use crate::blocks::jump_targets;
 
-/// Why nothing after this stretch can be planned, if that is so. `is_private` if it will stand in a carriage's section,
-/// from which the other carriages must take over its coordinate system by name.
-pub(super) fn obstacle(program: &Program, unit: &Unit, is_private: bool) -> Option<&'static str> {
+/// What is not known after this stretch, if that is something without which no new move can be written.
+pub(super) fn obstacle(program: &Program, unit: &Unit) -> Option<&'static str> {
     optional(program, unit).find_map(|kind| match kind.major() {
         Major::Units => Some("which units hold"),
         Major::Mode => Some("which mode holds"),
-        _ => (is_private && frame_label(kind).is_some()).then_some("which coordinate system is active"),
+        _ => frame_label(kind).map(|_| "which coordinate system is active"),
     })
 }
 

@@ -35,6 +35,7 @@ impl Item {
 
 pub(super) fn items(lines: &[Line]) -> Vec<Item> {
     let (mut items, mut at) = (vec![], 0);
+    let mut may_have_strayed = vec![false; lines.first().map_or(0, |line| line.before.len())];
     while let Some(line) = lines.get(at) {
         let opens = line.kept.is_none() && (line.kind.opens_measurement() || matches!(line.kind, Kind::Gotarg(_)));
         let closes = |line: &Line| {
@@ -43,12 +44,17 @@ pub(super) fn items(lines: &[Line]) -> Vec<Item> {
         };
         let length = lines[at..].iter().position(|line| !opens || closes(line)).unwrap_or(0) + 1;
         let block: Vec<_> = (at..at + length).collect();
+        // No new way is safe from an unknown place or with an unknown sensor, and another carriage would have other
+        // settings.
+        let is_tied = may_have_strayed[line.carriage] || block.iter().any(|&at| lines[at].state().is_private());
+        match &line.kept {
+            Some(kept) if kept.may_stray && kept.mode.is_some() => may_have_strayed.fill(true),
+            Some(kept) => may_have_strayed[line.carriage] |= kept.may_stray,
+            None => may_have_strayed[line.carriage] &= block.iter().all(|&at| lines[at].motions().next().is_none()),
+        }
         match line.role {
             Role::Barrier(barrier) => items.push(Item::Bar(barrier, block)),
-            // With an unknown sensor no new way is safe, and another carriage would measure differently.
-            Role::Move | Role::Measurement if block.iter().any(|&at| lines[at].state().is_private()) => {
-                items.push(Item::Bar(Barrier::Pose, block));
-            }
+            Role::Move | Role::Measurement if is_tied => items.push(Item::Bar(Barrier::Pose, block)),
             Role::Move => items.push(Item::Move(at)),
             Role::Measurement => items.extend(measurement(lines, block)),
             _ => items.push(Item::Note(at)),

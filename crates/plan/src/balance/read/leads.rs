@@ -126,6 +126,13 @@ pub(super) fn travel_begins(arm: &Arm, points: &[Point]) -> usize {
     lengths.rev().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(points.len().saturating_sub(1), |(at, _)| at)
 }
 
+/// The first line of the first work that a cranked stylus cannot be drawn back from.
+pub(super) fn first_hooked(lines: &[Line], crew: &Crew, items: &[Item]) -> Option<usize> {
+    let transfers = Transfers::of(lines, items);
+    let is_hooked = |&at: &usize| matches!(items[at], Item::Work(_)) && transfers.leads(crew, at).contains(&None);
+    (0..items.len()).find(is_hooked).map(|at| items[at].lines()[0])
+}
+
 /// Joins the pieces of work between which there is no safe way but the program's own. Where a barrier stands between
 /// them, they are done as the input does them.
 pub(super) fn join_inseparable(lines: &[Line], crew: &Crew, mut items: Vec<Item>) -> Vec<Item> {

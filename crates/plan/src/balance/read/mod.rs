@@ -69,6 +69,7 @@ impl<'a> Outline<'a> {
         let shares_a_feature = items.iter().any(|item| matches!(item, Item::Work(work) if work.len() == 1));
         crew.survey(lines, &items);
         let items = items::join_chains(lines, items, |work| !crew.able(lines, work, &[]).is_empty());
+        let hooked = leads::first_hooked(lines, &crew, &items).map(|at| crank_warning(program, lines[at].number));
         let mut items = leads::join_inseparable(lines, &crew, items);
 
         let transfers = Transfers::of(lines, &items);
@@ -118,7 +119,7 @@ impl<'a> Outline<'a> {
         }
         let (parts, reused) = stretches::parts(lines, &items, &task_of, &mut tasks);
         let remarks: Vec<_> = reused.into_iter().map(|(label, line)| reuse_warning(program, label, line)).collect();
-        script.remarks.extend(remarks);
+        script.remarks.extend(hooked.into_iter().chain(remarks));
         Ok(Self { cell, script, crew, tasks, parts, shares_a_feature, withdraws })
     }
 
@@ -132,6 +133,12 @@ impl<'a> Outline<'a> {
         let kept = acts.filter_map(|act| if let Deed::Motion(motion) = &act.deed { motion.contact } else { None });
         self.tasks.iter().map(Task::least_seconds).chain(kept).sum::<f64>() / self.crew.arms.len() as f64
     }
+}
+
+fn crank_warning(program: &Program, line: u32) -> Diagnostic {
+    let message = "a cranked stylus may be under the part here, so features stay together until it is clear above them";
+    let warning = Diagnostic::warning(Code::Assumed, message).at(&program.files()[0].name, line);
+    warning.with_help("draw it back between features, or give the cell file an [envelope]")
 }
 
 fn reuse_warning(program: &Program, label: &str, line: u32) -> Diagnostic {

@@ -54,6 +54,8 @@ pub(crate) struct Kept {
     pub(crate) makes_frame: Option<String>,
     pub(crate) assigns: bool,
     sets_home: bool,
+    /// Whether a real run may leave its carriage somewhere else than the nominal one does.
+    pub(super) may_stray: bool,
 }
 
 impl<'a> Line<'a> {
@@ -293,10 +295,19 @@ impl<'a> Unroller<'a> {
             self.doubt(unit, &line, moves || has_sections);
         }
         let after = self.now.iter().map(|(_, state)| state.clone()).collect();
+        let may_stray = unit.is_unsure
+            && kinds().any(|kind| matches!(kind.major(), Major::Goto | Major::Gohome | Major::Meas | Major::Rmeas));
         let sets_home = kinds().any(|kind| kind.major() == Major::From);
         let mode = has_sections.then(|| mode.unwrap_or_default());
-        line.kept =
-            Some(Kept { after, keys: kinds().flat_map(modal_keys).collect(), mode, makes_frame, assigns, sets_home });
+        line.kept = Some(Kept {
+            after,
+            keys: kinds().flat_map(modal_keys).collect(),
+            mode,
+            makes_frame,
+            assigns,
+            sets_home,
+            may_stray,
+        });
         if let Some(reason) = unit.kept.filter(|_| moves) {
             let lines = format!("lines {} to {}", statements[first].line, end.line);
             let remark =
@@ -325,7 +336,7 @@ impl<'a> Unroller<'a> {
             let remark = Diagnostic::warning(Code::Assumed, message).at(&self.program.files()[0].name, number);
             self.script.remarks.push(remark.with_help("select or set it again after that stretch, outside any branch"));
         }
-        if let Some(what) = obstacle(self.program, unit, is_private) {
+        if let Some(what) = obstacle(self.program, unit) {
             self.script.obstacle.get_or_insert(format!("it is not known {what} after the stretch from line {number}"));
         }
     }
