@@ -86,7 +86,8 @@ fn a_program_is_left_as_it_is_where_a_branch_leaves_too_much_unknown() {
 
 #[test]
 fn a_branch_that_may_move_is_left_by_the_programs_own_move() {
-    let (result, run) = either_way(&format!("IF/(RAISED)\nGOTO/600,900,10\nENDIF\n{}", holes("A", 12)));
+    let next = point("NEXT", [1500.0, 900.0, 0.0], UP);
+    let (result, run) = either_way(&format!("IF/(RAISED)\nGOTO/600,900,10\nENDIF\n{next}{}", holes("A", 20)));
     assert_gain(&result, 1.4);
-    assert_eq!(moves(&run).find(|(from, _)| *from == [600.0, 900.0, 10.0]).unwrap().1, [200.0, 500.0, 25.0]);
+    assert_eq!(moves(&run).find(|(from, _)| *from == [600.0, 900.0, 10.0]).unwrap().1, [1500.0, 900.0, 25.0]);
 }

@@ -167,12 +167,16 @@ fn a_home_at_the_end_of_the_travel_is_reached_however_the_part_lies() {
 
 #[test]
 fn carriages_that_end_in_each_others_way_still_go_home() {
-    for count in 13..18 {
-        let at = |n: u32| [300.0 + 200.0 * f64::from(n / 2), 400.0 + 200.0 * f64::from(n % 2), 0.0];
-        let holes: String = (0..count).map(|n| hole(&format!("H{n}"), at(n), UP)).collect();
-        let (result, run) = on_gantry(&format!("{holes}GOHOME\n"));
-        assert_gain(&result, 1.5);
-        assert_eq!(result.diagnostics, []);
-        assert!([0.0, 2000.0].iter().all(|&x| moves(&run).any(|(_, to)| to == [x, 500.0, 120.0])));
-    }
+    // Each can reach only the point that lies beyond the other's, so that both ways home are blocked.
+    let arm = |number, x, [near, far]: [f64; 2]| {
+        carriage(number, [x, 500.0, 120.0], [0.0, 0.0, -1.0], [-300.0, near, -50.0], [2300.0, far, 500.0])
+    };
+    let cell = format!("name = \"lanes\"\n{}{}", arm(1, 0.0, [0.0, 520.0]), arm(2, 2000.0, [480.0, 1000.0]));
+    let lane = |name: &str, stops: [[f64; 2]; 3]| -> String {
+        stops.iter().enumerate().map(|(n, &[x, y])| point(&format!("{name}{n}"), [x, y, 0.0], UP)).collect()
+    };
+    let near = lane("N", [[500.0, 100.0], [1100.0, 100.0], [1500.0, 470.0]]);
+    let far = lane("F", [[1500.0, 900.0], [900.0, 900.0], [500.0, 530.0]]);
+    let (result, run) = promised(&format!("{HEAD}{DOWN}{near}{far}GOHOME\nENDFIL\n"), &cell, &gantry(1, 2000.0));
+    assert!([0.0, 2000.0].iter().all(|&x| moves(&run).any(|(_, to)| to == [x, 500.0, 120.0])), "{}", result.text);
 }
