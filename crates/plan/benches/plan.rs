@@ -109,7 +109,7 @@ fn gains() {
 }
 
 /// The least cycle time of any division and order of these points on a `gantry` of two, were the carriages never in each
-/// other's way. The moves are those of `point`, and from home across and then down.
+/// other's way. The moves are those of `point`, and a new way from home goes across and then down.
 fn optimum(points: &[(f64, f64)], length: f64) -> f64 {
     let travel = |distance: f64| Profile::new(distance, Rate { speed: 500.0, accel: 1000.0 }).duration();
     let own = 2.0 * travel(20.0) + 3.0 / 5.0 + travel(3.0);
@@ -119,7 +119,8 @@ fn optimum(points: &[(f64, f64)], length: f64) -> f64 {
             for (last, &(x, y)) in points.iter().enumerate().filter(|(last, _)| subset >> last & 1 == 1) {
                 let rest = subset ^ 1 << last;
                 let from = |(before, at): (usize, &(f64, f64))| best[rest][before] + travel((x - at.0).hypot(y - at.1));
-                let first = travel((x - home).hypot(y - 500.0)) + travel(95.0);
+                let (across, is_the_inputs) = ((x - home).hypot(y - 500.0), home == 0.0 && last == 0);
+                let first = if is_the_inputs { travel(across.hypot(95.0)) } else { travel(across) + travel(95.0) };
                 best[subset][last] = own
                     + if rest == 0 { first } else { points.iter().enumerate().map(from).fold(f64::INFINITY, f64::min) };
             }

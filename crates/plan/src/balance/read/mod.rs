@@ -42,8 +42,17 @@ pub(super) struct Task {
     pub(super) sensors: [Option<Arc<Sensor>>; 2],
     /// For each carriage that can do it, the seconds from `entry` to `exit`, and the rate on the way there.
     pub(super) costs: Vec<Option<(f64, Rate)>>,
-    /// The task that the input does before it, and its own moves from there.
-    pub(super) follows: Option<(usize, Vec<usize>)>,
+    /// Where the input comes from, and its own moves from there.
+    pub(super) follows: Option<(Departure, Vec<usize>)>,
+}
+
+/// A place from which the input's own moves lead to a task.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Departure {
+    /// The end of this task.
+    Task(usize),
+    /// The home of this carriage.
+    Home(usize),
 }
 
 /// A program, ready to be planned.
@@ -81,7 +90,9 @@ impl<'a> Outline<'a> {
             let (travel, lead_in) = before.moves.split_at(before.moves.len() - into);
             let own = [lead_in, work.lines(), &transfers.after(at).moves[..out]].concat();
             let unclaimed = travel.iter().copied().filter(|&line| !is_claimed[line]).collect();
-            let follows = before.from.and_then(|from| task_of[from]).map(|task| (task, unclaimed));
+            let home = Departure::Home(carriage_of(lines, work.lines()));
+            let departure = before.from.map_or(Some(home), |from| task_of[from].map(Departure::Task));
+            let follows = departure.map(|departure| (departure, unclaimed));
             own.iter().for_each(|&line| is_claimed[line] = true);
             task_of[at] = Some(tasks.len());
             tasks.push(Task::new(lines, &crew, own, crew.able(lines, work.lines(), &transfers.coming(at)), follows));
@@ -163,7 +174,7 @@ impl Task {
         crew: &Crew,
         own: Vec<usize>,
         able: Vec<usize>,
-        follows: Option<(usize, Vec<usize>)>,
+        follows: Option<(Departure, Vec<usize>)>,
     ) -> Self {
         let ([entry, exit], origin) = (ends(lines, &own), crew.arms[carriage_of(lines, &own)].config);
         let ends = [motions(lines, &own).next(), motions(lines, &own).last()];

@@ -19,7 +19,7 @@ pub(super) use self::reposition::{Wave, reposition};
 pub(super) use self::schedule::Schedule;
 use super::Watch;
 use super::arm::{Way, path_time};
-use super::read::{Outline, Task, motions, sensor_of};
+use super::read::{Departure, Outline, Task, motions, sensor_of};
 
 /// The cost of a way that does not exist. It is finite so that sums can still be compared.
 const IMPOSSIBLE: f64 = 1e7;
@@ -140,7 +140,8 @@ impl<'a> Round<'a> {
         let new = arm
             .way([at, &task.entry], floor, [sensor, task.sensors[0].as_ref()], rate)
             .map(|way| (Approach::New(way), way.seconds));
-        let own = task.follows.as_ref().filter(|(before, _)| Some(*before) == left).and_then(|(_, own)| {
+        let departure = left.map(Departure::Task).or(arm.is_home(at).then_some(Departure::Home(carriage)));
+        let own = task.follows.as_ref().filter(|(before, _)| Some(*before) == departure).and_then(|(_, own)| {
             let points = own.iter().map(|&line| self.outline.script.lines[line].end());
             let seconds = path_time([*at].into_iter().chain(points.clone()).chain([task.entry]), rate);
             let seconds = seconds + arm.change_time(sensor, task.sensors[0].as_ref());
