@@ -172,15 +172,9 @@ pub(crate) struct Broker {
 impl Config {
     /// Reads a config file. The paths in it start from its own folder.
     pub fn read(path: &Path) -> Result<Self, Vec<Diagnostic>> {
-        let text = tandem_dmis::decode(read_file(path)?).replace("\r\n", "\n").replace('\r', "\n");
         let file = path.display().to_string();
-        let mut config: Self = toml::from_str(&text).map_err(|error| {
-            let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
-            let (line, column) =
-                (before.matches('\n').count() + 1, before.chars().rev().take_while(|c| *c != '\n').count() + 1);
-            let message = tandem_record::plain_words(error.message());
-            vec![Diagnostic::error(Code::Input, message).at(&file, line as u32).columns(column as u32, 1)]
-        })?;
+        let (mut config, _): (Self, _) =
+            tandem_cell::parse_toml(&file, &read_file(path)?).map_err(|error| vec![*error])?;
         let problems = config.problems();
         if !problems.is_empty() {
             return Err(problems.into_iter().map(|why| Diagnostic::error(Code::Input, why).in_file(&file)).collect());

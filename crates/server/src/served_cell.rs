@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use jiff::civil::DateTime;
 use tandem_cell::{CellConfig, FolderHost};
-use tandem_interp::{Host, HostError};
+use tandem_interp::{Host, HostError, MemoryHost};
 use tandem_record::Diagnostic;
 use tandem_store::Source;
 
@@ -67,7 +67,7 @@ impl ServedCell {
     pub(crate) fn host(&self, files: BTreeMap<String, Vec<u8>>, commands: Commands) -> Arc<dyn Host> {
         let listed = self.config.as_ref().map(|config| config.commands.clone()).unwrap_or_default();
         let outside = FolderHost { folders: self.folders.clone(), commands: listed, ..FolderHost::default() };
-        Arc::new(LibraryHost { own: files, outside, commands })
+        Arc::new(LibraryHost { own: MemoryHost { files, ..MemoryHost::default() }, outside, commands })
     }
 }
 
@@ -80,14 +80,14 @@ pub(crate) enum Commands {
 
 /// A program's own files first, then the cell's folders.
 struct LibraryHost {
-    own: BTreeMap<String, Vec<u8>>,
+    own: MemoryHost,
     outside: FolderHost,
     commands: Commands,
 }
 
 impl Host for LibraryHost {
     fn read(&self, path: &str) -> Result<Vec<u8>, HostError> {
-        tandem_dmis::fetch(&self.own, "", path).map(|(_, bytes)| bytes).or_else(|_| self.outside.read(path))
+        self.own.read(path).or_else(|_| self.outside.read(path))
     }
 
     fn run(&self, command: &str, arguments: &[String], wait: bool) -> Result<(), HostError> {

@@ -16,4 +16,5 @@ pub use hits::HitsFile;
 pub(crate) use hits::Row;
 pub use ipp::{AngleRange, CarriageIpp, TableCommand, TableIpp};
 pub use part::{CarriageError, Deviation, Part, PartPose, ScriptedInput, TableError, TipError};
+pub use text::parse_toml;
 pub use zone::ZoneConfig;

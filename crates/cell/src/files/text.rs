@@ -12,16 +12,24 @@ pub(super) fn decode(bytes: &[u8]) -> String {
     tandem_dmis::decode(bytes.to_vec()).replace("\r\n", "\n").replace('\r', "\n")
 }
 
+/// The value of a TOML file however it was saved, and its text. `file` is what an error calls it.
+pub fn parse_toml<T: DeserializeOwned>(file: &str, bytes: &[u8]) -> Result<(T, String), Box<Diagnostic>> {
+    let text = decode(bytes);
+    let value = toml::from_str(&text).map_err(|error: toml::de::Error| {
+        error_at(file, &text, error.span().map_or(0, |span| span.start), plain_words(error.message()))
+    })?;
+    Ok((value, text))
+}
+
 /// Reads a TOML file, and puts each of the `problems` of its values on its line.
 pub(super) fn read_toml<T: DeserializeOwned + Serialize>(
     file: &str,
     bytes: &[u8],
     problems: impl Fn(&T) -> Vec<Problem>,
 ) -> Result<T, Vec<Diagnostic>> {
-    let text = decode(bytes);
-    let value = toml::from_str(&text).map_err(|error: toml::de::Error| {
-        let offset = error.span().map_or(0, |span| span.start);
-        vec![error_at(file, &text, offset, plain_words(error.message()).replace("unknown field", "unknown key"))]
+    let (value, text) = parse_toml(file, bytes).map_err(|mut error| {
+        error.message = error.message.replace("unknown field", "unknown key");
+        vec![*error]
     })?;
     let located = |problem: &Problem| error_at(file, &text, offset_of(&text, &problem.path), problem.to_string());
     let mut checks = Checks::default();

@@ -131,7 +131,7 @@ async fn choose(cx: &mut Context, answer: &Answer, text: String, choices: &[Text
 }
 
 fn by_caption(captions: &[String], typed: &str) -> Option<usize> {
-    let loosely = || captions.iter().position(|caption| caption.trim().to_uppercase() == typed.trim().to_uppercase());
+    let loosely = || captions.iter().position(|caption| tandem_record::same_name(caption.trim(), typed.trim()));
     captions.iter().position(|caption| caption == typed).or_else(loosely)
 }
 

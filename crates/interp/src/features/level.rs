@@ -41,6 +41,14 @@ impl Level {
         self.up * (self.height - self.up.dot(&hit.target.point.coords))
     }
 
+    /// Brings hits to this level; or back, with a `sense` of -1.
+    pub(crate) fn slide(&self, hits: &mut [Hit], sense: f64) {
+        for hit in hits {
+            let by = self.shift(hit) * sense;
+            (hit.center, hit.surface) = (hit.center + by, hit.surface + by);
+        }
+    }
+
     /// From the nominal's own height to this one.
     pub(crate) fn beside(&self, nominal: &Nominal) -> Vector3<f64> {
         self.up * (self.height - self.up.dot(&nominal.geometry.point.coords))

@@ -268,15 +268,9 @@ pub(super) async fn finish_feature(cx: &mut Context, compensation: Option<Compen
     let start = open.relative.moved(&open.nominal);
     let sideways = Level::of(&open.nominal, &hits);
     let level = sideways.filter(|_| open.guidance != Guidance::Operator);
-    let slide = |hits: &mut [Hit], sense: f64| {
-        for (hit, level) in hits.iter_mut().zip(level.iter().cycle()) {
-            let by = level.shift(hit) * sense;
-            (hit.center, hit.surface) = (hit.center + by, hit.surface + by);
-        }
-    };
-    slide(&mut hits, 1.0);
+    level.iter().for_each(|level| level.slide(&mut hits, 1.0));
     let mut made = fit(cx, &open.label, &start, hits).await?;
-    slide(&mut made.hits, -1.0);
+    level.iter().for_each(|level| level.slide(&mut made.hits, -1.0));
     let tilt = made.geometry.direction.cross(&start.geometry.direction).norm();
     if sideways.is_some() && level.is_none() && made.geometry.form.is_outline() && tilt > NOTABLE_TILT {
         let message = format!("F({}) was not touched at one height, which tilts it and stretches its size", open.label);

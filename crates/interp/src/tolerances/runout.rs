@@ -92,8 +92,10 @@ pub(super) fn runout(
         super::form::cross_sections(&points, &Element::Line(actual.point, unit(actual.direction)), 3)
     };
     // Part of a turn shows only part of an eccentricity.
-    let widest = (widest_gap(&points, &axis) + 0.3).max(PI + 0.01);
-    let circles = circles.filter(|circles| circles.iter().all(|circle| widest_gap(circle, &axis) <= widest));
+    let circles = circles.filter(|circles| {
+        let widest = (widest_gap(&points, &axis) + 0.3).max(PI + 0.01);
+        circles.iter().all(|circle| widest_gap(circle, &axis) <= widest)
+    });
     circles.unwrap_or(vec![points]).iter().try_fold(0.0, |worst: f64, circle| {
         let (low, high) = extremes(circle.iter().map(indicated).collect::<Result<Vec<_>, _>>()?);
         Ok(worst.max(high - low))

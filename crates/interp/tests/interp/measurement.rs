@@ -203,7 +203,7 @@ fn touches_taught_on_the_part_need_no_nominal() {
 }
 
 #[test]
-fn the_side_that_wunlevelled_outranks_the_nominals() {
+fn the_side_that_was_touched_outranks_the_nominals() {
     let body =
         format!("{PROBE}{}MEAS/CIRCLE,F(A),4\n{}ENDMES\n", BORE.replace("INNER", "OUTER"), ptmeas(&BORE_TOUCHES));
     let run = run(&body).completes();

@@ -15,8 +15,7 @@ use std::thread::JoinHandle;
 
 use crossbeam_channel::Sender;
 use tandem_cell::{CellConfig, Device, Driver, Link, Operation, Outcome, Reporter};
-use tandem_record::same_name;
-use tandem_record::{Code, Diagnostic};
+use tandem_record::{Code, Diagnostic, same_name};
 
 use self::connection::{Connection, Trouble};
 use self::session::{Request, Session};

@@ -8,6 +8,8 @@ use crate::support::simulate_shifted;
 
 const FRONT: Xyz = [0.0, -1.0, 0.0];
 
+const HOOK: &str = "S(HOOK)=SNSDEF/PROBE,FIXED,CART,0,100,0,0,0,-1,4\nSNSLCT/S(HOOK)\n";
+
 /// It stands across the middle of the gantry, taller than the homes.
 const CLAMP: [Xyz; 2] = [[980.0, -200.0, -50.0], [1020.0, 1200.0, 180.0]];
 
@@ -125,23 +127,21 @@ fn new_travel_crosses_above_an_envelope_that_is_taller_than_the_programs_moves()
 
 #[test]
 fn a_fixed_cranked_stylus_leaves_a_lip_by_the_programs_own_moves() {
-    let hook = "S(HOOK)=SNSDEF/PROBE,FIXED,CART,0,100,0,0,0,-1,4\nSNSLCT/S(HOOK)\n";
     let under: String =
         (0..15).map(|n| point(&format!("U{n}"), [300.0 + 100.0 * f64::from(n), 400.0, 20.0], FRONT)).collect();
     let (result, run) =
-        on_gantry(&format!("{hook}GOTO/300,300,110\nGOTO/300,300,20\n{under}GOTO/1700,300,20\nGOTO/1700,300,110\n"));
+        on_gantry(&format!("{HOOK}GOTO/300,300,110\nGOTO/300,300,20\n{under}GOTO/1700,300,20\nGOTO/1700,300,110\n"));
     assert_misses(moves(&run), [[200.0, 350.0, 35.0], [1800.0, 600.0, 60.0]]);
     assert_says(&result, "a cranked stylus may be under the part");
 }
 
 #[test]
 fn a_fixed_cranked_stylus_faces_a_side_hole() {
-    let hook = "S(HOOK)=SNSDEF/PROBE,FIXED,CART,0,100,0,0,0,-1,4\nSNSLCT/S(HOOK)\n";
     let visit = |n: u32| {
         let x = 200.0 + 200.0 * f64::from(n);
         format!("GOTO/{x},375,110\n{}GOTO/{x},375,110\n", hole(&format!("H{n}"), [x, 400.0, 20.0], FRONT))
     };
-    let (result, run) = on_gantry(&format!("{hook}{}", (0..8).map(visit).collect::<String>()));
+    let (result, run) = on_gantry(&format!("{HOOK}{}", (0..8).map(visit).collect::<String>()));
     assert_gain(&result, 1.7);
     assert!(moves(&run).all(|(from, to)| from[1].max(to[1]) < 376.0 || (from[2] > 100.0) == (to[2] > 100.0)));
 }

@@ -8,6 +8,7 @@ use tandem_report::Format;
 use tandem_store::{JobId, Store};
 
 use crate::exit::{Exit, Failure};
+use crate::inputs::resolved;
 use crate::{Outcome, console};
 
 /// Write a stored job's results for another system, or as a report
@@ -53,7 +54,7 @@ pub(super) fn execute(args: Args) -> Outcome {
     let store = Store::open_existing(&args.db).map_err(Diagnostic::from)?;
     let text = tandem_server::export(&store, args.job, format).map_err(Diagnostic::from)?;
     match &args.output {
-        Some(path) if path.canonicalize().ok() == args.db.canonicalize().ok() => {
+        Some(path) if resolved(path) == resolved(&args.db) => {
             return Err(Failure::refused(Code::Input, "--output is the database itself; name another file"));
         }
         Some(path) => console::write(path, text.as_bytes())?,

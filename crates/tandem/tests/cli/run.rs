@@ -184,8 +184,7 @@ fn results_name_the_included_file_that_a_line_is_in() {
 
 #[test]
 fn a_rewritten_program_never_replaces_the_cell_file() {
-    let bench = Bench::new();
-    bench.tandem(&["init"]).exits(0);
+    let bench = starter();
     let cell = bench.read("cell.toml");
     for (command, flag) in [("balance", "--output"), ("verify", "--fix")] {
         bench.tandem(&[command, "program.dmi", "--cell", "cell.toml", flag, "./cell.toml"]).exits(2);
@@ -196,8 +195,7 @@ fn a_rewritten_program_never_replaces_the_cell_file() {
 
 #[test]
 fn slips_that_would_falsify_or_lose_a_result_are_warned_of() {
-    let bench = Bench::new();
-    bench.tandem(&["init"]).exits(0);
+    let bench = starter();
     let program = bench.read("program.dmi");
     bench.write("a.dmi", program.replace("CART,400,15,-5,0,-1,0", "CART,400,15,-5,0,1,0"));
     let shown = bench.tandem(&["verify", "a.dmi", "--cell", "cell.toml"]).exits(0).stderr;

@@ -146,16 +146,20 @@ impl<'a> Outline<'a> {
     }
 }
 
+/// A warning on a line of the main file.
+fn remark(program: &Program, line: u32, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::warning(Code::Assumed, message).at(&program.files()[0].name, line)
+}
+
 fn crank_warning(program: &Program, line: u32) -> Diagnostic {
     let message = "a cranked stylus may be under the part here, so features stay together until it is clear above them";
-    let warning = Diagnostic::warning(Code::Assumed, message).at(&program.files()[0].name, line);
-    warning.with_help("draw it back between features, or give the cell file an [envelope]")
+    remark(program, line, message).with_help("draw it back between features, or give the cell file an [envelope]")
 }
 
 fn reuse_warning(program: &Program, label: &str, line: u32) -> Diagnostic {
     let message = format!("{label} is measured again, so the work before and after that is not done at the same time");
-    let warning = Diagnostic::warning(Code::Assumed, message).at(&program.files()[0].name, line);
-    warning.with_help("give each feature a label of its own; in a loop or a macro, write F(@NAME)")
+    remark(program, line, message)
+        .with_help("give each feature a label of its own; in a loop or a macro, write F(@NAME)")
 }
 
 /// Takes apart the measurements that no carriage can do whole.

@@ -333,7 +333,7 @@ impl<'a> Unroller<'a> {
                 "the stretch from line {number} may select a sensor or change a setting on one carriage only, so what \
                  follows is left as it is"
             );
-            let remark = Diagnostic::warning(Code::Assumed, message).at(&self.program.files()[0].name, number);
+            let remark = super::remark(self.program, number, message);
             self.script.remarks.push(remark.with_help("select or set it again after that stretch, outside any branch"));
         }
         if let Some(what) = obstacle(self.program, unit) {

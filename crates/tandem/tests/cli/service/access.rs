@@ -101,8 +101,7 @@ fn without_tokens_the_server_keeps_to_its_own_computer_and_its_own_pages() {
 #[test]
 fn a_certificate_in_the_config_file_turns_tls_on() {
     let bench = Bench::new();
-    let made = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
-    bench.write("cert.pem", made.cert.pem()).write("key.pem", made.signing_key.serialize_pem());
+    certify(&bench);
     bench.write("tandem.toml", "[tls]\ncertificate = 'cert.pem'\nkey = 'key.pem'");
     let server = Served::start(&bench, &["--config", "tandem.toml"]);
     assert!(server.url.starts_with("https://"));

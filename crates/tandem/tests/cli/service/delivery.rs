@@ -69,13 +69,6 @@ fn a_webhook_gets_signed_events_in_order_through_failures_and_a_crash() {
     eventually("an empty outbox", || server.page("/metrics").text.contains("backlog{target=\"mes\"} 0").then_some(()));
 }
 
-/// A certificate for loopback, written to `cert.pem` and `key.pem`.
-fn certify(bench: &Bench) -> rcgen::CertifiedKey<rcgen::KeyPair> {
-    let made = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
-    bench.write("cert.pem", made.cert.pem()).write("key.pem", made.signing_key.serialize_pem());
-    made
-}
-
 #[test]
 fn a_webhook_over_tls_is_told_nothing_until_its_authority_is_named() {
     let bench = Bench::new();

@@ -197,3 +197,10 @@ impl Client {
 pub(crate) fn each(list: &Value, field: &str) -> Value {
     list.as_array().unwrap().iter().map(|item| item[field].clone()).collect()
 }
+
+/// A certificate for loopback, written to `cert.pem` and `key.pem`.
+pub(crate) fn certify(bench: &Bench) -> rcgen::CertifiedKey<rcgen::KeyPair> {
+    let made = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
+    bench.write("cert.pem", made.cert.pem()).write("key.pem", made.signing_key.serialize_pem());
+    made
+}
