@@ -8,7 +8,7 @@ use tandem_metrology::{Algorithm, Frame, Point, Primitive, Vector, fit_points};
 
 /// A lobed and noisy surface, far from the origin and at an odd angle.
 fn scan(primitive: Primitive, count: usize) -> Vec<Point> {
-    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    let mut random = rand::rngs::ChaCha8Rng::seed_from_u64(1);
     let pose = Frame::new(Vector::new(900.0, -400.0, 250.0), Vector::new(0.3, -0.5, 0.2));
     let point = |_| {
         let (angle, along) = (random.random_range(0.0..TAU), random.random_range(0.0..80.0));

@@ -1,7 +1,7 @@
 //! Measurement uncertainty by simulation, and the decisions that allow for it.
 
 use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng;
+use rand::rngs::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 
 /// How a result moves when the measurement is repeated with simulated probing errors.

@@ -5,8 +5,8 @@
 
 use std::time::Duration;
 
+use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use tandem_cell::Part;
 use tandem_record::{Diagnostic, Event, JobState};
 use tandem_store::{JobFilter, NewJob, SourceFile, Time};

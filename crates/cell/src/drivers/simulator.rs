@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng;
+use rand::rngs::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 use tandem_interp::{Contact, Scan, ScanPoint, Subject, Touch};
 use tandem_motion::{Pose, TOLERANCE, Vector};

@@ -2,9 +2,9 @@
 
 use std::panic::catch_unwind;
 
+use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use tandem_interp::Limits;
 
 use crate::rig::{Rig, Run};

@@ -1,8 +1,8 @@
 //! Random programs for two carriages, many of them wrong: the order in which lanes run must never show.
 
+use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use tandem_record::JobState;
 
 use crate::carriages::twin;

@@ -3,8 +3,8 @@
 use std::f64::consts::TAU;
 
 use nalgebra::{DMatrix, DVector};
+use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use tandem_metrology::{Form, Frame, Hit, Point, Shape, Vector};
 
 pub(crate) struct Random(ChaCha8Rng);

@@ -1,7 +1,7 @@
 //! Generated parts and cells, for the tests and the benchmark.
 
+use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 
 pub(crate) type Xyz = [f64; 3];
 

@@ -1,7 +1,7 @@
 //! Seeded programs against the balancer's promises. A failure prints its program.
 
+use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 
 use crate::parts::{DOWN, HEAD, TABLE, feature, gantry};
 use crate::promises::promised;

@@ -85,7 +85,7 @@ impl Witness {
 #[test]
 fn two_hundred_kills_at_random_moments_lose_nothing_and_change_no_result() {
     let seed = std::env::var("TANDEM_SEED").map_or(1, |seed| seed.parse().unwrap());
-    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+    let mut random = rand::rngs::ChaCha8Rng::seed_from_u64(seed);
     let bench = Bench::new();
     let server = Served::fast(&bench);
     server.upload("row", &row(8));
