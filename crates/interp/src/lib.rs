@@ -21,6 +21,7 @@ mod measurement;
 mod motion;
 mod output;
 mod probing;
+mod saved;
 mod scanning;
 mod sensors;
 mod setup;

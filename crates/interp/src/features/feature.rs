@@ -6,18 +6,16 @@
 use std::rc::Rc;
 
 use nalgebra::{Isometry3, Point3, Vector3};
-use serde::{Deserialize, Serialize};
 use tandem_metrology::Algorithm;
 use tandem_record::{Code, Name};
 
 use super::geometry::{Geometry, SurfacePoint};
 use super::level::Level;
-use super::saved::{isometry, xyz};
 use crate::engine::{Context, Fault, Outcome};
 use crate::output::FeatureSlot;
 
 /// How a nominal was written. Its actual is written the same way.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Notation {
     /// Its points were polar.
     pub polar: bool,
@@ -26,7 +24,7 @@ pub(crate) struct Notation {
 }
 
 /// `F()`: a feature as drawn.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Nominal {
     pub geometry: Geometry,
     pub notation: Notation,
@@ -39,58 +37,49 @@ pub(crate) struct Nominal {
 }
 
 /// One contact, in part space.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Hit {
     /// The ball's centre.
-    #[serde(with = "xyz")]
     pub center: Point3<f64>,
     /// The ball's radius; 0 for a non-contact sensor.
     pub radius: f64,
     /// Out of the material: as probed until the feature is fitted, then the fitted surface's.
-    #[serde(with = "xyz")]
     pub normal: Vector3<f64>,
     /// The point on the feature: the centre less the radius along the normal, or the centre itself under `PRCOMP/OFF`.
-    #[serde(with = "xyz")]
     pub surface: Point3<f64>,
     /// What was aimed at, in the nominal's own numbers.
     pub target: SurfacePoint,
 }
 
 /// `FA()`: a feature as measured, constructed or given.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Feature {
     pub label: Name,
     /// Its `F()` when it was made. One that was given without an `F()` is its own nominal.
     pub nominal: Rc<Nominal>,
     /// From the nominal's numbers to part space, by the `D()` chain that was active when it was made.
-    #[serde(with = "isometry")]
     pub nominal_frame: Isometry3<f64>,
     /// The same by the `DA()` chain.
-    #[serde(with = "isometry")]
     pub actual_frame: Isometry3<f64>,
     /// In part space.
     pub actual: Geometry,
     /// What it was fitted to, after `GEOALG`'s elimination and filter. A best fit through points has them here too.
     pub hits: Vec<Hit>,
     /// The level to which the hits were brought for the fit. They are kept where they were taken.
-    #[serde(default)]
     pub level: Option<Level>,
     /// The range of the fit's residuals.
     pub form: Option<f64>,
     /// The `GEOALG` algorithm that was in force for its type.
-    #[serde(skip)]
     pub algorithm: Algorithm,
     /// Whether `PTBUFF` was on.
     pub buffered: bool,
     /// The actuals that make up a pattern or a compound.
     pub members: Vec<Rc<Feature>>,
     /// For a constructed feature, the hits of those that it was derived from. It reaches as far as they do.
-    #[serde(default)]
     pub reach: Vec<[f64; 3]>,
     pub carriages: Vec<Name>,
     /// The line that made it.
     pub line: u32,
-    #[serde(skip)]
     pub slot: FeatureSlot,
 }
 

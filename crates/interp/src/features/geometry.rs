@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use nalgebra::{Isometry3, Point3, Rotation3, Vector3};
-use serde::{Deserialize, Serialize};
 use tandem_metrology::centroid;
 
 /// Which side of a feature of size the probe is on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Side {
     /// A hole or a slot.
     Inner,
@@ -16,16 +15,14 @@ pub(crate) enum Side {
 }
 
 /// A point on a surface, with the unit normal that points out of the material.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct SurfacePoint {
-    #[serde(with = "crate::features::saved::xyz")]
     pub point: Point3<f64>,
-    #[serde(with = "crate::features::saved::xyz")]
     pub normal: Vector3<f64>,
 }
 
 /// How a slot (`CPARLN`) ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Ends {
     Round,
     Flat,
@@ -33,7 +30,7 @@ pub(crate) enum Ends {
 }
 
 /// What the members of a compound feature have in common.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shared {
     Axis,
     Plane,
@@ -41,14 +38,14 @@ pub(crate) enum Shared {
 }
 
 /// The latitudes and longitudes that bound a segment of a sphere or torus, each from start to stop.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Patch {
     pub latitude: [f64; 2],
     pub longitude: [f64; 2],
 }
 
 /// The type of a feature and its sizes. Each variant says what [`Geometry`]'s point and vectors mean for it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Form {
     /// The direction is the surface normal.
     Point,
@@ -105,15 +102,12 @@ pub(crate) enum Form {
 }
 
 /// A feature's shape and place. The vectors have unit length.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Geometry {
     pub form: Form,
     pub side: Option<Side>,
-    #[serde(with = "crate::features::saved::xyz")]
     pub point: Point3<f64>,
-    #[serde(with = "crate::features::saved::xyz")]
     pub direction: Vector3<f64>,
-    #[serde(with = "crate::features::saved::xyz")]
     pub secondary: Vector3<f64>,
 }
 

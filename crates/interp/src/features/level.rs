@@ -4,7 +4,6 @@
 //! part. Left in, it would tilt the feature and stretch its sizes.
 
 use nalgebra::Vector3;
-use serde::{Deserialize, Serialize};
 
 use super::{Form, Hit, Nominal};
 
@@ -12,13 +11,12 @@ use super::{Form, Hit, Nominal};
 const SIDEWAYS: f64 = 0.02;
 
 /// The height at which a feature is taken, in its nominal's numbers.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Level {
     /// Along the wall, and across the feature.
-    #[serde(with = "super::saved::xyz")]
-    up: Vector3<f64>,
+    pub up: Vector3<f64>,
     /// The mean of the targets' heights.
-    height: f64,
+    pub height: f64,
 }
 
 impl Level {

@@ -6,7 +6,6 @@ mod feature;
 mod geometry;
 mod level;
 mod operand;
-pub(crate) mod saved;
 mod shape;
 mod storage;
 mod wall;

@@ -14,16 +14,16 @@ use crate::sensors::{self, TableCalibration};
 pub(crate) fn save(cx: &Context, label: &Label, device: Option<&Label>) -> Outcome {
     let key = cx.key(label)?;
     match label.kind {
-        LabelKind::Fa => cx.save(&key, device, &cx.get::<Feature>(&key.1)?),
+        LabelKind::Fa => cx.save(&key, device, &*cx.get::<Feature>(&key.1)?),
         LabelKind::Rt => {
             let table = cx.get::<Table>(&key.1)?;
             cx.save(
                 &key,
                 device,
-                &table.calibration.clone().unwrap_or_else(|| TableCalibration::none(table.nominal).into()),
+                &*table.calibration.clone().unwrap_or_else(|| TableCalibration::none(table.nominal).into()),
             )
         }
-        _ => cx.save(&("SA", key.1.clone()), device, &sensors::to_save(cx, &key.1)?),
+        _ => cx.save(&("SA", key.1.clone()), device, &*sensors::to_save(cx, &key.1)?),
     }
 }
 
@@ -45,7 +45,8 @@ pub(crate) fn recall(cx: &Context, label: &Label, device: Option<&Label>) -> Out
             let table = cx
                 .get::<Table>(&name)
                 .map_err(|fault| fault.help("define the table with ROTDEF before recalling its calibration"))?;
-            let calibration = cx.recall::<Rc<TableCalibration>>(&key, device)?.or_else(|| table.calibration.clone());
+            let calibration =
+                cx.recall::<TableCalibration>(&key, device)?.map(Rc::new).or_else(|| table.calibration.clone());
             match &calibration {
                 Some(calibration) => calibration.check(&table.nominal)?,
                 None => cx.warn(Code::Assumed, format!("RT({name}) has not been calibrated; its ROTDEF is used")),

@@ -3,7 +3,6 @@
 use std::ops::Mul;
 
 use nalgebra::{Matrix3, Rotation3, UnitQuaternion};
-use serde::{Deserialize, Serialize};
 use tandem_dmis::statement::Matrix;
 use tandem_dmis::{Label, LabelKind};
 use tandem_metrology::Frame;
@@ -11,15 +10,12 @@ use tandem_record::Name;
 
 use super::iterate::Iteration;
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome, Sharing};
-use crate::features::saved::isometry;
 use crate::output::Line;
 
 /// A rigid motion as drawn and as measured. For a coordinate system, from its own coordinates to part space.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Frames {
-    #[serde(with = "isometry")]
     pub nominal: Frame,
-    #[serde(with = "isometry")]
     pub actual: Frame,
 }
 

@@ -2,14 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
 use tandem_dmis::Label;
 use tandem_record::{Code, Event, Name, Saved};
 
 use crate::engine::names::Key;
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome, Sharing};
 use crate::output::devices;
+use crate::saved::{self, Savable};
 
 /// What this job has saved under a key; `None` once it is deleted.
 struct Kept(Option<serde_json::Value>);
@@ -23,16 +22,15 @@ impl Labelled for Kept {
 
 /// In every method, `device` is the statement's `DID()`; each storage file is a place of its own.
 impl Context {
-    pub(crate) fn save(&self, label: &Key, device: Option<&Label>, value: &impl Serialize) -> Outcome {
-        let value =
-            serde_json::to_value(value).map_err(|error| Fault::new(Code::Io, format!("cannot save: {error}")))?;
+    pub(crate) fn save(&self, label: &Key, device: Option<&Label>, value: &impl Savable) -> Outcome {
+        let value = saved::write(value).map_err(|error| Fault::new(Code::Io, format!("cannot save: {error}")))?;
         self.keep(label, device, Some(value))
     }
 
     /// What was saved under a label, if anything.
-    pub(crate) fn recall<T: DeserializeOwned>(&self, label: &Key, device: Option<&Label>) -> Outcome<Option<T>> {
+    pub(crate) fn recall<T: Savable>(&self, label: &Key, device: Option<&Label>) -> Outcome<Option<T>> {
         let key = self.storage_key(label, device)?;
-        let recalled = self.kept(&key)?.map(serde_json::from_value).transpose();
+        let recalled = self.kept(&key)?.map(saved::read).transpose();
         recalled.map_err(|error| {
             Fault::new(Code::Io, format!("what was saved as {key} cannot be read: {error}")).help("SAVE it again")
         })

@@ -7,14 +7,12 @@ use std::f64::consts::{PI, TAU};
 use std::rc::Rc;
 
 use nalgebra::{Isometry3, Point3, UnitQuaternion, Vector3};
-use serde::{Deserialize, Serialize};
 use tandem_dmis::Label;
 use tandem_dmis::statement::{self as dmis, Angle, FrameUpdate, Sense, Turn, Way};
 use tandem_record::{Code, Name, same_name};
 
 use crate::command::{Command, TableId};
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome};
-use crate::features::saved::xyz;
 use crate::features::{Operand, turn_between};
 use crate::frames::Frames;
 use crate::output::Line;
@@ -22,11 +20,9 @@ use crate::scanning;
 use crate::sensors::TableCalibration;
 
 /// A table's axis in machine coordinates, with every table at zero.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct TableAxis {
-    #[serde(with = "xyz")]
     pub center: Point3<f64>,
-    #[serde(with = "xyz")]
     pub direction: Vector3<f64>,
 }
 

@@ -3,7 +3,6 @@
 use std::rc::Rc;
 
 use nalgebra::Vector3;
-use serde::{Deserialize, Serialize};
 use tandem_dmis::statement::{self as dmis, WristSetting};
 use tandem_dmis::{Label, label};
 use tandem_record::{Code, Name, same_name};
@@ -12,25 +11,23 @@ use super::definition::{Sensor, Tip};
 use super::selection::{self, Selected};
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome, Sharing};
 use crate::features::Geometry;
-use crate::features::saved::xyz;
 use crate::output::Line;
 
 /// The diameter of a sensor that nothing describes.
 const ASSUMED_DIAMETER: f64 = 2.0;
 
 /// `SA()`: a sensor, and what is known of its tips.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Calibration {
     pub sensor: Sensor,
-    pub(super) poses: Vec<Calibrated>,
+    pub poses: Vec<Calibrated>,
 }
 
 /// One tip at one setting of the wrists.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Calibrated {
+#[derive(Clone, Debug)]
+pub(crate) struct Calibrated {
     pub tip: usize,
     pub angles: Vec<f64>,
-    #[serde(with = "xyz")]
     pub shift: Vector3<f64>,
     pub growth: f64,
     pub artefact: Name,

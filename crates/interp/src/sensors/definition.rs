@@ -3,7 +3,6 @@
 use std::rc::Rc;
 
 use nalgebra::{Isometry3, Vector3};
-use serde::{Deserialize, Serialize};
 use tandem_dmis::statement::{
     self as dmis, BuildPart, Mounting, ProbeLocation, SensorDefinition, SensorLocation, TipShape,
 };
@@ -13,19 +12,16 @@ use tandem_record::Name;
 use super::wrist::{self, Joint, Link};
 use super::{Calibration, components, selection};
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome, Sharing};
-use crate::features::saved::xyz;
 use crate::features::{Form, Geometry, vector};
 use crate::output::Line;
 
 /// One ball of a probe, or the measuring point of a non-contact sensor. Its vectors are given at the chain's end.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Tip {
     /// Its name or number on a star probe.
     pub id: Option<String>,
-    #[serde(with = "xyz")]
     pub offset: Vector3<f64>,
     /// The way its stylus or beam points.
-    #[serde(with = "xyz")]
     pub direction: Vector3<f64>,
     /// 0 for a non-contact sensor.
     pub radius: f64,
@@ -34,15 +30,14 @@ pub(crate) struct Tip {
 }
 
 /// `S()`: a sensor, with its wrists at some angles.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Sensor {
     /// From the ram to the tips.
     pub chain: Vec<Link>,
     /// At least one.
     pub tips: Vec<Tip>,
     /// Its `SNSDEF`, unless it came from the cell file or an earlier job.
-    #[serde(skip)]
-    written: Option<Line>,
+    pub written: Option<Line>,
 }
 
 impl Labelled for Sensor {

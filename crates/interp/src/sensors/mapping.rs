@@ -3,7 +3,6 @@
 use std::rc::Rc;
 
 use nalgebra::{Isometry3, Point3};
-use serde::{Deserialize, Serialize};
 use tandem_metrology::construct::rigid_motion;
 use tandem_record::{Code, Name};
 
@@ -11,21 +10,18 @@ use super::calibration::{measure_artefact, now, plausible};
 use crate::engine::names::Key;
 use crate::engine::{Context, Fault, Outcome};
 use crate::features::Feature;
-use crate::features::saved::isometry;
 use crate::measurement::{self, Placement};
 
 /// The most that two carriages may disagree about where a sphere is.
 const MOST_DISAGREEMENT: f64 = 5.0;
 
 /// How a carriage's own coordinates lie in those of the carriage that located the spheres.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Mapping {
-    #[serde(with = "isometry")]
     pub correction: Isometry3<f64>,
-    date: String,
+    pub date: String,
     /// This job's spheres: each one's label, where this carriage found it and where the other did.
-    #[serde(skip)]
-    spheres: Vec<(Name, [Point3<f64>; 2])>,
+    pub spheres: Vec<(Name, [Point3<f64>; 2])>,
 }
 
 impl Mapping {

@@ -10,11 +10,12 @@ mod selection;
 mod table;
 mod wrist;
 
-pub(crate) use calibrated::{Calibration, diameter, group, output, recall, to_save};
+pub(crate) use calibrated::{Calibrated, Calibration, diameter, group, output, recall, to_save};
 pub(crate) use calibration::{Task, calib, calibrate};
 pub(crate) use components::{cmpntgrp, extens, refmnt, sensor, snsgrp, thldef, wrist};
-pub(crate) use definition::{Sensor, snsdef, snsmnt};
+pub(crate) use definition::{Sensor, Tip, snsdef, snsmnt};
 pub(crate) use facts::{artefact_fact, probe_fact};
 pub(crate) use mapping::Mapping;
 pub(crate) use selection::{Attitude, Selected, aim, attitude, change_during_move, selected, snslct};
 pub(crate) use table::TableCalibration;
+pub(crate) use wrist::{Joint, Link};

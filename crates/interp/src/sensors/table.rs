@@ -4,7 +4,6 @@ use std::f64::consts::TAU;
 use std::rc::Rc;
 
 use nalgebra::Point3;
-use serde::{Deserialize, Serialize};
 use tandem_dmis::Label;
 use tandem_metrology::construct::{Line, Plane, line_and_plane};
 use tandem_record::{Code, Name};
@@ -38,12 +37,12 @@ enum Method {
 }
 
 /// What is kept of a table's calibration.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct TableCalibration {
     pub axis: TableAxis,
-    date: String,
+    pub date: String,
     /// The sphere, where it lay with the table at its starting angle.
-    artefact: Option<(Name, Geometry)>,
+    pub artefact: Option<(Name, Geometry)>,
 }
 
 impl TableCalibration {

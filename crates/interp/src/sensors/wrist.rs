@@ -3,21 +3,17 @@
 use std::f64::consts::{PI, TAU};
 
 use nalgebra::{Isometry3, Translation3, Unit, UnitQuaternion, Vector3};
-use serde::{Deserialize, Serialize};
 use tandem_record::{Name, same_name};
-
-use crate::features::saved::{isometry, xyz};
 
 /// Angles this close count as the same, since programs round them.
 const SAME_ANGLE: f64 = 1e-5;
 
 /// One axis of a wrist.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Joint {
     /// The label of its wrist.
     pub wrist: Name,
     pub name: String,
-    #[serde(with = "xyz")]
     pub axis: Vector3<f64>,
     /// `None` turns without end.
     pub range: Option<[f64; 2]>,
@@ -27,9 +23,9 @@ pub(crate) struct Joint {
 }
 
 /// One link between the ram and the tip.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Link {
-    Rigid(#[serde(with = "isometry")] Isometry3<f64>),
+    Rigid(Isometry3<f64>),
     Joint(Joint),
 }
 
