@@ -1,7 +1,7 @@
 //! The two attributes with which `tandem-dmis` writes each statement's syntax once, as a type.
 //!
 //! The notation is described in that crate's `statement` module, and the generated code only compiles there. Start with
-//! [`sequence::Sequence`], which is a struct or one variant of an enum; this file combines sequences.
+//! `sequence::Sequence`, which is a struct or one variant of an enum; this file combines sequences.
 
 mod sequence;
 

@@ -16,7 +16,7 @@ pub enum FileError {
     /// It lies outside the folders that the program may read.
     #[error("it is outside the folders that this program may read")]
     Denied,
-    /// It is larger than [`limits::PROGRAM_BYTES`].
+    /// It is larger than a program may be.
     #[error("it is larger than {} MiB", limits::PROGRAM_BYTES >> 20)]
     TooLarge,
     /// The system's reason.
@@ -171,7 +171,7 @@ fn find_in_any_case(root: &Path, path: &Path) -> Option<PathBuf> {
         .filter(|found| found.exists())
 }
 
-/// Reads a file, or a pipe, of at most [`limits::PROGRAM_BYTES`].
+/// Reads a file, or a pipe, that is no larger than a program may be.
 pub fn read_file(path: &Path) -> Result<Vec<u8>, FileError> {
     let most = limits::PROGRAM_BYTES as u64;
     let file = std::fs::File::open(path)?;

@@ -1,21 +1,12 @@
-//! NIST's I++ DME test suite, where it is at hand in `../shared/data/nist-ipp`.
+//! NIST's I++ DME test suite, which is outside data.
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use tandem_ipp::ServerOptions;
 use tandem_ipp::wire::{Body, Command, Item, Method, Reply};
+use tandem_testkit::outside_data;
 
 use crate::client::{Client, cell, serve};
-
-fn suite() -> Option<PathBuf> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data/nist-ipp");
-    if !folder.is_dir() {
-        assert!(std::env::var_os("CI").is_none(), "{} is missing", folder.display());
-        let _ = writeln!(std::io::stderr(), "skipped: {} is missing", folder.display());
-    }
-    folder.is_dir().then_some(folder)
-}
 
 /// A file's messages: a line of two backslashes ends each, and a line with a colon ends the file.
 fn messages(path: &Path) -> Vec<String> {
@@ -37,7 +28,7 @@ const MALFORMED: [&str; 4] =
 
 #[test]
 fn every_well_formed_command_and_reply_is_parsed() {
-    let Some(suite) = suite() else { return };
+    let Some(suite) = outside_data("nist-ipp") else { return };
     let (mut refused, mut count) = (Vec::new(), 0);
     for path in std::fs::read_dir(suite).unwrap().map(|entry| entry.unwrap().path()) {
         let file = path.file_name().unwrap().to_str().unwrap();
@@ -55,7 +46,7 @@ fn every_well_formed_command_and_reply_is_parsed() {
 
 #[test]
 fn the_malformed_ones_are_refused_unless_the_specification_or_safety_says_otherwise() {
-    let Some(suite) = suite() else { return };
+    let Some(suite) = outside_data("nist-ipp") else { return };
     let is_filler =
         |message: &str| ["StartSession()", "Home()", "ClearAllErrors()", "EndSession()"].contains(&&message[6..]);
     let accepted = |file: &'static str| {
@@ -86,7 +77,7 @@ fn value(items: &[Item], name: &str) -> Vec<f64> {
 
 #[test]
 fn the_recording_from_a_real_machine_replays_against_the_server() {
-    let Some(suite) = suite() else { return };
+    let Some(suite) = outside_data("nist-ipp") else { return };
     let radius = 0.995606;
     let sensor =
         format!("[[carriage]]\nname = 'CMM'\n[[carriage.sensor]]\nname = 'Probe1'\ndiameter = {}", 2.0 * radius);
@@ -126,7 +117,7 @@ fn the_recording_from_a_real_machine_replays_against_the_server() {
 
 #[test]
 fn the_server_carries_out_all_that_needs_no_part_or_second_table() {
-    let Some(suite) = suite() else { return };
+    let Some(suite) = outside_data("nist-ipp") else { return };
     let server = serve(&cell("[[table]]\nname = 'T1'"), ServerOptions::default());
     let mut client = Client::in_session(&server);
     let mut refused = Vec::new();

@@ -1,22 +1,11 @@
-//! NIST's least-squares reference pairs and published minimum zones, from `shared/data` beside the repository.
+//! NIST's least-squares reference pairs and published minimum zones, which are outside data.
 
 use std::path::{Path, PathBuf};
 
 use tandem_metrology::{Algorithm, Form, Point, Primitive, Vector, fit_points};
+use tandem_testkit::outside_data;
 
 use crate::samples::assert_near;
-
-fn data(folder: &str) -> Option<PathBuf> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data").join(folder);
-    if !path.is_dir() {
-        assert!(std::env::var_os("CI").is_none(), "{} is missing", path.display());
-        // Written past the test harness, which hides what a passing test prints.
-        std::io::Write::write_all(&mut std::io::stderr(), format!("skipped: no {}\n", path.display()).as_bytes())
-            .unwrap();
-        return None;
-    }
-    Some(path)
-}
 
 fn rows(path: &Path) -> Vec<Vec<f64>> {
     let numbers = |line: &str| line.split([',', ' ', '\t']).filter_map(|field| field.parse().ok()).collect();
@@ -25,7 +14,7 @@ fn rows(path: &Path) -> Vec<Vec<f64>> {
 
 #[test]
 fn nist_reference_pairs() {
-    let Some(folder) = data("nist-fit") else { return };
+    let Some(folder) = outside_data("nist-fit") else { return };
     let sets = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
     let sets: Vec<PathBuf> = sets.filter(|path| path.extension().is_some_and(|ending| ending == "ds")).collect();
     assert!(!sets.is_empty());
@@ -63,7 +52,7 @@ fn nist_reference_pairs() {
 
 #[test]
 fn published_minimum_zones() {
-    let Some(folder) = data("min-zone") else { return };
+    let Some(folder) = outside_data("min-zone") else { return };
     let expected = std::fs::read_to_string(folder.join("expected.csv")).unwrap();
     let zones: Vec<Vec<&str>> =
         expected.lines().filter(|line| line.contains("minimum-zone")).map(|line| line.split(',').collect()).collect();

@@ -1,4 +1,4 @@
-use std::{io::Write, path::Path, process::Command};
+use std::process::Command;
 
 use serde_json::json;
 use tandem_record::Document;
@@ -56,12 +56,7 @@ fn everything() -> Document {
 
 #[test]
 fn every_kind_of_result_is_valid_against_the_schema() {
-    let schemas = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data/qif/xsd");
-    if !schemas.exists() {
-        assert!(std::env::var_os("CI").is_none(), "the QIF schemas are missing from {}", schemas.display());
-        // Written past the test harness's capture, so that the skip is seen.
-        return writeln!(std::io::stderr(), "skipped: no QIF schemas in {}", schemas.display()).unwrap();
-    }
+    let Some(schemas) = tandem_testkit::outside_data("qif/xsd") else { return };
     for document in [everything(), document(vec![], vec![])] {
         xmllint(&document, |command| {
             command.env("XML_CATALOG_FILES", schemas.join("catalog.xml"));
