@@ -4,6 +4,7 @@ mod commands;
 mod console;
 mod exit;
 mod inputs;
+mod log;
 mod points;
 mod snippet;
 
@@ -24,6 +25,8 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 struct Cli {
     #[command(subcommand)]
     command: commands::Command,
+    #[command(flatten)]
+    verbosity: log::Verbosity,
 }
 
 const AFTER_HELP: &str = "\
@@ -40,7 +43,7 @@ fn main() -> ExitCode {
     // Read from the raw arguments, because a usage error has to be JSON too.
     let json = std::env::args_os().skip(1).take_while(|arg| arg != "--").any(|arg| arg == "--json");
     let outcome = match Cli::try_parse() {
-        Ok(cli) => cli.command.execute(),
+        Ok(cli) => cli.command.execute(cli.verbosity),
         Err(usage) if json && usage.use_stderr() => {
             let text = usage.to_string();
             Err(Failure::from(Diagnostic::error(Code::Input, text.trim_start_matches("error: ").trim_end())))

@@ -76,7 +76,10 @@ impl Remote {
 pub(crate) fn spawn(spec: JobSpec, sink: Sink, view: Arc<Mutex<CellState>>) -> (Remote, JoinHandle<JobState>) {
     let (sender, mailbox) = channel::channel(0);
     let thread = std::thread::Builder::new().name("job".into()).stack_size(STACK_SIZE);
-    let thread = thread.spawn(move || run(spec, sink, view, mailbox)).expect("the system can start a thread");
+    // Whoever starts a job knows what to call it.
+    let span = tracing::Span::current();
+    let thread =
+        thread.spawn(move || span.in_scope(|| run(spec, sink, view, mailbox))).expect("the system can start a thread");
     (Remote(Addr::new(sender)), thread)
 }
 

@@ -59,7 +59,10 @@ impl Scheduler {
             Resolved::Other(command) => command,
         };
         match command {
-            Command::Phase { mode, sections } => self.begin_phase(mode, sections),
+            Command::Phase { mode, sections } => {
+                self.log(&origin, || format!("a phase of {} sections begins, {mode:?}", sections.len()));
+                self.begin_phase(mode, sections);
+            }
             Command::Compute(work) => {
                 self.computing += 1;
                 self.effects.push(Effect::Compute(Ticket(track), work));
@@ -177,12 +180,17 @@ impl Scheduler {
     }
 
     fn acquire(&mut self, track: usize, key: LockKey, origin: &Origin) -> Option<Wait> {
-        (!self.locks.acquire(&key, self.tracks[track].carriage, origin)).then_some(Wait::Lock(key))
+        if !self.locks.acquire(&key, self.tracks[track].carriage, origin) {
+            return Some(Wait::Lock(key));
+        }
+        self.log(origin, || format!("takes {key}"));
+        None
     }
 
     fn release(&mut self, track: usize, key: LockKey, origin: &Origin) -> Option<Wait> {
         let carriage = self.tracks[track].carriage;
         if self.locks.release(&key, carriage) {
+            self.log(origin, || format!("gives up {key}"));
             self.wake_waiting(|wait| matches!(wait, Wait::Lock(wanted) if *wanted == key));
         } else {
             let message = format!("{} gives up {key}, which it does not hold", self.layout.arms[carriage.0].name);

@@ -62,6 +62,7 @@ impl Scheduler {
 
     /// Does what the operator says, or says why not.
     pub(crate) fn control(&mut self, control: Control) -> Result<(), Refusal> {
+        tracing::debug!(?control, "the job is told");
         if self.outcome().is_some() || (self.is_ending() && control != Control::Abort) {
             return wrong_state("the job has ended");
         }

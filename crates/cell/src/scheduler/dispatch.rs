@@ -174,6 +174,7 @@ impl Scheduler {
         if let Operation::Move { exit_speed: exit, .. } = &mut operation {
             *exit = exit_speed;
         }
+        self.log_start(&task, from);
         self.layout.commit(device, &operation, &task.origin);
         if !self.is_real(device) {
             self.outstanding += 1;

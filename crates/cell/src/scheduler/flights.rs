@@ -108,6 +108,8 @@ impl Scheduler {
         self.wake(track);
         let Some(mut flight) = self.tracks[track].flights.pop_front() else { return };
         let Some(mut report) = flight.report.take() else { return };
+        let _carriage = self.carriage_span(track).entered();
+        self.log_end(&flight.task, &report.outcome, report.place);
         let contact = self.record_flight(track, &flight, &report.legs);
         if flight.task.sync == Sync::Released && self.is_real(flight.task.device) {
             self.skew.record(contact);

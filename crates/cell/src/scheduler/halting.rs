@@ -25,6 +25,7 @@ impl Scheduler {
         } else if own.halting.is_none()
             && own.flights.iter().all(|flight| matches!(flight.task.operation, Operation::Move { .. }))
         {
+            self.log(&flight.task.origin, || format!("{} is told to stop", self.layout.name_of(device)));
             self.tracks[track].halting = Some(0);
             self.effects.push(Effect::Halt(device));
         }

@@ -27,7 +27,7 @@ impl Scheduler {
     }
 
     /// Where a device is now, and what it does.
-    fn doing(&self, device: Device) -> (Place, Option<Activity>) {
+    pub(super) fn doing(&self, device: Device) -> (Place, Option<Activity>) {
         let resting = self.layout.place_of(device);
         for flight in self.tracks.iter().filter_map(|track| track.flights.front()) {
             let activity = |kind| Some(self.activity(kind, &flight.task.origin));

@@ -19,6 +19,7 @@ mod halting;
 mod interrupts;
 mod live;
 mod locks;
+mod log;
 mod markers;
 mod phase;
 mod resume;
@@ -279,6 +280,7 @@ impl Scheduler {
         while let Some(place) = (0..self.awake.len()).min_by_key(|&place| self.tracks[self.awake[place]].rank) {
             let track = self.awake.swap_remove(place);
             self.tracks[track].awake = false;
+            let _carriage = self.carriage_span(track).entered();
             loop {
                 steps += 1;
                 if steps > STEPS_PER_TURN {
@@ -355,6 +357,7 @@ impl Scheduler {
     }
 
     fn emit(&mut self, event: Event) {
+        log::log_event(&event);
         if let Some(watch) = &mut self.watch {
             watch.observe(&event);
         }

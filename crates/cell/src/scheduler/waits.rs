@@ -37,6 +37,7 @@ impl Scheduler {
         let origin = own.backlog.front().map_or(&own.origin, |task| &task.origin).clone();
         if own.waiting.as_ref().is_none_or(|waiting| waiting.wait != wait) {
             self.end_wait(track);
+            self.log_wait(&origin, &wait);
             let place = self.layout.place_of(self.tracks[track].device());
             self.tracks[track].waiting = Some(Waiting { wait, origin, since: self.now, place });
         }
@@ -48,6 +49,7 @@ impl Scheduler {
             && !self.is_shared(track)
         {
             let reason = waiting.wait.reason(&self.layout);
+            self.log(&waiting.origin, || format!("has waited {:.3} s ({reason})", self.now - waiting.since));
             self.record_wait(track, &waiting.origin, (waiting.since, self.now), waiting.place, reason);
         }
     }

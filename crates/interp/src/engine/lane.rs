@@ -45,6 +45,7 @@ pub(crate) fn run_until<'a>(
                     cx.port.inspection.set(Some(Inspection::of(cx, with_text)));
                 }
             }
+            log_statement(cx);
             let outcome = match check_limits(cx).and_then(|()| recovery::before(cx, &statement.kind)) {
                 Ok(()) => dispatch::execute(cx, &statement.kind).await,
                 Err(fault) => Err(fault),
@@ -55,6 +56,16 @@ pub(crate) fn run_until<'a>(
             }
         }
     })
+}
+
+/// The span is not held while the statement runs, since the lanes take turns on one thread.
+fn log_statement(cx: &Context) {
+    if tracing::enabled!(tracing::Level::TRACE) {
+        let origin = cx.origin();
+        let file = cx.job.included_file(&origin);
+        let _statement = tracing::trace_span!("statement", line = origin.line, file = file.as_deref()).entered();
+        tracing::trace!("executes {}", cx.job.kind(cx.thread.at).major().word());
+    }
 }
 
 fn check_limits(cx: &Context) -> Outcome {
@@ -77,7 +88,10 @@ impl Context {
 
 /// Offers a fault to the program, then to the operator.
 async fn deal_with(cx: &mut Context, fault: Fault) {
-    let Err(fault) = recovery::by_program(cx, fault) else { return };
+    let line = cx.origin().line;
+    let Err(fault) = recovery::by_program(cx, fault) else {
+        return tracing::debug!(line, "the program's ERROR handler takes a fault");
+    };
     loop {
         if let Some(Answer::Recovery(choice)) = cx.port.exchange(step_of(cx, &fault)).await
             && recovery::by_operator(cx, &fault, choice)

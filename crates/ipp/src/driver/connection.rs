@@ -6,6 +6,7 @@ use std::net::{Shutdown, TcpStream, ToSocketAddrs};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender};
+use tracing::Span;
 
 use crate::stations::Station;
 use crate::wire::{Body, Command, ErrorReport, Item, Lines, Method, Reply, Tag};
@@ -56,6 +57,8 @@ pub(super) enum News {
 
 pub(super) struct Connection {
     stream: TcpStream,
+    /// Names the controller on each line of the wire in the log.
+    span: Span,
     pub(super) arrivals: Receiver<Arrival>,
     timeout: Duration,
     open: VecDeque<Transaction>,
@@ -72,11 +75,12 @@ pub(super) struct Connection {
 impl Connection {
     pub(super) fn open(station: &Station) -> Result<Self, Trouble> {
         let timeout = Duration::from_secs_f64(station.settings().timeout);
-        Self::dial(station.address().unwrap_or_default(), timeout)
+        let span = tracing::debug_span!("controller", of = %station.name());
+        Self::dial(station.address().unwrap_or_default(), timeout, span)
             .map_err(|cause| Trouble(format!("cannot be reached: {cause}")))
     }
 
-    fn dial(address: &str, timeout: Duration) -> io::Result<Self> {
+    fn dial(address: &str, timeout: Duration, span: Span) -> io::Result<Self> {
         let mut attempt = Err(io::ErrorKind::AddrNotAvailable.into());
         for address in address.to_socket_addrs()? {
             attempt = attempt.or_else(|_: io::Error| TcpStream::connect_timeout(&address, timeout));
@@ -85,9 +89,13 @@ impl Connection {
         stream.set_nodelay(true)?;
         stream.set_write_timeout(Some(timeout))?;
         let ((sender, arrivals), input) = (crossbeam_channel::bounded(1024), stream.try_clone()?);
-        std::thread::Builder::new().name("ipp-reader".into()).spawn(move || read(input, &sender))?;
+        let reading = span.clone();
+        std::thread::Builder::new()
+            .name("ipp-reader".into())
+            .spawn(move || reading.in_scope(|| read(input, &sender)))?;
         Ok(Self {
             stream,
+            span,
             arrivals,
             timeout,
             open: VecDeque::new(),
@@ -128,7 +136,7 @@ impl Connection {
             data_at: None,
             error: None,
         });
-        tracing::trace!("> {tag} {command}");
+        tracing::debug!(parent: &self.span, "> {tag} {command}");
         self.stream.write_all(format!("{tag} {command}\r\n").as_bytes()).map_err(lost)
     }
 
@@ -327,7 +335,7 @@ fn read(mut stream: TcpStream, arrivals: &Sender<Arrival>) {
             let reply =
                 line.map_err(|malformed| Trouble(format!("broke the protocol: {malformed}"))).and_then(|line| {
                     let text = String::from_utf8_lossy(&line).replace(char::is_control, "?");
-                    tracing::trace!("< {text}");
+                    tracing::debug!("< {text}");
                     Reply::parse(&line).map_err(|malformed| senseless(text, malformed))
                 });
             if arrivals.send(reply.map(|reply| (reply, Instant::now()))).is_err() {

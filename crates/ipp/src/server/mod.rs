@@ -112,7 +112,9 @@ impl Port {
         let listener = TcpListener::bind(wanted).map_err(|cause| io::Error::other(format!("{wanted}: {cause}")))?;
         let (devices, address, shared) = (station.name(), listener.local_addr()?, Arc::<Mutex<Shared>>::default());
         let (mut controller, latency, theirs) = (Controller::new(station, options), options.latency, shared.clone());
+        let span = tracing::debug_span!("controller", of = %devices);
         let thread = std::thread::Builder::new().name("ipp-server".into()).spawn(move || {
+            let _controller = span.enter();
             for client in listener.incoming().flatten() {
                 {
                     let mut shared = lock(&theirs);
@@ -162,11 +164,20 @@ fn serve(controller: &mut Controller, mut client: &TcpStream, latency: Duration)
             None => lines.recv().map_err(RecvTimeoutError::from),
         };
         match line {
-            Ok(line) => controller.receive(line, Instant::now()),
+            Ok(line) => {
+                if let Ok(text) = &line {
+                    tracing::debug!("> {}", String::from_utf8_lossy(text).replace(char::is_control, "?"));
+                }
+                controller.receive(line, Instant::now());
+            }
             Err(RecvTimeoutError::Timeout) => controller.advance(Instant::now()),
             Err(RecvTimeoutError::Disconnected) => return Ok(()),
         }
-        client.write_all(controller.take_output().as_bytes())?;
+        let output = controller.take_output();
+        for line in output.lines() {
+            tracing::debug!("< {line}");
+        }
+        client.write_all(output.as_bytes())?;
     }
 }
 

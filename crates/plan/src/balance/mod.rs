@@ -92,6 +92,7 @@ impl Watch<'_> {
     }
 
     fn tell(&self, progress: Progress) {
+        tracing::debug!(?progress, "balancing");
         self.progress.into_iter().for_each(|listener| listener(progress));
     }
 }
@@ -119,6 +120,17 @@ pub fn balance(source: &Source, search: &Search) -> Result<Balanced, Vec<Diagnos
         warning = own;
         baseline.prove(source, &text)
     });
+    match &planned {
+        Ok((_, after)) => {
+            tracing::debug!(
+                before = baseline.timing.cycle_time,
+                after = after.cycle_time,
+                lower_bound,
+                "the plan is proved"
+            );
+        }
+        Err(reason) => tracing::debug!(reason, "there is no plan"),
+    }
     if watch.was_cut_short.get() {
         diagnostics.push(Diagnostic::warning(Code::Limit, "the time limit cut the search short"));
     }

@@ -67,6 +67,7 @@ impl Verification {
 pub fn verify(program: &Arc<Program>, cell: &Arc<CellConfig>, setup: &Setup) -> Verification {
     let run = tandem_cell::nominal_run(program, cell, setup, false);
     let (mut diagnostics, completed) = (hazards(&run, cell), run.completed);
+    tracing::debug!(phases = run.stages.len(), completed, findings = diagnostics.len(), "every timing is checked");
     if completed {
         diagnostics.extend(coverage::not_verified(program, &run));
     }

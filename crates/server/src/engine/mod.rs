@@ -147,6 +147,7 @@ impl Engine {
     fn launch(&self, recorder: Recorder, resumed: bool) -> Result<(), Error> {
         let id = recorder.job().id;
         tracing::info!(job = id, program = recorder.job().program, resumed, "job starts");
+        let _job = tracing::info_span!("job", id).entered();
         let run = Run::start(&self.workshop, recorder, resumed, self.speed, Arc::clone(&self.panel));
         let mut floor = lock(&self.floor);
         floor.run = run.inspect_err(|_| floor.lose(id))?.map(Arc::new);

@@ -19,6 +19,7 @@ mod token;
 mod verify;
 
 use crate::Outcome;
+use crate::log::Verbosity;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -42,7 +43,11 @@ pub(crate) enum Command {
 }
 
 impl Command {
-    pub(crate) fn execute(self) -> Outcome {
+    pub(crate) fn execute(self, verbosity: Verbosity) -> Outcome {
+        // The server's log has a format, which its config file may set.
+        if !matches!(self, Self::Serve(_)) {
+            verbosity.start_quiet();
+        }
         match self {
             Self::Init(args) => init::execute(args),
             Self::Run(args) => run::execute(args),
@@ -53,7 +58,7 @@ impl Command {
             Self::Import(args) => import::execute(args),
             Self::Chfile(args) => chfile::execute(args),
             Self::Fit(args) => fit::execute(args),
-            Self::Serve(args) => serve::execute(args),
+            Self::Serve(args) => serve::execute(args, verbosity),
             Self::Token(args) => token::execute(args),
             Self::Backup(args) => backup::execute(args),
             Self::Eval(args) => eval::execute(args),

@@ -1,12 +1,11 @@
 //! `tandem serve`
 
-use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use tandem_server::{Config, LogFormat, Server, Speed};
-use tracing_subscriber::EnvFilter;
 
 use crate::exit::{Exit, Failure};
+use crate::log::Verbosity;
 use crate::{Outcome, console};
 
 /// Run the job queue, the REST API and the dashboard
@@ -28,7 +27,7 @@ pub(crate) struct Args {
     /// The config file; the options here outrank it
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
-    /// How to write the log on stderr; RUST_LOG sets how much [default: text]
+    /// How to write the log on stderr [default: text]
     #[arg(long, value_name = "text|json")]
     log: Option<LogFormat>,
     /// Serve a simulated two-arm cell with some days of history, and keep it measuring, at 5 times real time
@@ -36,27 +35,17 @@ pub(crate) struct Args {
     demo: bool,
 }
 
-pub(super) fn execute(args: Args) -> Outcome {
+pub(super) fn execute(args: Args, verbosity: Verbosity) -> Outcome {
     let mut config = args.config.as_deref().map_or_else(|| Ok(Config::default()), Config::read)?;
     config.demo = args.demo;
     config.cell = args.cell.or(config.cell);
     config.db = args.db.or(config.db);
     config.listen = args.listen.unwrap_or(config.listen);
     config.speed = args.speed.or(args.demo.then_some(Speed::Times(5.0))).unwrap_or(config.speed);
-    start_log(args.log.unwrap_or(config.log));
+    verbosity.start_for_server(args.log.unwrap_or(config.log));
 
     let server = Server::bind(config)?;
     console::text(&format!("listening on {}\n", server.url()))?;
     server.run().map_err(|diagnostics| Failure { exit: Exit::Stopped, diagnostics })?;
     Ok(Exit::Done)
-}
-
-fn start_log(format: LogFormat) {
-    let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new("warn,tandem=info"));
-    // A log that cannot be written, on a full disk say, must not take the server down.
-    let log = tracing_subscriber::fmt().log_internal_errors(false).with_env_filter(filter).with_writer(std::io::stderr);
-    match format {
-        LogFormat::Text => log.with_target(false).with_ansi(std::io::stderr().is_terminal()).init(),
-        LogFormat::Json => log.json().flatten_event(true).init(),
-    }
 }

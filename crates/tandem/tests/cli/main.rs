@@ -8,6 +8,7 @@ mod fit;
 mod help;
 mod ipp;
 mod language;
+mod log;
 mod run;
 mod service;
 mod support;

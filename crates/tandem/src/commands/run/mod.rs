@@ -100,6 +100,7 @@ pub(super) fn execute(args: Args) -> Outcome {
         }
         prepared => prepared?,
     };
+    let _job = tracing::info_span!("job", program = ?args.program).entered();
     let operator = Operator::new(args.attended, args.step, spec.is_simulated());
     (spec.attended, spec.ask_on_fault, spec.paused) = (operator.is_present(), operator.is_present(), args.step);
     spec.tracer = (args.trace || args.step).then(|| trace::tracer(&spec, args.trace, args.json));

@@ -56,7 +56,9 @@ impl Operator {
         let _ = ctrlc::set_handler(move || drop(interrupted.control(Control::Abort)));
         let style =
             ProgressStyle::with_template("{spinner} {msg}").unwrap_or_else(|_| ProgressStyle::default_spinner());
-        let progress = ProgressBar::new_spinner().with_style(style);
+        // The log's lines would tear the progress line.
+        let is_logging = tracing::level_filters::LevelFilter::current() >= tracing::Level::DEBUG;
+        let progress = if is_logging { ProgressBar::hidden() } else { ProgressBar::new_spinner().with_style(style) };
         let mut desk =
             Desk { job, progress, stepping, simulated, paused: false, announced: JobState::Queued, prompts: vec![] };
         let (typed, nothing) = (if present { typed_lines() } else { never() }, never());
