@@ -5,12 +5,15 @@ use std::thread::JoinHandle;
 
 use tandem_dmis::Program;
 use tandem_interp::{Order, Origin, Setup};
+use tandem_record::journal::Told;
 use tandem_record::{CellState, Control, Diagnostic, Event, Hit, JobState};
 
+pub use crate::actors::Receipt;
 use crate::actors::{self, Remote};
 use crate::driver::Connect;
 use crate::files::{CellConfig, HitsFile, Part};
 use crate::host::FolderHost;
+use crate::journal::Journal;
 
 /// All that a job is made from. Begin with [`JobSpec::new`].
 pub struct JobSpec {
@@ -106,9 +109,33 @@ pub enum Refusal {
 /// `sink` gets every event, on that thread, and may block. If it fails, the job stops with an alarm, and the sink is
 /// still offered the remaining events. The last event is always a [`JobState`] that has ended; a job that was refused
 /// before any motion never says `Running`.
-pub fn start(spec: JobSpec, sink: impl FnMut(Event) -> Result<(), String> + Send + 'static) -> JobHandle {
+pub fn start(spec: JobSpec, mut sink: impl FnMut(Event) -> Result<(), String> + Send + 'static) -> JobHandle {
+    launch(Launch::new(spec), move |told| told.into_events(&mut sink))
+}
+
+/// A [`JobSpec`], and what a job that is stored or served needs besides.
+#[doc(hidden)]
+#[non_exhaustive]
+pub struct Launch {
+    pub spec: JobSpec,
+    /// Without one the job keeps no journal.
+    pub journal: Option<Journal>,
+    /// The cell's inputs that are raised already.
+    pub inputs: Vec<String>,
+}
+
+impl Launch {
+    /// A job with no journal and no raised input.
+    pub fn new(spec: JobSpec) -> Self {
+        Self { spec, journal: None, inputs: vec![] }
+    }
+}
+
+/// As [`start`], with a sink that gets the job's journal too.
+#[doc(hidden)]
+pub fn launch(launch: Launch, sink: impl FnMut(Told) -> Result<(), String> + Send + 'static) -> JobHandle {
     let state = Arc::new(Mutex::new(CellState::default()));
-    let (remote, thread) = actors::spawn(spec, Box::new(sink), state.clone());
+    let (remote, thread) = actors::spawn(launch, Box::new(sink), state.clone());
     JobHandle { remote, state, thread: Arc::new(Mutex::new(Ending::Running(thread))) }
 }
 
@@ -128,9 +155,15 @@ enum Ending {
 impl JobHandle {
     /// Tells the job something, and blocks until it has accepted or refused. Never call this from the job's sink.
     ///
-    /// The effect shows in the events: after `Pause`, the state is `Paused` once the touches under way have finished.
+    /// The effect shows in the events: after `Pause`, the state is `Paused` once every device stands still.
     pub fn control(&self, control: Control) -> Result<(), Refusal> {
-        self.remote.control(control)
+        self.send(control).wait()
+    }
+
+    /// As [`Self::control`], without waiting. The job hears its commands in the order in which they are sent.
+    #[doc(hidden)]
+    pub fn send(&self, control: Control) -> Receipt {
+        self.remote.send(control)
     }
 
     /// Stops the job at once because of a fault outside it, such as a full disk. It ends as `Failed`.

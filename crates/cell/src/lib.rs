@@ -15,18 +15,28 @@ mod dry_run;
 mod files;
 mod host;
 mod job;
+mod journal;
 mod layout;
 mod nominal;
 mod preparation;
 mod rehearsal;
 mod scheduler;
 mod survey;
+mod virtual_part;
 
 pub use driver::{Connect, Device, Driver, Failure, Link, Operation, Outcome, Place, Probing, Reporter, Signal};
 pub use dry_run::dry_run;
 pub use files::*;
 pub use host::FolderHost;
 pub use job::{JobHandle, JobSpec, Refusal, Source, Trace, Tracer, start};
+#[doc(hidden)]
+pub use job::{Launch, Receipt, launch};
+#[doc(hidden)]
+pub use journal::{Journal, Past, Unjournaled};
 pub use layout::body_with;
 pub use nominal::{Act, Deed, Executed, Motion, NominalRun, Stage, nominal_run};
+#[doc(hidden)]
+pub use preparation::lack_of;
 pub use survey::{Blocker, Clearance, MoveCheck, Survey, SurveyError};
+#[doc(hidden)]
+pub use virtual_part::{Found, VirtualPart};

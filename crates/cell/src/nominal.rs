@@ -13,7 +13,7 @@ use crate::driver::{Device, Operation, Outcome};
 use crate::drivers::Simulator;
 use crate::files::CellConfig;
 use crate::layout::Layout;
-use crate::rehearsal::{Cast, Stop, rehearse};
+use crate::rehearsal::{Cast, Stop, on_deep_stack, rehearse};
 
 /// A nominal run is kept whole in memory, so it ends after this many statements.
 const MOST_STEPS: usize = 2_000_000;
@@ -126,7 +126,7 @@ pub struct Motion {
 
 /// Runs a program against a cell, with every touch landing on its target.
 pub fn nominal_run(program: &Arc<Program>, cell: &Arc<CellConfig>, setup: &Setup, with_values: bool) -> NominalRun {
-    let run = || {
+    on_deep_stack(|| {
         let layout = Layout::new(cell.clone(), true, None);
         let carriages = layout.arms.iter().map(|arm| arm.name.clone()).collect();
         let mut observer = Observer {
@@ -136,16 +136,12 @@ pub fn nominal_run(program: &Arc<Program>, cell: &Arc<CellConfig>, setup: &Setup
             violations: HashSet::new(),
         };
         observer.begin_stage(&layout, None);
-        let ending = rehearse(program, setup, layout, true, &mut observer);
+        let ending = rehearse(program, setup, layout, None, true, &mut observer);
         observer.run.completed = ending.is_ok();
         if let Err(Stop::Fault(fault) | Stop::Question(fault)) = ending {
             observer.run.diagnostics.push(*fault);
         }
         observer.run
-    };
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(crate::actors::STACK_SIZE).spawn_scoped(scope, run);
-        thread.expect("the system can start a thread").join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }
 

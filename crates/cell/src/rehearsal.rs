@@ -6,14 +6,17 @@ use std::sync::Arc;
 
 use tandem_dmis::Program;
 use tandem_interp::{
-    CarriageId, Command, Host, HostError, Inspection, Interpreter, Lane, Mishap, Order, Origin, Recovery, Reply, Setup,
-    Step,
+    CarriageId, Command, Host, HostError, Inspection, Lane, Mishap, Order, Origin, Recovery, Reply, Setup, Step,
 };
+use tandem_record::journal::Told;
 use tandem_record::{Code, Diagnostic, Event, PromptKind};
 
+use crate::actors::STACK_SIZE;
 use crate::driver::{Device, Failure, Operation, Outcome};
 use crate::files::Part;
+use crate::journal::{Journal, Journaled, SharedTape};
 use crate::layout::{Layout, Resolved, error_at, upper};
+use crate::scheduler::is_curable;
 
 /// Stands in for the devices, and may take notes.
 pub(crate) trait Cast {
@@ -42,9 +45,18 @@ pub(crate) trait Cast {
     /// The interpreter has warned of something.
     fn remark(&mut self, _diagnostic: Diagnostic) {}
 
-    /// Whether to skip the feature and go on after a fault.
-    fn skips(&mut self, _layout: &Layout, _carriage: CarriageId, _fault: &Diagnostic) -> bool {
-        false
+    /// What the rehearsal would have added to its journal.
+    fn note(&mut self, _news: Vec<Told>) {}
+
+    /// What to do about a fault that an operator might cure, where no journal says.
+    fn decide(
+        &mut self,
+        _layout: &Layout,
+        _lane: Lane,
+        _carriage: CarriageId,
+        _fault: &Diagnostic,
+    ) -> Option<Recovery> {
+        None
     }
 }
 
@@ -63,18 +75,29 @@ pub(crate) fn rehearse(
     program: &Arc<Program>,
     setup: &Setup,
     layout: Layout,
+    journal: Option<(&Journal, SharedTape)>,
     stepping: bool,
     cast: &mut impl Cast,
 ) -> Result<(), Stop> {
-    let mut setup = Setup { host: Arc::new(Inert(setup.host.clone())), ..setup.clone() };
-    layout.describe(&mut setup);
-    let mut interpreter = Interpreter::new(program.clone(), setup);
+    let setup = Setup { host: Arc::new(Inert(setup.host.clone())), ..setup.clone() };
+    let mut interpreter = Journaled::new(program.clone(), setup, &layout, journal);
     interpreter.set_stepping(stepping);
-    Rehearsal { interpreter, layout, cast, carriage: CarriageId(0) }.run(Lane::Common)
+    let mut rehearsal = Rehearsal { interpreter, layout, cast, carriage: CarriageId(0) };
+    let ending = rehearsal.run(Lane::Common);
+    rehearsal.cast.note(rehearsal.interpreter.take_news());
+    ending
+}
+
+/// Does work that runs the interpreter, which may need a deeper stack than the caller has.
+pub(crate) fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work);
+        thread.expect("the system can start a thread").join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }
 
 struct Rehearsal<'a, C> {
-    interpreter: Interpreter,
+    interpreter: Journaled,
     layout: Layout,
     cast: &'a mut C,
     /// The carriage of the latest command.
@@ -98,8 +121,12 @@ impl<C: Cast> Rehearsal<'_, C> {
                         self.cast.statement(lane, origin, statement)?;
                     }
                 }
-                Step::Fault(fault) if self.cast.skips(&self.layout, self.carriage, &fault) => {
-                    self.interpreter.recover(lane, Recovery::Skip);
+                Step::Fault(fault) if is_curable(&fault) => {
+                    let recorded = self.interpreter.recorded_decision(lane);
+                    match recorded.or_else(|| self.cast.decide(&self.layout, lane, self.carriage, &fault)) {
+                        Some(recovery) => self.interpreter.recover(lane, recovery, &mut self.layout),
+                        None => return Err(Stop::Fault(fault)),
+                    }
                 }
                 Step::Fault(fault) => return Err(Stop::Fault(fault)),
                 Step::Command(order) => {

@@ -247,6 +247,23 @@ pub enum Reply {
     Failed(Mishap),
 }
 
+/// What [`Reply::turned`] carries. `Reply` is released and exhaustive, so it cannot have a variant of its own.
+struct OffTarget(f64);
+
+#[doc(hidden)]
+impl Reply {
+    /// The reply to a [`Command::Rotate`] whose table came to rest so far past the angle that it was sent to.
+    pub fn turned(off_target: f64) -> Self {
+        if off_target == 0.0 { Self::Done } else { Self::Computed(Box::new(OffTarget(off_target))) }
+    }
+
+    /// What [`Self::turned`] was given.
+    pub fn off_target(&self) -> f64 {
+        let Self::Computed(carried) = self else { return 0.0 };
+        carried.downcast_ref::<OffTarget>().map_or(0.0, |off| off.0)
+    }
+}
+
 /// A failed command.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Mishap {

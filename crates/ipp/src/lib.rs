@@ -9,5 +9,12 @@ mod server;
 mod stations;
 pub mod wire;
 
+#[doc(hidden)]
+pub use driver::{Controllers, DeviceReport, Readiness};
 pub use driver::{connect, home};
+#[doc(hidden)]
+pub use server::Conditions;
 pub use server::{Idle, Port, Server, ServerOptions};
+
+/// What the virtual CMM adds to its machine class, by which a job knows that it is a rehearsal.
+const REHEARSAL: &str = "_TandemRehearsal";

@@ -1,6 +1,7 @@
 //! Which devices of a cell share one connection.
 
-use tandem_cell::{CarriageConfig, CarriageIpp, CellConfig, SIMULATED, TableConfig};
+use tandem_cell::{CarriageConfig, CarriageIpp, CellConfig, Device, SIMULATED, TableConfig};
+use tandem_interp::{CarriageId, TableId};
 use tandem_motion::Vector;
 use tandem_record::{Code, Diagnostic};
 
@@ -42,6 +43,11 @@ impl Station {
     /// Its carriage's settings; a table that stands alone has the defaults.
     pub(crate) fn settings(&self) -> CarriageIpp {
         self.carriage.as_ref().map(|(_, carriage)| carriage.ipp).unwrap_or_default()
+    }
+
+    pub(crate) fn devices(&self) -> impl Iterator<Item = Device> {
+        let carriage = self.carriage.iter().map(|(index, _)| Device::Carriage(CarriageId(*index)));
+        carriage.chain(self.table.iter().map(|(index, _)| Device::Table(TableId(*index))))
     }
 
     /// The names of its devices.

@@ -14,6 +14,8 @@ mod solid;
 pub use body::{Body, Sweep};
 pub use bounds::Bounds;
 pub use convex::Gap;
+#[doc(hidden)]
+pub use path::distance_to_chord;
 pub use path::{path_length, point_along};
 pub use profile::{Profile, Rate, corner_speed};
 pub use solid::{Axis, ContourError, Solid};

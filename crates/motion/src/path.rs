@@ -37,7 +37,9 @@ pub(crate) fn chords(path: &[Point], slack: f64) -> Vec<(Point, Point)> {
     found
 }
 
-fn distance_to_chord(point: &Point, from: Point, to: Point) -> f64 {
+/// How far a point is from the straight piece between two others.
+#[doc(hidden)]
+pub fn distance_to_chord(point: &Point, from: Point, to: Point) -> f64 {
     let chord = to - from;
     let share = ((point - from).dot(&chord) / chord.norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
     (point - from - chord * share).norm()

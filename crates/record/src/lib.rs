@@ -8,6 +8,8 @@ mod diagnostic;
 mod document;
 mod event;
 mod hit;
+#[doc(hidden)]
+pub mod journal;
 mod live;
 mod measurement;
 mod timeline;

@@ -1,18 +1,20 @@
 //! What the routes and the background tasks share, and their ways from async code to blocking code.
 
+use std::collections::HashSet;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use tandem_station::{Setting, Station};
 use tandem_store::{Job, JobId, Store, StoredEvent};
 use tokio::sync::{Semaphore, watch};
 
 use crate::config::Config;
-use crate::engine::{Engine, Workshop};
 use crate::http::problem::{Problem, Reply};
 use crate::library::Library;
 use crate::metrics::Metrics;
 use crate::served_cell::ServedCell;
+use crate::workshop::Workshop;
 
 /// How many long computations run at once. The rest wait, so that the cell keeps a core.
 const COMPUTATIONS: usize = 2;
@@ -27,13 +29,16 @@ pub(crate) struct App {
     pub store: Store,
     pub cell: Arc<ServedCell>,
     pub library: Arc<Library>,
-    pub engine: Engine,
+    pub workshop: Workshop,
+    pub station: Station,
     pub metrics: Metrics,
     /// The id of the newest event. Every change of a job's state moves it.
     newest_event: watch::Sender<i64>,
     stopping: watch::Sender<bool>,
     computations: Arc<Semaphore>,
     seen_token: AtomicBool,
+    /// The route and idempotency key of each command that is being carried out.
+    pub keys_in_use: watch::Sender<HashSet<(String, String)>>,
 }
 
 impl App {
@@ -44,8 +49,16 @@ impl App {
         let told = newest_event.clone();
         store.listen(move |newest| advance(&told, newest));
         let workshop = Workshop { store: store.clone(), cell: Arc::clone(&cell), library: Arc::clone(&library) };
+        let station = Station::new(Setting {
+            store: store.clone(),
+            cell: cell.config.clone(),
+            cell_text: cell.text.clone(),
+            speed: config.speed.factor(),
+            jobs: Arc::new(workshop.clone()),
+        })?;
         Ok(Self {
-            engine: Engine::new(workshop, config.speed),
+            workshop,
+            station,
             config,
             store,
             cell,
@@ -55,6 +68,7 @@ impl App {
             stopping: watch::Sender::new(false),
             computations: Arc::new(Semaphore::new(COMPUTATIONS)),
             seen_token: AtomicBool::new(false),
+            keys_in_use: watch::Sender::default(),
         })
     }
 

@@ -219,7 +219,7 @@ impl Config {
         for (place, (name, events)) in targets.iter().enumerate() {
             require(targets[..place].iter().all(|(other, _)| other != name), format!("two targets are named `{name}`"));
             for kind in events.iter().flatten() {
-                let known = tandem_store::EVENT_TYPES;
+                let known = [&tandem_store::EVENT_TYPES[..], &tandem_store::CELL_EVENT_TYPES].concat();
                 require(
                     known.contains(&kind.as_str()),
                     format!("the event `{kind}` of `{name}` is none of {}", known.join(", ")),

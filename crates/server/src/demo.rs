@@ -89,7 +89,7 @@ fn supply(app: &App) -> Reply<()> {
             app.store.submit(NewJob { priority: -1, ..job(number)? }, None, app.config.limits.queue)?;
             number += 1;
         }
-        app.engine.wake();
+        app.station.wake();
         std::thread::sleep(Duration::from_millis(250));
     }
     Ok(())
@@ -109,7 +109,7 @@ fn write_history(app: &App) -> Reply<u32> {
         if number % 101 == 57 {
             recorder.record(Event::State { state: JobState::Aborted, time: 0.0 })?;
         } else {
-            app.engine.workshop.simulate(&recorder)?;
+            app.workshop.simulate(&recorder)?;
         }
     }
     Ok(HISTORY_JOBS)

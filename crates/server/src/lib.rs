@@ -1,7 +1,7 @@
 //! The service around one cell: a durable job queue, the REST API, event delivery and the dashboard.
 //!
-//! Start with [`Server`], which a [`Config`] describes. Behind it, `engine` runs the queue on the cell, `routes` is the
-//! API, `http` holds what all routes share, and `delivery` sends the outbox to webhooks and brokers.
+//! Start with [`Server`], which a [`Config`] describes. Behind it, `workshop` makes stored jobs ready for the
+//! station that runs the queue, `routes` is the API, `http` holds what all routes share, and `delivery` sends the outbox to webhooks and brokers.
 //!
 //! Units are those of the result document: millimetres, degrees and seconds. The server knows no DMIS semantics.
 
@@ -9,7 +9,6 @@ mod app;
 mod config;
 mod delivery;
 mod demo;
-mod engine;
 mod export;
 mod http;
 mod library;
@@ -17,6 +16,7 @@ mod metrics;
 mod routes;
 mod served_cell;
 mod server;
+mod workshop;
 
 pub use config::{Config, LogFormat, Speed};
 pub use export::export;

@@ -87,12 +87,13 @@ fn gather(app: &App) -> Reply<Registry> {
     });
     let newest = app.store.newest_event()?;
     let behind = crate::delivery::progress(app)?.into_iter().map(|(name, event)| ([("target", name)], newest - event));
-    let live = app.engine.live();
+    let live = app.station.live()?;
 
     let mut registry = Registry::with_prefix("tandem");
     registry.register("jobs", "Jobs in the database", gauges(jobs));
     registry.register("parts", "Completed parts since their counter was reset", gauges(parts));
     registry.register("alarms", "Alarms that nobody has acknowledged", gauge(live.state.alarms.len() as f64));
+    registry.register("held", "1 while the queue is held", gauge(f64::from(u8::from(live.hold.is_some()))));
     registry.register("feed_override", "The factor on every speed", gauge(live.state.feed_override));
     registry.register("outbox_backlog", "Events that a target has not acknowledged", gauges(behind));
     registry.register(

@@ -86,8 +86,7 @@ impl Server {
     pub fn run(self) -> Result<(), Vec<Diagnostic>> {
         let Self { runtime, app, listener, tls, targets, told_to_stop, _held, .. } = self;
         let served = std::thread::scope(|scope| {
-            let queue = std::thread::Builder::new().name("queue".into()).stack_size(STACK);
-            queue.spawn_scoped(scope, || app.engine.run())?;
+            app.station.open();
             if app.config.demo {
                 scope.spawn(|| demo::run(&app));
             }
@@ -101,7 +100,7 @@ impl Server {
                 }
             });
             tracing::info!("stopping");
-            app.engine.stop();
+            app.station.close();
             app.stop();
             handle.graceful_shutdown(Some(GRACE));
             failed.unwrap_or_else(|| runtime.block_on(serving))?

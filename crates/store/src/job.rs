@@ -16,7 +16,7 @@ words! {
     Source {
         /// A machine measured a part.
         Real = "real",
-        /// The simulator made them.
+        /// The simulator made them, or the virtual CMM in a rehearsal.
         Simulated = "simulated",
         /// They were read from a DMIS output file.
         Imported = "imported",
@@ -132,7 +132,7 @@ pub struct Answer {
     pub value: String,
 }
 
-/// All that a job was given besides its program. With these and its hits it can be computed again.
+/// All that a job was given besides its program. With these, its hits and its journal it can be computed again.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct JobInputs {
@@ -176,7 +176,13 @@ impl Store {
         })
     }
 
-    /// Keeps an operator's answer, so that resuming or re-evaluating the job does not ask again.
+    /// The entries of a job's journal, in order.
+    #[doc(hidden)]
+    pub fn journal(&self, id: JobId) -> Result<Vec<String>> {
+        self.read(|db| db.rows("SELECT entry FROM journal WHERE job = ? ORDER BY id", [id], |row| row.get(0)))
+    }
+
+    /// Keeps an operator's answer, for those who look at the job later.
     pub fn add_answer(&self, id: JobId, answer: Answer) -> Result<()> {
         let sql = "UPDATE job_details SET answers = json_insert(answers, '$[#]', json(?)) WHERE job = ?";
         self.write(move |db| db.run(sql, (Json(answer), id)).map(drop))

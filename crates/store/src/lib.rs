@@ -9,12 +9,14 @@
 mod audit;
 mod blobs;
 mod characteristics;
+mod commands;
 mod database;
 mod error;
 mod filter;
 mod job;
 mod lifecycle;
 mod outbox;
+mod panel;
 mod production;
 mod programs;
 mod recorder;
@@ -31,11 +33,15 @@ mod writer;
 
 pub use audit::{AuditEntry, AuditTicket};
 pub use blobs::sha256;
+#[doc(hidden)]
+pub use commands::Claim;
 pub use database::{ServerLock, Store};
 pub use error::{Error, Result};
 pub use filter::{JobFilter, Page};
 pub use job::{Answer, Job, JobId, JobInputs, Source};
 pub use outbox::{EVENT_TYPES, StoredEvent};
+#[doc(hidden)]
+pub use panel::CELL_EVENT_TYPES;
 pub use production::{PartCounter, Period};
 pub use programs::{FileEntry, NewProgram, ProgramVersion, SourceFile};
 pub use recorder::Recorder;

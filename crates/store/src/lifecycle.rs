@@ -5,7 +5,7 @@ use tandem_record::{JobState, Status, Verdict};
 
 use crate::recorder::{Ledger, Recorder};
 use crate::sql::Sql;
-use crate::{Error, Job, JobId, Result, Store, Time, blobs, job, outbox, production, saved};
+use crate::{Error, Job, JobId, Result, Source, Store, Time, blobs, job, outbox, production, saved};
 
 /// The verdict that a job's state and counts imply.
 pub(crate) fn verdict(job: &Job) -> Verdict {
@@ -92,11 +92,31 @@ impl Store {
 
     /// Takes the next job from the queue and marks it as running on this cell, unless an interrupted job holds the queue.
     pub fn start_next(&self, cell: Option<String>) -> Result<Option<Recorder>> {
-        if self.read(next)?.is_none() {
+        if self.next_job()?.is_none() {
             return Ok(None);
         }
+        self.start_head(None, cell, false)
+    }
+
+    /// The job that [`Self::start_next`] would take.
+    #[doc(hidden)]
+    pub fn next_job(&self) -> Result<Option<Job>> {
+        self.read(next)
+    }
+
+    /// As [`Self::start_next`], unless the next job is another than `wanted`. A rehearsal is stored as simulated.
+    #[doc(hidden)]
+    pub fn start_head(
+        &self,
+        wanted: Option<JobId>,
+        cell: Option<String>,
+        is_rehearsal: bool,
+    ) -> Result<Option<Recorder>> {
         let started = self.write(move |db| {
-            let Some(job) = next(db)? else { return Ok(None) };
+            let Some(job) = next(db)?.filter(|job| wanted.is_none_or(|id| id == job.id)) else { return Ok(None) };
+            if is_rehearsal {
+                db.run("UPDATE jobs SET source = ? WHERE id = ?", (Source::Simulated.as_str(), job.id))?;
+            }
             start(db, job.id, cell.as_deref(), Time::now()).map(Some)
         })?;
         Ok(started.map(|job| Recorder::new(self.clone(), Ledger::new(job, None))))
@@ -146,9 +166,15 @@ impl Store {
 
     /// Marks a job that has lost its run as interrupted, so that it holds the queue.
     pub fn interrupt(&self, id: JobId) -> Result<Job> {
+        self.settle(id, JobState::Interrupted)
+    }
+
+    /// Gives a job that has lost its run this state, unless it has ended.
+    #[doc(hidden)]
+    pub fn settle(&self, id: JobId, state: JobState) -> Result<Job> {
         self.write(move |db| match job::find(db, id)? {
             job if job.state.has_ended() => Ok(job),
-            _ => set_state(db, id, JobState::Interrupted, Time::now()),
+            _ => set_state(db, id, state, Time::now()),
         })
     }
 

@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use crate::sql::{Json, Sql, json};
 use crate::{Job, JobId, Result, Store, Time};
 
-/// Every type of event.
+/// The types of event about jobs and programs.
 pub const EVENT_TYPES: [&str; 12] = [
     "job.queued",
     "job.released",
@@ -32,7 +32,8 @@ pub struct StoredEvent {
     pub id: i64,
     /// When it happened.
     pub time: Time,
-    /// `job.` and the job's new state; `job.released`, `job.changed`, `program.uploaded`, `prompt` or `alarm`.
+    /// `job.` and the job's new state; `job.released`, `job.changed`, `program.uploaded`, `prompt`, `alarm`,
+    /// `alarm.cleared`, `cell.held`, `cell.released`, `cell.input`, `cell.feed` or `cell.device`.
     #[serde(rename = "type")]
     pub kind: String,
     /// The job, for every `job.` event.

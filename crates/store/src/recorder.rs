@@ -7,6 +7,7 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use rusqlite::Connection;
 use tandem_record::Event;
+use tandem_record::journal::Told;
 
 pub(crate) use self::ledger::Ledger;
 use crate::database::lock;
@@ -24,6 +25,7 @@ pub struct Recorder {
     store: Store,
     job: Arc<Job>,
     shared: Arc<Shared>,
+    may_wait: bool,
 }
 
 struct Shared {
@@ -35,7 +37,9 @@ struct Shared {
 
 #[derive(Default)]
 struct Backlog {
-    events: Vec<Event>,
+    events: Vec<Told>,
+    /// How many events they are, with each hit of a scan.
+    weight: usize,
     failure: Option<Error>,
 }
 
@@ -44,6 +48,7 @@ impl Shared {
         let events = {
             let mut backlog = lock(&self.backlog);
             backlog.failure.clone().map_or(Ok(()), Err)?;
+            backlog.weight = 0;
             std::mem::take(&mut backlog.events)
         };
         self.room.notify_all();
@@ -61,7 +66,14 @@ impl Recorder {
     pub(crate) fn new(store: Store, ledger: Ledger) -> Self {
         let job = Arc::new(ledger.job().clone());
         let shared = Shared { backlog: Mutex::default(), room: Condvar::new(), ledger: Mutex::new(ledger) };
-        Self { store, job, shared: Arc::new(shared) }
+        Self { store, job, shared: Arc::new(shared), may_wait: true }
+    }
+
+    /// A recorder that does not make its job wait for the disk. A job that drives a machine must stay free to stop it,
+    /// and cannot outrun a disk for long.
+    #[doc(hidden)]
+    pub fn without_waiting(self) -> Self {
+        Self { may_wait: false, ..self }
     }
 
     /// The job, as it was when it began.
@@ -72,13 +84,26 @@ impl Recorder {
     /// Takes one event. It is written a moment later; but a state that ends the job is on disk, with all that went
     /// before it, when this returns.
     pub fn record(&self, event: Event) -> Result<()> {
-        let ends = matches!(event, Event::State { state, .. } if state.has_ended());
+        self.take(Told::Event(event))
+    }
+
+    /// As [`Self::record`], for all that a job with a journal tells.
+    #[doc(hidden)]
+    pub fn take(&self, told: Told) -> Result<()> {
+        if let Told::Sync(done) = told {
+            self.write_soon(move |result| done(result.is_ok()));
+            return Ok(());
+        }
+        let ends = matches!(told, Told::Event(Event::State { state, .. }) if state.has_ended());
+        let weight = if let Told::Scan(hits) = &told { hits.len() } else { 1 };
         let waiting = {
-            let is_full = |backlog: &mut Backlog| backlog.events.len() >= BACKLOG && backlog.failure.is_none();
+            let is_full =
+                |backlog: &mut Backlog| self.may_wait && backlog.weight >= BACKLOG && backlog.failure.is_none();
             let backlog = self.shared.room.wait_while(lock(&self.shared.backlog), is_full);
             let mut backlog = backlog.unwrap_or_else(PoisonError::into_inner);
             backlog.failure.clone().map_or(Ok(()), Err)?;
-            backlog.events.push(event);
+            backlog.events.push(told);
+            backlog.weight += weight;
             backlog.events.len()
         };
         if ends {

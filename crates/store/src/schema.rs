@@ -9,7 +9,10 @@ use rusqlite_migration::{M, Migrations};
 use crate::sql::Sql;
 use crate::{Error, Result};
 
-const MIGRATIONS: &[M] = &[M::up(include_str!("../../../migrations/0001-initial.sql"))];
+const MIGRATIONS: &[M] = &[
+    M::up(include_str!("../../../migrations/0001-initial.sql")),
+    M::up(include_str!("../../../migrations/0002-journal-and-panel.sql")),
+];
 
 /// "TNDM", which marks a SQLite file as ours.
 const APPLICATION_ID: i64 = 0x544E_444D;

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use rusqlite::{Connection, params};
+use tandem_record::journal::Told;
 use tandem_record::{Document, Event, JobState};
 
 use crate::recorder::{Ledger, Recorder};
@@ -101,8 +102,8 @@ fn insert(db: &Connection, job: &NewJob, route: Route, batch: Option<JobId>) -> 
         ],
     )?;
     let id = db.last_insert_rowid();
-    let sql = "INSERT INTO job_details (job, parameters, part, ask_on_fault) VALUES (?, ?, ?, ?)";
-    db.run(sql, (id, Json(&job.parameters), job.part.as_ref().map(Json), job.ask_on_fault))?;
+    let sql = "INSERT INTO job_details (job, parameters, part, ask_on_fault, gated) VALUES (?, ?, ?, ?, ?)";
+    db.run(sql, (id, Json(&job.parameters), job.part.as_ref().map(Json), job.ask_on_fault, job.wait_for_part))?;
     Ok(id)
 }
 
@@ -168,6 +169,28 @@ impl Store {
         })
     }
 
+    /// What a job was submitted as, so that it can be submitted again.
+    #[doc(hidden)]
+    pub fn submission(&self, id: JobId) -> Result<NewJob> {
+        let (job, inputs) = (self.job(id)?, self.inputs(id)?);
+        let gated = self.read(|db| db.value("SELECT gated FROM job_details WHERE job = ?", [id]))?;
+        Ok(NewJob {
+            program: job.program,
+            version: job.version,
+            simulated: job.source == Source::Simulated,
+            serial: job.serial,
+            part_id: job.part_id,
+            lot: job.lot,
+            order: job.order,
+            priority: job.priority,
+            wait_for_part: gated.unwrap_or(false),
+            ask_on_fault: inputs.ask_on_fault,
+            parameters: inputs.parameters,
+            part: inputs.part,
+            ..NewJob::default()
+        })
+    }
+
     /// Stores a job that the caller runs now, outside the queue, with the cell file whose text is `cell`.
     pub fn begin(&self, job: NewJob, cell: Option<String>) -> Result<Recorder> {
         let backdated = job.backdated;
@@ -185,7 +208,7 @@ impl Store {
         let key = Idempotency { key: digest.clone(), digest };
         let measured = document.header.measured_at.as_deref().and_then(Time::local).unwrap_or_else(Time::now);
         let job = NewJob { program: program.to_owned(), backdated: Some(measured), ..NewJob::default() };
-        let events = events_of(document.clone(), text.to_owned());
+        let events = events_of(document.clone(), text.to_owned()).into_iter().map(Told::Event).collect();
         self.write(move |db| {
             once(db, "import", Some(key), || {
                 let id = insert(db, &job, Route::Import, None)?;

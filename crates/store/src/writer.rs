@@ -61,6 +61,11 @@ impl Writer {
         Ok(Self { running: Some((sender, thread)), listener })
     }
 
+    /// Whether [`Self::queue`] would have to wait.
+    pub(crate) fn is_full(&self) -> bool {
+        self.running.as_ref().is_some_and(|(sender, _)| sender.is_full())
+    }
+
     /// Queues a change. `done` runs on the writer's thread, after the commit.
     pub(crate) fn queue<T: Send + 'static>(
         &self,

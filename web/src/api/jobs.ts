@@ -66,6 +66,7 @@ export const jobs = {
   command: (id: JobId, command: Command) => post<Job>(`${jobPath(id)}/${command}`),
   answer: (id: JobId, prompt: number, value: string | undefined) =>
     post<Job>(`${jobPath(id)}/answer`, { prompt, value }),
+  requeue: (id: JobId) => post<Job>(`${jobPath(id)}/requeue`),
   reevaluate: (id: JobId, version: number) => post<Job>(`${jobPath(id)}/reevaluate`, { version }),
   evaluate: (id: JobId, expression: string, abort: AbortSignal) =>
     post<{ value: unknown }>(`${jobPath(id)}/eval`, { expression }, { signal: abort }),

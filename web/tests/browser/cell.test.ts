@@ -1,4 +1,6 @@
-import { expect, test, vi } from "vitest";
+import { once } from "node:events";
+import { createServer, type AddressInfo } from "node:net";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { button, headline, panel, sees, serve, useBrowser } from "../support/dashboard";
 import { CELL, plate, PROBE, program } from "../support/programs";
 
@@ -166,4 +168,39 @@ test("with tokens, each role signs in and sees only what it may do", async () =>
   expect(await page.getByText("Upload a program").count()).toBe(0);
   await page.getByRole("link", { name: "Disposition" }).click();
   expect(await page.getByLabel("Rules").isEditable()).toBe(false);
+});
+
+test("a hold shows its reason until it is released, and an aborted job is queued again", async () => {
+  const server = await serve({ cell: CELL });
+  await server.upload("plate", plate());
+  const page = await open(server, "/cell");
+  await button(page, "Hold queue").click();
+  await page.getByLabel("Reason").fill("<b>cleaning</b> the styli");
+  await button(page, "Hold").click();
+  await sees(headline(page), "Held");
+  await sees(page.locator(".notice"), /The queue is held: <b>cleaning<\/b> the styli/);
+
+  const first = await server.submit("plate", { serial: "SN-7" });
+  await server.api(`/jobs/${first}/abort`, {});
+  await button(await open(server, `/jobs/${first}`), "Queue again").click();
+  await sees(panel(page, "Queue"), /1 job.*SN-7/s);
+  await button(page, "Release").click();
+  await sees(panel(page, "Last parts"), /SN-7.*Pass/s);
+  await sees(headline(page), "Idle");
+});
+
+test("a controller that is off is shown so, and holds the job that needs it", async () => {
+  // The test keeps this port, and hangs up on every call.
+  const controller = createServer((call) => call.destroy()).listen(0, "127.0.0.1");
+  onTestFinished(() => void controller.close());
+  await once(controller, "listening");
+  const { port } = controller.address() as AddressInfo;
+  const server = await serve({ cell: `${CELL}driver = "ipp://127.0.0.1:${port}"\n` });
+  await server.upload("plate", plate());
+  const page = await open(server, "/cell");
+  await sees(headline(page), "Offline");
+  await server.submit("plate");
+  await sees(headline(page), "Held");
+  await sees(page.getByRole("list", { name: "Devices" }).getByRole("listitem").last(), /EAST\s+Offline.*connection/s);
+  await sees(panel(page, "Queue"), "1 job");
 });

@@ -1,9 +1,10 @@
 //! Making a job's device actors, each with its driver.
 
-use std::sync::Arc;
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use actix::{Actor, Addr, AsyncContext, Context, Recipient};
-use tandem_record::{Code, Diagnostic, Name};
+use tandem_record::{CellState, Code, Diagnostic, Name};
 
 use super::carriage::Carriage;
 use super::drive::{Drive, Instruction};
@@ -11,7 +12,7 @@ use super::scheduler::{SchedulerActor, Tether};
 use super::sensor::Sensor;
 use super::table::Table;
 use super::thermometer::{Gauge, Thermometer};
-use crate::driver::{Connect, Device, Driver, Link};
+use crate::driver::{Connect, Device, Driver, Link, Outcome, Place, Signal};
 use crate::drivers::Simulator;
 use crate::files::{CellConfig, SIMULATED};
 use crate::layout::{Layout, upper};
@@ -45,6 +46,38 @@ impl Devices {
     }
 }
 
+/// Where the controllers last said that their devices are. After an abort they say so when no actor listens any more.
+#[derive(Clone, Default)]
+pub(super) struct LastWords(Arc<Mutex<HashMap<Device, Place>>>);
+
+impl LastWords {
+    fn hear(&self, device: Device, signal: &Signal) {
+        let mut places = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        match signal {
+            Signal::Position(place) | Signal::Ended(Outcome::Failed { position: Some(place), .. }) => {
+                places.insert(device, *place);
+            }
+            // The scheduler knows better than an earlier report where that has left the device.
+            Signal::Ended(_) => drop(places.remove(&device)),
+            _ => {}
+        }
+    }
+
+    pub(super) fn show(&self, view: &mut CellState) {
+        for (device, place) in self.0.lock().unwrap_or_else(PoisonError::into_inner).iter() {
+            match device {
+                Device::Carriage(id) if let Some(shown) = view.carriages.get_mut(id.0) => {
+                    shown.position = place.tip().into()
+                }
+                Device::Table(id) if let Some(shown) = view.tables.get_mut(id.0) => {
+                    shown.angle = place.angle().to_degrees()
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
 /// Device actors that have their addresses, which real drivers need, but no drivers yet.
 pub(super) struct Unmanned {
     carriages: Vec<Context<Carriage>>,
@@ -64,9 +97,17 @@ impl Unmanned {
     }
 
     /// Opens the sessions with the real devices, and sees that none is left out.
-    pub(super) fn connect(&self, layout: &Layout, connect: Option<Connect>) -> Result<Vec<Link>, Box<Diagnostic>> {
-        let devices = self.devices.clone();
-        let reporter = Arc::new(move |device, signal| devices.tell(device, Instruction::Signal(signal)));
+    pub(super) fn connect(
+        &self,
+        layout: &Layout,
+        connect: Option<Connect>,
+        last_words: &LastWords,
+    ) -> Result<Vec<Link>, Box<Diagnostic>> {
+        let (devices, last_words) = (self.devices.clone(), last_words.clone());
+        let reporter = Arc::new(move |device, signal| {
+            last_words.hear(device, &signal);
+            devices.tell(device, Instruction::Signal(signal));
+        });
         let links = connect.map_or(Ok(vec![]), |connect| connect(&layout.config, reporter))?;
         let carriages = layout.carriages().map(|id| (Device::Carriage(id), &layout.config.carriages[id.0].driver));
         let tables = layout.tables.ids().map(|id| (Device::Table(id), &layout.config.tables[id.0].driver));

@@ -3,6 +3,7 @@
 //! They share one arbiter, on a thread of the job's own, where a message costs a fraction of a microsecond. A touch goes
 //! from the scheduler to its carriage, on to that carriage's sensor, and back to the scheduler.
 
+mod assembly;
 mod carriage;
 mod devices;
 mod drive;
@@ -14,26 +15,25 @@ mod thermometer;
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
 use actix::dev::channel::{self, AddressReceiver};
 use actix::{Addr, AsyncContext, Context, System};
-use crossbeam_channel::RecvTimeoutError;
-use tandem_interp::Interpreter;
+use crossbeam_channel::{Receiver, RecvTimeoutError};
+use tandem_record::journal::Told;
 use tandem_record::{CellState, Code, Control, Diagnostic, Event, JobState};
 
-use self::devices::{Unmanned, start_thermometers};
+use self::assembly::assemble;
+use self::devices::LastWords;
 use self::scheduler::{Notice, SchedulerActor};
-use crate::job::{JobSpec, Refusal};
-use crate::preparation::Preparation;
-use crate::scheduler::{Options, Scheduler, Watcher};
+use crate::job::{Launch, Refusal};
 
 /// The interpreter recurses as deeply as a program's macros do.
 pub(crate) const STACK_SIZE: usize = 256 << 20;
 
-type Sink = Box<dyn FnMut(Event) -> Result<(), String> + Send>;
+type Sink = Box<dyn FnMut(Told) -> Result<(), String> + Send>;
 
 /// Where a job's events go, and how it ended.
 struct Outlet {
@@ -45,8 +45,11 @@ struct Outlet {
 
 impl Outlet {
     /// Gives the sink's error, if it is its first.
-    fn send(&mut self, event: Event) -> Option<String> {
-        (self.sink)(event).err().filter(|_| !std::mem::replace(&mut self.has_failed, true))
+    fn send(&mut self, told: Told) -> Option<String> {
+        let error = (self.sink)(told).err()?;
+        let is_first = !self.has_failed;
+        self.has_failed = true;
+        is_first.then_some(error)
     }
 }
 
@@ -55,16 +58,10 @@ impl Outlet {
 pub(crate) struct Remote(Addr<SchedulerActor>);
 
 impl Remote {
-    pub(crate) fn control(&self, control: Control) -> Result<(), Refusal> {
+    pub(crate) fn send(&self, control: Control) -> Receipt {
         let (answer, answered) = crossbeam_channel::bounded(1);
         self.0.do_send(Notice::Control(control, answer));
-        loop {
-            match answered.recv_timeout(Duration::from_millis(100)) {
-                Ok(result) => return result,
-                Err(RecvTimeoutError::Timeout) if self.0.connected() => {}
-                Err(_) => return Err(Refusal::State("the job has ended".into())),
-            }
-        }
+        Receipt { job: self.clone(), answered }
     }
 
     pub(crate) fn fail(&self, fault: Diagnostic) {
@@ -72,25 +69,51 @@ impl Remote {
     }
 }
 
+/// A job's answer to a command, which may be yet to come.
+#[doc(hidden)]
+pub struct Receipt {
+    job: Remote,
+    answered: Receiver<Result<(), Refusal>>,
+}
+
+impl Receipt {
+    /// Blocks until the job has accepted or refused.
+    pub fn wait(self) -> Result<(), Refusal> {
+        loop {
+            match self.answered.recv_timeout(Duration::from_millis(100)) {
+                Ok(result) => return result,
+                Err(RecvTimeoutError::Timeout) if self.job.0.connected() => {}
+                Err(_) => return Err(Refusal::State("the job has ended".into())),
+            }
+        }
+    }
+}
+
 /// Starts a job's thread.
-pub(crate) fn spawn(spec: JobSpec, sink: Sink, view: Arc<Mutex<CellState>>) -> (Remote, JoinHandle<JobState>) {
+pub(crate) fn spawn(launch: Launch, sink: Sink, view: Arc<Mutex<CellState>>) -> (Remote, JoinHandle<JobState>) {
     let (sender, mailbox) = channel::channel(0);
     let thread = std::thread::Builder::new().name("job".into()).stack_size(STACK_SIZE);
     // Whoever starts a job knows what to call it.
     let span = tracing::Span::current();
-    let thread =
-        thread.spawn(move || span.in_scope(|| run(spec, sink, view, mailbox))).expect("the system can start a thread");
-    (Remote(Addr::new(sender)), thread)
+    let thread = thread.spawn(move || span.in_scope(|| run(launch, sink, view, mailbox)));
+    (Remote(Addr::new(sender)), thread.expect("the system can start a thread"))
 }
 
-fn run(spec: JobSpec, sink: Sink, view: Arc<Mutex<CellState>>, mailbox: AddressReceiver<SchedulerActor>) -> JobState {
+fn run(launch: Launch, sink: Sink, view: Arc<Mutex<CellState>>, mailbox: AddressReceiver<SchedulerActor>) -> JobState {
     let outlet = Rc::new(RefCell::new(Outlet { sink, has_failed: false, ending: None }));
+    let last_words = LastWords::default();
     let ran = catch_unwind(AssertUnwindSafe(|| {
         // Dropping the system drops the actors, and with them the drivers, which end their sessions.
         let system = System::new();
-        system.block_on(async { assemble(spec, Context::with_receiver(mailbox), outlet.clone(), view) })?;
+        system.block_on(async {
+            let context = Context::with_receiver(mailbox);
+            let (scheduler, devices) = assemble(launch, &context.address(), &last_words)?;
+            context.run(SchedulerActor::new(scheduler, devices, outlet.clone(), view.clone()));
+            Ok::<_, Vec<Diagnostic>>(())
+        })?;
         system.run().map_err(|error| vec![Diagnostic::error(Code::Io, error.to_string())])
     }));
+    last_words.show(&mut view.lock().unwrap_or_else(PoisonError::into_inner));
     let mut outlet = outlet.borrow_mut();
     let faults = match ran {
         Ok(Err(faults)) => faults,
@@ -98,58 +121,12 @@ fn run(spec: JobSpec, sink: Sink, view: Arc<Mutex<CellState>>, mailbox: AddressR
         _ => vec![internal_error("the scheduler")],
     };
     for fault in faults {
-        outlet.send(Event::Diagnostic(Box::new(fault)));
+        outlet.send(Told::Event(Event::Diagnostic(Box::new(fault))));
     }
     let (state, time) = outlet.ending.unwrap_or((JobState::Failed, 0.0));
     let state = if outlet.has_failed && state == JobState::Completed { JobState::Failed } else { state };
-    outlet.send(Event::State { state, time });
+    outlet.send(Told::Event(Event::State { state, time }));
     state
-}
-
-/// Connects, prepares and starts the actors. An error refuses the job before anything has moved.
-fn assemble(
-    mut spec: JobSpec,
-    context: Context<SchedulerActor>,
-    outlet: Rc<RefCell<Outlet>>,
-    view: Arc<Mutex<CellState>>,
-) -> Result<(), Vec<Diagnostic>> {
-    let Preparation { mut layout, drivers, replay, part, warnings } = Preparation::new(&spec)?;
-    let unmanned = Unmanned::new(&layout.config);
-    let links = if spec.is_simulated() {
-        vec![]
-    } else {
-        unmanned.connect(&layout, spec.connect.take()).map_err(|fault| vec![*fault])?
-    };
-    let real: Vec<_> = links.iter().map(|link| (link.device, link.position)).collect();
-    let replaying = replay.is_under_way();
-    if !replaying {
-        real.iter().for_each(|&(device, place)| layout.put(device, place));
-    }
-    let address = context.address();
-    let devices = unmanned.man(&layout, drivers, links, replaying, &address);
-    let part = part.unwrap_or_default();
-    let readings = start_thermometers(&layout.config, real.is_empty().then_some(part.temperature), &address);
-
-    let JobSpec { program, mut setup, speed, attended, ask_on_fault, feed_override, paused, tracer, .. } = spec;
-    layout.describe(&mut setup);
-    let options = Options {
-        speed,
-        attended,
-        ask_on_fault,
-        feed_override,
-        paused,
-        real,
-        replay,
-        script: part.inputs.clone(),
-        tracer,
-        watch: Watcher::of(&layout.config, &program, &setup.header),
-    };
-    let mut scheduler = Scheduler::new(Interpreter::new(program, setup), layout, options);
-    warnings.into_iter().for_each(|warning| scheduler.remark(warning));
-    readings.into_iter().for_each(|(name, reading)| scheduler.set_temperature(name, reading));
-    scheduler.consult_watch();
-    context.run(SchedulerActor::new(scheduler, devices, outlet, view));
-    Ok(())
 }
 
 fn internal_error(part: &str) -> Diagnostic {

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use actix::{Actor, Addr, AsyncContext, Context, Handler, Message, SpawnHandle, System};
 use tandem_interp::Reply;
+use tandem_record::journal::Told;
 use tandem_record::{CellState, Code, Control, Diagnostic, Event, Name};
 
 use super::devices::Devices;
@@ -200,12 +201,13 @@ impl SchedulerActor {
             };
             self.devices.tell(device, instruction);
         }
-        while let Some(event) = self.scheduler.events.pop_front() {
+        self.scheduler.collect_journal();
+        while let Some(told) = self.scheduler.events.pop_front() {
             // Whoever hears of a question or a fault must find it in the live view.
-            if matches!(event, Event::State { .. } | Event::Prompt(_) | Event::Alarm(_)) {
+            if matches!(told, Told::Event(Event::State { .. } | Event::Prompt(_) | Event::Alarm(_))) {
                 self.publish();
             }
-            if let Some(error) = self.outlet.borrow_mut().send(event) {
+            if let Some(error) = self.outlet.borrow_mut().send(told) {
                 let fault = Diagnostic::error(Code::Io, format!("the job's results cannot be kept: {error}"));
                 self.deferred.push_back(Notice::Fault(Box::new(fault)));
             }
@@ -240,7 +242,8 @@ impl Actor for SchedulerActor {
             actor.run(context);
             actor.publish();
         });
-        self.run(context);
+        // Behind whatever came while the job was connecting, so that a stop is heard before the first move.
+        context.address().do_send(Notice::Nudge);
     }
 }
 
@@ -256,6 +259,8 @@ impl Handler<Notice> for SchedulerActor {
                 }
                 self.scheduler.report(report);
             }
+            // Were it put off, it could be taken for news after the report of a later moment.
+            Notice::Signal(device, signal @ Signal::Position(_)) => self.scheduler.signal(device, signal),
             Notice::Nudge => {}
             other => self.deferred.push_back(other),
         }

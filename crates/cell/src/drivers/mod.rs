@@ -4,5 +4,5 @@ mod recorded;
 mod simulator;
 mod surface;
 
-pub(crate) use recorded::{Recorded, Take, Takes, misfit};
+pub(crate) use recorded::{Aim, Recorded, Take, Takes, misfit};
 pub(crate) use simulator::Simulator;

@@ -3,17 +3,42 @@
 use std::collections::BTreeMap;
 
 use nalgebra::Unit;
-use tandem_interp::Contact;
+use tandem_interp::{Contact, Touch};
+use tandem_motion::{Point, Vector};
 use tandem_record::{Code, Diagnostic, Hit, Name, same_name};
 
 use super::Simulator;
 use crate::driver::{Driver, Failure, Operation, Outcome};
+use crate::layout::show;
+
+/// How far aside a new version may aim, in millimetres, and still mean the spot that was touched.
+const SAME_SPOT: f64 = 1.0;
+
+/// The cosine of 10°, by which its direction may differ.
+const SAME_DIRECTION: f64 = 0.985;
 
 /// What one touch or scan found.
 #[derive(Clone, Debug)]
 pub(crate) struct Take {
     pub(crate) feature: Name,
+    /// None for a touch that found nothing.
     pub(crate) contacts: Vec<Contact>,
+    /// Where the program that took it had aimed, if another is to use it.
+    pub(crate) aims: Vec<Aim>,
+}
+
+/// A point on the nominal surface, and the normal there.
+pub(crate) type Aim = (Point, Unit<Vector>);
+
+impl Operation {
+    /// Where a touch or each point of a scan is aimed.
+    pub(crate) fn aims(&self) -> Vec<Aim> {
+        match self {
+            Self::Touch(touch, _) => vec![(touch.target, touch.normal)],
+            Self::Scan(scan, ..) => scan.path.iter().map(|point| (point.target, point.normal)).collect(),
+            _ => vec![],
+        }
+    }
 }
 
 /// One carriage's takes, by the number of the touch. A number that is absent found nothing.
@@ -32,7 +57,8 @@ impl Takes {
                 radius: hit.radius,
             };
             takes.truncate(group[0].touch);
-            let take = Take { feature: group[0].feature.clone(), contacts: group.iter().map(contact).collect() };
+            let take =
+                Take { feature: group[0].feature.clone(), contacts: group.iter().map(contact).collect(), aims: vec![] };
             takes.0.insert(group[0].touch, take);
         }
         takes
@@ -56,12 +82,44 @@ impl Takes {
             Some(take) if take.feature != *label => {
                 mismatch(format!("the program touches {label} here, but the stored hit is of {}", take.feature))
             }
+            Some(take) if let Some((now, then)) = aimed_elsewhere(take, operation, touch) => {
+                let (now, then) = (show(now), show(then));
+                mismatch(format!(
+                    "the program touches {label} at {now}, but the stored hit was aimed at {then} or from another side"
+                ))
+            }
+            Some(take) if take.contacts.is_empty() => Outcome::Failed { failure: Failure::NoTouch, position: None },
+            Some(take)
+                if let Operation::Scan(scan, ..) = operation
+                    && scan.path.len() != take.contacts.len() =>
+            {
+                let (wanted, stored) = (scan.path.len(), take.contacts.len());
+                mismatch(format!("the program scans {wanted} points of {label} here, but the stored job has {stored}"))
+            }
             Some(take) if take.contacts.len() > 1 && matches!(operation, Operation::Touch(..)) => {
                 mismatch(format!("the program touches {label} here, but the stored job scanned it"))
             }
             Some(take) => Outcome::Contact { contacts: take.contacts.clone(), at: None },
         })
     }
+}
+
+/// The first place where an operation does not aim as its take was aimed: the new target, and the old. Along the normal it
+/// may differ as far as the touch would still find the surface, since a nominal size or height may have been corrected.
+fn aimed_elsewhere(take: &Take, operation: &Operation, touch: &Touch) -> Option<(Point, Point)> {
+    if take.aims.is_empty() {
+        return None;
+    }
+    let aims = operation.aims();
+    let is_elsewhere = |((now, normal), (then, old_normal)): &(&Aim, &Aim)| {
+        let height = (then - now).dot(normal);
+        let aside = (then - now - normal.scale(height)).norm();
+        let reach = -touch.search.max(SAME_SPOT)..=touch.approach.max(SAME_SPOT);
+        aside > SAME_SPOT || normal.dot(old_normal) < SAME_DIRECTION || !reach.contains(&height)
+    };
+    // A scan of another density has a message of its own.
+    let count = if aims.len() == take.aims.len() { aims.len() } else { 1 };
+    aims.iter().zip(&take.aims).take(count).find(is_elsewhere).map(|(now, then)| (now.0, then.0))
 }
 
 /// The error of a program that does not go with its stored hits.

@@ -21,6 +21,12 @@ pub struct CarriageIpp {
     pub scanning: bool,
     /// An operator takes the hits of `MODE/MAN`. Otherwise the machine does, as in a rehearsal.
     pub jog_box: bool,
+    /// The controller adds the tip's radius to the approach distance, as the specification says. Otherwise Tandem does.
+    pub adds_tip_radius: bool,
+    /// How long the controller is left alone after it has finished an `AbortE`.
+    pub abort_delay: f64,
+    /// How often an idle server asks for the controller's state and position; 0 for only when a job is due.
+    pub poll: f64,
 }
 
 impl Default for CarriageIpp {
@@ -32,6 +38,9 @@ impl Default for CarriageIpp {
             align_tolerance: 2.0,
             scanning: true,
             jog_box: true,
+            adds_tip_radius: true,
+            abort_delay: 0.0,
+            poll: 2.0,
         }
     }
 }
@@ -95,6 +104,12 @@ impl CarriageIpp {
         checks.positive("timeout", self.timeout);
         checks.positive("change_timeout", self.change_timeout);
         checks.not_negative("align_tolerance", self.align_tolerance);
+        checks.require("abort_delay", (0.0..=60.0).contains(&self.abort_delay), "must be from 0 to 60 seconds");
+        checks.require(
+            "poll",
+            self.poll == 0.0 || (0.1..=3600.0).contains(&self.poll),
+            "must be 0, or from 0.1 to 3600 seconds",
+        );
     }
 }
 

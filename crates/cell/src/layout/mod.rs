@@ -122,7 +122,16 @@ impl Layout {
         }
     }
 
+    /// A device is here, and the program knows or will be told.
     pub(crate) fn put(&mut self, device: Device, place: Place) {
+        self.displace(device, place);
+        if let Device::Table(table) = device {
+            self.tables[table].believed = place.angle();
+        }
+    }
+
+    /// A device is here, though the program did not send it there.
+    pub(crate) fn displace(&mut self, device: Device, place: Place) {
         match device {
             Device::Carriage(carriage) => self.arms[carriage.0].position = place.tip(),
             Device::Table(table) => {
@@ -161,7 +170,11 @@ impl Layout {
                 Reply::Sensor { radius: body.tip_radius }
             }
             (Device::Carriage(carriage), _) => Reply::At(self.arms[carriage.0].position),
-            (Device::Table(_), _) => Reply::Done,
+            (Device::Table(table), _) => {
+                let table = &mut self.tables[table];
+                table.off_target = table.angle - operation.destination(Place::Angle(table.angle)).angle();
+                Reply::turned(table.off_target)
+            }
         }
     }
 
@@ -227,4 +240,12 @@ pub(crate) fn located(diagnostic: Diagnostic, origin: Option<&Origin>) -> Diagno
 pub(crate) fn show(point: Point) -> String {
     let [x, y, z] = [point.x, point.y, point.z].map(|value| (value * 1000.0).round() / 1000.0 + 0.0);
     format!("({x}, {y}, {z})")
+}
+
+/// A tip's position or a table's angle as messages show it.
+pub(crate) fn show_place(place: Place) -> String {
+    match place {
+        Place::Tip(tip) => show(tip),
+        Place::Angle(angle) => format!("{:.4}°", angle.to_degrees()),
+    }
 }

@@ -85,7 +85,8 @@ impl Layout {
             Command::SelectSensor(sensor) => self.selection(carriage, sensor.into()),
             Command::Rotate { table, by, pace } => {
                 let top = self.top_rate(Device::Table(table));
-                let (to, rate) = (self.tables[table].angle + by, self.rate(pace, top.speed, top, origin));
+                let sent_to = self.tables[table].believed - self.tables[table].off_target;
+                let (to, rate) = (sent_to + by, self.rate(pace, top.speed, top, origin));
                 return Ok(Resolved::Operation(Device::Table(table), Operation::Rotate { to, by, rate }));
             }
             other => return self.rearrange(lane, carriage, origin, other),

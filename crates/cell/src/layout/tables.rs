@@ -10,9 +10,14 @@ use crate::files::{CellConfig, Part, PartPose, TableConfig, TableError};
 /// How far a `ROTDEF` may lie from the cell file's axis, as calibration would move it, before it is worth a warning.
 const AXIS_AGREEMENT: f64 = 1.0;
 
+#[derive(Clone)]
 pub(crate) struct Table {
     pub(crate) name: Name,
     pub(crate) angle: f64,
+    /// The angle that the program takes it to have. That differs once something else has turned it.
+    pub(crate) believed: f64,
+    /// How far that is past the angle that the program sent it to.
+    pub(crate) off_target: f64,
     config: TableConfig,
     /// The program's axis, with every table at 0.
     defined: Axis,
@@ -42,6 +47,7 @@ impl Table {
 }
 
 /// The cell's tables, by [`TableId`].
+#[derive(Clone)]
 pub(crate) struct Tables {
     tables: Vec<Table>,
     /// The placement of the part if the axes were as defined, and as they are in the simulator.
@@ -56,7 +62,9 @@ impl Tables {
             let unknown = Axis { point: Point::origin(), direction: Vector::z() };
             let base = config.base.as_ref().and_then(|base| cell.table_named(base)).map(TableId);
             let (name, config) = (upper(&config.name), config.clone());
-            let table = Table { name, angle: 0.0, config, defined: unknown, error: error.unwrap_or_default(), base };
+            let error = error.unwrap_or_default();
+            let table =
+                Table { name, angle: 0.0, believed: 0.0, off_target: 0.0, config, defined: unknown, error, base };
             Table { defined: table.axis(), ..table }
         };
         Self { tables: cell.tables.iter().map(table).collect(), part_poses: Default::default() }
@@ -80,7 +88,7 @@ impl Tables {
         off_axis(axis.point).max(off_axis(axis.point + axis.direction * 100.0)) <= AXIS_AGREEMENT
     }
 
-    pub(super) fn turn_to(&mut self, id: TableId, angle: f64) {
+    pub(crate) fn turn_to(&mut self, id: TableId, angle: f64) {
         self.tables[id.0].angle = angle;
         // The part rides the last table of the cascade.
         let last = self.ids().filter(|&other| self.carries(id, other)).max_by_key(|&other| self.chain(other).count());
@@ -130,5 +138,11 @@ impl std::ops::Index<TableId> for Tables {
 
     fn index(&self, id: TableId) -> &Table {
         &self.tables[id.0]
+    }
+}
+
+impl std::ops::IndexMut<TableId> for Tables {
+    fn index_mut(&mut self, id: TableId) -> &mut Table {
+        &mut self.tables[id.0]
     }
 }

@@ -25,6 +25,11 @@ impl Scheduler {
                 return Ok(Progress::Later);
             }
         };
+        if self.needs_machine(track, &step) {
+            self.tracks[track].status = Status::Holding(step);
+            return Ok(Progress::Waits(Wait::Replay));
+        }
+        self.tracks[track].step_is_past = false;
         match step {
             Step::Command(order) => self.obey(track, order),
             Step::Statement(origin) => Ok(self.begin_statement(track, origin)),
@@ -88,6 +93,9 @@ impl Scheduler {
             let message = "an interrupt routine may move its carriage, but not measure, change sensors or turn a table";
             return Err(error_at(Code::Unsupported, &task.origin, message).into());
         }
+        if let Some((_, probing)) = task.operation.probe() {
+            self.number_touch(track, probing.number);
+        }
         if let Some((touch, _)) = task.operation.probe()
             && self.phase == Some(CarriageMode::Synchronous)
             && !touch.manual
@@ -119,10 +127,10 @@ impl Scheduler {
             Command::LeaveZone(name) => self.release(track, LockKey::Zone(name.clone()), origin),
             Command::Delay(seconds) => {
                 let until = *self.tracks[track].begun.get_or_insert(self.now) + seconds;
-                (self.now < until).then(|| {
-                    self.due[track] = until;
-                    Wait::Delay
-                })
+                // On the wall clock the time may pass before it is reached, and must not then fall due on the next move.
+                let is_over = self.now >= until;
+                self.due[track] = if is_over { f64::INFINITY } else { until };
+                (!is_over).then_some(Wait::Delay)
             }
             Command::Hold => self.hold(Some(origin), "the program waits for the operator").map(|()| None)?,
             Command::Return => return Ok(Some(self.return_to_path(track))),

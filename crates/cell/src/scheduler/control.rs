@@ -149,6 +149,9 @@ impl Scheduler {
             _ => JobState::Running,
         };
         if std::mem::replace(&mut self.operator.announced, state) != state {
+            if state == JobState::Running {
+                self.tell_of_moves_in_hold();
+            }
             self.emit(Event::State { state, time: self.now });
         }
     }

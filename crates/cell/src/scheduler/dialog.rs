@@ -12,6 +12,11 @@ use crate::layout::{error_at, located};
 /// How many of its latest alarms a job keeps for the live view.
 const ALARMS_SHOWN: usize = 100;
 
+/// Whether an operator might cure a fault. The interpreter's `collision` is an illegal touch; the guard's never gets here.
+pub(crate) fn is_curable(fault: &Diagnostic) -> bool {
+    matches!(fault.code, Code::NoTouch | Code::Collision | Code::Degenerate)
+}
+
 impl Scheduler {
     pub(super) fn is_asking(&self) -> bool {
         !self.operator.prompts.is_empty()
@@ -92,7 +97,7 @@ impl Scheduler {
         }
         match self.operator.prompts.remove(place).0 {
             Some(track) => self.reply(track, Reply::Answer(value)),
-            None => self.go_live(),
+            None => self.confirm_way_back(),
         }
         self.announce(true);
         self.wake_all();
@@ -102,12 +107,15 @@ impl Scheduler {
     /// A fault that the program does not handle. One that an operator might cure holds the job for a decision.
     pub(super) fn meet_fault(&mut self, track: usize, fault: Box<Diagnostic>) -> Fallible<Progress> {
         let own = &self.tracks[track];
-        if self.replay.skipped(own.carriage, &self.layout, &fault) {
-            self.take_recovery(track, Recovery::Skip, *fault);
+        if !is_curable(&fault) {
+            return Err(fault);
+        }
+        let recorded = self.interpreter.recorded_decision(own.lane);
+        if let Some(recovery) = recorded.or_else(|| self.replay.skipped(own.carriage, &self.layout, &fault)) {
+            self.take_recovery(track, recovery, *fault);
             return Ok(Progress::Made);
         }
-        // The interpreter's `collision` is an illegal touch; the guard's never reaches it.
-        if !self.operator.ask_on_fault || !matches!(fault.code, Code::NoTouch | Code::Collision | Code::Degenerate) {
+        if !self.operator.ask_on_fault {
             return Err(fault);
         }
         let device = (!self.is_shared(track)).then(|| self.layout.name_of(own.device()).clone());
@@ -128,13 +136,10 @@ impl Scheduler {
 
     pub(super) fn take_recovery(&mut self, track: usize, recovery: Recovery, fault: Diagnostic) {
         let lane = self.tracks[track].lane;
-        for carriage in self.layout.concerned(lane) {
-            self.layout.arms[carriage.0].touches.retrying = recovery == Recovery::Retry;
-        }
         let decision = if recovery == Recovery::Retry { "tried again" } else { "skipped the feature" };
         let (severity, message) = (Severity::Warning, format!("{}; the operator {decision}", fault.message));
         self.remark(Diagnostic { severity, message, help: None, ..fault });
-        self.interpreter.recover(lane, recovery);
+        self.interpreter.recover(lane, recovery, &mut self.layout);
         self.tracks[track].status = Status::Ready;
     }
 }

@@ -4,7 +4,8 @@ use tandem_interp::{CarriageId, Mishap, Reply};
 use tandem_motion::{Point, corner_speed};
 use tandem_record::{Code, Diagnostic};
 
-use super::track::{Claim, Flight, Sync, Task, Wait};
+use super::halting::ON_PATH;
+use super::track::{Claim, Flight, Purpose, Sync, Task, Wait};
 use super::{Effect, Fallible, Progress, Scheduler, Ticket};
 use crate::course::NO_LENGTH;
 use crate::driver::{Device, Operation};
@@ -21,7 +22,7 @@ impl Scheduler {
         if !self.has_room(track, task) {
             return Ok(Some(Progress::Later));
         }
-        if self.waits_for_replay(task) {
+        if self.waits_for_replay(track, task) {
             return Ok(Some(Progress::Waits(Wait::Replay)));
         }
         // Tables turn only in common sections, when every other track is at rest (clause 5.4.5.2).
@@ -35,6 +36,8 @@ impl Scheduler {
         }
         let (device, moving) = (task.device, !own.flights.is_empty());
         let from = self.layout.place_of(device).tip();
+        self.check_tables(task)?;
+        self.aim_turn(track);
         match self.reserve(track, 0, from) {
             Ok(None) => {}
             Ok(Some(other)) => return Ok(Some(Progress::Waits(Wait::Way(other)))),
@@ -42,17 +45,31 @@ impl Scheduler {
             Err(_) if moving => return Ok(Some(Progress::Later)),
             Err(fault) => return self.refuse(track, fault).map(Some),
         }
-        if self.tracks[track].backlog[0].sync == Sync::Gathering {
-            if self.go_to_approach(track, from) {
-                return Ok(Some(Progress::Made));
-            }
-            if !self.gather(track) {
-                return Ok(Some(Progress::Waits(Wait::Rendezvous)));
-            }
+        let task = &self.tracks[track].backlog[0];
+        let gathers = task.sync == Sync::Gathering;
+        // A controller cannot be stopped in a scan, so the way there must not be part of it.
+        let is_real_scan =
+            self.is_real(device) && matches!(&task.operation, Operation::Scan(scan, ..) if !scan.start.manual);
+        if (gathers || is_real_scan) && self.go_to_approach(track, from) {
+            return Ok(Some(Progress::Made));
+        }
+        if gathers && !self.gather(track) {
+            return Ok(Some(Progress::Waits(Wait::Rendezvous)));
         }
         let exit_speed = self.plan_corner(track, from).unwrap_or(0.0);
         self.launch(track, exit_speed);
         Ok(Some(Progress::Made))
+    }
+
+    /// A turn starts from where its table is, which after a stop or a miss is not where the program had it.
+    fn aim_turn(&mut self, track: usize) {
+        let task = &mut self.tracks[track].backlog[0];
+        if let Operation::Rotate { to, by, .. } = &mut task.operation {
+            let left = *to - self.layout.place_of(task.device).angle();
+            if (left - *by).abs() > NO_LENGTH {
+                *by = left;
+            }
+        }
     }
 
     /// The program's `ERROR` handler may deal with a move beyond the travel, but never with a collision.
@@ -115,19 +132,20 @@ impl Scheduler {
         }
     }
 
-    /// Under `SYNC` the way to the approach point is a move of its own, inside the touch's reservation.
+    /// Makes the way to the approach point a move of its own, inside the touch's reservation.
     fn go_to_approach(&mut self, track: usize, from: Point) -> bool {
+        let near_enough = if self.is_real(self.tracks[track].backlog[0].device) { ON_PATH } else { NO_LENGTH };
         let backlog = &mut self.tracks[track].backlog;
         let touch = &backlog[0];
         let (Some(stations), Some((_, probing))) = (touch.operation.stations(), touch.operation.probe()) else {
             return false;
         };
-        if (stations.approach - from).norm() <= NO_LENGTH {
+        if (stations.approach - from).norm() <= near_enough {
             return false;
         }
         let operation = Operation::Move { to: stations.approach, rate: probing.travel, exit_speed: 0.0 };
         let task = Task::new(touch.device, operation, touch.origin.clone());
-        backlog.push_front(Task { claim: Claim::Reserved(0), ..task });
+        backlog.push_front(Task { claim: Claim::Reserved(0), purpose: Purpose::LeadIn, ..task });
         true
     }
 
@@ -149,7 +167,7 @@ impl Scheduler {
         else {
             return None;
         };
-        if second.device != first.device || self.replay.is_returning() {
+        if first.purpose != Purpose::Plain || second.device != first.device || self.replay.is_returning() {
             return None;
         }
         let (before, after) = (corner - from, to - corner);

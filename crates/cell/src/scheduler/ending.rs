@@ -21,12 +21,12 @@ impl Scheduler {
         if self.outcome().is_some() {
             return;
         }
-        let mut flights = self.tracks.iter_mut().filter_map(|track| track.flights.front_mut());
+        let mut flights = self.tracks.iter().filter_map(|track| track.flights.front());
         let flight = flights.find(|flight| flight.task.device == device);
-        let origin = flight.as_ref().map(|flight| flight.task.origin.clone());
+        let origin = flight.map(|flight| flight.task.origin.clone());
         let words = |text| format!("{}: {text}", self.layout.name_of(device));
         match signal {
-            Signal::Position(place) => flight.into_iter().for_each(|flight| flight.passing = Some(place)),
+            Signal::Position(place) => self.observe(device, place),
             Signal::Warning(text) => {
                 self.remark(located(Diagnostic::warning(Code::Machine, words(text)), origin.as_ref()))
             }
@@ -47,7 +47,7 @@ impl Scheduler {
         }
     }
 
-    /// Fails the job. The other carriages stop moving, but finish a touch that they have begun.
+    /// Fails the job. The other carriages stop as for a pause.
     pub(super) fn fail(&mut self, fault: Diagnostic) {
         self.remark(fault);
         self.end(JobState::Failed);
@@ -78,6 +78,8 @@ impl Scheduler {
     pub(super) fn finish(&mut self) {
         let state = self.operator.ending.unwrap_or(JobState::Failed);
         (0..self.tracks.len()).for_each(|track| self.end_wait(track));
+        self.collect_journal();
+        self.interpreter.close_journal();
         if state != JobState::Completed {
             self.interpreter.stop();
             self.collect_results();

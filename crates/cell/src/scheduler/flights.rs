@@ -1,12 +1,13 @@
 //! Operations under way: their reports and their place in time.
 
 use tandem_interp::{Mishap, Reply};
-use tandem_record::{Code, Diagnostic, Event, Hit, JobState, Severity, Span, SpanKind};
+use tandem_record::{Code, Diagnostic, Event, JobState, Severity, Span, SpanKind};
 
-use super::track::{Claim, Flight, Sync, Task, Wait};
+use super::halting::way_out_after_miss;
+use super::track::{Claim, Flight, Purpose, Sync, Task, Wait};
 use super::{Effect, Fallible, Report, Scheduler};
 use crate::course::{self, Leg};
-use crate::driver::{Device, Failure, Outcome, Place};
+use crate::driver::{Device, Failure, Operation, Outcome, Place};
 use crate::layout::{error_at, turn_of};
 
 /// How far apart in time the real contacts of one `SYNC` round have been.
@@ -53,11 +54,13 @@ impl Flight {
         None
     }
 
-    /// Whether a simulated flight is only travelling: on a move, or on its way to an approach point.
+    /// Whether a simulated flight is only travelling: on a move or a turn, or on its way to an approach point.
     pub(super) fn is_travelling(&self, time: f64) -> bool {
         let approach = self.task.operation.stations().map(|stations| Place::Tip(stations.approach));
         let approaches = |(place, leg, _): (usize, &Leg, f64)| place == 0 && Some(leg.to) == approach;
-        self.task.is_travel() || self.leg_at(time).is_some_and(approaches)
+        self.task.is_travel()
+            || matches!(self.task.operation, Operation::Rotate { .. })
+            || self.leg_at(time).is_some_and(approaches)
     }
 }
 
@@ -107,7 +110,7 @@ impl Scheduler {
     pub(super) fn land(&mut self, track: usize) {
         self.wake(track);
         let Some(mut flight) = self.tracks[track].flights.pop_front() else { return };
-        let Some(mut report) = flight.report.take() else { return };
+        let mut report = flight.report.take().expect("a flight lands only once its device has reported");
         let _carriage = self.carriage_span(track).entered();
         self.log_end(&flight.task, &report.outcome, report.place);
         let contact = self.record_flight(track, &flight, &report.legs);
@@ -115,18 +118,31 @@ impl Scheduler {
             self.skew.record(contact);
         }
         self.hits += report.hits.len() as u64;
-        for hit in report.hits.drain(..) {
-            self.emit(Event::Hit(Hit { line: flight.task.origin.line, time: contact, ..hit }));
+        for hit in &mut report.hits {
+            (hit.line, hit.time) = (flight.task.origin.line, contact);
         }
-        self.come_to(track, &flight.task, report.place);
-        if let Err(fault) = self.conclude(track, flight.task, report.outcome) {
-            self.fail(*fault);
+        self.emit_hits(std::mem::take(&mut report.hits));
+        if !self.back_out(track, &mut flight.task, &report) {
+            self.come_to(track, &flight.task, report.place);
+            if let Err(fault) = self.conclude(track, flight, *report) {
+                self.fail(*fault);
+            }
         }
         let own = &mut self.tracks[track];
         match own.flights.front_mut() {
             Some(next) => (next.launched, next.start) = (self.now, self.now),
             None => own.halting = None,
         }
+    }
+
+    /// After a miss that left the ball in its search, sends it out again inside the touch's own reservation.
+    fn back_out(&mut self, track: usize, task: &mut Task, report: &Report) -> bool {
+        let Outcome::Failed { failure: Failure::NoTouch, position: Some(place) } = report.outcome else { return false };
+        let Some(way_out) = way_out_after_miss(task, place.tip()) else { return false };
+        self.layout.put(task.device, place);
+        let claim = std::mem::replace(&mut task.claim, Claim::Unchecked);
+        self.tracks[track].backlog.push_front(Task { claim, ..way_out });
+        true
     }
 
     /// Puts a flight's legs on the timeline, and returns the time of its contact.
@@ -167,6 +183,9 @@ impl Scheduler {
         }
         if let (Device::Carriage(carriage), &Claim::Reserved(count)) = (task.device, &task.claim) {
             self.free_space(carriage, count, place.tip());
+            if self.is_real(task.device) {
+                self.keep_others_off(carriage);
+            }
         }
         if let Some((table, _)) = turn_of(task.device, &task.operation) {
             self.effects.push(Effect::Put(Device::Table(table), self.layout.place_of(Device::Table(table))));
@@ -174,7 +193,14 @@ impl Scheduler {
     }
 
     /// Tells the interpreter how a task went, if it waits for that.
-    fn conclude(&mut self, track: usize, task: Task, outcome: Outcome) -> Fallible<()> {
+    fn conclude(&mut self, track: usize, flight: Flight, report: Report) -> Fallible<()> {
+        let (task, outcome) = (flight.task, report.outcome);
+        if let (Outcome::Failed { failure: Failure::Stopped, .. }, Some(place)) = (&outcome, self.tracks[track].halting)
+            && !self.is_ending()
+        {
+            self.put_back_stopped(track, place, task, [flight.from.tip(), report.place.tip()]);
+            return Ok(());
+        }
         if let Some((_, probing)) = task.operation.probe() {
             self.replay.note_touch(self.tracks[track].carriage, probing.number);
         }
@@ -184,7 +210,15 @@ impl Scheduler {
             }
             return Ok(());
         }
-        let reply = self.layout.reply(task.device, &task.operation, outcome);
+        let reply = match (&task.purpose, task.device, &task.operation) {
+            (Purpose::BackOut(Some(mishap)), ..) => Reply::Failed(mishap.clone()),
+            // A resumed job's way back. The program still believes what it was told after its own turn.
+            (_, Device::Table(table), Operation::Rotate { to, .. }) if !task.answers => {
+                self.layout.tables[table].believed = to + self.layout.tables[table].off_target;
+                Reply::Done
+            }
+            _ => self.layout.reply(task.device, &task.operation, outcome),
+        };
         if let Some((marker, partners)) = &task.reaches {
             self.reach_marker(self.tracks[track].carriage, *marker, partners);
         }
@@ -195,7 +229,7 @@ impl Scheduler {
         Ok(())
     }
 
-    /// What the program is to hear of a failure. A task that the scheduler itself stopped goes back to the backlog.
+    /// What the program is to hear of a failure.
     fn mishap(&mut self, track: usize, task: Task, failure: Failure) -> Fallible<Option<Mishap>> {
         if let (Failure::NoTouch | Failure::IllegalTouch, Device::Carriage(_)) = (&failure, task.device)
             && let Some((table, by)) = turn_of(task.device, &task.operation)
@@ -205,31 +239,23 @@ impl Scheduler {
             self.layout.put(Device::Table(table), place);
             self.effects.push(Effect::Put(Device::Table(table), place));
         }
-        let is_approach = |next: &Task| next.sync == Sync::Gathering && next.origin == task.origin;
-        if matches!(failure, Failure::IllegalTouch) && self.tracks[track].backlog.front().is_some_and(is_approach) {
-            // Under SYNC the way to the approach point is a task of its own, but its failure is the touch's.
+        if matches!(failure, Failure::IllegalTouch) && task.purpose == Purpose::LeadIn {
+            // The way to the approach point is a task of its own, but its failure is the touch's.
             self.give_up_claims(track);
             self.tracks[track].backlog.clear();
             return Ok(Some(Mishap::IllegalTouch));
         }
         let name = self.layout.name_of(task.device);
-        let fault = match (failure, self.tracks[track].halting) {
-            (Failure::NoTouch, _) if task.answers => return Ok(Some(Mishap::NoTouch)),
-            (Failure::IllegalTouch, _) if task.answers => return Ok(Some(Mishap::IllegalTouch)),
-            (Failure::Stopped, _) if self.is_ending() => return Ok(None),
-            (Failure::Stopped, Some(place)) => {
-                self.tracks[track].halting = Some(place + 1);
-                self.put_back(track, place, task);
-                return Ok(None);
-            }
-            (Failure::Stopped, None) => {
-                error_at(Code::Machine, &task.origin, format!("{name} stopped before it got there"))
-            }
-            (Failure::NoTouch | Failure::IllegalTouch, _) => {
+        let fault = match failure {
+            Failure::NoTouch if task.answers => return Ok(Some(Mishap::NoTouch)),
+            Failure::IllegalTouch if task.answers => return Ok(Some(Mishap::IllegalTouch)),
+            Failure::Stopped if self.is_ending() => return Ok(None),
+            Failure::Stopped => error_at(Code::Machine, &task.origin, format!("{name} stopped before it got there")),
+            Failure::NoTouch | Failure::IllegalTouch => {
                 error_at(Code::Machine, &task.origin, format!("the sensor of {name} triggered during a move"))
             }
-            (Failure::Fault(fault), _) if fault.line.is_some() => *fault,
-            (Failure::Fault(fault), _) => fault.at(&*task.origin.file, task.origin.line),
+            Failure::Fault(fault) if fault.line.is_some() => *fault,
+            Failure::Fault(fault) => fault.at(&*task.origin.file, task.origin.line),
         };
         if fault.code == Code::Machine {
             self.stop_at_once(Some(fault), JobState::Failed);

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use tandem_interp::CarriageId;
-use tandem_motion::{Bounds, Sweep};
+use tandem_motion::{Bounds, Point, Sweep, distance_to_chord};
 
 use crate::layout::Layout;
 
@@ -54,6 +54,21 @@ impl Guard {
         self.claims[carriage.0].reserved.extend(sweeps);
         self.bounds[carriage.0] = self.bounds[carriage.0].union(&wanted);
         Ok(())
+    }
+
+    /// Whether a tip is within `slack` of the way that is reserved for its carriage.
+    pub(super) fn expects(&self, carriage: CarriageId, tip: Point, slack: f64) -> bool {
+        let is_near = |sweep: &Sweep| distance_to_chord(&tip, sweep.from(), sweep.to()) <= slack;
+        self.claims.get(carriage.0).is_none_or(|claims| claims.reserved.iter().any(is_near))
+    }
+
+    /// The other carriages that have reserved some of the space where this one stands.
+    pub(super) fn heading_for(&self, carriage: CarriageId) -> Vec<CarriageId> {
+        let Some(own) = self.claims.get(carriage.0) else { return vec![] };
+        let is_in_the_way =
+            |claims: &Claims| !claims.reserved.iter().all(|sweep| sweep.is_clear_of(&own.rest, self.clearance));
+        let others = (0..self.claims.len()).filter(|&other| other != carriage.0);
+        others.filter(|&other| is_in_the_way(&self.claims[other])).map(CarriageId).collect()
     }
 
     /// The carriage has passed through the oldest `count` of its sweeps, and is now at `rest`.

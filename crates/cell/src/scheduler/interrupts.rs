@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use tandem_interp::{CarriageId, Command, Extension, Lane, Origin, Reply, Routine, Step};
+use tandem_interp::{CarriageId, Command, Extension, Lane, Origin, Routine, Step};
 use tandem_motion::Point;
 use tandem_record::{Alarm, Code, Name, Reaction, same_name};
 
-use super::track::{COMMON, Status, Task, Wait};
+use super::track::{COMMON, Purpose, Status, Task, Wait};
 use super::{Fallible, Progress, Scheduler};
 use crate::driver::Device;
 use crate::files::ScriptedInput;
@@ -21,6 +21,8 @@ pub(super) struct Inputs {
     bindings: Vec<Vec<Binding>>,
     /// The part file's changes still to come: the time, the input, and whether it rises.
     script: VecDeque<(f64, Name, bool)>,
+    /// The inputs that the part file changes.
+    scripted: BTreeSet<Name>,
 }
 
 struct Binding {
@@ -49,7 +51,8 @@ impl Inputs {
         let mut script: Vec<_> = script.iter().flat_map(edges).collect();
         script.sort_by(|a, b| a.0.total_cmp(&b.0));
         let bindings = (0..carriages).map(|_| vec![]).collect();
-        Self { raised: BTreeSet::new(), holding: BTreeSet::new(), bindings, script: script.into() }
+        let scripted = script.iter().map(|(_, name, _)| name.clone()).collect();
+        Self { raised: BTreeSet::new(), holding: BTreeSet::new(), bindings, script: script.into(), scripted }
     }
 
     pub(super) fn next_scripted(&self) -> Option<f64> {
@@ -69,6 +72,13 @@ impl Scheduler {
         !self.inputs.holding.is_empty()
             || (!self.inputs.raised.is_empty()
                 && self.tracks.iter().any(|track| matches!(track.blocked_by(), Some(Wait::Input(_)))))
+    }
+
+    /// The inputs that are raised when the job begins.
+    pub(crate) fn raise_inputs(&mut self, names: &[String]) {
+        for name in names {
+            self.set_input(upper(name), true);
+        }
     }
 
     pub(super) fn set_input(&mut self, name: Name, raised: bool) {
@@ -174,6 +184,10 @@ impl Scheduler {
         if !own.flights.is_empty() {
             return Some(Progress::Later);
         }
+        // A routine's moves must not start from below the surface.
+        if own.backlog.front().is_some_and(|task| matches!(task.purpose, Purpose::BackOut(_))) {
+            return None;
+        }
         let (carriage, input) = (own.carriage, &self.inputs.bindings[own.carriage.0][place].routine.input);
         let moves_carriage = own.backlog.front().is_some_and(|task| matches!(task.device, Device::Carriage(_)));
         let interruptible = match &own.status {
@@ -219,8 +233,10 @@ impl Scheduler {
         let own = &mut self.tracks[track];
         let (name, status) = (routine.name.clone(), std::mem::replace(&mut own.status, Status::Busy));
         let backlog = std::mem::replace(&mut own.backlog, retraction.into_iter().collect());
+        let is_scripted = self.inputs.scripted.contains(&routine.input);
         own.suspended.push(Suspended { routine, status, origin, begun: own.begun, backlog, way_back });
-        self.reply(track, Reply::Interrupt(name));
+        (own.status, own.begun) = (Status::Ready, None);
+        self.interpreter.interrupt(own.lane, name, is_scripted);
     }
 
     /// The routine has ended. Once its input has dropped, the carriage goes back to where it left its path, through the

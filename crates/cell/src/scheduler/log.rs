@@ -8,7 +8,7 @@ use super::Scheduler;
 use super::locks::LockKey;
 use super::track::{Task, Wait};
 use crate::driver::{Device, Operation, Outcome, Place};
-use crate::layout::show;
+use crate::layout::show_place;
 
 impl Scheduler {
     /// The span of a track's carriage. The common sections of several carriages have none.
@@ -34,7 +34,11 @@ impl Scheduler {
             match &task.operation {
                 Operation::Select { sensor, .. } => format!("{name} selects {}", sensor.name),
                 operation => {
-                    format!("{name} starts a {kind} from {} to {}", place(from), place(operation.destination(from)))
+                    format!(
+                        "{name} starts a {kind} from {} to {}",
+                        show_place(from),
+                        show_place(operation.destination(from))
+                    )
                 }
             }
         });
@@ -42,7 +46,7 @@ impl Scheduler {
 
     pub(super) fn log_end(&self, task: &Task, outcome: &Outcome, at: Place) {
         self.log(&task.origin, || {
-            let (name, kind, at) = (self.layout.name_of(task.device), task.operation.kind(), place(at));
+            let (name, kind, at) = (self.layout.name_of(task.device), task.operation.kind(), show_place(at));
             match outcome {
                 Outcome::Failed { failure, .. } => format!("{name} breaks off its {kind} at {at}: {failure:?}"),
                 _ => format!("{name} ends its {kind} at {at}"),
@@ -67,7 +71,7 @@ impl Scheduler {
             let doing =
                 activity.map_or("idle".into(), |activity| format!("in a {} at line {}", activity.kind, activity.line));
             let name: &Name = self.layout.name_of(Device::Carriage(other));
-            format!(" for {name}, which is {doing}, at {}", place(at))
+            format!(" for {name}, which is {doing}, at {}", show_place(at))
         };
         others.into_iter().map(describe).collect::<Vec<_>>().join(";")
     }
@@ -84,12 +88,5 @@ pub(super) fn log_event(event: &Event) {
         Event::Diagnostic(remark) => debug!(line = remark.line, text = remark.message, "{}", remark.severity),
         Event::Prompt(prompt) => debug!(line = prompt.line, text = prompt.text, "asks the operator"),
         _ => {}
-    }
-}
-
-fn place(place: Place) -> String {
-    match place {
-        Place::Tip(tip) => show(tip),
-        Place::Angle(angle) => format!("{:.4}°", angle.to_degrees()),
     }
 }

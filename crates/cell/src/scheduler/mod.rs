@@ -22,6 +22,8 @@ mod locks;
 mod log;
 mod markers;
 mod phase;
+mod positions;
+mod replay;
 mod resume;
 #[cfg(test)]
 mod tests;
@@ -31,22 +33,25 @@ mod watch;
 
 use std::collections::{BTreeMap, VecDeque};
 
-use tandem_interp::{CarriageMode, Interpreter, Lane, Reply, Step, Work};
+use tandem_interp::{CarriageMode, Lane, Reply, Step, Work};
+use tandem_record::journal::Told;
 use tandem_record::{Diagnostic, Event, Hit, JobState, Name};
 
 pub(crate) use self::control::FEED_OVERRIDES;
 use self::control::Operator;
+pub(crate) use self::dialog::is_curable;
 use self::guard::Guard;
 use self::interrupts::Inputs;
 use self::locks::Locks;
 use self::markers::Markers;
-pub(crate) use self::resume::Replay;
+pub(crate) use self::replay::Replay;
 use self::track::{COMMON, Status, Track, Wait};
 pub(crate) use self::watch::Watcher;
 use crate::course::Leg;
 use crate::driver::{Device, Operation, Outcome, Place};
 use crate::files::ScriptedInput;
 use crate::job::{Trace, Tracer};
+use crate::journal::Journaled;
 use crate::layout::Layout;
 
 /// How many steps the tracks may take before the actor gets to look at its mailbox.
@@ -106,6 +111,8 @@ pub(crate) struct Options {
     pub(crate) ask_on_fault: bool,
     pub(crate) feed_override: f64,
     pub(crate) paused: bool,
+    /// It goes on from its journal.
+    pub(crate) is_resumed: bool,
     /// The devices that have a controller, and where each said that it was.
     pub(crate) real: Vec<(Device, Place)>,
     pub(crate) replay: Replay,
@@ -126,7 +133,7 @@ enum Progress {
 
 /// One job's state.
 pub(crate) struct Scheduler {
-    interpreter: Interpreter,
+    interpreter: Journaled,
     layout: Layout,
     now: f64,
     /// The common lane's, then each carriage's.
@@ -153,21 +160,34 @@ pub(crate) struct Scheduler {
     replay: Replay,
     speed: Option<f64>,
     real: Vec<(Device, Place)>,
+    /// The devices that have reported a new place during the present hold, and where each was.
+    moved_in_hold: Vec<(Device, Place)>,
     skew: flights::Skew,
     hits: u64,
     temperatures: BTreeMap<Name, f64>,
     tracer: Option<Tracer>,
     watch: Option<Watcher>,
     pub(crate) effects: Vec<Effect>,
-    pub(crate) events: VecDeque<Event>,
+    pub(crate) events: VecDeque<Told>,
 }
 
 impl Scheduler {
-    pub(crate) fn new(mut interpreter: Interpreter, layout: Layout, options: Options) -> Self {
+    pub(crate) fn new(mut interpreter: Journaled, layout: Layout, mut options: Options) -> Self {
         let lanes = std::iter::once(Lane::Common).chain(layout.carriages().map(Lane::Carriage));
         let mut tracks: Vec<_> = lanes.map(Track::new).collect();
         tracks[COMMON].status = Status::Ready;
+        let is_on_machine = !options.real.is_empty() && !options.replay.is_under_way();
+        // With no hit to go back to there is no way back to confirm, but the carriages may stand anywhere.
+        let starts_over = is_on_machine && options.is_resumed;
+        options.paused |= starts_over;
+        options.replay.set_journaled(options.is_resumed);
         interpreter.set_stepping(options.paused);
+        if options.ask_on_fault {
+            interpreter.allow_retries();
+        }
+        if is_on_machine {
+            interpreter.go_on_machine();
+        }
         let mut scheduler = Self {
             interpreter,
             now: 0.0,
@@ -188,6 +208,7 @@ impl Scheduler {
             replay: options.replay,
             speed: options.speed,
             real: options.real,
+            moved_in_hold: vec![],
             skew: flights::Skew::default(),
             hits: 0,
             temperatures: BTreeMap::new(),
@@ -198,6 +219,11 @@ impl Scheduler {
             layout,
         };
         scheduler.emit(Event::State { state: JobState::Running, time: 0.0 });
+        if starts_over {
+            scheduler.leave_record();
+            let advice = "The job starts over. Drive the carriages clear of the part, then resume it again.";
+            scheduler.emit(Event::Message(advice.into()));
+        }
         scheduler.wake(COMMON);
         scheduler
     }
@@ -338,7 +364,13 @@ impl Scheduler {
         self.collect_results();
     }
 
+    /// Takes the journal's new entries. They must be stored before anything that follows from them.
+    pub(crate) fn collect_journal(&mut self) {
+        self.events.extend(self.interpreter.take_news());
+    }
+
     fn collect_results(&mut self) {
+        self.collect_journal();
         loop {
             let Some(event) = self.interpreter.events().next() else { return };
             let is_result = matches!(event, Event::Feature { .. } | Event::Characteristic(_));
@@ -361,7 +393,19 @@ impl Scheduler {
         if let Some(watch) = &mut self.watch {
             watch.observe(&event);
         }
-        self.events.push_back(event);
+        self.events.push_back(Told::Event(event));
+    }
+
+    /// Gives out the hits of one touch or scan.
+    fn emit_hits(&mut self, mut hits: Vec<Hit>) {
+        self.collect_journal();
+        if hits.len() <= 1 {
+            return hits.pop().into_iter().for_each(|hit| self.emit(Event::Hit(hit)));
+        }
+        if let Some(watch) = &mut self.watch {
+            hits.iter().for_each(|hit| watch.observe(&Event::Hit(hit.clone())));
+        }
+        self.events.push_back(Told::Scan(hits));
     }
 
     pub(crate) fn remark(&mut self, diagnostic: Diagnostic) {

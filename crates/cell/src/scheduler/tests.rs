@@ -16,10 +16,9 @@ fn scheduler(left: &str, right: &str) -> Scheduler {
     let head = "DMISMN/'t',05.2\nCR(A)=CRGDEF\nCR(B)=CRGDEF\nCRMODE/SIMUL";
     let text = format!("{head}\nCRSLCT/CR(A)\n{left}\nCRSLCT/CR(B)\n{right}\nENDFIL\n");
     let layout = Layout::new(Arc::new(CellConfig::read("cell.toml", CELL.as_bytes()).unwrap()), true, None);
-    let mut setup = Setup::default();
-    layout.describe(&mut setup);
     let options = Options { feed_override: 1.0, ..Options::default() };
-    let interpreter = Interpreter::new(Arc::new(tandem_dmis::load_text(&text).program.unwrap()), setup);
+    let interpreter =
+        Journaled::new(Arc::new(tandem_dmis::load_text(&text).program.unwrap()), Setup::default(), &layout, None);
     let mut scheduler = Scheduler::new(interpreter, layout, options);
     scheduler.settle();
     scheduler
@@ -73,6 +72,9 @@ fn a_way_that_cannot_clear_starts_nothing() {
     let scheduler = scheduler("GOTO/1900,0,0", "GOTO/100,0,0");
     assert_eq!((scheduler.outcome(), scheduler.effects.len()), (Some(JobState::Failed), 0));
     assert!(
-        scheduler.events.iter().any(|event| matches!(event, Event::Diagnostic(fault) if fault.code == Code::Collision))
+        scheduler
+            .events
+            .iter()
+            .any(|event| matches!(event, Told::Event(Event::Diagnostic(fault)) if fault.code == Code::Collision))
     );
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use tandem_interp::{CarriageId, Lane, Origin, Step};
+use tandem_interp::{CarriageId, Lane, Mishap, Origin, Step};
 use tandem_motion::Sweep;
 use tandem_record::Name;
 
@@ -40,6 +40,8 @@ pub(super) struct Track {
     pub(super) waiting: Option<Waiting>,
     /// What interrupt routines have put aside, the latest last.
     pub(super) suspended: Vec<Suspended>,
+    /// The step that it holds was taken before the job was cut off, as the other carriages' recorded hits show.
+    pub(super) step_is_past: bool,
     pub(super) awake: bool,
 }
 
@@ -62,10 +64,22 @@ pub(super) struct Task {
     pub(super) origin: Origin,
     /// Whether the interpreter waits for its end.
     pub(super) answers: bool,
+    pub(super) purpose: Purpose,
     pub(super) claim: Claim,
     pub(super) sync: Sync,
     /// The marker that the carriage reaches at its end, and those who meet there (`WAITMC`).
     pub(super) reaches: Option<(u32, Vec<CarriageId>)>,
+}
+
+/// Why a task is there.
+#[derive(Clone, PartialEq)]
+pub(super) enum Purpose {
+    /// The program, an interrupt or a resumed job's way back asks for it.
+    Plain,
+    /// It is the way to the approach point of the next task.
+    LeadIn,
+    /// It takes the ball back along the line that it probed. After that the program hears of the miss, if there was one.
+    BackOut(Option<Mishap>),
 }
 
 /// How far a task has got with the guard.
@@ -146,6 +160,7 @@ impl Track {
             halting: None,
             waiting: None,
             suspended: vec![],
+            step_is_past: false,
             awake: false,
         }
     }
@@ -176,7 +191,8 @@ impl Track {
 impl Task {
     /// A task that the interpreter does not wait for.
     pub(super) fn new(device: Device, operation: Operation, origin: Origin) -> Self {
-        Self { device, operation, origin, answers: false, claim: Claim::Unchecked, sync: Sync::Alone, reaches: None }
+        let (purpose, claim) = (Purpose::Plain, Claim::Unchecked);
+        Self { device, operation, origin, answers: false, purpose, claim, sync: Sync::Alone, reaches: None }
     }
 
     pub(super) fn is_travel(&self) -> bool {

@@ -244,3 +244,132 @@ fn an_illegal_touch_on_the_way_to_a_sync_point_can_be_retried() {
     assert_eq!([left.obeys(), left.obeys()], ["move", "touch"]);
     assert_eq!(run.completes().labels(), ["P"]);
 }
+
+impl Controller {
+    /// Where the next operation, a move or an arc, leads.
+    #[track_caller]
+    fn hears_way(&self) -> Vec<[f64; 3]> {
+        match self.hears() {
+            Told::Start(started) => match *started {
+                Operation::Move { to, .. } => vec![to.into()],
+                Operation::Follow { path, .. } => path.iter().map(|point| (*point).into()).collect(),
+                other => panic!("{other:?}"),
+            },
+            other => panic!("{other:?}"),
+        }
+    }
+
+    fn fails_at(&self, failure: Failure, tip: [f64; 3]) {
+        self.says(Signal::Ended(Outcome::Failed { failure, position: Some(Place::Tip(tip.into())) }));
+    }
+}
+
+#[test]
+fn every_kind_of_stop_reaches_a_move_that_has_a_touch_queued_behind_it() {
+    let routine = format!("M(WAIT)=MACRO\nENDMAC\n{}", command("SETINT(CURTAIN,WAIT)"));
+    let text = program(&format!("{routine}{PROBE}GOTO/900,500,100\n{}", point("A", [900.0, 500.0, 0.0])));
+    let input = |name: &str| Control::Input { name: name.into(), raised: true };
+    for stop in [Control::Pause, Control::FeedOverride(0.5), input("DOOR"), input("CURTAIN")] {
+        let (spec, [left, _right]) = real(&text, [100.0, 1900.0]);
+        let mut run = Run::start(JobSpec { attended: true, ..spec });
+        left.obeys();
+        left.hears_move(900.0);
+        assert!(matches!(left.hears(), Told::Start(touch) if matches!(*touch, Operation::Touch(..))));
+        run.tell(stop.clone());
+        assert!(matches!(left.hears(), Told::Stop), "{stop:?}");
+        run.tell(Control::Abort);
+        run.finish();
+    }
+}
+
+#[test]
+fn an_arc_that_is_stopped_goes_on_along_the_arc() {
+    let text = program("GOTO/200,500,100\nGOTO/ARC,300,600,100,400,500,100\n");
+    let (spec, [left, _right]) = real(&text, [200.0, 1900.0]);
+    let mut run = Run::start(spec);
+    left.obeys();
+    let arc = left.hears_way();
+    run.tell(Control::Pause);
+    assert!(matches!(left.hears(), Told::Stop));
+    let half = arc.len() / 2;
+    left.fails_at(Failure::Stopped, std::array::from_fn(|axis| (arc[half - 1][axis] + arc[half][axis]) / 2.0));
+    run.until_paused().tell(Control::Resume);
+    assert_eq!(left.hears_way(), arc[half..]);
+    left.arrives();
+    run.completes();
+}
+
+#[test]
+fn a_ball_that_is_stopped_in_its_search_backs_out_before_a_routine_moves_it() {
+    let routine = format!("M(AWAY)=MACRO\nGOTO/0,500,100\nENDMAC\n{}", command("SETINT(CURTAIN,AWAY)"));
+    let (spec, [left, _right]) =
+        real(&program(&format!("{routine}{PROBE}{}", point("A", [100.0, 500.0, 0.0]))), [100.0, 1900.0]);
+    let mut run = Run::start(spec);
+    left.obeys();
+    left.hears();
+    run.tell(Control::Input { name: "CURTAIN".into(), raised: true });
+    assert!(matches!(left.hears(), Told::Stop));
+    left.fails_at(Failure::Stopped, [100.0, 500.0, -4.0]);
+    assert_eq!(left.hears_way(), [[100.0, 500.0, 4.9]]);
+    left.arrives();
+    left.hears_move(0.0);
+    run.tell(Control::Abort);
+    run.finish();
+}
+
+#[test]
+fn the_way_to_a_scan_can_be_stopped() {
+    let scan = "F(B)=FEAT/CIRCLE,INNER,CART,900,500,0,0,0,1,40\nP(R)=PATH/ARC,CART,900,500,0,0,0,1,20,0,360\nMEAS/CIRCLE,F(B),6\nPAMEAS/P(R)\nENDMES\n";
+    let (spec, [left, _right]) = real(&program(&format!("{PROBE}{scan}")), [100.0, 1900.0]);
+    let mut run = Run::start(spec);
+    left.obeys();
+    assert_near(left.hears_way()[0][0], 915.1);
+    run.tell(Control::Pause);
+    assert!(matches!(left.hears(), Told::Stop));
+    run.tell(Control::Abort);
+    run.finish();
+}
+
+#[test]
+fn a_carriage_that_is_jogged_into_a_reserved_way_stops_the_one_that_has_it() {
+    let text = carriages(2, "SIMUL", &[&arm(1, "GOTO/1200,500,100\n")]);
+    let (spec, [left, right]) = real(&text, [100.0, 1900.0]);
+    let run = Run::start(spec);
+    assert_eq!([left.obeys(), right.obeys()], ["select"; 2]);
+    left.hears_move(1200.0);
+    right.says(Signal::Position(Place::Tip([1000.0, 500.0, 100.0].into())));
+    assert!(matches!(left.hears(), Told::Stop));
+    left.stops_at(300.0);
+    let run = run.finish();
+    run.fails(Code::Collision, &[line_of(&text, "GOTO/1200")]);
+    assert_eq!(run.handle.state().carriages[1].position, [1000.0, 500.0, 100.0]);
+}
+
+#[test]
+fn a_resumed_machine_neither_passes_a_hold_nor_ends_before_it_is_back() {
+    for tail in ["DMEHW/PAUSE\nGOTO/500,500,100\n", ""] {
+        let text = program(&format!("{PROBE}{}GOTO/300,500,100\n{tail}", point("A", [100.0, 500.0, 0.0])));
+        let before = run(&text, &twin(), "").completes().hits;
+        let (spec, [left, right]) = real(&text, [100.0, 1900.0]);
+        let mut run = Run::start(JobSpec { resume: before, attended: true, ..spec });
+        let shown = run.until_paused().handle.state().prompts.remove(0);
+        assert!(shown.text.contains("from (100, 500, 100) to (300, 500, 100)"), "{}", shown.text);
+
+        // A confirmation is of the way that was shown.
+        left.says(Signal::Position(Place::Tip([150.0, 500.0, 100.0].into())));
+        left.says(Signal::Warning("heard".into()));
+        run.until(
+            |event| matches!(event, tandem_record::Event::Diagnostic(remark) if remark.message.contains("heard")),
+        );
+        run.tell(Control::Answer { prompt: shown.id, value: String::new() });
+        let prompt = run.handle.state().prompts.remove(0);
+        assert!(prompt.text.contains("from (150, 500, 100)") && left.told.is_empty(), "{}", prompt.text);
+        run.tell(Control::Answer { prompt: prompt.id, value: String::new() });
+        assert_eq!([left.obeys(), left.obeys(), right.obeys()], ["select", "move", "move"]);
+        if !tail.is_empty() {
+            run.until_paused().tell(Control::Resume);
+            assert_eq!(left.obeys(), "move");
+        }
+        run.completes();
+    }
+}

@@ -6,6 +6,7 @@ mod coordination;
 mod files;
 mod guard;
 mod interrupts;
+mod journal;
 mod machine;
 mod manual;
 mod modes;

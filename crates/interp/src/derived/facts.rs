@@ -107,7 +107,7 @@ fn table(cx: &Context, key: &str, subject: Option<&str>) -> Option<Value> {
     match key {
         "CENTER" => Some(position(cx, table.actual().center.coords)),
         "VECTOR" => Some(Value::Point(table.actual().direction.into())),
-        "ANGLE" => Some(table.counter.to_degrees().into()),
+        "ANGLE" => Some(table.reading().to_degrees().into()),
         _ => None,
     }
 }

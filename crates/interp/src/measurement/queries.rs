@@ -79,7 +79,7 @@ pub(crate) async fn value(cx: &mut Context, query: &Query) -> Outcome<Value> {
             which.as_ref().map_or(Ok(1), |which| cx.count(which, "the number of the size"))?,
         ),
         Query::Table { label, sense } => {
-            let counter = cx.get::<Table>(&cx.name(label)?)?.counter;
+            let counter = cx.get::<Table>(&cx.name(label)?)?.reading();
             Value::finite((if *sense == Sense::Ccw { counter } else { 0.0 - counter }).rem_euclid(TAU).to_degrees())
         }
         Query::Sensor { label, tip } => cx.length_value(sensors::diameter(cx, label, tip.as_ref())?),

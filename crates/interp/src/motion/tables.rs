@@ -19,6 +19,9 @@ use crate::output::Line;
 use crate::scanning;
 use crate::sensors::TableCalibration;
 
+/// A table that is this near to the angle of an `ABSL`, as one that has settled is, does not go the long way round.
+const THERE_ALREADY: f64 = 0.05 * PI / 180.0;
+
 /// A table's axis in machine coordinates, with every table at zero.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct TableAxis {
@@ -36,8 +39,10 @@ pub(crate) struct Table {
     pub base: Option<Name>,
     /// How far it has turned from its own zero, whatever `ROTSET` has said.
     pub turned: f64,
-    /// What its counter reads.
+    /// What its counter would read, had it stopped just where it was sent. Turns count from here, so misses never add up.
     pub counter: f64,
+    /// How far past that it came to rest.
+    pub off_target: f64,
 }
 
 /// Where the tables have taken the part. Each motion is known by `ROTDEF` (nominal) and by calibration (actual).
@@ -70,6 +75,11 @@ impl Table {
     /// Its axis as calibrated; until then the nominal one.
     pub(crate) fn actual(&self) -> TableAxis {
         self.calibration.as_ref().map_or(self.nominal, |calibration| calibration.axis)
+    }
+
+    /// What its counter reads.
+    pub(crate) fn reading(&self) -> f64 {
+        self.counter + self.off_target
     }
 
     /// Where the tables under this one have taken it.
@@ -125,10 +135,11 @@ pub(crate) async fn rotdef(cx: &mut Context, statement: &dmis::Rotdef) -> Outcom
     let base_id = base.as_ref().map(|base| cx.get::<Table>(base)).transpose()?.map(|base| base.id);
     cx.issue(Command::DefineTable { table: id, center, axis, base: base_id }).await?;
     let start = cx.setup().table_angles.get(id.0).copied().unwrap_or(0.0);
-    let (turned, counter) =
-        cx.find::<Table>(&name)?.map_or((start, start), |earlier| (earlier.turned, earlier.counter));
+    let earlier = cx.find::<Table>(&name)?;
+    let (turned, counter, off_target) =
+        earlier.map_or((start, start, 0.0), |earlier| (earlier.turned, earlier.counter, earlier.off_target));
     let nominal = TableAxis { center, direction: *axis };
-    cx.define(&name, Table { id, nominal, calibration: None, base, turned, counter })?;
+    cx.define(&name, Table { id, nominal, calibration: None, base, turned, counter, off_target })?;
     cx.echo()
 }
 
@@ -145,15 +156,31 @@ pub(crate) async fn rotab(cx: &mut Context, statement: &dmis::Rotab) -> Outcome 
     let (by, update) = match &statement.turn {
         Turn::Relative { sense: Sense::Ccw, update, angle, .. } => (cx.angle(angle)?, *update),
         Turn::Relative { sense: Sense::Cw, update, angle, .. } => (-cx.angle(angle)?, *update),
-        Turn::Absolute { way, update, angle, .. } => (by_way(*way, cx.angle(angle)? - table.counter), *update),
+        Turn::Absolute { way, update, angle, .. } => {
+            let difference = cx.angle(angle)? - table.counter;
+            let is_there = by_way(Way::Short, difference).abs() < THERE_ALREADY;
+            (by_way(if is_there { Way::Short } else { *way }, difference), *update)
+        }
         Turn::ToFeature { feature, update, way } => (by_way(*way, facing_the_stylus(cx, &table, feature)?), *update),
     };
+    let allowed = match &statement.turn {
+        Turn::Relative { slack, .. } | Turn::Absolute { slack, .. } => {
+            slack.as_ref().map(|slack| cx.angle(slack)).transpose()?
+        }
+        Turn::ToFeature { .. } => None,
+    };
     let before = cx.modal.probing.tables.mount;
-    turn(cx, &name, by, update != FrameUpdate::None).await?;
+    let off_target = turn_as_sent(cx, &name, by, update != FrameUpdate::None).await?;
     if update == FrameUpdate::Origin {
         // The origin and the features have gone with the part; the axes go back to where they pointed.
         let back = cx.modal.probing.tables.mount.inverse() * before;
         cx.set_modal(|modal| modal.frames.turn_axes(&back));
+    }
+    settle(cx, &name, off_target)?;
+    if let Some(allowed) = allowed.filter(|allowed| off_target.abs() > allowed.abs()) {
+        let [off, allowed] = [off_target, allowed].map(|angle| angle.abs().to_degrees());
+        let message = format!("table {name} came to rest {off:.4}° from its angle, and FZ allows {allowed:.4}°");
+        return Err(Fault::new(Code::Machine, message).help("have the table's drive checked, or allow more with FZ"));
     }
     cx.echo()
 }
@@ -167,9 +194,26 @@ fn by_way(way: Way, angle: f64) -> f64 {
 
 /// Turns a table, right-handed about its axis.
 pub(crate) async fn turn(cx: &mut Context, name: &Name, by: f64, update: bool) -> Outcome {
+    let off_target = turn_as_sent(cx, name, by, update).await?;
+    settle(cx, name, off_target)
+}
+
+/// Turns a table, and takes it to have turned by just that much. Returns how far off it really is.
+async fn turn_as_sent(cx: &mut Context, name: &Name, by: f64, update: bool) -> Outcome<f64> {
     let table: Rc<Table> = cx.get(name)?;
-    cx.issue(Command::Rotate { table: table.id, by, pace: cx.modal.probing.paces.table }).await?;
-    table.advance(cx, name, by, update)
+    let reply = cx.issue(Command::Rotate { table: table.id, by, pace: cx.modal.probing.paces.table }).await?;
+    table.advance(cx, name, by, update)?;
+    Ok(reply.off_target())
+}
+
+/// The coordinate systems follow a table's miss under `ROTNUL` too, since the program counts on the angle that it named.
+fn settle(cx: &mut Context, name: &Name, off_target: f64) -> Outcome {
+    let sent: Rc<Table> = cx.get(name)?;
+    if off_target == sent.off_target {
+        return Ok(());
+    }
+    sent.advance(cx, name, off_target - sent.off_target, true)?;
+    cx.define(name, Table { counter: sent.counter, off_target, ..Table::clone(&*cx.get(name)?) })
 }
 
 /// The counter-clockwise turn after which a feature faces the stylus.

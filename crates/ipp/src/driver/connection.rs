@@ -61,6 +61,9 @@ pub(super) struct Connection {
     span: Span,
     pub(super) arrivals: Receiver<Arrival>,
     timeout: Duration,
+    /// How long the controller is left alone after an `AbortE`, and whether that is still owed.
+    abort_delay: Duration,
+    owes_delay: bool,
     open: VecDeque<Transaction>,
     last_ordinary: Tag,
     last_fast: Tag,
@@ -76,8 +79,10 @@ impl Connection {
     pub(super) fn open(station: &Station) -> Result<Self, Trouble> {
         let timeout = Duration::from_secs_f64(station.settings().timeout);
         let span = tracing::debug_span!("controller", of = %station.name());
-        Self::dial(station.address().unwrap_or_default(), timeout, span)
-            .map_err(|cause| Trouble(format!("cannot be reached: {cause}")))
+        let dialled = Self::dial(station.address().unwrap_or_default(), timeout, span);
+        let mut connection = dialled.map_err(|cause| Trouble(format!("cannot be reached: {cause}")))?;
+        connection.abort_delay = Duration::from_secs_f64(station.settings().abort_delay);
+        Ok(connection)
     }
 
     fn dial(address: &str, timeout: Duration, span: Span) -> io::Result<Self> {
@@ -98,6 +103,8 @@ impl Connection {
             span,
             arrivals,
             timeout,
+            abort_delay: Duration::ZERO,
+            owes_delay: false,
             open: VecDeque::new(),
             last_ordinary: Tag::Ordinary(0),
             last_fast: Tag::Fast(0),
@@ -113,11 +120,18 @@ impl Connection {
         self.open.iter().all(|transaction| transaction.accepted)
     }
 
+    pub(super) fn is_local(&self) -> bool {
+        self.stream.peer_addr().is_ok_and(|address| address.ip().is_loopback())
+    }
+
     pub(super) fn is_idle(&self) -> bool {
         self.open.is_empty()
     }
 
     pub(super) fn send(&mut self, command: &Command, allowance: Duration) -> Result<(), Trouble> {
+        if !command.method.is_fast() && std::mem::take(&mut self.owes_delay) {
+            std::thread::sleep(self.abort_delay);
+        }
         let last = if command.method.is_fast() { &mut self.last_fast } else { &mut self.last_ordinary };
         *last = if Some(last.next()) == self.daemon { last.next().next() } else { last.next() };
         let (tag, method) = (*last, command.method);
@@ -144,6 +158,7 @@ impl Connection {
     pub(super) fn abort(&mut self) -> Result<(), Trouble> {
         self.open.iter_mut().for_each(|transaction| transaction.allowance = Duration::ZERO);
         self.progress = Instant::now();
+        self.owes_delay = true;
         self.send(&Method::AbortE.into(), Duration::ZERO)
     }
 

@@ -5,6 +5,7 @@
 //! the job.
 
 mod connection;
+mod controllers;
 mod opening;
 mod outcome;
 mod plan;
@@ -18,28 +19,13 @@ use tandem_cell::{CellConfig, Device, Driver, Link, Operation, Outcome, Reporter
 use tandem_record::{Code, Diagnostic, same_name};
 
 use self::connection::{Connection, Trouble};
-use self::session::{Request, Session};
+pub use self::controllers::{Controllers, DeviceReport, Readiness};
+use self::session::Request;
 use crate::stations::Station;
 
 /// Opens a session with every controller of the cell. It fits [`tandem_cell::Connect`].
 pub fn connect(cell: &CellConfig, reporter: Reporter) -> Result<Vec<Link>, Box<Diagnostic>> {
-    let mut links = Vec::new();
-    for station in Station::all(cell)?.into_iter().filter(|station| station.address().is_some()) {
-        let failed = |trouble| fault(&station, trouble);
-        let mut connection = Connection::open(&station).map_err(failed)?;
-        let places = opening::prepare(&mut connection, &station).map_err(failed)?;
-        let (requests, inbox) = crossbeam_channel::unbounded();
-        let session = Session::new(connection, station.clone(), &places, reporter.clone());
-        let thread = std::thread::Builder::new().name("ipp".into()).spawn(move || session.run(&inbox));
-        let thread = thread.map_err(|cause| failed(Trouble(format!("cannot be served: {cause}"))))?;
-        let worker = Arc::new(Worker { requests, thread: Some(thread) });
-        links.extend(places.into_iter().map(|(device, position)| Link {
-            device,
-            position,
-            driver: Box::new(Handle { device, worker: worker.clone() }),
-        }));
-    }
-    Ok(links)
+    Controllers::open(cell)?.link(&reporter)
 }
 
 /// Homes the controller of the carriage or table called `name`. The path is the controller's choice, and is not guarded.

@@ -6,6 +6,7 @@ use tandem_cell::{Device, Place};
 use tandem_interp::{CarriageId, TableId};
 
 use super::connection::{Connection, Trouble};
+use crate::REHEARSAL;
 use crate::stations::Station;
 use crate::wire::{Command, Item, Items, Method};
 
@@ -15,11 +16,54 @@ const HIT: [&str; 5] = ["X", "Y", "Z", "IJK", "ER"];
 /// The least time between position reports that the protocol allows.
 const REPORT_INTERVAL: f64 = 0.1;
 
-fn start_session(connection: &mut Connection) -> Result<(), Trouble> {
-    let refused = connection.attempt(&Method::StartSession.into(), Duration::ZERO)?.error.is_some();
+/// What a session is for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Intent {
+    Drive,
+    /// Only to ask how the machine is.
+    Look,
+}
+
+/// What opening a session has found out.
+pub(super) struct Opened {
+    pub(super) places: Vec<(Device, Place)>,
+    /// The controller tells of every move by itself.
+    pub(super) reports_positions: bool,
+    /// It is Tandem's virtual CMM.
+    pub(super) is_virtual: bool,
+}
+
+/// Why a controller has no session.
+pub(super) enum Unready {
+    NotHomed,
+    Trouble(Trouble),
+}
+
+impl From<Trouble> for Unready {
+    fn from(trouble: Trouble) -> Self {
+        Self::Trouble(trouble)
+    }
+}
+
+impl Unready {
+    /// As [`Trouble`] words it.
+    pub(super) fn predicate(&self) -> &str {
+        match self {
+            Self::NotHomed => "is not homed; make its way clear and run `tandem home`",
+            Self::Trouble(trouble) => &trouble.0,
+        }
+    }
+}
+
+fn start_session(connection: &mut Connection, intent: Intent) -> Result<(), Trouble> {
+    let refusal = connection.attempt(&Method::StartSession.into(), Duration::ZERO)?.error;
+    // A mere look must not end a session that another program may be using.
+    if let (Some(refusal), Intent::Look) = (&refusal, intent) {
+        return Err(Trouble(format!("refuses a session with {refusal}; another program may have one")));
+    }
     connection.in_session = true;
     // An earlier client has left its session open (6.2.5).
-    if refused {
+    if refusal.is_some() {
         connection.attempt(&Method::EndSession.into(), Duration::ZERO)?;
         connection.call(Method::StartSession)?;
     }
@@ -27,30 +71,49 @@ fn start_session(connection: &mut Connection) -> Result<(), Trouble> {
 }
 
 pub(super) fn home(connection: &mut Connection, station: &Station) -> Result<(), Trouble> {
-    start_session(connection)?;
+    start_session(connection, Intent::Drive)?;
     let allowance = Duration::from_secs_f64(station.settings().change_timeout);
     connection.attempt(&Method::Home.into(), allowance)?.into_data().map(drop)
 }
 
-/// Starts a session for a job, and says where the devices are. Nothing moves.
-pub(super) fn prepare(connection: &mut Connection, station: &Station) -> Result<Vec<(Device, Place)>, Trouble> {
-    start_session(connection)?;
+/// The data of a command that a controller may refuse.
+fn try_call(connection: &mut Connection, command: &Command) -> Result<Option<Vec<Item>>, Trouble> {
+    let data = connection.attempt(command, Duration::ZERO)?.into_data().ok();
+    if data.is_none() {
+        connection.call(Method::ClearAllErrors)?;
+    }
+    Ok(data)
+}
+
+/// The virtual CMM listens only on loopback, so no other controller is asked.
+fn is_virtual(connection: &mut Connection) -> Result<bool, Trouble> {
+    if !connection.is_local() {
+        return Ok(false);
+    }
+    let answer = try_call(connection, &Method::GetMachineClass.into())?.unwrap_or_default();
+    Ok(matches!(answer.inside("GetMachineClass"), Some([Item::Text(class)]) if class.ends_with(REHEARSAL)))
+}
+
+/// Starts a session, and says where the devices are. Nothing moves.
+pub(super) fn prepare(connection: &mut Connection, station: &Station, intent: Intent) -> Result<Opened, Unready> {
+    start_session(connection, intent)?;
     if connection.call(Method::IsHomed)?.number("IsHomed") != Some(1.0) {
-        return Err(Trouble("is not homed; make its way clear and run `tandem home`".into()));
+        return Err(Unready::NotHomed);
     }
     // A session keeps the coordinate system of the one before it.
     let system = if station.settings().coupled { "MultipleArmCsy" } else { "MachineCsy" };
     connection.call(Command::new(Method::SetCoordSystem, vec![Item::Word(system.into())]))?;
+    if intent == Intent::Look {
+        return Ok(Opened { places: locate(connection, station)?, reports_positions: false, is_virtual: false });
+    }
+    let is_virtual = is_virtual(connection)?;
     if station.carriage.is_some() {
         connection.call(Command::new(Method::OnPtMeasReport, Item::queries(&HIT)))?;
     }
     let places = locate(connection, station)?;
-    // Only the live view needs the reports, so a controller may refuse them.
     let wanted = [vec![Item::call("Time", &[REPORT_INTERVAL])], axes(station)].concat();
-    if connection.attempt(&Command::new(Method::OnMoveReportE, wanted), Duration::ZERO)?.error.is_some() {
-        connection.call(Method::ClearAllErrors)?;
-    }
-    Ok(places)
+    let reports_positions = try_call(connection, &Command::new(Method::OnMoveReportE, wanted))?.is_some();
+    Ok(Opened { places, reports_positions, is_virtual })
 }
 
 /// Asks where each device is.

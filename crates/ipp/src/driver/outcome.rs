@@ -15,6 +15,9 @@ use crate::wire::{Item, Items, Method};
 /// or answers for another command is further off.
 const STRAY: f64 = 5.0;
 
+/// The quality by which a controller marks a point as bad (11.1.2).
+const BAD_QUALITY: f64 = 100.0;
+
 /// The data of one command. A manual hit counts as the answer to a `PtMeas`.
 pub(super) struct Answer {
     pub(super) method: Method,
@@ -26,9 +29,18 @@ fn of(answers: &[Answer], method: Method) -> impl Iterator<Item = &Answer> {
     answers.iter().filter(move |answer| answer.method == method)
 }
 
-/// Where the tip is, if the operation asked.
-pub(super) fn position(answers: &[Answer]) -> Result<Option<Point>, Trouble> {
-    of(answers, Method::Get).next().map(|answer| point(&answer.data, "Get")).transpose()
+/// Where the tip is, if that is not simply where it was sent. A controller retracts from where it found the surface.
+pub(super) fn position(operation: &Operation, answers: &[Answer], outcome: &Outcome) -> Result<Option<Point>, Trouble> {
+    if let Some(answer) = of(answers, Method::Get).next() {
+        return point(&answer.data, "Get").map(Some);
+    }
+    let retract = match operation {
+        Operation::Touch(touch, _) => touch.retract,
+        Operation::Scan(scan, ..) => scan.start.retract,
+        _ => return Ok(None),
+    };
+    let Outcome::Contact { contacts, .. } = outcome else { return Ok(None) };
+    Ok(contacts.last().map(|last| last.center + last.direction.scale(retract)))
 }
 
 /// `by_hand` says that an operator took the hit, wherever they chose.
@@ -101,7 +113,7 @@ fn require_near(hit: Point, expected: Point, limit: f64) -> Result<(), Trouble> 
     }
 }
 
-/// A controller may report more points than it was sent; each takes the normal of the nearest one along the path.
+/// One contact for each point of the path. A controller may report more; the nearest of them is taken.
 fn scanned(answers: &[Answer], scan: &Scan) -> Result<Vec<Contact>, Trouble> {
     let mut values = Vec::new();
     for answer in of(answers, Method::ScanOnCurve) {
@@ -109,9 +121,18 @@ fn scanned(answers: &[Answer], scan: &Scan) -> Result<Vec<Contact>, Trouble> {
         values.extend(numbers.ok_or_else(|| Trouble("did not answer ScanOnCurve with whole points".into()))?);
     }
     let (rows, _) = values.as_chunks::<{ SCAN_REPORT.len() }>();
+    // Leaving bad points out would hide the very flaw that took the probe out of its range.
+    let mut bad = rows.iter().filter(|[.., quality]| *quality >= BAD_QUALITY);
+    if let Some([x, y, z, ..]) = bad.next() {
+        let (count, all) = (bad.count() + 1, rows.len());
+        return Err(Trouble(format!(
+            "marks {count} of a scan's {all} points as bad, the first at ({x}, {y}, {z}); look for a flaw there, or scan more slowly"
+        )));
+    }
     let widest_gap = scan.path.windows(2).map(|pair| (pair[1].target - pair[0].target).norm()).fold(0.0, f64::max);
     let mut nearest = 0;
-    let contacts = rows.iter().enumerate().map(|(index, &[x, y, z, radius])| {
+    let mut best: Vec<Option<(f64, Contact)>> = vec![None; scan.path.len()];
+    for (index, &[x, y, z, radius, _]) in rows.iter().enumerate() {
         let (center, radius) = (Point::new(x, y, z), checked_radius(radius)?);
         let expected = |at: usize| scan.path[at].target + scan.path[at].normal.into_inner() * radius;
         if rows.len() == scan.path.len() {
@@ -124,7 +145,13 @@ fn scanned(answers: &[Answer], scan: &Scan) -> Result<Vec<Contact>, Trouble> {
             }
         }
         require_near(center, expected(nearest), scan.start.approach.max(scan.start.search) + widest_gap + STRAY)?;
-        Ok(Contact { center, direction: scan.path[nearest].normal, radius })
-    });
-    contacts.collect()
+        let off = (center - expected(nearest)).norm();
+        if best[nearest].is_none_or(|(least, _)| off < least) {
+            best[nearest] = Some((off, Contact { center, direction: scan.path[nearest].normal, radius }));
+        }
+    }
+    let contacts: Option<Vec<_>> = best.into_iter().map(|found| found.map(|(_, contact)| contact)).collect();
+    contacts.ok_or_else(|| {
+        Trouble(format!("reports {} points of a scan, which leave out some of its {}", rows.len(), scan.path.len()))
+    })
 }

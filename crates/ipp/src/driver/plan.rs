@@ -20,7 +20,7 @@ const LONGEST_TURN: f64 = 170.0;
 const POINTS_PER_COMMAND: usize = 400;
 
 /// What a scan reports for each point.
-pub(super) const SCAN_REPORT: [&str; 4] = ["X", "Y", "Z", "ER"];
+pub(super) const SCAN_REPORT: [&str; 5] = ["X", "Y", "Z", "ER", "Q"];
 
 /// How far the table may be off after `AlignPart`, in degrees.
 const ALIGN_PART_TOLERANCE: f64 = 0.01;
@@ -47,7 +47,7 @@ pub(super) struct Planner {
     settings: CarriageIpp,
     steps: VecDeque<Step>,
     position: Point,
-    /// Counted on through whole turns.
+    /// Where the table last was, counted on through whole turns.
     angle: f64,
     tool: Option<String>,
     parameters: HashMap<&'static str, f64>,
@@ -62,7 +62,7 @@ impl Planner {
         planner
     }
 
-    fn put(&mut self, place: Place) {
+    pub(super) fn put(&mut self, place: Place) {
         match place {
             Place::Tip(point) => self.position = point,
             Place::Angle(angle) => self.angle = angle,
@@ -75,17 +75,19 @@ impl Planner {
 
     /// Takes the place that the controller reports. Gives it back with an angle counted on from the one before.
     pub(super) fn settle(&mut self, place: Place) -> Place {
-        let place = self.unwrapped(place);
+        let place = match place {
+            Place::Angle(angle) => Place::Angle(self.unwrapped(angle, self.angle)),
+            tip => tip,
+        };
         self.put(place);
         place
     }
 
-    pub(super) fn unwrapped(&self, place: Place) -> Place {
-        match (place, &self.station.table) {
-            (Place::Angle(angle), Some((_, table))) if wraps(table) => {
-                Place::Angle(angle + ((self.angle - angle) / TAU).round() * TAU)
-            }
-            _ => place,
+    /// A reported angle with the whole turns that bring it nearest to `near`, if the controller leaves those out.
+    pub(super) fn unwrapped(&self, angle: f64, near: f64) -> f64 {
+        match &self.station.table {
+            Some((_, table)) if wraps(table) => angle + ((near - angle) / TAU).round() * TAU,
+            _ => angle,
         }
     }
 
@@ -141,8 +143,9 @@ impl Planner {
         let approach = self.travel(target + normal * (probing.tip_radius + touch.approach), probing.travel);
         let pace = [("PtMeasPar.Speed", probing.probing.speed), ("PtMeasPar.Accel", probing.probing.accel)];
         self.set(&pace, Sending::default());
+        let radius = if self.settings.adds_tip_radius { 0.0 } else { probing.tip_radius };
         self.set_distances(&[
-            ("PtMeasPar.Approach", touch.approach),
+            ("PtMeasPar.Approach", touch.approach + radius),
             ("PtMeasPar.Search", touch.search),
             ("PtMeasPar.Retract", touch.retract),
         ]);
@@ -227,7 +230,7 @@ impl Planner {
                 }
             }
         }
-        self.angle = to;
+        self.send(Method::Get, Item::queries(&["R"]), Sending::default());
     }
 
     fn ask_position(&mut self) {

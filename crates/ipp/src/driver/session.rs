@@ -7,6 +7,7 @@ use crossbeam_channel::{Receiver, at, never, select_biased};
 use tandem_cell::{Device, Failure, Operation, Outcome, Place, Reporter, Signal};
 
 use super::connection::{Connection, News, Transaction, Trouble};
+use super::opening::Opened;
 use super::outcome::{self, Answer};
 use super::plan::{Planner, Sending, Step};
 use super::{describe, opening};
@@ -18,6 +19,12 @@ const ABORT_PATIENCE: Duration = Duration::from_millis(50);
 
 /// Manual hits that an operator may be ahead of the program.
 const MOST_EARLY_HITS: usize = 1000;
+
+/// How often a standing controller is asked where it is, if it does not tell by itself.
+const ASKING_INTERVAL: Duration = Duration::from_millis(250);
+
+/// A table that ends further than this from its target, in degrees, has not settled badly but counts in another way.
+const WRONG_ANGLE: f64 = 1.0;
 
 /// What the cell asks.
 pub(super) enum Request {
@@ -63,21 +70,18 @@ pub(super) struct Session {
     manual_hits: Option<VecDeque<Answer>>,
     /// Each is given once.
     warnings: Vec<String>,
+    reports_positions: bool,
 }
 
 impl Session {
-    pub(super) fn new(
-        connection: Connection,
-        station: Station,
-        places: &[(Device, Place)],
-        reporter: Reporter,
-    ) -> Self {
+    pub(super) fn new(connection: Connection, station: Station, opened: &Opened, reporter: Reporter) -> Self {
         Self {
             connection,
-            planner: Planner::new(station.clone(), places),
+            planner: Planner::new(station.clone(), &opened.places),
             station,
             reporter,
-            first_device: places[0].0,
+            first_device: opened.places[0].0,
+            reports_positions: opened.reports_positions,
             state: State::Running,
             tasks: VecDeque::new(),
             manual_hits: None,
@@ -97,7 +101,10 @@ impl Session {
         let (arrivals, no_requests) = (self.connection.arrivals.clone(), never());
         loop {
             self.advance()?;
+            // Waiting for an answer would drop the hits of an operator who is ahead of the program.
+            let asks = !self.reports_positions && self.tasks.is_empty() && self.manual_hits.is_none();
             let (requests, deadline) = match self.state {
+                State::Running | State::Held(_) if asks => (requests, Some(Instant::now() + ASKING_INTERVAL)),
                 State::Running | State::Held(_) => (requests, self.connection.deadline()),
                 State::Aborting(turn) => (&no_requests, Some(turn)),
                 State::Halting(_) => (&no_requests, self.connection.deadline()),
@@ -113,8 +120,13 @@ impl Session {
                     let news = self.connection.receive(arrival.unwrap_or_else(|_| Err(Trouble("fell silent".into()))))?;
                     self.hear(news)?;
                 }
-                recv(deadline.map_or_else(never, at)) -> _ => if !matches!(self.state, State::Aborting(_)) {
-                    return Err(self.connection.timed_out());
+                recv(deadline.map_or_else(never, at)) -> _ => match self.state {
+                    State::Aborting(_) => {}
+                    State::Running | State::Held(_) if asks => {
+                        let places = opening::locate(&mut self.connection, &self.station)?;
+                        self.tell_places(places);
+                    }
+                    _ => return Err(self.connection.timed_out()),
                 },
             }
         }
@@ -126,6 +138,13 @@ impl Session {
             return Ok(());
         }
         let unsent = self.planner.plan(&operation)?;
+        if let (Operation::Rotate { rate, .. }, Some((_, table))) = (&*operation, &self.station.table) {
+            let is_own = |asked: f64, own: f64| (asked / own.to_radians() - 1.0).abs() < 1e-9;
+            if !is_own(rate.speed, table.speed) || !is_own(rate.accel, table.accel) {
+                let words = "turns its table at its own speed: I++ DME cannot send FEDRAT/ROTVEL, ACLRAT/ROTACL or the feed override";
+                self.warn_as(device, words);
+            }
+        }
         let by_hand = unsent.iter().any(|step| matches!(step, Step::ManualHit));
         self.tasks.push_back(Task {
             device,
@@ -194,7 +213,11 @@ impl Session {
             self.tasks.front().filter(|task| task.unsent.is_empty() && task.sent.is_empty() && !task.broken)
         {
             let outcome = outcome::outcome(&task.operation, &task.answers, task.by_hand)?;
-            if let Some(position) = outcome::position(&task.answers)? {
+            if let Operation::Rotate { to, .. } = *task.operation {
+                let reached = Place::Angle(self.angle_reached(task, to)?);
+                self.planner.put(reached);
+                (self.reporter)(task.device, Signal::Settled(reached));
+            } else if let Some(position) = outcome::position(&task.operation, &task.answers, &outcome)? {
                 (self.reporter)(task.device, Signal::Settled(self.planner.settle(Place::Tip(position))));
             }
             (self.reporter)(task.device, Signal::Ended(outcome));
@@ -203,14 +226,36 @@ impl Session {
         Ok(())
     }
 
+    /// Where a turn to `to` has really ended.
+    fn angle_reached(&self, task: &Task, to: f64) -> Result<f64, Trouble> {
+        let answer = task.answers.iter().find(|answer| answer.method == Method::Get);
+        let places = answer.map(|answer| opening::places(&self.station, &answer.data)).unwrap_or_default();
+        let Some(&(_, Place::Angle(angle))) = places.last() else {
+            return Err(Trouble("did not answer Get with R".into()));
+        };
+        let reached = self.planner.unwrapped(angle, to);
+        if (reached - to).abs() > WRONG_ANGLE.to_radians() {
+            let [reached, to] = [reached, to].map(f64::to_degrees);
+            return Err(Trouble(format!(
+                "reports {reached:.4}° after a turn to {to:.4}°; check ipp.sign and ipp.range"
+            )));
+        }
+        Ok(reached)
+    }
+
+    fn tell_places(&mut self, places: Vec<(Device, Place)>) {
+        for (device, place) in places {
+            // The planner has a carriage where its queued moves will end.
+            let is_planned = matches!(device, Device::Carriage(_)) && !self.tasks.is_empty();
+            let place = if is_planned { place } else { self.planner.settle(place) };
+            (self.reporter)(device, Signal::Position(place));
+        }
+    }
+
     fn hear(&mut self, news: News) -> Result<(), Trouble> {
         match news {
             News::Nothing => {}
-            News::Position(items) => {
-                for (device, place) in opening::places(&self.station, &items) {
-                    (self.reporter)(device, Signal::Position(self.planner.unwrapped(place)));
-                }
-            }
+            News::Position(items) => self.tell_places(opening::places(&self.station, &items)),
             News::Event(items, at) => self.hear_event(items, at)?,
             News::Error(method, error) => self.hear_error(method.is_some(), &error)?,
             News::Finished(transaction) if transaction.method == Method::AbortE => {}
@@ -320,10 +365,14 @@ impl Session {
     }
 
     fn warn(&mut self, predicate: &str) {
+        self.warn_as(self.first_device, predicate);
+    }
+
+    fn warn_as(&mut self, device: Device, predicate: &str) {
         const MOST: usize = 20;
         if self.warnings.len() < MOST && !self.warnings.iter().any(|known| known == predicate) {
             self.warnings.push(predicate.to_owned());
-            (self.reporter)(self.first_device, Signal::Warning(describe(&self.station, predicate)));
+            (self.reporter)(device, Signal::Warning(describe(&self.station, predicate)));
         }
     }
 }

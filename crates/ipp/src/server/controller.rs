@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 
 use tandem_motion::Vector;
 
-use super::ServerOptions;
 use super::machine::Machine;
 use super::motion::{Axes, Leg};
+use super::{Conditions, ServerOptions};
 use crate::stations::Station;
 use crate::wire::{Body, Command, ErrorCode, ErrorReport, Item, Items, Malformed, Method, Reply, Tag};
 
@@ -36,6 +36,8 @@ struct Running {
     /// When the first of the legs began.
     since: Instant,
     is_motion: bool,
+    /// It has been dropped, and ends once the machine has braked.
+    is_braking: bool,
 }
 
 /// `OnMoveReportE`.
@@ -62,12 +64,16 @@ pub(super) struct Controller {
     output: String,
     idle: Idle,
     still_since: Option<Instant>,
+    /// The `AbortE`s that end when the machine stands.
+    aborts: Vec<Tag>,
+    /// Its clock stands still, so braking must not wait for that.
+    is_stalled: bool,
 }
 
 impl Controller {
-    pub(super) fn new(station: Station, options: &ServerOptions) -> Self {
+    pub(super) fn new(station: Station, options: &ServerOptions, conditions: Conditions) -> Self {
         Self {
-            machine: Machine::new(station, !options.unhomed),
+            machine: Machine::new(station, !options.unhomed, conditions),
             slowness: options.speed.map_or(0.0, f64::recip),
             in_session: false,
             error: None,
@@ -78,6 +84,8 @@ impl Controller {
             output: String::new(),
             idle: Idle::default(),
             still_since: None,
+            aborts: vec![],
+            is_stalled: false,
         }
     }
 
@@ -98,8 +106,33 @@ impl Controller {
     /// The client has gone: the machine stops, and the next client starts afresh.
     pub(super) fn hang_up(&mut self, now: Instant) {
         self.drop_everything(now);
+        self.skip_braking(now);
         self.end_session();
         self.output.clear();
+    }
+
+    /// Its clock has stopped, or runs again.
+    pub(super) fn stall(&mut self, is_stalled: bool, now: Instant) {
+        self.advance(now);
+        self.is_stalled = is_stalled;
+        if is_stalled && self.running.as_ref().is_some_and(|running| running.is_braking) {
+            self.skip_braking(now);
+        }
+    }
+
+    /// An operator moves the machine with the jog box. Returns false if it is busy.
+    pub(super) fn jog(&mut self, axes: Axes, now: Instant) -> bool {
+        if self.running.is_some() {
+            return false;
+        }
+        self.machine.put(axes);
+        self.report_position(now);
+        true
+    }
+
+    pub(super) fn emergency_stop(&mut self, now: Instant) {
+        self.advance(now);
+        self.fail(Tag::Unsolicited, ErrorReport::of(ErrorCode::EMERGENCY_STOP, "button"), now);
     }
 
     pub(super) fn receive(&mut self, line: Result<Vec<u8>, Malformed>, now: Instant) {
@@ -113,9 +146,14 @@ impl Controller {
             }
             (Tag::Fast(_), command) => {
                 self.say(tag, Body::Accepted);
+                let is_abort = command.as_ref().is_ok_and(|command| command.method == Method::AbortE);
                 let legs = self.carry_out(tag, command, now);
                 legs.into_iter().flat_map(|leg| leg.data).for_each(|items| self.say(tag, Body::Data(items)));
-                self.say(tag, Body::Finished);
+                if is_abort && self.running.as_ref().is_some_and(|running| running.is_braking) {
+                    self.aborts.push(tag);
+                } else {
+                    self.say(tag, Body::Finished);
+                }
             }
             (_, command) => {
                 if self.queue.len() < QUEUE {
@@ -141,8 +179,11 @@ impl Controller {
                     running.since = end;
                     let (tag, leg) = (running.tag, running.legs.pop_front());
                     if let Some(leg) = leg {
-                        self.machine.axes = leg.end();
+                        self.machine.put(leg.end());
                         leg.data.into_iter().for_each(|items| self.say(tag, Body::Data(items)));
+                        if let Some(code) = leg.error {
+                            self.fail(tag, ErrorReport::of(code, "probing"), end);
+                        }
                     }
                 }
                 (_, Some(_)) => free_at = self.finish().unwrap_or(free_at),
@@ -170,15 +211,18 @@ impl Controller {
         if let Some(since) = self.still_since.filter(|_| is_motion) {
             self.idle = Idle { gaps: self.idle.gaps + 1, total: self.idle.total + (at - since) };
         }
-        self.running = Some(Running { tag, legs: legs.into(), since: at, is_motion });
+        self.running = Some(Running { tag, legs: legs.into(), since: at, is_motion, is_braking: false });
     }
 
     /// Ends the running command, and says when.
     fn finish(&mut self) -> Option<Instant> {
-        let Running { tag, since, is_motion, .. } = self.running.take()?;
+        let Running { tag, since, is_motion, is_braking, .. } = self.running.take()?;
         if is_motion {
             self.still_since = Some(since);
             self.report_position(since);
+        }
+        if is_braking {
+            self.say(tag, Body::Error(ErrorReport::of(ErrorCode::ABORTED, "queue")));
         }
         self.say(tag, Body::Finished);
         if self.dropping {
@@ -273,13 +317,39 @@ impl Controller {
         }
     }
 
+    /// Drops every command. A machine that moves brakes first, and only then says so.
     fn drop_everything(&mut self, now: Instant) {
-        (self.machine.axes, self.dropping) = (self.axes_at(now), false);
+        let elapsed = self.elapsed(now);
+        if let Some(running) = &mut self.running
+            && let Some(braking) = running.legs.front().and_then(|leg| leg.braked(elapsed))
+        {
+            (running.legs, running.since, running.is_braking) = ([braking].into(), now, true);
+            self.dropping = true;
+            if self.is_stalled {
+                self.skip_braking(now);
+            }
+            return;
+        }
+        self.machine.put(self.axes_at(now));
+        self.dropping = false;
         let mut running = self.running.take().map(|running| running.tag);
         while let Some(tag) = running.take().or_else(|| self.dequeue().map(|(tag, _)| tag)) {
             self.say(tag, Body::Error(ErrorReport::of(ErrorCode::ABORTED, "queue")));
             self.say(tag, Body::Finished);
         }
+        for tag in std::mem::take(&mut self.aborts) {
+            self.say(tag, Body::Finished);
+        }
+    }
+
+    /// Puts a braking machine where it will come to rest, for when no time passes.
+    fn skip_braking(&mut self, now: Instant) {
+        let Some(running) = &mut self.running else { return };
+        running.since = now;
+        if let Some(leg) = running.legs.pop_front() {
+            self.machine.put(leg.end());
+        }
+        self.finish();
     }
 
     fn leg_end(&self) -> Option<Instant> {
@@ -288,11 +358,15 @@ impl Controller {
         Some(running.since + Duration::from_secs_f64(seconds.min(LONGEST_WAIT)))
     }
 
-    fn axes_at(&self, now: Instant) -> Axes {
-        let leg = self.running.as_ref().and_then(|running| Some((running.legs.front()?, now - running.since)));
-        leg.map_or(self.machine.axes, |(leg, elapsed)| {
-            leg.after(elapsed.as_secs_f64() / self.slowness.max(f64::MIN_POSITIVE))
-        })
+    /// How long the present leg has run, in the machine's seconds.
+    fn elapsed(&self, now: Instant) -> f64 {
+        let since = self.running.as_ref().map_or(now, |running| running.since);
+        (now - since).as_secs_f64() / self.slowness.max(f64::MIN_POSITIVE)
+    }
+
+    pub(super) fn axes_at(&self, now: Instant) -> Axes {
+        let leg = self.running.as_ref().and_then(|running| running.legs.front());
+        leg.map_or(self.machine.axes, |leg| leg.after(self.elapsed(now)))
     }
 
     fn say(&mut self, tag: Tag, body: Body) {

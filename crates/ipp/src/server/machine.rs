@@ -7,7 +7,10 @@ use tandem_cell::{AngleRange, CarriageConfig, TableConfig};
 use tandem_motion::{Point, Pose, Rate, Vector};
 
 use super::motion::{Axes, Leg};
+use super::probing::Target;
 use super::tools::{self, Tool};
+use super::{Conditions, lock};
+use crate::REHEARSAL;
 use crate::stations::{Station, table_axis};
 use crate::wire::{Command, ErrorCode, Item, Items, Method};
 
@@ -24,6 +27,12 @@ pub(super) struct Machine {
     pub(super) axes: Axes,
     pub(super) carriage: CarriageConfig,
     table: Option<TableConfig>,
+    /// Their places in the cell.
+    pub(super) carriage_index: Option<usize>,
+    table_index: Option<usize>,
+    pub(super) conditions: Conditions,
+    /// The last target at which there was no surface.
+    pub(super) last_miss: Option<Target>,
     pub(super) tool: Tool,
     found_tool: Option<Tool>,
     pub(super) homed: bool,
@@ -35,12 +44,17 @@ pub(super) struct Machine {
 }
 
 impl Machine {
-    pub(super) fn new(station: Station, homed: bool) -> Self {
+    pub(super) fn new(station: Station, homed: bool, conditions: Conditions) -> Self {
+        let carriage_index = station.carriage.as_ref().map(|(index, _)| *index);
         let carriage = station.carriage.map(|(_, carriage)| carriage).unwrap_or_default();
         Self {
             axes: Axes { tip: carriage.home(), r: 0.0 },
             tool: Tool::first(&carriage),
             carriage,
+            carriage_index,
+            table_index: station.table.as_ref().map(|(index, _)| *index),
+            conditions,
+            last_miss: None,
             table: station.table.map(|(_, table)| table),
             found_tool: None,
             homed,
@@ -49,6 +63,14 @@ impl Machine {
             transformations: HashMap::new(),
             hit_report: Vec::new(),
             scan_report: Vec::new(),
+        }
+    }
+
+    /// The axes have come to be here, and the part with the table.
+    pub(super) fn put(&mut self, axes: Axes) {
+        self.axes = axes;
+        if let (Some(part), Some(index), Some(table)) = (&self.conditions.part, self.table_index, &self.table) {
+            lock(part).turn(index, (axes.r * table.ipp.sign).to_radians());
         }
     }
 
@@ -70,11 +92,18 @@ impl Machine {
         match command.method {
             GoTo | PtMeas | AlignTool | AlignPart | ReQualify | ScanOnLine | ScanOnCircle | ScanOnCurve => {
                 self.user_enabled = false;
-                return if self.homed {
-                    self.drive(command.method, arguments, &numbers)
-                } else {
-                    Err(ErrorCode::BAD_CONTEXT)
-                };
+                if !self.homed {
+                    return Err(ErrorCode::BAD_CONTEXT);
+                }
+                let missed = self.last_miss;
+                let legs = self.drive(command.method, arguments, &numbers)?;
+                let strikes =
+                    missed.zip(legs.first()).is_some_and(|(missed, leg)| self.would_strike(missed, leg.end().tip));
+                if strikes {
+                    self.last_miss = missed;
+                    return Err(ErrorCode::ILLEGAL_TOUCH);
+                }
+                return Ok(legs);
             }
             Home => {
                 (self.homed, self.user_enabled) = (true, false);
@@ -118,7 +147,7 @@ impl Machine {
             GetDMEVersion => call("DMEVersion", vec![Item::Text("1.4".into())]),
             GetMachineClass => {
                 let class = if self.table.is_some() { "CartCMMWithRotaryTable" } else { "CartCMM" };
-                call("GetMachineClass", vec![Item::Text(class.into())])
+                call("GetMachineClass", vec![Item::Text(format!("{class}{REHEARSAL}"))])
             }
             GetCoordSystem => call("CoordSystem", vec![Item::Word(self.system.clone())]),
             GetCsyTransformation => {
@@ -164,11 +193,13 @@ impl Machine {
             (None, _) => leg,
             (Some(r), _) if r.abs() > FARTHEST => return Err(ErrorCode::ANGLE_OUT_OF_RANGE),
             (Some(_), None) => return Err(ErrorCode::ARGUMENT_NOT_SUPPORTED),
-            (Some(r), Some(table)) if table.ipp.range == AngleRange::Continuous => leg.turning(r, table_rate(table)),
+            (Some(r), Some(table)) if table.ipp.range == AngleRange::Continuous => {
+                leg.turning(self.settled(r), table_rate(table))
+            }
             (Some(r), Some(table)) if (table.ipp.range.wrap(r) - r).abs() > 1e-6 => {
                 return Err(ErrorCode::ANGLE_OUT_OF_RANGE);
             }
-            (Some(r), Some(table)) => leg.turning(self.nearest_turn(r), table_rate(table)),
+            (Some(r), Some(table)) => leg.turning(self.settled(self.nearest_turn(r)), table_rate(table)),
         };
         if arguments.number("Tool.A").or(arguments.number("Tool.B")).is_some() {
             let [a, b] = self.head_angles();
@@ -192,9 +223,15 @@ impl Machine {
         let flat = |vector: &[f64]| axis.cross(&Vector::from_row_slice(vector)).cross(&axis).try_normalize(1e-9);
         let (on_part, on_machine) = flat(&numbers[..3]).zip(flat(&numbers[3..6])).ok_or(ErrorCode::NO_NORM)?;
         let angle = on_part.cross(&on_machine).dot(&axis).atan2(on_part.dot(&on_machine)).to_degrees();
-        let mut leg = Leg::pause(self.axes, 0.0).turning(self.nearest_turn(angle * table.ipp.sign), table_rate(table));
+        let mut leg = Leg::pause(self.axes, 0.0)
+            .turning(self.settled(self.nearest_turn(angle * table.ipp.sign)), table_rate(table));
         leg.data.push(vec![Item::call("", &[on_part.as_slice(), on_machine.as_slice()].concat())]);
         Ok(vec![leg])
+    }
+
+    /// Where a table that is sent to `r` comes to rest.
+    fn settled(&self, r: f64) -> f64 {
+        r + self.conditions.table_miss * (r - self.axes.r).signum()
     }
 
     /// The table takes the shorter way to `r`.

@@ -1,8 +1,10 @@
-//! Touches (6.3.2.13) and scans of known contours (11.2). The surface is always where the client expects it.
+//! Touches (6.3.2.13) and scans of known contours (11.2). Without a part the surface is where the client expects it.
 
 use nalgebra::{Rotation3, Unit};
+use tandem_cell::Found;
 use tandem_motion::{Point, Vector};
 
+use super::lock;
 use super::machine::{Machine, Work};
 use super::motion::{Axes, Leg};
 use crate::wire::{ErrorCode, Item, Items};
@@ -10,29 +12,34 @@ use crate::wire::{ErrorCode, Item, Items};
 const POINTS_PER_LINE: usize = 20;
 const MOST_POINTS: f64 = 200_000.0;
 
+/// How far a ball that has missed can go sideways, in millimetres, before it meets the wall of the hole.
+const PLAY: f64 = 0.5;
+
 /// A point on the surface and its unit normal, in machine coordinates.
-type Target = (Point, Vector);
+pub(super) type Target = (Point, Vector);
 
 impl Machine {
-    pub(super) fn touch(&self, arguments: &[Item]) -> Work {
+    pub(super) fn touch(&mut self, arguments: &[Item]) -> Work {
         let point = self.target(arguments);
         let normal = match arguments.vector("IJK") {
             Some(ijk) => self.direction(ijk.as_slice())?,
             None => (self.axes.tip - point).try_normalize(1e-9).ok_or(ErrorCode::NO_NORM)?,
         };
-        let [approach, mut probe] = self.make_contact((point, normal))?;
+        let found = self.search((point, normal), false);
+        let [approach, mut probe] = self.make_contact((point, normal), found)?;
+        let Found::Surface(height) = found else { return Ok(vec![approach, probe]) };
         probe.data.push(self.report(&self.hit_report, probe.end(), normal));
-        let retract = self.retract((point, normal), "PtMeasPar.Retract")?;
+        let retract = self.retract((point + normal * height, normal), "PtMeasPar.Retract")?;
         Ok(vec![approach, probe, retract])
     }
 
-    pub(super) fn scan_line(&self, numbers: &[f64]) -> Work {
+    pub(super) fn scan_line(&mut self, numbers: &[f64]) -> Work {
         let (start, end, normal) =
             (self.point(&numbers[..3]), self.point(&numbers[3..6]), self.direction(&numbers[6..9])?);
         self.scan(shares((end - start).norm(), numbers[9])?.map(|share| (start + (end - start) * share, normal)))
     }
 
-    pub(super) fn scan_circle(&self, numbers: &[f64]) -> Work {
+    pub(super) fn scan_circle(&mut self, numbers: &[f64]) -> Work {
         let (center, axis) = (self.point(&numbers[..3]), self.direction(&numbers[6..9])?);
         let (radial, sweep, slope) = (self.point(&numbers[3..6]) - center, numbers[9], numbers[10].to_radians());
         let outward = radial.try_normalize(1e-9).filter(|outward| outward.dot(&axis).abs() < 1e-3);
@@ -43,7 +50,7 @@ impl Machine {
         }))
     }
 
-    pub(super) fn scan_curve(&self, arguments: &[Item]) -> Work {
+    pub(super) fn scan_curve(&mut self, arguments: &[Item]) -> Work {
         let columns = arguments.inside("Format").unwrap_or_default().len() + 2;
         let data = arguments.inside("Data").and_then(Items::as_numbers).unwrap_or_default();
         let on_surface = data.chunks(columns).filter(|row| row[6] >= 0.0);
@@ -51,34 +58,84 @@ impl Machine {
         self.scan(targets.collect::<Result<Vec<_>, _>>()?.into_iter())
     }
 
-    fn scan(&self, targets: impl Iterator<Item = Target>) -> Work {
-        let targets: Vec<Target> = targets.collect();
-        let (first, last) = targets.first().zip(targets.last()).ok_or(ErrorCode::INCORRECT_ARGUMENTS)?;
-        let centers = targets.iter().map(|target| self.above(*target, 0.0)).collect::<Result<Vec<_>, _>>()?;
-        let [approach, probe] = self.make_contact(*first)?;
-        let mut along = Leg::along(probe.end(), &centers, self.tool.rate("ScanPar"));
-        let values = |(tip, (_, normal)): (&Point, &Target)| {
-            let report = self.report(&self.scan_report, Axes { tip: *tip, ..self.axes }, *normal);
-            report.into_iter().flat_map(|item| if let Item::Call(_, values) = item { values } else { Vec::new() })
-        };
-        for (centers, targets) in centers.chunks(POINTS_PER_LINE).zip(targets.chunks(POINTS_PER_LINE)) {
-            along.data.push(centers.iter().zip(targets).flat_map(values).collect());
+    fn scan(&mut self, targets: impl Iterator<Item = Target>) -> Work {
+        let mut targets: Vec<Target> = targets.collect();
+        let first = *targets.first().ok_or(ErrorCode::INCORRECT_ARGUMENTS)?;
+        let found: Vec<_> = targets.iter().map(|target| self.search(*target, true)).collect();
+        let [approach, probe] = self.make_contact(first, found[0])?;
+        if probe.error.is_some() {
+            return Ok(vec![approach, probe]);
         }
-        Ok(vec![approach, probe, along, self.retract(*last, "ScanPar.Retract")?])
+        // Where the probe loses the surface it follows the nominal path, and marks the points as bad.
+        let mut rows = vec![];
+        for ((point, normal), found) in targets.iter_mut().zip(found) {
+            let (height, quality) = if let Found::Surface(height) = found { (height, 0.0) } else { (0.0, 100.0) };
+            *point += *normal * height;
+            rows.push((self.above((*point, *normal), 0.0)?, *normal, quality));
+        }
+        let centers: Vec<_> = rows.iter().map(|(center, ..)| *center).collect();
+        let mut along = Leg::along(probe.end(), &centers, self.tool.rate("ScanPar"));
+        let values = |&(tip, normal, quality): &(Point, Vector, f64)| {
+            let report = self.report(&self.scan_report, Axes { tip, ..self.axes }, normal);
+            report.into_iter().flat_map(move |item| match item {
+                Item::Call(name, _) if name == "Q" => vec![Item::Number(quality)],
+                Item::Call(_, values) => values,
+                _ => Vec::new(),
+            })
+        };
+        for rows in rows.chunks(POINTS_PER_LINE) {
+            along.data.push(rows.iter().flat_map(values).collect());
+        }
+        Ok(vec![approach, probe, along, self.retract(targets[targets.len() - 1], "ScanPar.Retract")?])
     }
 
-    /// The move to the approach point, and the probing from there.
-    fn make_contact(&self, target: Target) -> Result<[Leg; 2], ErrorCode> {
-        let start = self.above(target, self.tool.parameter("PtMeasPar.Approach"))?;
+    /// The gap between ball and surface at the approach point.
+    fn approach(&self) -> f64 {
+        let radius = if self.carriage.ipp.adds_tip_radius { 0.0 } else { self.tool.radius };
+        self.tool.parameter("PtMeasPar.Approach") - radius
+    }
+
+    fn search(&self, target: Target, scans: bool) -> Found {
+        let (Some(part), Some(carriage)) = (&self.conditions.part, self.carriage_index) else {
+            return Found::Surface(0.0);
+        };
+        let distances = [self.approach(), self.tool.parameter("PtMeasPar.Search")];
+        lock(part).search(carriage, target, self.tool.radius, distances, scans)
+    }
+
+    /// The move to the approach point, and the probing from there. A miss leaves the ball at the end of its search.
+    fn make_contact(&mut self, target: Target, found: Found) -> Result<[Leg; 2], ErrorCode> {
+        let start = self.above(target, self.approach())?;
         let approach = Leg::along(self.axes, &[start], self.tool.rate("GoToPar"));
-        let probe = Leg::along(approach.end(), &[self.above(target, 0.0)?], self.tool.rate("PtMeasPar"));
+        let (end, error) = match found {
+            Found::Surface(height) => (self.above(target, height)?, None),
+            Found::Obstacle => (start, Some(ErrorCode::ILLEGAL_TOUCH)),
+            Found::Nothing => {
+                self.last_miss = Some(target);
+                (target.0 - target.1 * self.tool.parameter("PtMeasPar.Search"), Some(ErrorCode::SURFACE_NOT_FOUND))
+            }
+        };
+        let mut probe = Leg::along(approach.end(), &[end], self.tool.rate("PtMeasPar"));
+        probe.error = error;
         Ok([approach, probe])
+    }
+
+    /// Whether a ball that lies below the surface after a miss would meet the part on its way to `to`.
+    pub(super) fn would_strike(&self, (point, normal): Target, to: Point) -> bool {
+        let height = (self.axes.tip - point).dot(&normal);
+        let depth = self.tool.radius - height;
+        let is_in_hole = depth > PLAY && (self.axes.tip - point - normal * height).norm() <= PLAY;
+        let way = to - self.axes.tip;
+        let rise = way.dot(&normal);
+        let aside = (way - normal * rise).norm();
+        let share_below_surface = if rise > depth { depth / rise } else { 1.0 };
+        is_in_hole && aside * share_below_surface > PLAY
     }
 
     /// A negative distance means back to the approach point.
     fn retract(&self, target: Target, parameter: &str) -> Result<Leg, ErrorCode> {
         let distance = Some(self.tool.parameter(parameter)).filter(|distance| *distance >= 0.0);
-        let end = self.above(target, distance.unwrap_or(self.tool.parameter("PtMeasPar.Approach")))?;
+        let end = self.above(target, distance.unwrap_or(self.approach()))?;
         Ok(Leg::along(Axes { tip: self.above(target, 0.0)?, ..self.axes }, &[end], self.tool.rate("GoToPar")))
     }
 

@@ -17,6 +17,7 @@ impl ErrorCode {
     pub(crate) const OUT_OF_RANGE: Self = Self(504);
     pub(crate) const ARGUMENT_NOT_SUPPORTED: Self = Self(506);
     pub(crate) const ILLEGAL_COMMAND: Self = Self(507);
+    pub(crate) const EMERGENCY_STOP: Self = Self(500);
     pub(crate) const BAD_CONTEXT: Self = Self(508);
     pub(crate) const BAD_ARGUMENT: Self = Self(509);
     pub(crate) const BAD_PROPERTY: Self = Self(510);

@@ -76,7 +76,10 @@ fn an_older_controller_may_refuse_position_reports_and_the_tip_radius() {
     });
     let mut rig = Rig::connect(&controller.cell("")).unwrap();
     assert!(matches!(rig.run(&select(None)), Ok(Outcome::Mounted { radius: None })));
-    assert_eq!(methods(&controller.heard(rig)), "ClearAllErrors ChangeTool Get GetProp ClearAllErrors EndSession");
+    // Without reports, a standing controller is asked where it is.
+    assert!(std::iter::repeat_with(|| rig.signal()).any(|signal| matches!(signal, Signal::Position(_))));
+    let heard = methods(&controller.heard(rig)).replace("Get ", "");
+    assert_eq!(heard, "ClearAllErrors ChangeTool GetProp ClearAllErrors EndSession");
 }
 
 #[test]
@@ -102,13 +105,29 @@ fn a_table_is_turned_as_its_controller_wants() {
             "AlignPart(1, 0, 0, 0, -1, 0, 0.01) AlignPart(1, 0, 0, 0.5, 0.8660254038, 0, 0.01) ",
         ),
     ] {
-        let controller = Controller::start(|_| None);
+        // It answers with the angle that it was last sent to, and a little more.
+        let mut r = 0.0;
+        let controller = Controller::start(move |command| {
+            let numbers: Vec<f64> =
+                command.split(['(', ')', ',']).filter_map(|word| word.trim().parse().ok()).collect();
+            match command.split('(').next()? {
+                "GoTo" => r = numbers[0],
+                "AlignPart" => r = numbers[4].atan2(numbers[3]).to_degrees(),
+                _ if command == "Get(R())" => return Some(format!("@ &\n@ # R({:.3})\n@ %\n", r + 0.009)),
+                _ => {}
+            }
+            None
+        });
         let table = format!("[[table]]\nname = 'T1'\n{}{settings}", controller.driver);
         let mut rig = Rig::connect(&controller.cell(&table)).unwrap();
         for (to, by) in [(-90_f64, -90_f64), (210.0, 300.0)] {
-            rig.run(&Operation::Rotate { to: to.to_radians(), by: by.to_radians(), rate: RATE }).unwrap();
+            rig.start(&Operation::Rotate { to: to.to_radians(), by: by.to_radians(), rate: RATE });
+            let reached = std::iter::repeat_with(|| rig.signal()).find(|signal| !matches!(signal, Signal::Warning(_)));
+            let Some(Signal::Settled(Place::Angle(reached))) = reached else { panic!("{reached:?}") };
+            assert!(((reached.to_degrees() - to).abs() - 0.009).abs() < 1e-9, "{settings}: {reached}");
+            rig.end().unwrap();
         }
-        let heard = controller.heard(rig).join(" ");
+        let heard = controller.heard(rig).join(" ").replace("Get(R()) ", "");
         assert!(heard.starts_with(expected), "{settings}: {heard}");
     }
 }
@@ -146,4 +165,50 @@ fn a_machine_is_homed_only_when_asked() {
     assert!(Rig::connect(&cell).err().unwrap().contains("is not homed"));
     tandem_ipp::home(&cell, "ARM1").unwrap();
     assert!(Rig::connect(&cell).is_ok());
+}
+
+#[test]
+fn the_tip_s_radius_is_added_to_the_approach_for_a_controller_that_does_not_add_it() {
+    let controller = Controller::start(|_| None);
+    let mut rig = Rig::connect(&controller.cell("ipp.adds_tip_radius = false")).unwrap();
+    rig.run(&touch(false)).unwrap();
+    assert!(controller.heard(rig).join(" ").contains("Approach(5), Tool.PtMeasPar.Search(8)"));
+}
+
+#[test]
+fn a_controller_is_left_alone_for_its_delay_after_an_abort() {
+    let (sender, heard) = crossbeam_channel::unbounded();
+    let controller = Controller::start(move |command| {
+        sender.send((command.to_owned(), std::time::Instant::now())).ok();
+        match command.split('(').next()? {
+            "GoTo" => Some("@ &\n".into()),
+            "AbortE" => Some("@ &\n^ ! Error(2, 0006, \"GoTo\", \"Aborted\")\n^ %\n@ %\n".into()),
+            _ => None,
+        }
+    });
+    let mut rig = Rig::connect(&controller.cell("ipp.abort_delay = 0.2")).unwrap();
+    let time_of = |name: &str| heard.iter().find(|(command, _)| command.starts_with(name)).unwrap().1;
+    rig.start(&go(5.0));
+    time_of("GoTo");
+    rig.links[0].driver.stop();
+    let aborted = time_of("AbortE");
+    assert!((time_of("ClearAllErrors") - aborted).as_secs_f64() >= 0.2);
+}
+
+#[test]
+fn a_scan_gives_one_contact_for_each_point_and_none_that_is_marked_bad() {
+    let start = target(false);
+    let at = |x: f64| {
+        let target = start.target + Vector3::x() * x;
+        ScanPoint { target, normal: start.normal, nominal_target: target, nominal_normal: start.normal }
+    };
+    let scan = Scan { pace: start.travel, path: vec![at(0.0), at(1.0)], start: start.clone(), turn: None };
+    let scan = Operation::Scan(Arc::new(scan), probing(), RATE);
+    let run = |quality: u32| {
+        let rows = format!("10, 20, 32, 2, 0, 10.4, 20, 32, 2, {quality}, 11, 20, 32, 2, 0");
+        let controller = Controller::answering("ScanOnCurve(", &format!("@ &\n@ # {rows}\n@ %\n"));
+        Rig::connect(&controller.cell("")).unwrap().run(&scan)
+    };
+    assert_eq!(contacts(run(30)).iter().map(|contact| contact.center.x).collect::<Vec<_>>(), [10.0, 11.0]);
+    assert!(run(100).unwrap_err().contains("marks 1 of a scan's 3 points as bad, the first at (10.4, 20, 32)"));
 }

@@ -125,3 +125,39 @@ fn a_table_takes_only_the_angles_that_the_cell_file_says() {
     client.ask("AlignPart(1,0,0, 0,-1,0, 0)");
     assert_eq!(client.ask("Get(R())"), "# R(270)");
 }
+
+#[test]
+fn an_aborted_move_brakes_before_the_abort_ends() {
+    let cell = cell("[[carriage]]\nname = 'A'\nspeed = 400\naccel = 8000");
+    let server = serve(&cell, ServerOptions { speed: Some(1.0), ..ServerOptions::default() });
+    let (port, mut client) = (&server.ports()[0], Client::in_session(&server));
+    client.send("00100 GoTo(X(900000))");
+    while port.tip().x < 20.0 {
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    port.stall(true);
+    let before = port.tip().x;
+    client.send("E0100 AbortE()");
+    let lines = client.until("E0100 %");
+    assert!(lines[lines.len() - 3].starts_with("00100 ! Error(2, 0006"), "{lines:?}");
+    // 400² / (2 * 8000)
+    assert!((port.tip().x - before - 10.0).abs() < 1e-3, "{}", port.tip().x - before);
+}
+
+#[test]
+fn a_miss_leaves_the_ball_in_the_hole_and_its_wall_is_solid() {
+    let text = "DMISMN/'t',05.2\nS(P)=SNSDEF/PROBE,FIXED,CART,0,0,-50,0,0,-1,2\nSNSLCT/S(P)\nF(A)=FEAT/POINT,CART,0,0,0,0,0,1\n\
+        MEAS/POINT,F(A),1\nPTMEAS/CART,0,0,0,0,0,1\nENDMES\nENDFIL\n";
+    let (program, cell) =
+        (tandem_dmis::load_text(text).program.unwrap().into(), cell("[[carriage]]\nname = 'A'").into());
+    let part = tandem_cell::Part::read("part.toml", b"[feature.A]\nmissing = true").unwrap();
+    let part = tandem_cell::VirtualPart::new(&program, &cell, &Default::default(), part).unwrap();
+    let conditions = tandem_ipp::Conditions { part: Some(std::sync::Mutex::new(part).into()), table_miss: 0.0 };
+    let options = ServerOptions { listen: Some("127.0.0.1:0".into()), ..ServerOptions::default() };
+    let server = tandem_ipp::Server::start_under(&conditions, &cell, &options).unwrap();
+    let mut client = Client::in_session(&server);
+    assert_eq!(client.refused("PtMeas(X(0), Y(0), Z(0), IJK(0, 0, 1))"), "1006");
+    assert_eq!(client.ask("Get(Z())"), "# Z(-8)");
+    assert_eq!(client.refused("GoTo(X(50), Z(4))"), "1001");
+    assert_eq!([client.ask("GoTo(Z(4))"), client.ask("GoTo(X(50))")], ["", ""]);
+}

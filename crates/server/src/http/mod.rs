@@ -29,6 +29,7 @@ pub(crate) fn router(app: Arc<App>) -> Router {
     let panicked = |_| Problem::internal("the request could not be handled").into_response();
     routes::router()
         .route("/metrics", get(metrics::scrape))
+        .route_layer(middleware::from_fn_with_state(app.clone(), routes::once::at_most_once))
         .route_layer(middleware::from_fn_with_state(app.clone(), audit::log_commands))
         .route_layer(middleware::from_fn_with_state(app.clone(), access::authenticate))
         .fallback(dashboard::file)

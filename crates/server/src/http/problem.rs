@@ -100,6 +100,21 @@ impl From<Refusal> for Problem {
     }
 }
 
+impl From<tandem_station::Error> for Problem {
+    fn from(error: tandem_station::Error) -> Self {
+        use tandem_station::Error::{
+            Elsewhere, Held, InputRaised, Job, NoSuchInput, NotFree, OtherCell, Stopped, Store,
+        };
+        match error {
+            Store(error) => error.into(),
+            Job(refusal) => refusal.into(),
+            NoSuchInput(_) => Self::not_found(error.to_string()),
+            Elsewhere(_) | OtherCell | NotFree | InputRaised | Held(_) => Self::conflict(error.to_string()),
+            Stopped => Self::internal(error.to_string()),
+        }
+    }
+}
+
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
         let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);

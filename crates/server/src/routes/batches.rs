@@ -103,7 +103,7 @@ async fn submit_batch(
     app.blocking(move |app| {
         let first =
             app.store.submit_batch(jobs, key, app.config.limits.queue).map_err(Problem::naming("job.program"))?;
-        app.engine.wake();
+        app.station.wake();
         Ok((StatusCode::ACCEPTED, Json(Batch::read(app, first.job.id)?)))
     })
     .await

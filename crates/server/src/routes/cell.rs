@@ -5,6 +5,7 @@ use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use tandem_cell::{CellConfig, Clearance, MoveCheck, Survey, SurveyError};
 use tandem_record::{CellState, JobState};
+use tandem_station::{DeviceStatus, Hold};
 use tandem_store::Job;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
@@ -22,6 +23,8 @@ const QUEUE_SHOWN: u32 = 20;
 pub(super) fn routes() -> Routes {
     Routes::new()
         .routes(routes!(get_cell))
+        .routes(routes!(hold_queue))
+        .routes(routes!(release_queue))
         .routes(routes!(part_loaded))
         .routes(routes!(set_feed_override))
         .routes(routes!(set_input))
@@ -42,9 +45,14 @@ struct CellStatus {
     /// Its devices and zones, with the keys of the cell file; null without one.
     #[schema(value_type = Option<Object>)]
     layout: Option<CellConfig>,
-    /// While the cell is idle, this is how the last job left it. An alarm stays until it is acknowledged.
+    /// While the cell is idle, this is how the last job left it, and what the controllers have said since.
+    /// An alarm stays until it is acknowledged.
     #[serde(flatten)]
     state: CellState,
+    /// Why no job starts until an operator releases the cell; null while it is not held.
+    hold: Option<Hold>,
+    /// Whether each carriage and table could run a job.
+    devices: Vec<DeviceStatus>,
     /// The inputs that are raised.
     inputs: Vec<String>,
     /// The job on the cell, or the interrupted one that holds the queue.
@@ -61,7 +69,7 @@ struct CellStatus {
 #[utoipa::path(get, path = "/cell", tag = "cell", responses((status = 200, body = CellStatus, description = "The cell")))]
 async fn get_cell(app: State) -> Reply<Json<CellStatus>> {
     app.blocking(|app| {
-        let live = app.engine.live();
+        let live = app.station.live()?;
         let job = match live.job {
             Some(id) => Some(app.store.job(id)?),
             None => app.store.interrupted()?,
@@ -72,15 +80,52 @@ async fn get_cell(app: State) -> Reply<Json<CellStatus>> {
             simulated: app.cell.is_simulated(),
             speed: app.config.speed.factor(),
             layout: app.cell.layout(),
+            job: job.map(|job| JobStatus::on(&live, job)),
             state: live.state,
+            hold: live.hold,
+            devices: live.devices,
             inputs: live.inputs,
-            job: job.map(|job| JobStatus::of(app, job)),
             messages: live.messages,
             queued: queued.map_or(0, |(_, count)| count),
             queue: app.store.queue(QUEUE_SHOWN)?,
         }))
     })
     .await
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct HoldRequest {
+    /// What the operator is to read before releasing the cell.
+    #[schema(min_length = 1, max_length = 256)]
+    reason: String,
+}
+
+/// Hold the queue
+///
+/// Needs `submit`. No job starts or is resumed from `interrupted` until the cell is released, also after a restart. A job
+/// that is on the cell goes on; pause it to stop it.
+#[utoipa::path(post, path = "/cell/hold", tag = "cell", request_body = HoldRequest, responses((status = 204, description = "It is held")))]
+async fn hold_queue(
+    app: State,
+    caller: May<Submit>,
+    Body(HoldRequest { reason }): Body<HoldRequest>,
+) -> Reply<StatusCode> {
+    short("reason", &reason)?;
+    if reason.trim().is_empty() {
+        return Err(Problem::invalid("reason", "must say why the cell is held"));
+    }
+    app.blocking(|app| Ok(app.station.hold(reason, caller.name)?)).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// Release the queue
+///
+/// Needs `operate`. Says that the cell is fit to start by itself: the next job drives off from where the carriages stand.
+#[utoipa::path(post, path = "/cell/release", tag = "cell", responses((status = 204, description = "It is not held")))]
+async fn release_queue(app: State, caller: May<Operate>) -> Reply<StatusCode> {
+    app.blocking(|app| Ok(app.station.release(caller.name)?)).await?;
+    Ok(StatusCode::NO_CONTENT)
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -98,7 +143,7 @@ async fn part_loaded(app: State, _: May<Submit>, Body(part): Body<LoadedPart>) -
     app.blocking(|app| {
         let job =
             app.store.release_first(part.serial)?.ok_or_else(|| Problem::conflict("no job waits for this part"))?;
-        app.engine.wake();
+        app.station.wake();
         Ok(Json(job))
     })
     .await
@@ -114,11 +159,11 @@ struct FeedOverride {
 
 /// Set the feed override
 ///
-/// Needs `operate`. It holds for later jobs too, until the server restarts.
+/// Needs `operate`. It holds for later jobs too, and across restarts.
 #[utoipa::path(post, path = "/cell/feed-override", tag = "cell", request_body = FeedOverride, responses((status = 204, description = "It is set")))]
 async fn set_feed_override(app: State, _: May<Operate>, Body(feed): Body<FeedOverride>) -> Reply<StatusCode> {
     let factor = within("value", feed.value, 0.01..=2.0)?;
-    app.blocking(move |app| app.engine.set_feed_override(factor)).await?;
+    app.blocking(move |app| Ok(app.station.set_feed_override(factor)?)).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -142,7 +187,7 @@ async fn set_input(
     Body(level): Body<InputLevel>,
 ) -> Reply<StatusCode> {
     short("name", &name)?;
-    app.blocking(move |app| app.engine.set_input(&name, level.raised)).await?;
+    app.blocking(move |app| Ok(app.station.set_input(&name, level.raised)?)).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -151,12 +196,12 @@ async fn set_input(
 /// Needs `operate`. Clears them from the cell's status; it resumes nothing.
 #[utoipa::path(post, path = "/cell/acknowledge", tag = "cell", responses((status = 204, description = "They are cleared")))]
 async fn acknowledge_alarms(app: State, _: May<Operate>) -> Reply<StatusCode> {
-    app.engine.acknowledge();
+    app.blocking(|app| Ok(app.station.acknowledge()?)).await?;
     Ok(StatusCode::NO_CONTENT)
 }
 
 fn survey(app: &App) -> Reply<Survey> {
-    Ok(Survey::new(app.cell.described()?, Some(&app.engine.live().state)))
+    Ok(Survey::new(app.cell.described()?, Some(&app.station.live()?.state)))
 }
 
 #[derive(Deserialize, IntoParams)]

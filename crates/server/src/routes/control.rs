@@ -33,8 +33,8 @@ pub(super) fn routes() -> Routes {
 
 async fn steer(app: &State, id: JobId, control: Control) -> Reply<Json<JobStatus>> {
     app.blocking(move |app| {
-        app.engine.control(id, control)?;
-        Ok(Json(JobStatus::of(app, app.store.job(id)?)))
+        app.station.control(id, &control)?;
+        Ok(Json(JobStatus::of(app, app.store.job(id)?)?))
     })
     .await
 }
@@ -46,15 +46,15 @@ async fn steer(app: &State, id: JobId, control: Control) -> Reply<Json<JobStatus
 async fn start_job(app: State, _: May<Submit>, Path(id): Path<JobId>) -> Reply<Json<JobStatus>> {
     app.blocking(move |app| {
         let job = app.store.release(id)?;
-        app.engine.wake();
-        Ok(Json(JobStatus::of(app, job)))
+        app.station.wake();
+        Ok(Json(JobStatus::of(app, job)?))
     })
     .await
 }
 
 /// Pause a job
 ///
-/// Needs `submit`. The state becomes `paused` once the touches and tip changes under way have finished.
+/// Needs `submit`. The state becomes `paused` once every device stands still; a scan or a change of sensors finishes first.
 #[utoipa::path(post, path = "/jobs/{id}/pause", tag = "control", params(("id" = i64, Path)), responses((status = 200, body = JobStatus, description = "The job")))]
 async fn pause_job(app: State, _: May<Submit>, Path(id): Path<JobId>) -> Reply<Json<JobStatus>> {
     steer(&app, id, Control::Pause).await
@@ -62,7 +62,7 @@ async fn pause_job(app: State, _: May<Submit>, Path(id): Path<JobId>) -> Reply<J
 
 /// Resume a paused or interrupted job
 ///
-/// Needs `operate`. An interrupted job replays its stored hits without motion and goes on from the start of the
+/// Needs `operate`. An interrupted job replays its hits and its journal without motion and goes on from the start of the
 /// unfinished measurement. On a real machine it then asks the operator to confirm the way back, as a prompt.
 #[utoipa::path(post, path = "/jobs/{id}/resume", tag = "control", params(("id" = i64, Path)), responses((status = 200, body = JobStatus, description = "The job")))]
 async fn resume_job(app: State, _: May<Operate>, Path(id): Path<JobId>) -> Reply<Json<JobStatus>> {
@@ -79,12 +79,12 @@ async fn step_job(app: State, _: May<Operate>, Path(id): Path<JobId>) -> Reply<J
 
 /// Abort a job, or cancel a queued one
 ///
-/// Needs `submit`. The cell stops at once, and what was measured is kept.
+/// Needs `submit`. The cell stops at once, and what was measured is kept. A real cell is then held.
 #[utoipa::path(post, path = "/jobs/{id}/abort", tag = "control", params(("id" = i64, Path)), responses((status = 200, body = JobStatus, description = "The job")))]
 async fn abort_job(app: State, _: May<Submit>, Path(id): Path<JobId>) -> Reply<Json<JobStatus>> {
-    app.blocking(move |app| app.engine.control(id, Control::Abort)).await?;
+    app.blocking(move |app| Ok(app.station.control(id, &Control::Abort)?)).await?;
     let job = app.wait_for_end(id, STOPPING).await?;
-    Ok(Json(JobStatus::of(&app, job)))
+    Ok(Json(JobStatus::of(&app, job)?))
 }
 
 /// After a fault, measure the feature again

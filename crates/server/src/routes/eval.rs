@@ -12,9 +12,9 @@ use utoipa_axum::routes;
 
 use super::statistics::Provenance;
 use super::{Routes, State};
-use crate::engine::results_of;
 use crate::http::extract::{Body, Filtered, Path, within};
 use crate::http::problem::{Problem, Reply};
+use crate::workshop::results_of;
 
 const MOST_JOBS: u32 = 5000;
 

@@ -6,17 +6,19 @@ use axum::Json;
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
 use serde::{Deserialize, Serialize};
-use tandem_store::{Job, JobFilter, JobId, Page};
+use tandem_record::JobState;
+use tandem_station::Live;
+use tandem_store::{Job, JobFilter, JobId, NewJob, Page};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::submission::{IdempotencyKey, JobRequest};
 use super::{Paging, Routes, State};
 use crate::app::App;
-use crate::engine;
 use crate::http::access::{May, Submit};
 use crate::http::extract::{Body, Filtered, Path, Query, within};
 use crate::http::problem::{Problem, Reply};
+use crate::workshop;
 
 const LONGEST_WAIT: f64 = 3600.0;
 
@@ -25,6 +27,7 @@ pub(super) fn routes() -> Routes {
         .routes(routes!(submit_job, list_jobs))
         .routes(routes!(get_job, change_job))
         .routes(routes!(reevaluate_job))
+        .routes(routes!(requeue_job))
 }
 
 /// A job, and how far it has got.
@@ -39,9 +42,14 @@ pub(super) struct JobStatus {
 }
 
 impl JobStatus {
-    pub(super) fn of(app: &App, mut job: Job) -> Self {
-        app.engine.correct(&mut job);
-        let (progress, remaining) = app.engine.progress(&job).unzip();
+    pub(super) fn of(app: &App, job: Job) -> Reply<Self> {
+        Ok(Self::on(&app.station.live()?, job))
+    }
+
+    pub(super) fn on(live: &Live, mut job: Job) -> Self {
+        live.correct(&mut job);
+        let is_under_way = live.job == Some(job.id) && !job.state.has_ended();
+        let (progress, remaining) = if is_under_way { live.progress.unzip() } else { (None, None) };
         Self { job, progress, remaining }
     }
 }
@@ -64,7 +72,7 @@ async fn submit_job(
     let submitted = app
         .blocking(move |app| {
             let submitted = app.store.submit(job, key, app.config.limits.queue).map_err(Problem::naming("program"))?;
-            app.engine.wake();
+            app.station.wake();
             Ok(submitted)
         })
         .await?;
@@ -79,7 +87,8 @@ async fn submit_job(
 async fn list_jobs(app: State, Filtered(filter, paging): Filtered<Paging>) -> Reply<Json<Page<Job>>> {
     let limit = paging.limit(&app)?;
     let mut page = app.blocking(move |app| Ok(app.store.jobs(&filter, paging.cursor, limit)?)).await?;
-    page.items.iter_mut().for_each(|job| app.engine.correct(job));
+    let live = app.station.live()?;
+    page.items.iter_mut().for_each(|job| live.correct(job));
     Ok(Json(page))
 }
 
@@ -97,7 +106,7 @@ struct Waiting {
 async fn get_job(app: State, Path(id): Path<JobId>, Query(query): Query<Waiting>) -> Reply<Json<JobStatus>> {
     let patience = Duration::from_secs_f64(within("wait", query.wait.unwrap_or(0.0), 0.0..=LONGEST_WAIT)?);
     let job = app.wait_for_end(id, patience).await?;
-    Ok(Json(JobStatus::of(&app, job)))
+    Ok(Json(JobStatus::of(&app, job)?))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -129,9 +138,10 @@ struct Reevaluation {
 
 /// Evaluate a job's hits again
 ///
-/// Needs `submit`. Runs another version of the program, with changed tolerances say, on the stored hits, as a new job
+/// Needs `submit`. Runs another version of the program, with changed tolerances say, on the stored hits and journal, as a new job
 /// whose `reevaluates` names this one. The machine and the queue take no part. The new job fails if that version
-/// asks for other touches.
+/// asks for other touches, or for a file or a temperature that the job did not read. A job of release 0.1 that needs
+/// what that release did not store is refused with 409.
 #[utoipa::path(post, path = "/jobs/{id}/reevaluate", tag = "jobs", params(("id" = i64, Path)), request_body = Option<Reevaluation>,
     responses((status = 201, body = Job, description = "The new job, which has ended")))]
 async fn reevaluate_job(
@@ -140,7 +150,34 @@ async fn reevaluate_job(
     Path(id): Path<JobId>,
     Body(request): Body<Reevaluation>,
 ) -> Reply<(StatusCode, Json<Job>)> {
-    let job =
-        app.computing(move |app| engine::reevaluate(&app.engine.workshop, id, request.version, caller.name)).await?;
+    let job = app.computing(move |app| workshop::reevaluate(&app.workshop, id, request.version, caller.name)).await?;
     Ok((StatusCode::CREATED, Json(job)))
+}
+
+/// Queue a failed or aborted job again
+///
+/// Needs `submit`. Makes a new job with the same version, part and parameters, which waits for its part if this one did.
+/// This job stays as it is, and a held cell stays held.
+#[utoipa::path(post, path = "/jobs/{id}/requeue", tag = "jobs", params(("id" = i64, Path)), responses((status = 202, body = Job, description = "The new job")))]
+async fn requeue_job(app: State, caller: May<Submit>, Path(id): Path<JobId>) -> Reply<(StatusCode, Json<Job>)> {
+    app.blocking(move |app| {
+        let (ended, simulated) = (app.store.job(id)?, app.cell.is_simulated());
+        if !matches!(ended.state, JobState::Failed | JobState::Aborted) {
+            return Err(Problem::conflict(format!(
+                "job {id} is {}; only a failed or aborted one can be requeued",
+                ended.state
+            )));
+        }
+        if ended.version.is_none() || ended.reevaluates.is_some() {
+            return Err(Problem::conflict(format!("job {id} was not measured on a cell")));
+        }
+        let job = NewJob { simulated, submitted_by: Some(caller.name), ..app.store.submission(id)? };
+        if job.part.is_some() && !simulated {
+            return Err(Problem::conflict(format!("job {id} simulates its part, and this cell has a real machine")));
+        }
+        let submitted = app.store.submit(job, None, app.config.limits.queue)?;
+        app.station.wake();
+        Ok((StatusCode::ACCEPTED, Json(submitted.job)))
+    })
+    .await
 }

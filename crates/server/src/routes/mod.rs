@@ -7,6 +7,7 @@ mod disposition;
 mod eval;
 mod events;
 mod jobs;
+pub(crate) mod once;
 mod planning;
 mod programs;
 mod results;
@@ -66,13 +67,16 @@ pub(crate) fn router() -> Router<Arc<App>> {
     router.route("/api/v1/openapi.json", describe.clone()).route("/openapi.json", describe)
 }
 
-/// Adds what holds for every route: the token, and the form of a refusal.
+/// Adds what holds for every route: the token, the idempotency key, and the form of a refusal.
 fn complete(mut document: OpenApi) -> OpenApi {
     let token = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
     document.components.get_or_insert_default().add_security_scheme("token", token);
     let problem = Content::new(Some(Ref::from_schema_name("Problem")));
     let refusal = ResponseBuilder::new().description("A refusal").content("application/problem+json", problem).build();
-    for path in document.paths.paths.values_mut() {
+    for (route, path) in &mut document.paths.paths {
+        if let Some(command) = path.post.as_mut().filter(|_| once::ROUTES.contains(&route.as_str())) {
+            command.parameters.get_or_insert_default().extend(once::parameters().into_iter().map(Into::into));
+        }
         for operation in [&mut path.get, &mut path.post, &mut path.put, &mut path.patch].into_iter().flatten() {
             operation.responses.responses.insert("default".into(), refusal.clone().into());
         }

@@ -118,7 +118,7 @@ impl JobRequest {
 #[derive(IntoParams)]
 #[into_params(parameter_in = Header)]
 pub(super) struct IdempotencyKey {
-    /// Any text that is unique to this request. Repeating the request with it gives the same job and makes no other.
+    /// Any text that is unique to this request. Repeating the request with it gives the same answer and does nothing again.
     #[param(rename = "Idempotency-Key", min_length = 1, max_length = 256, nullable = false)]
     key: Option<String>,
 }

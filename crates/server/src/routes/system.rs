@@ -23,7 +23,7 @@ pub(super) fn routes() -> Routes {
 /// Open to anybody. The status is 503 while a job is stopped because the database cannot be written.
 #[utoipa::path(get, path = "/healthz", tag = "server", security(()), responses((status = 200, body = Object, description = "All is well")))]
 pub(crate) async fn health(app: State) -> Reply<Json<Value>> {
-    if app.engine.cannot_store() {
+    if app.station.live()?.unstored_state.is_some() {
         return Err(Problem::new(StatusCode::SERVICE_UNAVAILABLE, "the database cannot be written"));
     }
     Ok(Json(json!({ "status": "ok" })))

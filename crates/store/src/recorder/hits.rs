@@ -35,7 +35,7 @@ impl HitWriter {
                 Some(&((touch, point), time)) if touch == hit.touch && time == hit.time => point + 1,
                 Some(&((touch, _), _)) if touch >= hit.touch => {
                     // A retry: the attempt that failed is no part of the record.
-                    self.count = self.count.saturating_sub(self.drop_from(db, &hit.carriage, (hit.touch, 0))? as u32);
+                    self.void(db, &hit.carriage, hit.touch)?;
                     0
                 }
                 _ => 0,
@@ -46,6 +46,16 @@ impl HitWriter {
             ])?;
             self.latest.insert(carriage, ((touch, point), time));
             self.count += 1;
+        }
+        Ok(())
+    }
+
+    /// Drops a carriage's hits from this touch on.
+    pub(super) fn void(&mut self, db: &Connection, carriage: &str, touch: u32) -> Result<()> {
+        let dropped = self.drop_from(db, carriage, (touch, 0))?;
+        // Those of a run that was cut off have not been counted in this one.
+        if self.latest.get(carriage).is_some_and(|&((latest, _), _)| latest >= touch) {
+            self.count = self.count.saturating_sub(dropped as u32);
         }
         Ok(())
     }

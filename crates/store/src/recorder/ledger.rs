@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rusqlite::{Connection, ToSql, params};
 use serde_json::json;
+use tandem_record::journal::Told;
 use tandem_record::{Diagnostic, Event, Header, Hit, JobState, Name, Span, Status, usage};
 
 use super::hits::HitWriter;
@@ -65,14 +66,30 @@ impl Ledger {
         &self.job
     }
 
-    pub(crate) fn write(&mut self, db: &Connection, events: Vec<Event>) -> Result<()> {
+    pub(crate) fn write(&mut self, db: &Connection, events: Vec<Told>) -> Result<()> {
         if events.is_empty() {
             return Ok(());
         }
         let id = self.job.id;
         let mut logs = Logs::default();
         let mut hits = vec![];
-        for event in events {
+        for told in events {
+            let event = match told {
+                Told::Event(event) => event,
+                Told::Scan(scan) => {
+                    hits.extend(scan);
+                    continue;
+                }
+                Told::Entry(entry) => {
+                    db.run("INSERT INTO journal (job, entry) VALUES (?, ?)", (id, entry.text))?;
+                    if let Some((carriage, touch)) = entry.voids {
+                        self.hits.write(db, std::mem::take(&mut hits))?;
+                        self.hits.void(db, &carriage, touch)?;
+                    }
+                    continue;
+                }
+                Told::Sync(_) => continue,
+            };
             match event {
                 Event::Hit(hit) => hits.push(hit),
                 Event::Span(span) => logs.timeline.push(span),

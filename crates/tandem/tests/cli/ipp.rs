@@ -74,7 +74,7 @@ fn the_examples_give_the_simulator_s_results() {
         let simulated = run(&bench, &cell).exits(0).json();
         let server = VirtualCell::start(&bench, &cell, &[]);
         let real = run(&bench, &wired(&cell, &server.addresses)).exits(0).json();
-        assert_eq!((&simulated["simulated"], &real["simulated"]), (&true.into(), &false.into()));
+        assert_eq!((&simulated["simulated"], &real["simulated"]), (&true.into(), &true.into()));
         assert_alike(&real["features"], &simulated["features"]);
         assert_alike(&real["characteristics"], &simulated["characteristics"]);
         assert_eq!(real["diagnostics"].to_string().contains("under SYNC"), example == "body-side");

@@ -7,6 +7,7 @@ import { useAction } from "../../state/load";
 import { Icon } from "../../ui/Icon";
 import { submitted } from "../../ui/inputs";
 import { Notice, Problem } from "../../ui/states";
+import { HoldNotice } from "./Holding";
 
 function Question({ job, prompt }: { job: number; prompt: Prompt }) {
   const { run, busy, error } = useAction();
@@ -74,6 +75,7 @@ export function Attention({ now }: { now: CellStatus }) {
       {job?.state === "interrupted" && (
         <Notice tone="bad">The server stopped during this job. Nothing moves until it is resumed or aborted.</Notice>
       )}
+      {now.hold && <HoldNotice hold={now.hold} simulated={now.simulated} />}
       {alarms.length > 0 && <Alarms alarms={alarms} />}
       {inputs.length > 0 && (
         <Notice tone="warn">No new job starts while an input is raised: {inputs.join(", ")}</Notice>

@@ -8,6 +8,7 @@ import { link } from "../../state/route";
 import { Outcome } from "../../ui/Badge";
 import { Panel } from "../../ui/layout";
 import { Loaded, Problem } from "../../ui/states";
+import { HoldButton } from "./Holding";
 
 function JobLink({ job }: { job: Job }) {
   return (
@@ -20,8 +21,14 @@ function JobLink({ job }: { job: Job }) {
 export function Queue({ now }: { now: CellStatus }) {
   const { run, error } = useAction();
   const send = (job: Job, command: Command) => run(() => jobs.command(job.id, command).finally(refreshSoon));
+  const tools = (
+    <>
+      <span>{now.queued > 0 ? count(now.queued, "job") : "Empty"}</span>
+      {may("submit") && !now.hold && <HoldButton />}
+    </>
+  );
   return (
-    <Panel title="Queue" class="jobs" tools={now.queued > 0 ? count(now.queued, "job") : "Empty"}>
+    <Panel title="Queue" class="jobs" tools={tools}>
       <Problem error={error} />
       <ul>
         {now.queue.map((job) => (

@@ -3,6 +3,7 @@ import { jobs, type Job } from "../../api/jobs";
 import { hasEnded } from "../../api/record";
 import { may } from "../../state/live";
 import type { Action } from "../../state/load";
+import { go, link } from "../../state/route";
 import { Icon } from "../../ui/Icon";
 import { ReevaluateDialog } from "./ReevaluateDialog";
 
@@ -19,8 +20,11 @@ const EXPORTS = {
 export function Actions({ job, run }: { job: Job; run: Action["run"] }) {
   const [isReevaluating, setReevaluating] = useState(false);
   const hasStoredHits = hasEnded(job.state) && job.source !== "imported" && job.started_at !== null;
+  const wasCutShort = (job.state === "failed" || job.state === "aborted") && job.version !== null && !job.reevaluates;
+  const requeue = () => run(async () => go(link(["jobs", (await jobs.requeue(job.id)).id])));
   return (
     <div class="row screen-only">
+      {wasCutShort && may("submit") && <button onClick={requeue}>Queue again</button>}
       {hasStoredHits && may("submit") && (
         <button onClick={() => setReevaluating(true)}>
           <Icon name="retry" />

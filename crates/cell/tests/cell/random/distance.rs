@@ -26,7 +26,7 @@ fn length(a: V) -> f64 {
 }
 
 /// The distance between the segments from `p` along `u` and from `q` along `v`.
-fn segment_distance(p: V, u: V, q: V, v: V) -> f64 {
+pub(super) fn segment_distance(p: V, u: V, q: V, v: V) -> f64 {
     let w = mix(p, -1.0, q);
     let (uu, uv, vv, uw, vw) = (dot(u, u), dot(u, v), dot(v, v), dot(u, w), dot(v, w));
     let determinant = uu * vv - uv * uv;
@@ -134,6 +134,8 @@ fn the_check_sees_a_ram_pass_through_another() {
         home: [x, 0.0, 0.0],
         ram: [0.0, 0.0, -1.0],
         ram_radius: 50.0,
+        speed: 1.0,
+        accel: 1.0,
         sensors: [(2.0, 0.0); 2],
     };
     let pass = |y| {

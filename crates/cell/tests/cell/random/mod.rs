@@ -3,6 +3,7 @@
 //! `TANDEM_SEEDS=FIRST..END` chooses the seeds; a failure names the seed that replays it.
 
 mod distance;
+mod over_ipp;
 mod scene;
 
 use std::cell::Cell;
@@ -138,12 +139,16 @@ fn check_seed(seed: u64, tally: &mut Tally) -> Result<(), String> {
     Ok(())
 }
 
-#[test]
-fn bodies_stay_apart_zones_have_one_holder_runs_end_and_modes_agree() {
-    let chosen = std::env::var("TANDEM_SEEDS").ok().map(|range| {
+fn chosen_seeds() -> Option<std::ops::Range<u64>> {
+    std::env::var("TANDEM_SEEDS").ok().map(|range| {
         let (first, end) = range.split_once("..").expect("TANDEM_SEEDS is FIRST..END");
         first.parse().unwrap()..end.parse().unwrap()
-    });
+    })
+}
+
+#[test]
+fn bodies_stay_apart_zones_have_one_holder_runs_end_and_modes_agree() {
+    let chosen = chosen_seeds();
     let mut tally = Tally::default();
     for seed in chosen.clone().unwrap_or(USUAL_SEEDS) {
         if let Err(problem) = check_seed(seed, &mut tally) {

@@ -17,6 +17,8 @@ pub(crate) struct Arm {
     pub(crate) home: [f64; 3],
     pub(crate) ram: [f64; 3],
     pub(crate) ram_radius: f64,
+    pub(crate) speed: f64,
+    pub(crate) accel: f64,
     /// Each sensor's radius, and how far its tip is from the ram along X.
     pub(crate) sensors: [(f64, f64); 2],
 }
@@ -87,15 +89,18 @@ impl Scene {
 
     fn add_arm(&mut self, place: usize) {
         let ram = [[0.0, 0.0, -1.0], [0.0, 0.0, -1.0], [0.0, 1.0, 0.0], [0.0, -1.0, 0.0]][self.rng.random_range(0..4)];
-        let arm = Arm {
+        let mut arm = Arm {
             name: format!("ARM{}", place + 1),
             home: [HOME_SPACING * place as f64, 0.0, 150.0],
             ram,
             ram_radius: self.between(20.0, 60.0),
+            speed: 0.0,
+            accel: 0.0,
             sensors: [(2.0, 0.0), (self.between(3.0, 6.0), self.between(-60.0, 60.0))],
         };
         let (speed, accel, touch_speed) =
             (self.between(50.0, 900.0), self.between(200.0, 4000.0), self.between(2.0, 30.0));
+        (arm.speed, arm.accel) = (speed, accel);
         let Arm { name, home, ram_radius, .. } = &arm;
         writeln!(
             self.cell,

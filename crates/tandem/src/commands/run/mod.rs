@@ -9,8 +9,10 @@ mod trace;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use tandem_cell::{HitsFile, JobSpec, Part, Source};
+use tandem_cell::{HitsFile, JobSpec, Journal, Launch, Part, Source};
 use tandem_interp::CarriageMode;
+use tandem_ipp::Controllers;
+use tandem_record::journal::Told;
 use tandem_record::{Code, Diagnostic, Document, Event, JobState};
 use tandem_server::Speed;
 use tandem_store::{NewJob, NewProgram, Recorder, SourceFile, Store};
@@ -85,6 +87,8 @@ enum Mode {
 /// A job whose inputs are all good.
 struct Prepared {
     spec: JobSpec,
+    /// No machine takes part, or only the virtual CMM.
+    is_simulated: bool,
     warnings: Vec<Diagnostic>,
     files: JobFiles,
     recorder: Option<Recorder>,
@@ -93,34 +97,42 @@ struct Prepared {
 }
 
 pub(super) fn execute(args: Args) -> Outcome {
-    let Prepared { mut spec, warnings, files, recorder, _store } = match prepare(&args) {
+    let _job = tracing::info_span!("job", program = ?args.program).entered();
+    let Prepared { mut spec, is_simulated, warnings, files, recorder, _store } = match prepare(&args) {
         Err(refusal) if args.json => {
             console::json(&Document { diagnostics: refusal.diagnostics, ..Document::new(JobState::Failed, true) })?;
             return Ok(refusal.exit);
         }
         prepared => prepared?,
     };
-    let _job = tracing::info_span!("job", program = ?args.program).entered();
     let operator = Operator::new(args.attended, args.step, spec.is_simulated());
     (spec.attended, spec.ask_on_fault, spec.paused) = (operator.is_present(), operator.is_present(), args.step);
     spec.tracer = (args.trace || args.step).then(|| trace::tracer(&spec, args.trace, args.json));
 
-    let results = Results::shared(spec.is_simulated(), args.json);
+    let results = Results::shared(is_simulated, args.json);
     let (collected, notify) = (results.clone(), operator.notifier());
-    let sink = move |event: Event| {
-        notify(&event);
-        let stored = recorder.as_ref().map_or(Ok(()), |recorder| recorder.record(event.clone()));
-        Results::lock(&collected).take(event).map_err(|cause| format!("cannot keep the timeline: {cause}"))?;
+    let mut launch = Launch::new(spec);
+    launch.journal = recorder.as_ref().map(|_| Journal::default());
+    let sink = move |told: Told| {
+        let (shown, stored) = match (&recorder, told) {
+            (None, told) => (Some(told), Ok(())),
+            (Some(recorder), told) => (told.events(), recorder.take(told)),
+        };
+        let show = |event| {
+            notify(&event);
+            Results::lock(&collected).take(event).map_err(|cause| format!("cannot keep the timeline: {cause}"))
+        };
+        shown.map_or(Ok(()), |shown| shown.into_events(show))?;
         stored.map_err(|cause| cause.to_string())
     };
     for warning in warnings {
-        sink(Event::Diagnostic(Box::new(warning))).map_err(|cause| Failure::refused(Code::Io, cause))?;
+        sink(Told::Event(Event::Diagnostic(Box::new(warning)))).map_err(|cause| Failure::refused(Code::Io, cause))?;
     }
     let unstored = Arc::new(std::sync::OnceLock::new());
     let noted = unstored.clone();
-    let job = tandem_cell::start(spec, move |event| {
-        let is_last = matches!(event, Event::State { state, .. } if state.has_ended());
-        sink(event).inspect_err(|cause| drop(is_last.then(|| noted.set(cause.clone()))))
+    let job = tandem_cell::launch(launch, move |told| {
+        let is_last = matches!(told, Told::Event(Event::State { state, .. }) if state.has_ended());
+        sink(told).inspect_err(|cause| drop(is_last.then(|| noted.set(cause.clone()))))
     });
     operator.attend(&job);
     job.wait();
@@ -170,12 +182,26 @@ fn prepare(args: &Args) -> Result<Prepared, Failure> {
     });
     spec.cell = cell.as_ref().map(|cell| cell.config.clone());
     (spec.source, spec.speed) = (source, args.speed.factor());
-    spec.connect = Some(Box::new(tandem_ipp::connect));
 
     let store = args.db.as_deref().map(Store::open).transpose().map_err(Diagnostic::from)?;
-    let recorder = store.as_ref().map(|store| begin(store, args, &mut spec, cell, &warnings));
+    let is_rehearsal = connect(&mut spec);
+    let is_simulated = spec.is_simulated() || is_rehearsal;
+    let recorder = store.as_ref().map(|store| begin(store, args, &mut spec, is_simulated, cell, &warnings));
     let recorder = recorder.transpose().map_err(Diagnostic::from)?;
-    Ok(Prepared { spec, warnings, files, recorder, _store: store })
+    Ok(Prepared { spec, is_simulated, warnings, files, recorder, _store: store })
+}
+
+/// Opens the sessions of a job that has controllers, and says whether it is a rehearsal. What is stored depends on that.
+fn connect(spec: &mut JobSpec) -> bool {
+    let Some(cell) = spec.cell.as_ref().filter(|_| !spec.is_simulated()) else { return false };
+    let opened = Controllers::open(cell);
+    let is_rehearsal = opened.as_ref().is_ok_and(Controllers::is_rehearsal);
+    // The job itself is refused for what is wrong, and is stored so.
+    spec.connect = Some(match opened {
+        Ok(controllers) => controllers.into_connect(),
+        Err(fault) => Box::new(|_, _| Err(fault)),
+    });
+    is_rehearsal
 }
 
 fn source(args: &Args) -> Result<Source, Failure> {
@@ -192,6 +218,7 @@ fn begin(
     store: &Store,
     args: &Args,
     spec: &mut JobSpec,
+    simulated: bool,
     cell: Option<CellFile>,
     warnings: &[Diagnostic],
 ) -> Result<Recorder, tandem_store::Error> {
@@ -205,7 +232,7 @@ fn begin(
     let job = NewJob {
         program: version.name,
         version: Some(version.version),
-        simulated: spec.is_simulated(),
+        simulated,
         serial: args.serial.clone(),
         parameters: spec.setup.answers.clone(),
         part: match &spec.source {
@@ -216,5 +243,5 @@ fn begin(
     };
     let recorder = store.begin(job, cell.map(|cell| cell.text))?;
     spec.setup.saved = store.inputs(recorder.job().id)?.saved;
-    Ok(recorder)
+    Ok(if spec.is_simulated() { recorder } else { recorder.without_waiting() })
 }

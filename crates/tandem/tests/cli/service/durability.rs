@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
+use super::machine::Machine;
 use super::programs::*;
 use super::served::*;
 use crate::support::{Bench, repository};
@@ -219,34 +220,32 @@ fn on_a_real_machine_a_resumed_job_waits_for_the_operator_to_confirm_the_way_bac
 
     let server = Served::start(&bench, &["--cell", "cell.toml"]);
     server.command(id, "resume").is(200);
-    server.answer(id, json!(1));
     eventually("the way back", || (server.get("/cell")["prompts"][0]["name"] == "WAY_BACK").then_some(()));
     assert_eq!(server.job(id)["hits"], 4);
     server.answer(id, Value::Null);
+    eventually("the question", || (server.get("/cell")["prompts"][0]["name"] == "GO").then_some(()));
+    server.answer(id, json!(1));
     let job = server.finish(id);
-    assert_eq!([&job["verdict"], &job["source"]], ["pass", "real"], "{}", server.results(id)["diagnostics"]);
+    assert_eq!([&job["verdict"], &job["source"]], ["pass", "simulated"], "{}", server.results(id)["diagnostics"]);
     assert_eq!((&job["hits"], &server.results(id)["features"][0]), (&json!(8), &first));
 }
 
 #[test]
 fn a_job_whose_controller_cannot_be_reached_stays_interrupted() {
     let bench = Bench::new();
-    // The test keeps this port, and hangs up on every call.
-    let controller = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
-    let driver = format!("ipp://{}", controller.local_addr().unwrap());
-    bench.write("cell.toml", format!("name = 'real'\n[[carriage]]\nname = 'CMM'\ndriver = '{driver}'"));
-    let server = Served::start(&bench, &["--cell", "cell.toml"]);
-    server.upload("part", &one_bore());
+    let machine = Machine::start(&bench, "", &[]);
+    let server = machine.serve(&bench);
+    server.upload("part", &asking(""));
     let id = server.submit(json!({ "program": "part" }));
-    let unanswered = controller.accept().unwrap();
-    drop((server, unanswered));
+    server.await_state(id, "paused");
+    drop((server, machine));
 
-    std::thread::spawn(move || controller.incoming().for_each(drop));
     let server = Served::start(&bench, &["--cell", "cell.toml"]);
     server.command(id, "resume").is(200);
     eventually("an alarm", || server.get("/cell")["alarms"].to_string().contains("cannot be resumed").then_some(()));
     server.await_state(id, "interrupted");
     assert_eq!(server.command(id, "abort").is(200)["state"], "aborted");
+    assert_eq!(server.get("/cell")["hold"]["job"], id);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use super::served::*;
 use crate::support::Bench;
 
 /// The data of each event of a stream.
-fn follow(client: &Client) -> impl Iterator<Item = Value> + use<> {
+pub(super) fn follow(client: &Client) -> impl Iterator<Item = Value> + use<> {
     let stream = client.open("GET", "/api/v1/events", b"").unwrap().into_body().into_reader();
     let lines = BufReader::new(stream).lines().map_while(Result::ok);
     lines.filter_map(|line| line.strip_prefix("data: ").map(|data| serde_json::from_str(data).unwrap()))

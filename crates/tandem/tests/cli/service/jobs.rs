@@ -149,7 +149,10 @@ fn a_job_for_the_simulator_never_moves_a_real_machine() {
     let controller = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     controller.set_nonblocking(true).unwrap();
     let address = controller.local_addr().unwrap();
-    bench.write("cell.toml", format!("name = 'real'\n[[carriage]]\nname = 'CMM'\ndriver = 'ipp://{address}'"));
+    bench.write(
+        "cell.toml",
+        format!("name = 'real'\n[[carriage]]\nname = 'CMM'\ndriver = 'ipp://{address}'\nipp.poll = 0"),
+    );
     let server = Served::start(&bench, &["--cell", "cell.toml"]);
     server.command(id, "start").is(200);
     assert_eq!(server.finish(id)["state"], "failed");

@@ -1,0 +1,48 @@
+//! What a job tells whoever stores it: its events, and the entries of its journal between them. Internal.
+
+use crate::{Event, Hit, Name};
+
+/// One piece of a job's record. Whatever is on disk must be a prefix of these.
+pub enum Told {
+    /// An event.
+    Event(Event),
+    /// The hits of one scan, to be stored all or none.
+    Scan(Vec<Hit>),
+    /// Something that entered the job from outside.
+    Entry(Entry),
+    /// Call this with whether all before it is on disk.
+    Sync(Box<dyn FnOnce(bool) + Send>),
+}
+
+/// An entry of a journal.
+#[derive(Clone, Debug)]
+pub struct Entry {
+    /// JSON that only the cell reads.
+    pub text: String,
+    /// With this entry, that carriage's stored hits from that touch on are no part of the record.
+    pub voids: Option<(Name, u32)>,
+}
+
+impl Told {
+    /// A copy, if it is events.
+    pub fn events(&self) -> Option<Self> {
+        match self {
+            Self::Event(event) => Some(Self::Event(event.clone())),
+            Self::Scan(hits) => Some(Self::Scan(hits.clone())),
+            Self::Entry(_) | Self::Sync(_) => None,
+        }
+    }
+
+    /// Passes on the events alone, for a listener that keeps no journal.
+    pub fn into_events<E>(self, mut take: impl FnMut(Event) -> Result<(), E>) -> Result<(), E> {
+        match self {
+            Self::Event(event) => take(event),
+            Self::Scan(hits) => hits.into_iter().map(Event::Hit).try_for_each(take),
+            Self::Entry(_) => Ok(()),
+            Self::Sync(done) => {
+                done(true);
+                Ok(())
+            }
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! A stored job's hits and journal under another version of its program.
+
+use std::sync::Arc;
+
+use tandem_store::{Job, JobId, NewJob, Source};
+
+use super::{Workshop, launch_of, record_warnings};
+use crate::http::problem::{Problem, Reply};
+use crate::served_cell::{Commands, ServedCell};
+
+/// Makes and runs the new job. It sees the cell, the saved data and the journal of the job that measured the part.
+pub(crate) fn reevaluate(workshop: &Workshop, id: JobId, version: Option<u32>, who: String) -> Reply<Job> {
+    let store = &workshop.store;
+    let original = store.job(id)?;
+    if original.source == Source::Imported {
+        return Err(Problem::conflict(format!("job {id} was imported, so it has no hits")));
+    }
+    if !original.state.has_ended() || original.started_at.is_none() {
+        let detail = format!("job {id} is {}, and only one that has run can be re-evaluated", original.state);
+        return Err(Problem::conflict(detail));
+    }
+    let mut measured = original.clone();
+    while let Some(earlier) = measured.reevaluates {
+        measured = store.job(earlier)?;
+    }
+    let version = store.program(&original.program, version).map_err(Problem::naming("version"))?.version;
+    let ready = workshop.library.ready(&original.program, Some(version))?;
+
+    let inputs = store.inputs(measured.id)?;
+    let mut past = workshop.past_of(&measured, &inputs)?;
+    if measured.version != Some(version) {
+        let theirs = workshop.library.ready(&measured.program, measured.version)?;
+        past.measured_by = Some((Arc::clone(&theirs.program), theirs.files.clone()));
+    }
+    let cell = ServedCell::recorded(inputs.cell.clone())?;
+    let mut launch = launch_of(&original, &inputs, &ready, &cell, Commands::PassOver, Some(past))?;
+    launch.spec.source = tandem_cell::Source::Stored(store.hits(measured.id, None)?);
+    if let Some(lack) = tandem_cell::lack_of(&launch) {
+        return Err(Problem::conflict(format!("job {id} cannot be re-evaluated: {lack}")));
+    }
+
+    let job = NewJob {
+        version: Some(version),
+        priority: 0,
+        wait_for_part: false,
+        ask_on_fault: false,
+        reevaluates: Some(id),
+        submitted_by: Some(who),
+        ..store.submission(id)?
+    };
+    let recorder = store.begin(job, inputs.cell)?;
+    record_warnings(&recorder, &ready)?;
+    workshop.run_unattended(&recorder, launch)?;
+    Ok(store.job(recorder.job().id)?)
+}
