@@ -21,6 +21,10 @@ pub enum HostError {
     /// The system refused, or the command failed.
     #[error("{0}")]
     Failed(String),
+    /// The job was cut off while the command ran, and does not run it again.
+    #[doc(hidden)]
+    #[error("the job was cut off while it ran")]
+    CutOff,
 }
 
 impl HostError {

@@ -9,6 +9,7 @@ use tandem_record::{Event, Name};
 use crate::command::{CarriageId, Command, Lane, Order, Origin, Reply, Step};
 use crate::engine::{self, Answer, Coroutine, Job};
 use crate::inspection::Inspection;
+use crate::measurement::WayOut;
 use crate::setup::Setup;
 
 /// What an operator can do about a [`Step::Fault`].
@@ -61,6 +62,18 @@ impl Interpreter {
     /// before it has ended.
     pub fn handles_errors(&mut self, lane: Lane) -> bool {
         self.lane(lane).is_some_and(|lane| lane.handles_errors())
+    }
+
+    /// Whether the lane has begun a measurement block since this was last asked.
+    #[doc(hidden)]
+    pub fn take_block_began(&mut self, lane: Lane) -> bool {
+        self.lane(lane).is_some_and(|lane| lane.take_block_began())
+    }
+
+    /// How the lane's [`Step::Fault`] lies in its block.
+    #[doc(hidden)]
+    pub fn take_way_out(&mut self, lane: Lane) -> Option<WayOut> {
+        self.lane(lane)?.take_way_out()
     }
 
     /// Whether lanes yield [`Step::Statement`] before each statement.

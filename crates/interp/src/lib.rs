@@ -33,5 +33,7 @@ pub use host::{Host, HostError, MemoryHost};
 pub use inspection::Inspection;
 pub use interpreter::{Interpreter, Recovery};
 pub use language::software::check_command;
+#[doc(hidden)]
+pub use measurement::WayOut;
 pub use probing::*;
 pub use setup::{CarriageSetup, Limits, Setup};

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use actix::dev::channel;
 use actix::{Addr, Context, Handler, Message, System};
+use crossbeam_channel::RecvTimeoutError;
 use tandem_cell::{Receipt, Refusal};
 use tandem_record::{CellState, Control, JobState};
 use tandem_store::{Job, JobId, sha256};
@@ -118,6 +119,10 @@ impl Station {
                 None => std::thread::sleep(MOMENT),
             }
         }
+        // The last chance for an abort that the database could not take. The next start would find the job interrupted.
+        if let Ok(Live { job: Some(job), unstored_state: Some(state @ JobState::Aborted), .. }) = self.live() {
+            self.setting.store.settle(job, state).ok();
+        }
         if let Ok(saving) = self.address.ask(StationActor::save) {
             saving.wait();
         }
@@ -160,7 +165,17 @@ impl Station {
         loop {
             let ((answer, answered), command) = (crossbeam_channel::bounded(1), control.clone());
             self.address.tell(move |station| station.steer(id, command, answer));
-            match answered.recv().map_err(|_| Error::Stopped)? {
+            let steering = loop {
+                match answered.recv_timeout(MOMENT) {
+                    // The job stands still, and only a stuck database keeps it on the cell.
+                    Err(RecvTimeoutError::Timeout) if *control == Control::Abort && self.is_aborted(id)? => {
+                        return Ok(());
+                    }
+                    Err(RecvTimeoutError::Timeout) => {}
+                    answer => break answer.map_err(|_| Error::Stopped)?,
+                }
+            };
+            match steering {
                 Steering::Sent(run, receipt) => match receipt.wait() {
                     // It is leaving the cell, and may yet turn out to be interrupted.
                     Err(Refusal::State(_)) if *control == Control::Abort => std::thread::sleep(MOMENT),
@@ -183,6 +198,10 @@ impl Station {
                 },
             }
         }
+    }
+
+    fn is_aborted(&self, id: JobId) -> Result<bool, Error> {
+        self.live().map(|live| (live.job, live.unstored_state) == (Some(id), Some(JobState::Aborted)))
     }
 
     fn control_off_cell(&self, id: JobId, control: &Control) -> Result<(), Error> {

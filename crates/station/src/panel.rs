@@ -28,6 +28,9 @@ pub struct Hold {
     pub earlier: VecDeque<String>,
 }
 
+/// An event's type and data.
+pub(crate) type Change = (&'static str, Value);
+
 /// It is stored as JSON, so a field may be added, with a default, but never renamed.
 #[derive(Serialize, Deserialize)]
 #[serde(default)]
@@ -38,9 +41,9 @@ pub(crate) struct Panel {
     /// The raised inputs, in upper case.
     pub(crate) inputs: BTreeSet<String>,
     pub(crate) feed_override: f64,
-    /// The type and data of each event that is yet to be published.
+    /// Those that are yet to be published.
     #[serde(skip)]
-    pub(crate) changes: Vec<(&'static str, Value)>,
+    pub(crate) changes: Vec<Change>,
 }
 
 impl Default for Panel {

@@ -1,11 +1,11 @@
 //! Gets the panel and its events onto the disk: in order, without waiting, and again until that works.
 
 use crossbeam_channel::{Receiver, Sender};
-use serde_json::{Value, json};
+use serde_json::json;
 use tandem_store::Store;
 
 use crate::handle::Address;
-use crate::panel::Panel;
+use crate::panel::{Change, Panel};
 
 /// Closes once the changes so far have been written, or that has been tried.
 pub(crate) struct Saving(Receiver<()>);
@@ -20,7 +20,7 @@ impl Saving {
 #[derive(Default)]
 pub(crate) struct Scribe {
     /// The events of the write that is under way, and those who wait for it. One at a time keeps them in order.
-    writing: Option<(Vec<(&'static str, Value)>, Vec<Sender<()>>)>,
+    writing: Option<(Vec<Change>, Vec<Sender<()>>)>,
     /// Those who wait for the next write.
     waiting: Vec<Sender<()>>,
     has_news: bool,

@@ -60,7 +60,8 @@ pub(super) enum Subject {
     Clock,
     /// An external command and its arguments.
     Command(Vec<String>),
-    Question(String),
+    /// A question's name and text. An answer means nothing under other words.
+    Question(String, String),
     Temperatures(u32),
     /// Where a real carriage was when the program asked.
     Position(u32),
@@ -104,6 +105,8 @@ pub(super) enum Value {
     /// A command is about to be run. If this stays, the job was cut off before it learnt the result.
     Begun,
     Done,
+    /// A command that a job without a journal may have run.
+    Presumed,
     Temperatures(Vec<(Name, f64)>),
     Position(Xyz),
     OffTarget(f64),

@@ -47,11 +47,9 @@ impl JournaledHost {
     fn input(&self, subject: Subject, ask: impl FnOnce() -> Value) -> Option<Value> {
         let (key, at) = self.next_key(subject);
         let tape = self.tape.lock();
-        if let Some(value) = tape.content(&key) {
-            return Some(value.clone());
-        }
-        if tape.is_closed() {
-            return tape.latest(&key.subject).cloned();
+        let kept = tape.reading(&key, at);
+        if kept.is_some() || tape.is_closed() {
+            return kept.cloned();
         }
         drop(tape);
         let value = ask();
@@ -85,7 +83,7 @@ impl Host for JournaledHost {
             return Ok(bytes);
         }
         let Some(value) = self.input(Subject::File(path.into()), || of_file(self.world.read(path))) else {
-            self.tape.lock().has_lacked = true;
+            self.tape.lock().note_lack(format!("what file '{path}' held at this point of the program"));
             return Err(HostError::Denied(NOT_KEPT));
         };
         to_file(value)
@@ -107,17 +105,16 @@ impl Host for JournaledHost {
         let (key, at) = self.next_key(Subject::Command([&[command.to_owned()], arguments].concat()));
         let mut tape = self.tape.lock();
         match (tape.get(&key).cloned(), tape.playing) {
-            (Some(Value::Done), _) | (None, Playing::Closed) => Ok(()),
-            (Some(Value::Begun), _) => {
-                tape.warn(format!(
-                    "the job was cut off about when it ran '{command}', which is taken to have succeeded"
-                ));
+            (Some(Value::Done), _) => Ok(()),
+            (Some(Value::Begun), _) if wait => Err(HostError::CutOff),
+            (Some(Value::Begun | Value::Presumed), _) | (None, Playing::Closed) => {
+                tape.warn(format!("the stored job does not say how '{command}' ended; it is taken to have succeeded"));
                 Ok(())
             }
             (Some(failure), _) => Err(to_error(failure)),
             (None, Playing::LookingAhead) => {
                 // A job without a journal may or may not have come this far.
-                tape.note(key, at, Value::Begun);
+                tape.note(key, at, Value::Presumed);
                 Ok(())
             }
             (None, Playing::Live) => {
@@ -136,7 +133,7 @@ impl Host for JournaledHost {
             (Some(start), _) => start.time.parse().unwrap_or_default(),
             (None, unjournaled) => unjournaled.as_ref().map(|job| job.started).unwrap_or_default(),
         };
-        if tape.times_asked(&Subject::Clock) == 1 {
+        if tape.times_asked(|subject| *subject == Subject::Clock) == 1 {
             tape.warn("the stored job did not keep the time of day; that of its start stands in".into());
         }
         started

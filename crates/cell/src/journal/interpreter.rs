@@ -11,7 +11,7 @@ use tandem_record::journal::Told;
 use super::Journal;
 use super::entry::{Entry, Subject, Value};
 use super::host::{JournaledHost, set_caller};
-use super::keeper::{CarriageRecord, Keeper, LaneRecord, Pending, Taken};
+use super::keeper::{CarriageRecord, Keeper, LaneRecord, Pending, Taken, lack_of};
 use super::tape::SharedTape;
 use crate::layout::{Layout, upper};
 
@@ -89,9 +89,13 @@ impl Journaled {
             let own = &keeper.lanes[place_of(lane)];
             set_caller(&own.name, own.mark);
             let step = self.interpreter.next(lane);
-            if let Some(fault) = keeper.tape.lock().overflow() {
+            let tape = keeper.tape.lock();
+            // `EXIST` takes a refused file for a missing one, and would go on.
+            let lack = tape.lack.as_deref().filter(|_| !matches!(step, Step::Fault(_))).map(lack_of);
+            if let Some(fault) = lack.or_else(|| tape.overflow()) {
                 return Step::Fault(fault.into());
             }
+            drop(tape);
             let Step::Command(order) = step else { return step };
             match keeper.take_up(place_of(lane), order) {
                 Taken::Answered(reply) => self.interpreter.reply(lane, reply),

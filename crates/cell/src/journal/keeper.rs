@@ -2,12 +2,11 @@
 
 use nalgebra::Unit;
 use tandem_interp::{CarriageId, Command, Contact, Mishap, Order, Reply, TableId, Work};
-use tandem_record::{Code, Name, PromptKind};
+use tandem_record::{Code, Diagnostic, Name, PromptKind};
 
 use super::entry::{Key, Mark, Subject, Value};
 use super::host::set_caller;
-use super::tape::SharedTape;
-use crate::layout::error_at;
+use super::tape::{Playing, SharedTape, Tape};
 
 pub(super) struct Keeper {
     pub(super) tape: SharedTape,
@@ -122,7 +121,7 @@ impl Keeper {
             is_scan,
         };
         match &order.command {
-            Command::Ask(prompt) => Pending::Input(key(Subject::Question(prompt.name.clone()))),
+            Command::Ask(prompt) => Pending::Input(key(Subject::Question(prompt.name.clone(), prompt.text.clone()))),
             Command::ReadTemperatures => Pending::Input(key(Subject::Temperatures(own.mark.touches))),
             Command::Locate => Pending::Input(key(Subject::Position(own.mark.touches))),
             Command::SelectSensor(sensor) => Pending::Tip(key(Subject::Tip(sensor.name.clone()))),
@@ -153,8 +152,7 @@ impl Keeper {
                 let mut tape = self.tape.lock();
                 let is_real = tape.unjournaled.as_ref().is_some_and(|job| job.simulated_temperature.is_none());
                 let is_lacking = is_real && tape.is_closed() && tape.get(key).is_none();
-                tape.has_lacked |= is_lacking;
-                is_lacking.then(|| not_kept(order, "the angles that this table stood at"))
+                is_lacking.then(|| not_kept(&mut tape, order, "the angles that this table stood at"))
             }
             Pending::Touch { carriage, begun, is_scan, .. } => {
                 let mut reply = None;
@@ -180,15 +178,20 @@ impl Keeper {
             (Some(Value::Position(tip)), _) if !self.is_on_machine => Some(Reply::At((*tip).into())),
             // Release 0.1 kept the answers, but no confirmations.
             (None, Command::Ask(prompt)) if prompt.kind != PromptKind::Confirm => {
-                let mut answers = tape.unjournaled.as_ref()?.answers.iter().filter(|(name, _)| *name == prompt.name);
-                let answer = answers.nth(tape.times_asked(&key.subject) - 1)?.1.clone();
+                let asked =
+                    tape.times_asked(|subject| matches!(subject, Subject::Question(name, _) if *name == prompt.name));
+                let answers = tape.unjournaled.iter().flat_map(|job| &job.answers);
+                let kept = answers.filter(|(name, _)| *name == prompt.name).nth(asked - 1);
+                let Some(answer) = kept.map(|(_, answer)| answer.clone()) else {
+                    let what = format!("an answer for {} to \"{}\"", prompt.name, prompt.text);
+                    return (tape.playing == Playing::Closed).then(|| not_kept(&mut tape, order, &what));
+                };
                 tape.note(key.clone(), at, Value::Text(answer.clone()));
                 Some(Reply::Answer(answer))
             }
             (None, Command::ReadTemperatures) if tape.is_closed() => {
                 let Some(celsius) = tape.unjournaled.as_ref().and_then(|job| job.simulated_temperature) else {
-                    tape.has_lacked = true;
-                    return Some(not_kept(order, "the temperatures at this point of the program"));
+                    return Some(not_kept(&mut tape, order, "the temperatures at this point of the program"));
                 };
                 Some(Reply::Temperatures(self.thermometers.iter().map(|name| (name.clone(), celsius)).collect()))
             }
@@ -288,9 +291,12 @@ fn superseded(value: &Value, is_scan: bool) -> Option<Reply> {
     }
 }
 
-fn not_kept(order: &Order, what: &str) -> Reply {
-    let fault = error_at(Code::Input, &order.origin, format!("the stored job did not keep {what}"));
-    Reply::Failed(Mishap::Other(
-        fault.with_help("its results cannot be worked out again; measure the part anew").into(),
-    ))
+fn not_kept(tape: &mut Tape, order: &Order, what: &str) -> Reply {
+    tape.note_lack(what);
+    Reply::Failed(Mishap::Other(lack_of(what).at(&*order.origin.file, order.origin.line).into()))
+}
+
+pub(super) fn lack_of(what: &str) -> Diagnostic {
+    Diagnostic::error(Code::Input, format!("the stored job did not keep {what}"))
+        .with_help("its results cannot be worked out again; measure the part anew")
 }

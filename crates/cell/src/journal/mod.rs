@@ -21,11 +21,14 @@ pub(crate) use self::entry::Start;
 pub(crate) use self::interpreter::Journaled;
 pub(crate) use self::tape::{Playing, SharedTape, Tape};
 
+/// The contents of files, by name.
+type Files = BTreeMap<String, Vec<u8>>;
+
 /// Asks a job to keep a journal, and gives it the one that it has so far.
 #[derive(Clone, Default)]
 pub struct Journal {
     /// The files that came with the program. They belong to its version, and are no outside input.
-    pub own_files: BTreeMap<String, Vec<u8>>,
+    pub own_files: Files,
     /// For a job that is resumed or re-evaluated.
     pub past: Option<Past>,
 }
@@ -38,7 +41,7 @@ pub struct Past {
     /// What stands in for the entries of a job that release 0.1 began.
     pub unjournaled: Unjournaled,
     /// The program that took the hits and its own files, where another version is to judge them.
-    pub measured_by: Option<(Arc<Program>, BTreeMap<String, Vec<u8>>)>,
+    pub measured_by: Option<(Arc<Program>, Files)>,
 }
 
 /// All that release 0.1 stored of a job's outside inputs.

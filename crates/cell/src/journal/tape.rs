@@ -35,8 +35,10 @@ pub(crate) struct Tape {
     /// Has the job's thread fetch the news.
     waker: Option<Box<dyn Fn() + Send>>,
     bytes: usize,
-    /// An input was wanted that the job did not keep.
-    pub(crate) has_lacked: bool,
+    /// The first input that was wanted and that the job did not keep, in words.
+    pub(crate) lack: Option<String>,
+    /// Only for another version than the one that made the entries; see [`Self::reading`].
+    constants: Option<HashMap<Subject, Option<Key>>>,
 }
 
 /// The job's thread shares its tape with those that run external commands.
@@ -60,7 +62,8 @@ impl Tape {
             news: Some(vec![]),
             waker: None,
             bytes: 0,
-            has_lacked: false,
+            lack: None,
+            constants: None,
         };
         let Some(past) = past else { return Ok(tape) };
         for (place, text) in past.entries.iter().enumerate() {
@@ -72,6 +75,7 @@ impl Tape {
         if tape.start.is_none() {
             tape.unjournaled = Some(past.unjournaled.clone());
         }
+        tape.constants = past.measured_by.as_ref().map(|_| tape.find_constants());
         if playing == Playing::Live {
             // A part file raises its inputs again, at the same times.
             tape.inputs.retain(|_, (_, value)| !matches!(value, Value::Routine { scripted: true, .. }));
@@ -129,21 +133,38 @@ impl Tape {
     }
 
     /// The value under a key, or for [`Value::Unchanged`] the one before it.
-    pub(super) fn content(&self, key: &Key) -> Option<&Value> {
+    fn content(&self, key: &Key) -> Option<&Value> {
         self.get(key)?;
         let mut values = (0..=key.nth).rev().map_while(|nth| self.get(&Key { nth, ..key.clone() }));
         values.find(|value| **value != Value::Unchanged)
     }
 
-    /// The last that the job had on a subject, for a version that asks more often or from another section.
-    pub(super) fn latest(&self, subject: &Subject) -> Option<&Value> {
-        let keys = self.inputs.keys().filter(|key| key.subject == *subject);
-        self.content(keys.max_by_key(|key| (key.nth, &key.lane))?)
+    /// What the job read under a key. Another version may read a file more or less often, or from another section, so its
+    /// count holds only while it keeps in step with the job. Otherwise the file must have been the same throughout.
+    pub(super) fn reading(&self, key: &Key, now: Mark) -> Option<&Value> {
+        let Some(constants) = &self.constants else { return self.content(key) };
+        let is_in_step = self.inputs.get(key).is_some_and(|(at, _)| *at == now || key.subject == Subject::Clock);
+        if is_in_step { self.content(key) } else { self.get(constants.get(&key.subject)?.as_ref()?) }
     }
 
-    /// How many questions of this name all lanes have asked.
-    pub(super) fn times_asked(&self, subject: &Subject) -> usize {
-        self.counts.iter().filter(|((_, counted), _)| counted == subject).map(|(_, count)| *count as usize).sum()
+    /// For each subject, the key of its one value; none if it had several.
+    fn find_constants(&self) -> HashMap<Subject, Option<Key>> {
+        let mut constants = HashMap::new();
+        for (key, (_, value)) in self.inputs.iter().filter(|(_, (_, value))| *value != Value::Unchanged) {
+            let constant = constants.entry(key.subject.clone()).or_insert_with(|| Some(key.clone()));
+            constant.take_if(|first| self.get(first) != Some(value));
+        }
+        constants
+    }
+
+    /// How often all lanes have asked about such subjects.
+    pub(super) fn times_asked(&self, is_such: impl Fn(&Subject) -> bool) -> usize {
+        self.counts.iter().filter(|((_, counted), _)| is_such(counted)).map(|(_, count)| *count as usize).sum()
+    }
+
+    /// Notes an input that the job did not keep. The lane stops, whatever the program makes of the refusal.
+    pub(super) fn note_lack(&mut self, what: impl Into<String>) {
+        self.lack.get_or_insert_with(|| what.into());
     }
 
     pub(super) fn has_disturbances(&self) -> bool {

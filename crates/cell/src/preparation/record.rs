@@ -98,7 +98,7 @@ impl<'a> Record<'a> {
         let tape = self.journal.and_then(|journal| Tape::load(journal.past.as_ref(), playing).ok()).map(Tape::shared);
         let ending = rehearse(self.program, self.setup, layout, self.journal.zip(tape.clone()), false, &mut player);
         if let (Err(Stop::Fault(fault)), Some(tape)) = (ending, tape)
-            && tape.lock().has_lacked
+            && tape.lock().lack.is_some()
         {
             player.lack = Some(*fault);
         }

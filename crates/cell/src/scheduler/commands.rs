@@ -103,6 +103,10 @@ impl Scheduler {
             task.sync = Sync::Gathering;
         }
         let own = &self.tracks[track];
+        let opens_block = own.suspended.is_empty() && self.interpreter.take_block_began(own.lane);
+        task.ends_replay = opens_block && task.operation.probe().is_none() && self.is_past_its_hits(track);
+        self.extend_trail(track, &task, opens_block);
+        let own = &self.tracks[track];
         let runs_ahead = task.is_travel()
             && (self.is_real(task.device) || self.layout.arms[own.carriage.0].fly.is_some())
             && !self.operator.stepping

@@ -5,6 +5,7 @@ use tandem_record::{Alarm, Control, Diagnostic, Event, JobState, Prompt};
 
 use super::track::{Status, Track, Wait};
 use super::{Options, Progress, Scheduler};
+use crate::driver::Device;
 use crate::job::{Refusal, Trace};
 use crate::layout::upper;
 
@@ -98,9 +99,7 @@ impl Scheduler {
         if self.operator.fault.is_some() {
             return wrong_state("the job has a fault; retry, skip the feature or abort");
         }
-        if let Some(input) = self.inputs.holding.first() {
-            return wrong_state(format!("input {input} is still raised"));
-        }
+        self.require_inputs_low()?;
         if !self.operator.paused {
             return match self.operator.prompts.first() {
                 Some((_, prompt)) => wrong_state(format!("the job waits for the answer to prompt {}", prompt.id)),
@@ -114,6 +113,11 @@ impl Scheduler {
         self.interpreter.set_stepping(single_step);
         self.unpause();
         Ok(())
+    }
+
+    /// A job that was let go under a raised input would start by itself when that drops, as a curtain does behind a person.
+    pub(super) fn require_inputs_low(&self) -> Result<(), Refusal> {
+        self.inputs.holding.first().map_or(Ok(()), |input| wrong_state(format!("input {input} is still raised")))
     }
 
     pub(super) fn unpause(&mut self) {
@@ -150,7 +154,7 @@ impl Scheduler {
         };
         if std::mem::replace(&mut self.operator.announced, state) != state {
             if state == JobState::Running {
-                self.tell_of_moves_in_hold();
+                self.layout.carriages().for_each(|carriage| self.tell_of_move_by_hand(Device::Carriage(carriage)));
             }
             self.emit(Event::State { state, time: self.now });
         }

@@ -128,7 +128,11 @@ impl Scheduler {
     }
 
     pub(super) fn recover(&mut self, recovery: Recovery) -> Result<(), Refusal> {
+        if self.operator.fault.is_some() {
+            self.require_inputs_low()?;
+        }
         let Some((track, fault)) = self.operator.fault.take() else { return wrong_state("the job has no fault") };
+        self.leave_block(track, recovery);
         self.take_recovery(track, recovery, fault);
         self.unpause();
         Ok(())

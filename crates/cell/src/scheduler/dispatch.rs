@@ -192,6 +192,7 @@ impl Scheduler {
         if let Operation::Move { exit_speed: exit, .. } = &mut operation {
             *exit = exit_speed;
         }
+        self.tell_of_move_by_hand(device);
         self.log_start(&task, from);
         self.layout.commit(device, &operation, &task.origin);
         if !self.is_real(device) {

@@ -142,6 +142,10 @@ impl Scheduler {
         self.layout.put(task.device, place);
         let claim = std::mem::replace(&mut task.claim, Claim::Unchecked);
         self.tracks[track].backlog.push_front(Task { claim, ..way_out });
+        if self.faulting.is_none() && !self.interpreter.handles_errors(self.tracks[track].lane) {
+            self.faulting = Some(track);
+            self.halt_moves();
+        }
         true
     }
 
@@ -210,11 +214,10 @@ impl Scheduler {
             }
             return Ok(());
         }
-        let reply = match (&task.purpose, task.device, &task.operation) {
-            (Purpose::BackOut(Some(mishap)), ..) => Reply::Failed(mishap.clone()),
-            // A resumed job's way back. The program still believes what it was told after its own turn.
-            (_, Device::Table(table), Operation::Rotate { to, .. }) if !task.answers => {
-                self.layout.tables[table].believed = to + self.layout.tables[table].off_target;
+        let reply = match (&task.purpose, task.device) {
+            (Purpose::BackOut(Some(mishap)), _) => Reply::Failed(mishap.clone()),
+            (Purpose::WayBack | Purpose::TurnBack { .. }, Device::Table(_)) => {
+                self.end_turn_back(&task);
                 Reply::Done
             }
             _ => self.layout.reply(task.device, &task.operation, outcome),

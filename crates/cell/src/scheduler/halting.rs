@@ -141,7 +141,7 @@ pub(super) fn way_out_after_miss(task: &Task, at: Point) -> Option<Task> {
 
 /// How many points of a path from `from` lie behind a carriage at `at`. Where the path comes by there twice, as a whole
 /// circle does, the earlier counts: to go round again is safe, and to cut across is not.
-fn points_passed(from: Point, path: &[Point], at: Point) -> usize {
+pub(super) fn points_passed(from: Point, path: &[Point], at: Point) -> usize {
     const AS_NEAR: f64 = 1e-3;
     let starts = std::iter::once(&from).chain(path);
     let distances: Vec<f64> = starts.zip(path).map(|(start, end)| distance_to_chord(&at, *start, *end)).collect();

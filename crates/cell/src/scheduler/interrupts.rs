@@ -90,9 +90,9 @@ impl Scheduler {
             if self.inputs.holding.remove(&name) {
                 self.announce(true);
             }
-            // A carriage that had nothing to do all the while has nothing to interrupt.
-            let resting: Vec<_> =
-                self.layout.carriages().filter(|&carriage| self.driver_of(carriage).is_none()).collect();
+            // A carriage that stands still has nothing to interrupt, and must not run its routine late.
+            let rests = |&carriage: &CarriageId| self.driver_of(carriage).is_none_or(|track| self.is_held(track));
+            let resting: Vec<_> = self.layout.carriages().filter(rests).collect();
             for carriage in resting {
                 let bindings = self.inputs.bindings[carriage.0].iter_mut();
                 bindings.filter(|binding| binding.routine.input == name).for_each(|binding| binding.requested = false);
@@ -101,15 +101,23 @@ impl Scheduler {
         self.wake_all();
     }
 
+    /// Whether a track is paused, or waits for an input to drop without having run a routine.
+    fn is_held(&self, track: usize) -> bool {
+        let own = &self.tracks[track];
+        self.is_paused() || (own.suspended.is_empty() && matches!(own.blocked_by(), Some(Wait::Input(_))))
+    }
+
     fn rise(&mut self, name: &Name) {
         let mut bound = false;
         for carriage in self.layout.carriages() {
+            // A carriage that has finished cannot answer for the input.
+            let is_at_work = self.driver_of(carriage).is_some();
             let Some(binding) =
                 self.inputs.bindings[carriage.0].iter_mut().find(|binding| binding.routine.input == *name)
             else {
                 continue;
             };
-            bound = true;
+            bound |= is_at_work;
             binding.requested |= binding.enabled;
             if binding.enabled
                 && !binding.routine.finish_move
@@ -125,6 +133,10 @@ impl Scheduler {
             if reaction == Reaction::Pause {
                 self.inputs.holding.insert(name.clone());
                 self.halt_moves();
+                // Also while a resumed job asks for its way back, it is the operator who lets a machine go on.
+                if self.operator.attended && !self.real.is_empty() {
+                    self.pause();
+                }
             }
             self.raise_alarm(Alarm { number, text, reaction, device: None, line: None }, None);
         }

@@ -18,12 +18,19 @@ impl Scheduler {
             alarms: self.operator.alarms.clone(),
             prompts: self.operator.prompts.iter().map(|(_, prompt)| prompt.clone()).collect(),
             fault: self.operator.fault.as_ref().map(|(_, fault)| fault.clone()),
-            ..self.layout.state(|device| self.doing(device))
+            ..self.layout.state(|device| self.shown(device))
         };
         for (carriage, shown) in self.layout.carriages().zip(&mut state.carriages) {
             shown.holds = self.locks.held_by(carriage).map(|(key, _)| key.name().clone()).collect();
         }
         state
+    }
+
+    /// While the way back is asked for, the layout is the replay's, and the operator must see the machine.
+    fn shown(&self, device: Device) -> (Place, Option<Activity>) {
+        let (place, activity) = self.doing(device);
+        let real = self.real.iter().find(|(real, _)| *real == device && self.replay.is_under_way() && self.is_asking());
+        (real.map_or(place, |(_, reported)| *reported), activity)
     }
 
     /// Where a device is now, and what it does.

@@ -10,6 +10,7 @@
 mod commands;
 mod control;
 mod deadlock;
+mod detour;
 mod dialog;
 mod dispatch;
 mod ending;
@@ -160,7 +161,9 @@ pub(crate) struct Scheduler {
     replay: Replay,
     speed: Option<f64>,
     real: Vec<(Device, Place)>,
-    /// The devices that have reported a new place during the present hold, and where each was.
+    /// The track that backs out of a miss which the program will not handle. The others stand still meanwhile.
+    faulting: Option<usize>,
+    /// The devices that have reported a new place since they last moved, and where each was.
     moved_in_hold: Vec<(Device, Place)>,
     skew: flights::Skew,
     hits: u64,
@@ -208,6 +211,7 @@ impl Scheduler {
             replay: options.replay,
             speed: options.speed,
             real: options.real,
+            faulting: None,
             moved_in_hold: vec![],
             skew: flights::Skew::default(),
             hits: 0,
@@ -330,7 +334,7 @@ impl Scheduler {
         if self.is_ending() || (own.backlog.is_empty() && matches!(own.status, Status::Idle | Status::Busy)) {
             return Ok(Progress::Later);
         }
-        if self.is_paused() {
+        if self.is_paused() || self.faulting.is_some_and(|faulting| faulting != track) {
             return Ok(Progress::Waits(Wait::Pause));
         }
         if self.replay.is_returning() && track != COMMON {
@@ -351,6 +355,9 @@ impl Scheduler {
 
     /// Asks the interpreter for the track's next step.
     fn fetch(&mut self, track: usize) {
+        if self.faulting.take_if(|faulting| *faulting == track).is_some() {
+            self.wake_all();
+        }
         let own = &mut self.tracks[track];
         let step = self.interpreter.next(own.lane);
         if let Step::Command(order) = &step {

@@ -3,9 +3,9 @@
 use tandem_interp::CarriageId;
 use tandem_record::{Code, Diagnostic, JobState};
 
-use super::track::{Task, Wait};
+use super::track::{Purpose, Task, Wait};
 use super::{Effect, Fallible, Scheduler};
-use crate::driver::{Device, Place};
+use crate::driver::{Device, Operation, Place};
 use crate::layout::{error_at, show_place};
 
 /// A standing carriage's scales wander by less than this, in millimetres.
@@ -16,6 +16,9 @@ const OFF_ITS_WAY: f64 = 5.0;
 
 /// A carriage that was moved by less than this, in millimetres, has only settled.
 const MOVED_BY_HAND: f64 = 1.0;
+
+/// A carriage that was moved by more than this, in millimetres, has been taken off its way on purpose.
+const JOGGED_CLEAR: f64 = 10.0;
 
 /// How far a table may be from where the program has it: 0.001°, which is 7 µm at 400 mm.
 pub(super) const TABLE_DRIFT: f64 = 0.001 * std::f64::consts::PI / 180.0;
@@ -58,13 +61,20 @@ impl Scheduler {
         if (place.tip() - expected.tip()).norm() < STANDING_STILL && place.angle() == expected.angle() {
             return;
         }
-        if (self.is_paused() || self.is_asking()) && !self.moved_in_hold.iter().any(|(moved, _)| *moved == device) {
+        if !self.moved_in_hold.iter().any(|(moved, _)| *moved == device) {
             self.moved_in_hold.push((device, expected));
         }
         self.layout.displace(device, place);
         self.effects.push(Effect::Put(device, place));
+        let is_clear = self.was_jogged_clear(device);
         for track in 0..self.tracks.len() {
-            if self.tracks[track].backlog.front().is_some_and(|task| task.device == device) {
+            if let Some(task) = self.tracks[track].backlog.front_mut().filter(|task| task.device == device) {
+                // To back out of a search from here would be to go back into it.
+                if let (true, Purpose::BackOut(_), Operation::Move { to, .. }) =
+                    (is_clear, &task.purpose, &mut task.operation)
+                {
+                    *to = place.tip();
+                }
                 self.give_up_claims(track);
                 self.wake(track);
             }
@@ -98,22 +108,28 @@ impl Scheduler {
         self.wake_waiting(|wait| matches!(wait, Wait::Way(_)));
     }
 
-    /// Says which devices were moved during the hold that now ends.
-    pub(super) fn tell_of_moves_in_hold(&mut self) {
-        for (device, from) in std::mem::take(&mut self.moved_in_hold) {
-            let (name, to) = (self.layout.name_of(device), self.layout.place_of(device));
-            if to.is_far_from(from) {
-                let (from, to) = (show_place(from), show_place(to));
-                let message = format!("{name} was moved from {from} to {to} during a hold; the job goes on from there");
-                self.remark(Diagnostic::warning(Code::Machine, message));
-            }
+    /// Whether the operator has taken a carriage away from where it stopped, as against freeing its ball.
+    pub(super) fn was_jogged_clear(&self, device: Device) -> bool {
+        let here = self.layout.place_of(device).tip();
+        self.moved_in_hold.iter().any(|(moved, from)| *moved == device && (from.tip() - here).norm() > JOGGED_CLEAR)
+    }
+
+    /// Says so if a device that is to go on was moved while it stood.
+    pub(super) fn tell_of_move_by_hand(&mut self, device: Device) {
+        let Some(place) = self.moved_in_hold.iter().position(|(moved, _)| *moved == device) else { return };
+        let (_, from) = self.moved_in_hold.remove(place);
+        let (name, to) = (self.layout.name_of(device), self.layout.place_of(device));
+        if to.is_far_from(from) {
+            let (from, to) = (show_place(from), show_place(to));
+            let message = format!("{name} was moved from {from} to {to} during a hold; the job goes on from there");
+            self.remark(Diagnostic::warning(Code::Machine, message));
         }
     }
 
     /// A carriage must not go near a part that something has turned behind the program's back.
     pub(super) fn check_tables(&self, task: &Task) -> Fallible<()> {
         // On a resumed job's way back, the turn that puts a table right may be yet to come.
-        if matches!(task.device, Device::Table(_)) || self.real.is_empty() || self.replay.is_returning() {
+        if matches!(task.device, Device::Table(_)) || self.real.is_empty() || task.is_way_back() {
             return Ok(());
         }
         let turned = self.layout.tables.iter().find(|table| (table.angle - table.believed).abs() > TABLE_DRIFT);

@@ -10,11 +10,15 @@ use tandem_record::{Prompt, PromptKind, Reaction};
 
 use super::positions::TABLE_DRIFT;
 use super::replay::Stage;
-use super::track::{COMMON, Status, Task, Wait};
+use super::track::{COMMON, Purpose, Status, Task, Wait};
 use super::{Effect, Fallible, Scheduler};
 use crate::driver::{Device, Operation, Place};
 use crate::drivers::misfit;
 use crate::layout::show;
+
+/// How far a table backs off to correct its angle, and how often.
+const RUN_UP: f64 = 0.5 * TAU / 360.0;
+const MOST_CORRECTIONS: u32 = 3;
 
 impl Scheduler {
     /// Tells the journal of a touch's number, and whether a resumed simulation leaves its record with it.
@@ -45,7 +49,7 @@ impl Scheduler {
     }
 
     /// Whether a track is past its last recorded hit while the simulator still stands in for the machine.
-    fn is_past_its_hits(&self, track: usize) -> bool {
+    pub(super) fn is_past_its_hits(&self, track: usize) -> bool {
         self.replay.stage == Stage::ThenReal
             && !self.layout.concerned(self.tracks[track].lane).any(|id| self.is_behind(id))
     }
@@ -53,6 +57,7 @@ impl Scheduler {
     /// Whether a task is the first that needs the real machine.
     pub(super) fn waits_for_replay(&self, track: usize, task: &Task) -> bool {
         match (self.replay.stage, task.device) {
+            (Stage::ThenReal, _) if task.ends_replay => true,
             (Stage::ThenReal, Device::Carriage(carriage)) => {
                 task.operation.probe().is_some_and(|(_, probing)| probing.number >= self.replay.ends[carriage.0])
             }
@@ -123,8 +128,12 @@ impl Scheduler {
                 },
             }
         };
-        let ways = self.real.iter().map(way).collect::<Vec<_>>().join("; ");
-        let text = format!("To go on, the cell moves {ways}. The part is not modelled. Confirm that the way is clear.");
+        let mut in_order = self.real.clone();
+        in_order.sort_by_key(|(device, _)| matches!(device, Device::Carriage(_)));
+        let ways = in_order.iter().map(way).collect::<Vec<_>>().join("; ");
+        let text = format!(
+            "To go on, the cell moves, in this order: {ways}. The part is not modelled. Confirm that the way is clear."
+        );
         let (name, kind) = ("WAY_BACK".to_owned(), PromptKind::Confirm);
         self.replay.shown = self.real.clone();
         self.put_question(None, Prompt { id: 0, name, text, kind, choices: vec![], line: origin.line });
@@ -176,6 +185,7 @@ impl Scheduler {
         }
         let backlog = &mut self.tracks[COMMON].backlog;
         let stage = if turns.is_empty() && moves.is_empty() { Stage::Live } else { Stage::Returning };
+        let moves = moves.into_iter().map(|task| Task { purpose: Purpose::WayBack, ..task });
         *backlog = turns.into_iter().chain(moves).chain(backlog.drain(..)).collect();
         self.replay.stage = stage;
     }
@@ -194,13 +204,38 @@ impl Scheduler {
             return None;
         }
         let operation = Operation::Rotate { to, by: to - angle, rate: self.layout.top_rate(device) };
-        Some(Task::new(device, operation, origin.clone()))
+        let purpose = Purpose::TurnBack { wanted: to + off_target, corrections: 0 };
+        Some(Task { purpose, ..Task::new(device, operation, origin.clone()) })
+    }
+
+    /// The program still believes what it was told after its own turn. A table that has settled otherwise this time backs
+    /// off and comes again from the same side, aimed so that the same miss leaves it there.
+    pub(super) fn end_turn_back(&mut self, task: &Task) {
+        let (Purpose::TurnBack { wanted, corrections }, Device::Table(table), Operation::Rotate { to, by, rate }) =
+            (task.purpose.clone(), task.device, task.operation.clone())
+        else {
+            return;
+        };
+        let error = self.layout.tables[table].angle - wanted;
+        self.layout.tables[table].believed = wanted;
+        if error.abs() <= TABLE_DRIFT || corrections == MOST_CORRECTIONS {
+            return;
+        }
+        let (to, by) = (to - error, RUN_UP.copysign(by));
+        let turn = |purpose, to, by| Task {
+            purpose,
+            ..Task::new(task.device, Operation::Rotate { to, by, rate }, task.origin.clone())
+        };
+        let backlog = &mut self.tracks[COMMON].backlog;
+        backlog.push_front(turn(Purpose::TurnBack { wanted, corrections: corrections + 1 }, to, by));
+        backlog.push_front(turn(Purpose::WayBack, to - by, -by));
     }
 
     /// Lets the carriages go on once the last of them is back.
     pub(super) fn end_return(&mut self) {
         let common = &self.tracks[COMMON];
-        if self.replay.is_returning() && common.flights.is_empty() && common.backlog.iter().all(|task| task.answers) {
+        let mut tasks = common.flights.iter().map(|flight| &flight.task).chain(&common.backlog);
+        if self.replay.is_returning() && !tasks.any(Task::is_way_back) {
             self.replay.stage = Stage::Live;
             self.wake_all();
         }

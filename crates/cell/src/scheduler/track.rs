@@ -7,6 +7,7 @@ use tandem_motion::Sweep;
 use tandem_record::Name;
 
 use super::Report;
+use super::detour::Trail;
 use super::interrupts::Suspended;
 use super::locks::LockKey;
 use crate::driver::{Device, Operation, Place};
@@ -42,6 +43,7 @@ pub(super) struct Track {
     pub(super) suspended: Vec<Suspended>,
     /// The step that it holds was taken before the job was cut off, as the other carriages' recorded hits show.
     pub(super) step_is_past: bool,
+    pub(super) trail: Trail,
     pub(super) awake: bool,
 }
 
@@ -64,6 +66,8 @@ pub(super) struct Task {
     pub(super) origin: Origin,
     /// Whether the interpreter waits for its end.
     pub(super) answers: bool,
+    /// It is the first of a block that a resumed job has to measure anew.
+    pub(super) ends_replay: bool,
     pub(super) purpose: Purpose,
     pub(super) claim: Claim,
     pub(super) sync: Sync,
@@ -74,8 +78,12 @@ pub(super) struct Task {
 /// Why a task is there.
 #[derive(Clone, PartialEq)]
 pub(super) enum Purpose {
-    /// The program, an interrupt or a resumed job's way back asks for it.
+    /// The program or an interrupt asks for it.
     Plain,
+    /// It is part of a resumed job's way back.
+    WayBack,
+    /// On that way, it is to leave a table at just this angle. It has been corrected so often.
+    TurnBack { wanted: f64, corrections: u32 },
     /// It is the way to the approach point of the next task.
     LeadIn,
     /// It takes the ball back along the line that it probed. After that the program hears of the miss, if there was one.
@@ -161,6 +169,7 @@ impl Track {
             waiting: None,
             suspended: vec![],
             step_is_past: false,
+            trail: Trail::default(),
             awake: false,
         }
     }
@@ -192,7 +201,21 @@ impl Task {
     /// A task that the interpreter does not wait for.
     pub(super) fn new(device: Device, operation: Operation, origin: Origin) -> Self {
         let (purpose, claim) = (Purpose::Plain, Claim::Unchecked);
-        Self { device, operation, origin, answers: false, purpose, claim, sync: Sync::Alone, reaches: None }
+        Self {
+            device,
+            operation,
+            origin,
+            answers: false,
+            ends_replay: false,
+            purpose,
+            claim,
+            sync: Sync::Alone,
+            reaches: None,
+        }
+    }
+
+    pub(super) fn is_way_back(&self) -> bool {
+        matches!(self.purpose, Purpose::WayBack | Purpose::TurnBack { .. })
     }
 
     pub(super) fn is_travel(&self) -> bool {

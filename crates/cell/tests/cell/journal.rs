@@ -147,9 +147,9 @@ fn run(plan: &Plan, world: &Arc<World>, past: Option<Past>, change: impl FnOnce(
     for event in events {
         match &event {
             Event::Prompt(prompt) => {
-                handle
-                    .control(Control::Answer { prompt: prompt.id, value: world.value(prompt.text.parse().unwrap()) })
-                    .unwrap();
+                let value =
+                    if prompt.name == "CUT_OFF" { String::new() } else { world.value(prompt.text.parse().unwrap()) };
+                handle.control(Control::Answer { prompt: prompt.id, value }).unwrap();
             }
             Event::Alarm(alarm) => {
                 let count = faults.entry(alarm.line.unwrap()).or_default();

@@ -1,109 +1,10 @@
-//! Real devices: the test is the controller, and ends each operation when it chooses.
+//! Real devices: the test is the controller.
 
-use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
-
-use crossbeam_channel::{Receiver, Sender};
-use tandem_cell::{Device, Driver, Failure, JobSpec, Link, Operation, Outcome, Place, Reporter, Signal};
-use tandem_interp::{CarriageId, Contact};
+use tandem_cell::{Failure, JobSpec, Operation, Outcome, Place, Signal};
 use tandem_record::{Code, Control, JobState, SpanKind};
 
+use crate::controller::{Told, real};
 use crate::rig::*;
-
-/// What a driver was told.
-#[derive(Debug)]
-enum Told {
-    Start(Box<Operation>),
-    Stop,
-    Close,
-}
-
-struct Wire(Sender<Told>);
-
-impl Driver for Wire {
-    fn start(&mut self, operation: &Operation) -> Option<Outcome> {
-        self.0.send(Told::Start(Box::new(operation.clone()))).unwrap();
-        None
-    }
-
-    fn stop(&mut self) {
-        self.0.send(Told::Stop).unwrap();
-    }
-}
-
-impl Drop for Wire {
-    fn drop(&mut self) {
-        let _ = self.0.send(Told::Close);
-    }
-}
-
-struct Controller {
-    device: Device,
-    told: Receiver<Told>,
-    reporter: Arc<OnceLock<Reporter>>,
-}
-
-impl Controller {
-    fn hears(&self) -> Told {
-        self.told.recv_timeout(Duration::from_secs(120)).unwrap()
-    }
-
-    #[track_caller]
-    fn hears_move(&self, x: f64) {
-        let told = self.hears();
-        assert!(
-            matches!(&told, Told::Start(started) if matches!(**started, Operation::Move { to, .. } if to.x == x)),
-            "{told:?}"
-        );
-    }
-
-    fn says(&self, signal: Signal) {
-        self.reporter.get().unwrap()(self.device, signal);
-    }
-
-    fn arrives(&self) {
-        self.says(Signal::Ended(Outcome::Arrived));
-    }
-
-    fn stops_at(&self, x: f64) {
-        let position = Some(Place::Tip([x, 500.0, 100.0].into()));
-        self.says(Signal::Ended(Outcome::Failed { failure: Failure::Stopped, position }));
-    }
-
-    /// Carries out the next operation with a ball of radius 1.9, and gives its kind.
-    fn obeys(&self) -> &'static str {
-        let Told::Start(operation) = self.hears() else { return "nothing" };
-        let (kind, outcome) = match *operation {
-            Operation::Select { .. } => ("select", Outcome::Mounted { radius: Some(1.9) }),
-            Operation::Touch(touch, _) => {
-                let contact =
-                    Contact { center: touch.target + touch.normal.scale(1.9), direction: touch.normal, radius: 1.9 };
-                ("touch", Outcome::Contact { contacts: vec![contact], at: Some(Instant::now()) })
-            }
-            _ => ("move", Outcome::Arrived),
-        };
-        self.says(Signal::Ended(outcome));
-        kind
-    }
-}
-
-/// A job on two real carriages, which are found at these X positions.
-fn real(program: &str, positions: [f64; 2]) -> (JobSpec, [Controller; 2]) {
-    let reporter = Arc::new(OnceLock::new());
-    let mut links = vec![];
-    let controllers = [0, 1].map(|place| {
-        let (device, (sender, told)) = (Device::Carriage(CarriageId(place)), crossbeam_channel::unbounded());
-        let position = Place::Tip([positions[place], 500.0, 100.0].into());
-        links.push(Link { device, driver: Box::new(Wire(sender)), position });
-        Controller { device, told, reporter: reporter.clone() }
-    });
-    let connect = Box::new(move |_: &_, given| {
-        reporter.get_or_init(|| given);
-        Ok(links)
-    });
-    let cell = twin().replace("home", "driver = \"ipp://127.0.0.1:1\"\nhome");
-    (JobSpec { connect: Some(connect), ..job(program, &cell, "") }, controllers)
-}
 
 #[test]
 fn moves_are_queued_ahead_as_far_as_the_guard_has_cleared_them() {
@@ -245,25 +146,6 @@ fn an_illegal_touch_on_the_way_to_a_sync_point_can_be_retried() {
     assert_eq!(run.completes().labels(), ["P"]);
 }
 
-impl Controller {
-    /// Where the next operation, a move or an arc, leads.
-    #[track_caller]
-    fn hears_way(&self) -> Vec<[f64; 3]> {
-        match self.hears() {
-            Told::Start(started) => match *started {
-                Operation::Move { to, .. } => vec![to.into()],
-                Operation::Follow { path, .. } => path.iter().map(|point| (*point).into()).collect(),
-                other => panic!("{other:?}"),
-            },
-            other => panic!("{other:?}"),
-        }
-    }
-
-    fn fails_at(&self, failure: Failure, tip: [f64; 3]) {
-        self.says(Signal::Ended(Outcome::Failed { failure, position: Some(Place::Tip(tip.into())) }));
-    }
-}
-
 #[test]
 fn every_kind_of_stop_reaches_a_move_that_has_a_touch_queued_behind_it() {
     let routine = format!("M(WAIT)=MACRO\nENDMAC\n{}", command("SETINT(CURTAIN,WAIT)"));
@@ -364,6 +246,7 @@ fn a_resumed_machine_neither_passes_a_hold_nor_ends_before_it_is_back() {
         run.tell(Control::Answer { prompt: shown.id, value: String::new() });
         let prompt = run.handle.state().prompts.remove(0);
         assert!(prompt.text.contains("from (150, 500, 100)") && left.told.is_empty(), "{}", prompt.text);
+        assert_eq!(run.handle.state().carriages[0].position, [150.0, 500.0, 100.0]);
         run.tell(Control::Answer { prompt: prompt.id, value: String::new() });
         assert_eq!([left.obeys(), left.obeys(), right.obeys()], ["select", "move", "move"]);
         if !tail.is_empty() {

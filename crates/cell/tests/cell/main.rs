@@ -2,6 +2,7 @@
 
 mod calibration;
 mod control;
+mod controller;
 mod coordination;
 mod files;
 mod guard;
@@ -11,6 +12,7 @@ mod machine;
 mod manual;
 mod modes;
 mod random;
+mod recovery;
 mod replay;
 mod rig;
 mod simulator;

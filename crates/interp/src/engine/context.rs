@@ -127,8 +127,17 @@ impl Context {
         }
     }
 
+    /// Waits for the end of the lane's moves, before a step at which an interrupt's routine could no longer run.
+    pub(crate) async fn finish_moves(&mut self) -> Outcome {
+        if self.thread.is_travelling && self.job.has_routines.get() {
+            self.issue(Command::Locate).await?;
+        }
+        Ok(())
+    }
+
     /// Does long work, such as a fit to a scan, without holding up the other carriages.
     pub(crate) async fn compute<T: Send + 'static>(&mut self, work: impl FnOnce() -> T + Send + 'static) -> Outcome<T> {
+        self.finish_moves().await?;
         match self.issue(Command::Compute(Work(Box::new(|| Box::new(work()))))).await? {
             Reply::Computed(result) => result.downcast().map(|result| *result).map_err(|_| wrong_reply()),
             _ => Err(wrong_reply()),

@@ -34,6 +34,8 @@ pub(crate) struct Job {
     /// Counts the beginnings and the ends of phases.
     pub(crate) epoch: Cell<u64>,
     pub(crate) stepping: Cell<bool>,
+    /// Whether a `SETINT` has been executed.
+    pub(crate) has_routines: Cell<bool>,
     /// The names of the job's answers that no question has taken.
     pub(crate) unasked: RefCell<BTreeSet<String>>,
     /// The commands to run when the program has ended.
@@ -62,6 +64,7 @@ impl Job {
             history: RefCell::new(History::of(&program)),
             epoch: Cell::new(0),
             stepping: Cell::new(false),
+            has_routines: Cell::new(false),
             has_lanes: program.statements().iter().filter(|s| matches!(s.kind, Kind::Crgdef(_))).nth(1).is_some(),
             file_names: program.files().iter().map(|file| file.name.as_str().into()).collect(),
             attached: RefCell::default(),

@@ -10,6 +10,7 @@ use super::{Answer, Context, Coroutine, Fault, Job, Modal, Outcome, Thread, disp
 use crate::command::{CarriageId, Lane, Step};
 use crate::inspection::Inspection;
 use crate::language::recovery;
+use crate::measurement;
 use crate::output::Entry;
 
 /// The common lane of a job.
@@ -46,6 +47,9 @@ pub(crate) fn run_until<'a>(
                 }
             }
             log_statement(cx);
+            if statement.kind.opens_measurement() {
+                cx.port.block_began.set(true);
+            }
             let outcome = match check_limits(cx).and_then(|()| recovery::before(cx, &statement.kind)) {
                 Ok(()) => dispatch::execute(cx, &statement.kind).await,
                 Err(fault) => Err(fault),
@@ -92,6 +96,8 @@ async fn deal_with(cx: &mut Context, fault: Fault) {
     let Err(fault) = recovery::by_program(cx, fault) else {
         return tracing::debug!(line, "the program's ERROR handler takes a fault");
     };
+    let way_out = measurement::way_out(cx, &fault);
+    cx.port.way_out.set(way_out);
     loop {
         if let Some(Answer::Recovery(choice)) = cx.port.exchange(step_of(cx, &fault)).await
             && recovery::by_operator(cx, &fault, choice)

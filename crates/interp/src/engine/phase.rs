@@ -142,11 +142,12 @@ fn launch(cx: &mut Context, spans: &[Span], harvest: &Rc<RefCell<Harvest>>) -> V
 async fn work_through(mut cx: Context, tasks: Vec<Task>, harvest: Rc<RefCell<Harvest>>) {
     let mut tasks = tasks.into_iter().peekable();
     while let Some(Task { place, statements, block }) = tasks.next() {
+        cx.port.block_began.set(block.is_some());
         (cx.section, cx.block) = (place, block);
         (cx.thread.at, cx.thread.next) = (statements.start - 1, statements.start);
         cx.thread.section = Some(statements.clone());
         run_until(&mut cx, &|thread: &Thread| thread.next == statements.end && thread.calls.len() == 1).await;
-        if let Err(fault) = carriages::end_section(&mut cx).await {
+        if let Err(fault) = cx.finish_moves().await.and(carriages::end_section(&mut cx).await) {
             halt(&cx, fault).await;
         }
         harvest.borrow_mut().blocks.extend(cx.block.take().map(|block| (place, block)));

@@ -13,6 +13,7 @@ use std::task::{Context, Poll, Waker};
 use crate::command::{CarriageId, Reply, Step};
 use crate::inspection::Inspection;
 use crate::interpreter::Recovery;
+use crate::measurement::WayOut;
 
 /// What a stopped lane is told.
 pub(crate) enum Answer {
@@ -32,6 +33,10 @@ pub(crate) struct Port {
     pub(super) inspection: Cell<Option<Inspection>>,
     /// Whether a failure of the last command would go to an `ERROR` handler.
     pub(super) handles_errors: Cell<bool>,
+    /// Whether a measurement block has begun since the caller last looked.
+    pub(super) block_began: Cell<bool>,
+    /// That of the last fault.
+    pub(super) way_out: Cell<Option<WayOut>>,
     launched: Cell<Vec<(CarriageId, Coroutine)>>,
 }
 
@@ -84,6 +89,14 @@ impl Coroutine {
 
     pub(crate) fn handles_errors(&self) -> bool {
         self.port.handles_errors.get()
+    }
+
+    pub(crate) fn take_block_began(&self) -> bool {
+        self.port.block_began.take()
+    }
+
+    pub(crate) fn take_way_out(&self) -> Option<WayOut> {
+        self.port.way_out.take()
     }
 
     pub(crate) fn answer(&self, answer: Answer) {

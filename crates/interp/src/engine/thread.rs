@@ -76,6 +76,8 @@ pub(crate) struct Thread {
     pub(crate) idle: Cell<u64>,
     /// Whether the lane has moved in this phase.
     pub(super) has_moved: bool,
+    /// Whether its last command was a move, which a cell may have answered before its end.
+    pub(super) is_travelling: bool,
     /// Where the last motion went, if it was a plain move.
     last_move: Option<Point3<f64>>,
     /// The state of `RAND()`. It starts alike in every job, so that recorded hits replay.
@@ -97,6 +99,7 @@ impl Thread {
             ignoring: false,
             idle: Cell::new(0),
             has_moved: false,
+            is_travelling: false,
             last_move: None,
             random: Cell::new(carriage.0 as u64),
         }
@@ -113,6 +116,7 @@ impl Thread {
 
     /// Motion is progress. Other commands are not, and nor is a move to where the last one went.
     pub(super) fn note_command(&mut self, command: &Command) {
+        self.is_travelling = matches!(command, Command::Move { .. } | Command::Follow { .. } | Command::Home(_));
         let to = if let Command::Move { to, .. } = command { Some(*to) } else { None };
         if command.is_motion() && (std::mem::replace(&mut self.last_move, to) != to || to.is_none()) {
             self.has_moved = true;

@@ -5,12 +5,13 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use tandem_dmis::statement::{self, Any, Argument, CallTiming, MacroParameter};
 use tandem_dmis::{Kind, Program};
-use tandem_record::{Code, Name};
+use tandem_record::{Code, Name, PromptKind};
 
 use super::{ErrorHandling, Scope, variables};
 use crate::command::Lane;
 use crate::dialog;
 use crate::engine::{Call, Context, Definition, Fault, Labelled, Outcome, Sharing, run_until};
+use crate::host::HostError;
 use crate::output::Entry;
 
 /// `M()`
@@ -99,6 +100,13 @@ async fn run_command(cx: &mut Context, External { path, arguments, at }: Externa
     cx.job.journal.borrow_mut().deliver_files();
     let (host, act) = (cx.setup().host.clone(), format!("run '{path}'"));
     let ended = cx.compute(move || host.run(&path, &arguments, wait)).await?;
+    if matches!(ended, Err(HostError::CutOff)) {
+        // What it was to write may be old or half there, and only a person can look.
+        cx.warn(Code::Assumed, format!("the job was cut off as it went to {act}, and has not run it again"));
+        let text =
+            format!("The job was cut off as it went to {act}. Confirm that this has ended and succeeded, or abort.");
+        return dialog::Question::new("CUT_OFF", text, PromptKind::Confirm).ask(cx, |_| Ok(())).await;
+    }
     ended.map_err(|error| Fault::from_host(&act, &error).at(&cx.job.origin(at)))
 }
 
@@ -234,6 +242,7 @@ pub(crate) async fn end_unit(cx: &mut Context) -> Outcome {
     if cx.lane != Lane::Common {
         return Err(Fault::new(Code::Section, "a carriage's error handler ran into ENDFIL").help("end it with RESUME"));
     }
+    cx.finish_moves().await?;
     dialog::warn_of_unasked(cx);
     cx.record(Entry::FileName(cx.job.default_file_name()));
     cx.job.journal.borrow_mut().files.end_feeds();

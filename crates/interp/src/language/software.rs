@@ -57,6 +57,7 @@ async fn command(cx: &mut Context, text: &Expr) -> Outcome {
     match read(&cx.text(text)?, &carriages)? {
         Request::Cell(extension) => {
             if let Extension::SetInterrupt(routine) = &extension {
+                cx.job.has_routines.set(true);
                 calls::check_routine(cx, &routine.name)?;
             }
             cx.issue(Command::Extension(extension)).await?;

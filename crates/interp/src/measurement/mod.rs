@@ -15,6 +15,7 @@ mod solve;
 mod targets;
 mod thermal;
 mod touch;
+mod way_out;
 
 pub(crate) use algorithm::{Fitting, geoalg};
 pub(crate) use automatic::complete;
@@ -27,3 +28,5 @@ pub(crate) use relative::{placed, rmeas};
 pub(crate) use settings::{Probing, prcomp, ptbuff, snset};
 pub(crate) use thermal::{qtemp, read_for, tecomp};
 pub(crate) use touch::{Placement, Target, keep, program_to_machine, ptmeas, take};
+pub use way_out::WayOut;
+pub(crate) use way_out::way_out;

@@ -189,18 +189,11 @@ fn surface(open: &Block, target: &SurfacePoint) -> Surface {
     }
 }
 
-pub(crate) async fn ptmeas(cx: &mut Context, statement: &dmis::Ptmeas) -> Outcome {
+/// What a `PTMEAS` aims at. One that gives no direction takes its feature's.
+pub(super) fn target_of(cx: &mut Context, statement: &dmis::Ptmeas) -> Outcome<Target> {
     let (placement, point) = (Placement::now(cx)?, cx.point(&statement.at)?);
     let given = statement.normal.as_ref().map(|normal| features::vector(cx, normal)).transpose()?.flatten();
-    let scans = cx.modal.probing.scanning.on;
     let open = block(cx)?;
-    let is_done = open.guidance == Guidance::Operator
-        && !open.nominal.blank
-        && open.hits.len() >= open.count.max(open.nominal.geometry.form.least_points());
-    if open.guidance == Guidance::Automatic || is_done {
-        return Ok(());
-    }
-    let scans = scans && open.guidance == Guidance::Program && open.nominal.geometry.form.least_points() > 1;
     let normal = match given {
         Some(normal) => normal,
         None => {
@@ -213,7 +206,20 @@ pub(crate) async fn ptmeas(cx: &mut Context, statement: &dmis::Ptmeas) -> Outcom
                 * foot.ok_or_else(|| unknown().help("add i,j,k, pointing out of the material"))?.normal
         }
     };
-    let target = placement.target(&SurfacePoint { point, normal });
+    Ok(placement.target(&SurfacePoint { point, normal }))
+}
+
+pub(crate) async fn ptmeas(cx: &mut Context, statement: &dmis::Ptmeas) -> Outcome {
+    let scans = cx.modal.probing.scanning.on;
+    let open = block(cx)?;
+    let is_done = open.guidance == Guidance::Operator
+        && !open.nominal.blank
+        && open.hits.len() >= open.count.max(open.nominal.geometry.form.least_points());
+    if open.guidance == Guidance::Automatic || is_done {
+        return Ok(());
+    }
+    let scans = scans && open.guidance == Guidance::Program && open.nominal.geometry.form.least_points() > 1;
+    let target = target_of(cx, statement)?;
     if let Some(attitude) = &statement.attitude {
         sensors::attitude(cx, &sensors::Attitude::read(cx, attitude)?).await?;
     }

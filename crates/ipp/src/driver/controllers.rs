@@ -33,8 +33,11 @@ pub struct DeviceReport {
     pub place: Option<Place>,
 }
 
+/// A controller's session, or why it has none.
+type Attempt = Result<(Connection, Opened), Unready>;
+
 /// A session with each controller that would have one. Dropping this ends them.
-pub struct Controllers(Vec<(Station, Result<(Connection, Opened), Unready>)>);
+pub struct Controllers(Vec<(Station, Attempt)>);
 
 impl Controllers {
     /// Opens the sessions for a job. Nothing moves. Fails only if the cell file is wrong.

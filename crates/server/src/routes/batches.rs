@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use axum::Json;
 use axum::http::StatusCode;
+use axum::response::IntoResponse;
 use serde::{Deserialize, Serialize};
 use tandem_record::{JobState, Verdict};
 use tandem_store::{JobFilter, JobId, NewJob, PartCounter};
@@ -97,14 +98,15 @@ async fn submit_batch(
     caller: May<Submit>,
     key: IdempotencyKey,
     Body(request): Body<BatchRequest>,
-) -> Reply<(StatusCode, Json<Batch>)> {
+) -> Reply<impl IntoResponse> {
     let key = key.with(&request);
     let jobs = request.checked(&app, &caller.name)?;
     app.blocking(move |app| {
         let first =
             app.store.submit_batch(jobs, key, app.config.limits.queue).map_err(Problem::naming("job.program"))?;
         app.station.wake();
-        Ok((StatusCode::ACCEPTED, Json(Batch::read(app, first.job.id)?)))
+        let replayed = [("idempotent-replayed", first.repeated.to_string())];
+        Ok((StatusCode::ACCEPTED, replayed, Json(Batch::read(app, first.job.id)?)))
     })
     .await
 }

@@ -299,6 +299,14 @@ fn the_database_of_every_schema_version_still_serves() {
         let last = json!({ "device": "CMM", "kind": "move", "line": 10, "start": 2.574288902319812,
             "end": 2.684742512491685, "from": [-9.050000000000027, 0.0, 0.0], "to": [-6.0, 0.0, 0.0] });
         assert_eq!((timeline.as_array().unwrap().len(), &timeline[8]), (9, &last), "version {version}");
+        if version >= 2 {
+            let cell = server.get("/cell");
+            assert_eq!(json!([cell["hold"]["reason"], cell["feed_override"]]), json!(["cleaning", 0.5]));
+            server.post("/cell/release", "").is(204);
+            let again = server.results(server.command(3, "reevaluate").is(201)["id"].as_i64().unwrap());
+            assert_eq!(again["characteristics"], server.results(3)["characteristics"], "version {version}");
+            assert_eq!(again["features"], server.results(3)["features"], "version {version}");
+        }
         server.command(2, "start").is(200);
         assert_eq!(server.finish(2)["verdict"], "pass", "version {version}");
         assert_eq!(server.command(1, "reevaluate").is(201)["verdict"], "fail", "version {version}");

@@ -7,6 +7,8 @@ use super::programs::*;
 use super::served::*;
 use crate::support::Bench;
 
+const LOOK: &str = "DECL/BOOL,THERE\nDID(IN)=DEVICE/STOR,'limit.txt'\nTHERE=ASSIGN/EXIST(DID(IN))\n";
+
 fn judged_again(server: &Served, id: i64) -> Value {
     server.results(server.command(id, "reevaluate").is(201)["id"].as_i64().unwrap())
 }
@@ -43,10 +45,10 @@ fn the_angles_that_a_table_reached_serve_the_job_its_resumption_and_its_reevalua
     server.await_state(id, "paused");
     drop(server);
 
-    // The way back turns the table to where it was, and it settles as it did.
-    machine.by_hand("turn T1 10");
+    // The way back turns the table to where it was from the other side, so it misses the other way at first.
+    machine.by_hand("turn T1 70");
     let server = machine.serve(&bench);
-    eventually("the table", || (server.get("/cell")["tables"][0]["angle"] == 10.0).then_some(()));
+    eventually("the table", || (server.get("/cell")["tables"][0]["angle"] == 70.0).then_some(()));
     server.command(id, "resume").is(200);
     for name in ["WAY_BACK", "GO", "GO"] {
         eventually(name, || (server.get("/cell")["prompts"][0]["name"] == name).then_some(()));
@@ -158,6 +160,8 @@ fn a_job_without_a_journal_is_judged_again_only_if_it_needs_none() {
     let read = "DECL/DOUBLE,BAND\nDID(IN)=DEVICE/STOR,'limit.txt'\nOPEN/DID(IN),DIRECT,INPUT\nREAD/DID(IN),BAND\nCLOSE/DID(IN)\n";
     server.upload("reads", &program(&format!("{read}{}", bore("A", 50, 0.05))));
     server.upload("warm", &asking(&format!("TECOMP/PART,ON,0.0001,ALL\n{}", bore("A", 50, 0.05))));
+    server.upload("looks", &program(&format!("{LOOK}{}", bore("A", 50, 0.05))));
+    let looks = server.submit(json!({ "program": "looks" }));
     let reads = server.submit(json!({ "program": "reads" }));
     let warm = server.submit(json!({ "program": "warm", "simulate": { "temperature": 28 } }));
     server.answer(warm, json!(2));
@@ -166,8 +170,59 @@ fn a_job_without_a_journal_is_judged_again_only_if_it_needs_none() {
     // As release 0.1 left them.
     let database = rusqlite::Connection::open(bench.path("cell.db")).unwrap();
     database.execute_batch("PRAGMA busy_timeout = 60000; DELETE FROM journal").unwrap();
-    assert!(server.command(reads, "reevaluate").is(409)["detail"].as_str().unwrap().contains("limit.txt"));
+    for id in [reads, looks] {
+        assert!(server.command(id, "reevaluate").is(409)["detail"].as_str().unwrap().contains("limit.txt"));
+    }
     assert_eq!(judged_again(&server, warm)["characteristics"], server.results(warm)["characteristics"]);
     database.execute("UPDATE jobs SET source = 'real' WHERE id = ?", [warm]).unwrap();
     assert!(server.command(warm, "reevaluate").is(409)["detail"].as_str().unwrap().contains("temperatures"));
+    server.upload("warm", &asking(&bore("A", 50, 0.05)).replace("How high?", "Which shift?"));
+    assert!(server.command(warm, "reevaluate").is(409)["detail"].as_str().unwrap().contains("Which shift?"));
+}
+
+#[test]
+fn another_version_gets_no_answer_and_no_file_that_was_meant_for_something_else() {
+    let bench = Bench::new();
+    bench.write("cell.toml", format!("folders = ['data']\n{CELL}")).write("data/limit.txt", "0.01\n");
+    let server = Served::start(&bench, &["--cell", "cell.toml", "--speed", "max"]);
+    let version = |head: &str| {
+        let tolerance = "T(ASKED)=TOL/DIAM,-1,X\nOUTPUT/FA(A),TA(ASKED)\n";
+        program(&format!("DECL/DOUBLE,X\n{head}{}{tolerance}", bore("A", 50, 1.0)))
+    };
+    server.upload("p", &version("X=PROMPT/'Operator'\nX=PROMPT/'Limit'\n"));
+    let id = server.submit(json!({ "program": "p", "simulate": { "feature": { "A": { "size": 0.08 } } } }));
+    server.answer(id, json!(17));
+    server.answer(id, json!(0.01));
+    assert_eq!(server.finish(id)["verdict"], "fail");
+
+    server.upload("p", &version("X=PROMPT/'Limit'\n"));
+    let again = judged_again(&server, id);
+    assert_eq!(json!([again["state"], again["verdict"]]), json!(["completed", "fail"]));
+    for head in ["X=PROMPT/'Shift'\n", &format!("X=ASSIGN/1\n{LOOK}")] {
+        server.upload("p", &version(head));
+        let again = judged_again(&server, id);
+        assert!(again["state"] == "failed" && again["diagnostics"].to_string().contains("did not keep"), "{again}");
+    }
+}
+
+#[test]
+fn a_job_that_was_cut_off_in_a_command_asks_how_that_ended() {
+    let bench = Bench::new();
+    bench.write("cell.toml", format!("commands = ['sh']\n{CELL}"));
+    bench.write("slow.sh", "echo ran >> runs\nwhile [ -e slow.sh ]; do sleep 0.1; done\n");
+    let serve = || Served::start(&bench, &["--cell", "cell.toml", "--speed", "max"]);
+    let server = serve();
+    server.upload("p", &program(&format!("CALL/EXTERN,SYS,'sh',WAIT,'slow.sh'\n{}", bore("A", 50, 0.05))));
+    let id = server.submit(json!({ "program": "p" }));
+    eventually("the command", || bench.path("runs").exists().then_some(()));
+    drop(server);
+    std::fs::remove_file(bench.path("slow.sh")).unwrap();
+
+    let server = serve();
+    server.command(id, "resume").is(200);
+    eventually("the question", || (server.get("/cell")["prompts"][0]["name"] == "CUT_OFF").then_some(()));
+    server.answer(id, Value::Null);
+    assert_eq!(server.finish(id)["verdict"], "pass");
+    assert_eq!(judged_again(&server, id)["verdict"], "pass");
+    assert_eq!(std::fs::read_to_string(bench.path("runs")).unwrap(), "ran\n");
 }
