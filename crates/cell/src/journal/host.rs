@@ -47,7 +47,7 @@ impl JournaledHost {
     fn input(&self, subject: Subject, ask: impl FnOnce() -> Value) -> Option<Value> {
         let (key, at) = self.next_key(subject);
         let tape = self.tape.lock();
-        let kept = tape.reading(&key, at);
+        let kept = tape.content(&key);
         if kept.is_some() || tape.is_closed() {
             return kept.cloned();
         }
@@ -83,7 +83,9 @@ impl Host for JournaledHost {
             return Ok(bytes);
         }
         let Some(value) = self.input(Subject::File(path.into()), || of_file(self.world.read(path))) else {
-            self.tape.lock().note_lack(format!("what file '{path}' held at this point of the program"));
+            self.tape
+                .lock()
+                .note_lack(format!("file '{path}', nor whether there was one, at this point of the program"));
             return Err(HostError::Denied(NOT_KEPT));
         };
         to_file(value)

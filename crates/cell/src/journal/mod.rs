@@ -10,6 +10,7 @@ mod host;
 mod interpreter;
 mod keeper;
 mod tape;
+mod wants;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -20,6 +21,7 @@ use tandem_dmis::Program;
 pub(crate) use self::entry::Start;
 pub(crate) use self::interpreter::Journaled;
 pub(crate) use self::tape::{Playing, SharedTape, Tape};
+pub(crate) use self::wants::Wants;
 
 /// The contents of files, by name.
 type Files = BTreeMap<String, Vec<u8>>;

@@ -7,6 +7,7 @@ use tandem_record::journal::{self, Told};
 use tandem_record::{Code, Diagnostic, Event, Name};
 
 use super::entry::{Entry, Key, Mark, Start, Subject, Value};
+use super::wants::Wants;
 use super::{Past, Unjournaled};
 
 /// A program that takes in more than this has a loop round a `READ` or the clock.
@@ -37,8 +38,8 @@ pub(crate) struct Tape {
     bytes: usize,
     /// The first input that was wanted and that the job did not keep, in words.
     pub(crate) lack: Option<String>,
-    /// Only for another version than the one that made the entries; see [`Self::reading`].
-    constants: Option<HashMap<Subject, Option<Key>>>,
+    /// In a re-evaluation, all that the program has wanted from outside, in order.
+    pub(crate) wants: Wants,
 }
 
 /// The job's thread shares its tape with those that run external commands.
@@ -63,7 +64,7 @@ impl Tape {
             waker: None,
             bytes: 0,
             lack: None,
-            constants: None,
+            wants: Wants::default(),
         };
         let Some(past) = past else { return Ok(tape) };
         for (place, text) in past.entries.iter().enumerate() {
@@ -75,7 +76,6 @@ impl Tape {
         if tape.start.is_none() {
             tape.unjournaled = Some(past.unjournaled.clone());
         }
-        tape.constants = past.measured_by.as_ref().map(|_| tape.find_constants());
         if playing == Playing::Live {
             // A part file raises its inputs again, at the same times.
             tape.inputs.retain(|_, (_, value)| !matches!(value, Value::Routine { scripted: true, .. }));
@@ -112,6 +112,9 @@ impl Tape {
 
     /// The key of a lane's next input on a subject.
     pub(super) fn next_key(&mut self, lane: &Name, subject: Subject) -> Key {
+        if self.playing == Playing::Closed {
+            self.wants.note(lane, &subject);
+        }
         let count = self.counts.entry((lane.clone(), subject.clone())).or_default();
         *count += 1;
         Key { lane: lane.clone(), subject, nth: *count - 1 }
@@ -133,28 +136,10 @@ impl Tape {
     }
 
     /// The value under a key, or for [`Value::Unchanged`] the one before it.
-    fn content(&self, key: &Key) -> Option<&Value> {
+    pub(super) fn content(&self, key: &Key) -> Option<&Value> {
         self.get(key)?;
         let mut values = (0..=key.nth).rev().map_while(|nth| self.get(&Key { nth, ..key.clone() }));
         values.find(|value| **value != Value::Unchanged)
-    }
-
-    /// What the job read under a key. Another version may read a file more or less often, or from another section, so its
-    /// count holds only while it keeps in step with the job. Otherwise the file must have been the same throughout.
-    pub(super) fn reading(&self, key: &Key, now: Mark) -> Option<&Value> {
-        let Some(constants) = &self.constants else { return self.content(key) };
-        let is_in_step = self.inputs.get(key).is_some_and(|(at, _)| *at == now || key.subject == Subject::Clock);
-        if is_in_step { self.content(key) } else { self.get(constants.get(&key.subject)?.as_ref()?) }
-    }
-
-    /// For each subject, the key of its one value; none if it had several.
-    fn find_constants(&self) -> HashMap<Subject, Option<Key>> {
-        let mut constants = HashMap::new();
-        for (key, (_, value)) in self.inputs.iter().filter(|(_, (_, value))| *value != Value::Unchanged) {
-            let constant = constants.entry(key.subject.clone()).or_insert_with(|| Some(key.clone()));
-            constant.take_if(|first| self.get(first) != Some(value));
-        }
-        constants
     }
 
     /// How often all lanes have asked about such subjects.

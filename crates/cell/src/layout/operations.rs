@@ -27,6 +27,8 @@ pub(crate) struct TouchCounter {
     pub(crate) first_of_feature: u32,
     /// That measurement's label and occurrence, and the index of its first hit.
     feature: Option<(Name, u32, u64)>,
+    /// The index of the latest touch's hit.
+    last_index: u64,
     /// The operator has asked for a retry, so the touches that are made again take their numbers again.
     pub(crate) retrying: bool,
 }
@@ -37,9 +39,14 @@ impl TouchCounter {
         let same_label = self.feature.as_ref().filter(|(label, ..)| *label == subject.label);
         let same_measurement = same_label.is_some_and(|&(_, occurrence, _)| occurrence == subject.occurrence);
         if let (true, Some(&(.., first_index))) = (std::mem::take(&mut self.retrying), same_label) {
-            // Of a feature that carriages share, only the touch that failed is made again.
-            self.next = if touch.index == first_index { self.first_of_feature } else { self.next - 1 };
+            // A retry repeats the whole block, or only the statement that failed, which may have been a move.
+            if touch.index == first_index {
+                self.next = self.first_of_feature;
+            } else if touch.index == self.last_index {
+                self.next -= 1;
+            }
         }
+        self.last_index = touch.index;
         if !same_measurement {
             self.feature = Some((subject.label.clone(), subject.occurrence, touch.index));
             self.first_of_feature = self.next;

@@ -2,6 +2,7 @@
 
 mod record;
 mod rows;
+mod version;
 
 use std::sync::Arc;
 
@@ -43,7 +44,7 @@ impl Preparation {
         let record = |hits| Record::new(spec, journal, &config, hits, tape.as_ref());
         let (takes, goes_on) = match &spec.source {
             Source::File(file) => (assign_rows(spec, layout(), file)?, false),
-            Source::Stored(hits) => (record(hits)?.with_aims(layout()), false),
+            Source::Stored(hits) => (record(hits)?.for_version(layout)?, false),
             Source::Drivers(_) => (record(&spec.resume)?.settled(layout(), tape.as_mut())?, true),
         };
         let ends = takes.iter().map(Takes::end).collect();

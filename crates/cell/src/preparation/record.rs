@@ -7,8 +7,9 @@ use tandem_interp::{CarriageId, Lane, Origin, Recovery, Setup};
 use tandem_record::journal::Told;
 use tandem_record::{Code, Diagnostic, Hit};
 
+use super::version::{Conduct, Stance, asks_alike};
 use crate::driver::{Device, Failure, Operation, Outcome};
-use crate::drivers::{Simulator, Take, Takes};
+use crate::drivers::{Simulator, Take, Takes, misfit};
 use crate::files::CellConfig;
 use crate::job::JobSpec;
 use crate::journal::{Journal, Playing, Tape};
@@ -35,6 +36,7 @@ struct Player {
     news: Vec<Told>,
     /// The fault that came of an input that the job did not keep.
     lack: Option<Diagnostic>,
+    conduct: Conduct,
 }
 
 impl<'a> Record<'a> {
@@ -73,14 +75,28 @@ impl<'a> Record<'a> {
         Ok(player.takes)
     }
 
-    /// The takes, each with where it was aimed if that was by another version of the program.
-    pub(super) fn with_aims(self, layout: Layout) -> Vec<Takes> {
-        let Some(journal) = self.journal else { return self.takes };
+    /// The takes for a re-evaluation. If another version took them, each says where it was aimed, and a version that
+    /// they do not fit is refused.
+    pub(super) fn for_version(self, layout: impl Fn() -> Layout) -> Result<Vec<Takes>, Vec<Diagnostic>> {
+        let Some(journal) = self.journal else { return Ok(self.takes) };
         let Some((program, own_files)) = journal.past.as_ref().and_then(|past| past.measured_by.as_ref()) else {
-            return self.takes;
+            return Ok(self.takes);
         };
         let theirs = Journal { own_files: own_files.clone(), past: journal.past.clone() };
-        Record { program, journal: Some(&theirs), ..self }.play(layout, Playing::Closed).takes
+        let measuring = Record { program, journal: Some(&theirs), setup: self.setup, takes: self.takes.clone() };
+        let theirs = measuring.play(layout(), Playing::Closed);
+        let has_answers = !self.setup.answers.is_empty() || theirs.conduct.wants.has_questions();
+        let difference = if has_answers && !asks_alike(self.program, program) {
+            Some("has other PROMPT or READ statements".into())
+        } else {
+            self.play(layout(), Playing::Closed).conduct.difference(&theirs.conduct)
+        };
+        match difference {
+            Some(difference) => {
+                Err(vec![*misfit(format!("this version {difference} than the one that measured the part"))])
+            }
+            None => Ok(theirs.takes),
+        }
     }
 
     /// The fault of an input that the program needs and the job did not keep.
@@ -93,10 +109,22 @@ impl<'a> Record<'a> {
         let (ends, goes_on) = (self.takes.iter().map(Takes::end).collect(), playing == Playing::LookingAhead);
         let replay = if goes_on { Replay::resumed(ends, false) } else { Replay::recorded(ends) };
         let expected = vec![0; self.takes.len()];
-        let mut player = Player { takes: self.takes, replay, goes_on, expected, news: vec![], lack: None };
+        let mut player = Player {
+            takes: self.takes,
+            replay,
+            goes_on,
+            expected,
+            news: vec![],
+            lack: None,
+            conduct: Conduct::default(),
+        };
         // The job's own tape has been read from the same entries, so this cannot fail.
         let tape = self.journal.and_then(|journal| Tape::load(journal.past.as_ref(), playing).ok()).map(Tape::shared);
         let ending = rehearse(self.program, self.setup, layout, self.journal.zip(tape.clone()), false, &mut player);
+        player.conduct.has_ended = ending.is_ok();
+        if let Some(tape) = &tape {
+            player.conduct.wants = std::mem::take(&mut tape.lock().wants);
+        }
         if let (Err(Stop::Fault(fault)), Some(tape)) = (ending, tape)
             && tape.lock().lack.is_some()
         {
@@ -122,7 +150,7 @@ impl Cast for Player {
         operation: &Operation,
         _: &Origin,
     ) -> Result<Outcome, Stop> {
-        let (Device::Carriage(carriage), Some((_, probing))) = (device, operation.probe()) else {
+        let (Device::Carriage(carriage), Some((touch, probing))) = (device, operation.probe()) else {
             return Ok(Simulator::default().simulate(operation));
         };
         // The job was cut off between the operator's retry and its first touch.
@@ -136,6 +164,8 @@ impl Cast for Player {
             Some(outcome) if !is_made_again => {
                 if let Some(take) = takes.0.get_mut(&probing.number).filter(|_| !self.goes_on) {
                     take.aims = operation.aims();
+                    let stance = Stance::of(layout, carriage, touch.subject.label.clone());
+                    self.conduct.stances.insert((carriage, probing.number), stance);
                 }
                 return Ok(outcome);
             }

@@ -1,6 +1,6 @@
 //! What the operator tells the job: pauses, single steps and the feed override.
 
-use tandem_interp::{Origin, Recovery, Step};
+use tandem_interp::{Origin, Recovery, Step, WayOut};
 use tandem_record::{Alarm, Control, Diagnostic, Event, JobState, Prompt};
 
 use super::track::{Status, Track, Wait};
@@ -26,6 +26,8 @@ pub(super) struct Operator {
     pub(super) prompts_asked: u32,
     /// The fault that waits for a retry, a skip or an abort, and its track.
     pub(super) fault: Option<(usize, Diagnostic)>,
+    /// How that fault lies in its block.
+    pub(super) way_out: Option<WayOut>,
     pub(super) alarms: Vec<Alarm>,
     /// The state that the events last gave.
     pub(super) announced: JobState,
@@ -45,6 +47,7 @@ impl Operator {
             prompts: vec![],
             prompts_asked: 0,
             fault: None,
+            way_out: None,
             alarms: vec![],
             announced: JobState::Running,
             ending: None,
@@ -99,7 +102,9 @@ impl Scheduler {
         if self.operator.fault.is_some() {
             return wrong_state("the job has a fault; retry, skip the feature or abort");
         }
-        self.require_inputs_low()?;
+        if let Some(input) = self.inputs.holding.first() {
+            return wrong_state(format!("input {input} is still raised"));
+        }
         if !self.operator.paused {
             return match self.operator.prompts.first() {
                 Some((_, prompt)) => wrong_state(format!("the job waits for the answer to prompt {}", prompt.id)),
@@ -113,11 +118,6 @@ impl Scheduler {
         self.interpreter.set_stepping(single_step);
         self.unpause();
         Ok(())
-    }
-
-    /// A job that was let go under a raised input would start by itself when that drops, as a curtain does behind a person.
-    pub(super) fn require_inputs_low(&self) -> Result<(), Refusal> {
-        self.inputs.holding.first().map_or(Ok(()), |input| wrong_state(format!("input {input} is still raised")))
     }
 
     pub(super) fn unpause(&mut self) {

@@ -1,13 +1,15 @@
 //! The way by which a real carriage leaves a block after the operator's retry or skip. The straight line from the
 //! middle of a block to its start, or to what follows it, often leads through the feature.
 
-use tandem_interp::Recovery;
+use tandem_interp::{Recovery, Rest};
 use tandem_motion::{Point, Rate};
 
 use super::Scheduler;
+use super::control::wrong_state;
 use super::halting::{ON_PATH, points_passed};
-use super::track::Task;
+use super::track::{Purpose, Task};
 use crate::driver::Operation;
+use crate::job::Refusal;
 
 /// How far apart, in millimetres, the points of a scan are kept.
 const SCAN_STRIDE: f64 = 2.0;
@@ -70,29 +72,42 @@ impl Scheduler {
         own.trail.points.extend(way);
     }
 
-    /// After a skip the carriage goes on through the rest of its block, where that is known. Otherwise, and after a
-    /// retry, it goes back the way that it came. One that was jogged clear is the operator's business.
-    pub(super) fn leave_block(&mut self, track: usize, recovery: Recovery) {
+    /// After a skip a real carriage goes on through the rest of its block, and after a retry back the way that it came.
+    /// One that was jogged clear is the operator's business. Refuses a skip that has no safe way.
+    pub(super) fn leave_block(&mut self, track: usize, recovery: Recovery) -> Result<(), Refusal> {
         let device = self.tracks[track].device();
-        let Some(way_out) = self.interpreter.take_way_out(self.tracks[track].lane) else { return };
-        if !self.is_real(device) || self.is_shared(track) || self.was_jogged_clear(device) {
-            return;
-        }
-        let (own, mut here) = (&mut self.tracks[track], self.layout.place_of(device).tip());
-        let Some(rate) = own.trail.rate else { return };
-        let radius = self.layout.arms[own.carriage.0].body.tip_radius;
-        let way = match (recovery, way_out.rest) {
-            (Recovery::Skip, Some(rest)) => rest.into_iter().map(|(point, away)| point + away * radius).collect(),
-            _ if way_out.is_own => own.trail.back_from(here),
-            _ => return,
+        let Some(way_out) = self.operator.way_out.as_ref().filter(|_| self.is_real(device)) else { return Ok(()) };
+        let (own, mut here) = (&self.tracks[track], self.layout.place_of(device).tip());
+        let arm = &self.layout.arms[own.carriage.0];
+        let way = match (recovery, &way_out.rest) {
+            (Recovery::Skip, Rest::Needed) => {
+                return wrong_state(
+                    "what follows needs the rest of this block, which turns a table or changes the sensor; retry or abort",
+                );
+            }
+            _ if self.is_shared(track) || self.was_jogged_clear(device) => return Ok(()),
+            (Recovery::Skip, Rest::Unknown) => {
+                return wrong_state(format!(
+                    "no safe way out of this block is known; jog {} clear of the part, then skip",
+                    arm.name
+                ));
+            }
+            (Recovery::Skip, Rest::Way(rest)) => {
+                rest.iter().map(|(point, away)| point + away * arm.body.tip_radius).collect()
+            }
+            _ if way_out.starts_over => own.trail.back_from(here),
+            _ => return Ok(()),
         };
+        let rate = own.trail.rate.unwrap_or(self.layout.top_rate(device));
+        let own = &mut self.tracks[track];
         for to in way {
             if (to - here).norm() > ON_PATH {
-                let operation = Operation::Move { to, rate, exit_speed: 0.0 };
-                own.backlog.push_back(Task::new(device, operation, own.origin.clone()));
+                let task = Task::new(device, Operation::Move { to, rate, exit_speed: 0.0 }, own.origin.clone());
+                own.backlog.push_back(Task { purpose: Purpose::Detour, ..task });
                 here = to;
             }
         }
         own.trail = Trail { points: vec![here], ..Trail::default() };
+        Ok(())
     }
 }

@@ -121,6 +121,7 @@ impl Scheduler {
         let device = (!self.is_shared(track)).then(|| self.layout.name_of(own.device()).clone());
         let (text, line) = (fault.message.clone(), fault.line);
         self.show_alarm(Alarm { number: None, text, reaction: Reaction::Pause, device, line });
+        self.operator.way_out = self.interpreter.take_way_out(self.tracks[track].lane);
         self.operator.fault = Some((track, (*fault).clone()));
         self.tracks[track].status = Status::Holding(Step::Fault(fault));
         self.pause();
@@ -128,13 +129,14 @@ impl Scheduler {
     }
 
     pub(super) fn recover(&mut self, recovery: Recovery) -> Result<(), Refusal> {
-        if self.operator.fault.is_some() {
-            self.require_inputs_low()?;
-        }
-        let Some((track, fault)) = self.operator.fault.take() else { return wrong_state("the job has no fault") };
-        self.leave_block(track, recovery);
+        let Some((track, fault)) = self.operator.fault.clone() else { return wrong_state("the job has no fault") };
+        self.leave_block(track, recovery)?;
+        self.operator.fault = None;
         self.take_recovery(track, recovery, fault);
-        self.unpause();
+        // Otherwise the job would start by itself when the input drops, as a curtain does behind a person.
+        if self.inputs.holding.is_empty() {
+            self.unpause();
+        }
         Ok(())
     }
 

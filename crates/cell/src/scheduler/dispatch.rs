@@ -88,6 +88,7 @@ impl Scheduler {
             self.is_real(task.device)
                 && own.flights.len() < QUEUE_DEPTH
                 && own.halting.is_none()
+                && !self.finishes_moves(own.carriage)
                 && last.task.device == task.device
                 && last.task.is_travel()
                 && (task.is_travel() || (matches!(task.operation, Operation::Touch(..)) && task.sync == Sync::Alone))

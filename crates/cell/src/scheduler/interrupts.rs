@@ -142,6 +142,11 @@ impl Scheduler {
         }
     }
 
+    /// Whether an input would let a carriage finish its move (`BLSYNC`). It then must have no other queued.
+    pub(super) fn finishes_moves(&self, carriage: CarriageId) -> bool {
+        self.inputs.bindings[carriage.0].iter().any(|binding| binding.enabled && binding.routine.finish_move)
+    }
+
     /// The track that moves this carriage now, if any does.
     fn driver_of(&self, carriage: CarriageId) -> Option<usize> {
         let drives = |&track: &usize| self.tracks[track].carriage == carriage && !self.tracks[track].is_idle();
@@ -212,7 +217,7 @@ impl Scheduler {
             Status::Busy => moves_carriage,
             Status::Holding(Step::Command(order)) => {
                 !matches!(order.command, Command::SectionEnd | Command::Phase { .. } | Command::Compute(_))
-                    && (moves_carriage || own.begun.is_some())
+                    && (moves_carriage || own.begun.is_some() || matches!(order.command, Command::Locate))
             }
             _ => false,
         };

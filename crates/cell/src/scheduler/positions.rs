@@ -76,6 +76,7 @@ impl Scheduler {
                     *to = place.tip();
                 }
                 self.give_up_claims(track);
+                self.tracks[track].backlog.retain(|task| !(is_clear && task.purpose == Purpose::Detour));
                 self.wake(track);
             }
         }

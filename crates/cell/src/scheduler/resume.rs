@@ -132,7 +132,8 @@ impl Scheduler {
         in_order.sort_by_key(|(device, _)| matches!(device, Device::Carriage(_)));
         let ways = in_order.iter().map(way).collect::<Vec<_>>().join("; ");
         let text = format!(
-            "To go on, the cell moves, in this order: {ways}. The part is not modelled. Confirm that the way is clear."
+            "To go on, the cell moves, in this order: {ways}. Before it moves, each carriage selects the program's sensor, \
+             which may turn its wrist or change its tool. The part is not modelled. Confirm that there is room for all that."
         );
         let (name, kind) = ("WAY_BACK".to_owned(), PromptKind::Confirm);
         self.replay.shown = self.real.clone();

@@ -80,6 +80,8 @@ pub(super) struct Task {
 pub(super) enum Purpose {
     /// The program or an interrupt asks for it.
     Plain,
+    /// It leads out of a block after the operator's retry or skip.
+    Detour,
     /// It is part of a resumed job's way back.
     WayBack,
     /// On that way, it is to leave a table at just this angle. It has been corrected so often.

@@ -1,7 +1,7 @@
 //! What real carriages do round a fault or an input, where a person may be standing beside them.
 
 use tandem_cell::{Failure, JobSpec, Place, Signal};
-use tandem_record::{Control, Event};
+use tandem_record::{Control, Event, JobState};
 
 use crate::controller::{Controller, Told, real};
 use crate::rig::*;
@@ -87,15 +87,81 @@ fn a_carriage_that_was_jogged_clear_does_not_go_back_to_a_skipped_feature() {
 }
 
 #[test]
-fn neither_retry_nor_skip_is_taken_while_a_door_is_open() {
+fn a_retry_under_an_open_door_waits_for_a_resume_and_a_jog_cancels_its_detour() {
     let (mut run, [left, _right]) = missed_at_the_boss();
     run.tell(input("DOOR", true));
-    assert!(run.handle.control(Control::Retry).is_err() && run.handle.control(Control::Skip).is_err());
+    run.tell(Control::Retry);
     run.tell(input("DOOR", false));
-    run.tell(Control::FeedOverride(1.0));
+    left.is_jogged_to([270.0, 500.0, 80.0], &mut run);
     assert!(left.told.is_empty());
+    run.tell(Control::Resume);
+    assert_eq!(left.hears_way(), [[330.0, 500.0, -30.0]]);
     run.tell(Control::Abort);
     run.finish();
+}
+
+/// Paused after the first touch of two has missed, or with `hits` the second.
+fn missed_in(between: &str, hits: bool) -> (Run, [Controller; 2]) {
+    let other = "S(LONG)=SNSDEF/PROBE,FIXED,CART,0,0,-90,0,0,-1,4\nF(L)=FEAT/LINE,UNBND,CART,100,500,0,1,0,0,0,0,1\n";
+    let block =
+        format!("MEAS/LINE,F(L),2\nPTMEAS/CART,100,500,0,0,0,1\n{between}PTMEAS/CART,200,500,0,0,0,1\nENDMES\n");
+    let (spec, [left, right]) = real(&program(&format!("{PROBE}{other}{block}")), [100.0, 1900.0]);
+    let mut run = Run::start(JobSpec { attended: true, ask_on_fault: true, ..spec });
+    for _ in 0..if hits { 3 } else { 1 } {
+        left.obeys();
+    }
+    left.hears();
+    left.fails_at(Failure::NoTouch, [if hits { 200.0 } else { 100.0 }, 500.0, 4.9]);
+    run.until_paused();
+    (run, [left, right])
+}
+
+#[test]
+fn a_retry_after_a_change_of_sensors_repeats_only_its_touch() {
+    let (mut run, [left, _right]) = missed_in("SNSLCT/S(LONG)\n", true);
+    run.tell(Control::Retry);
+    assert_eq!(left.obeys(), "touch");
+    let targets: Vec<_> = run.completes().hits.iter().map(|hit| hit.center[0]).collect();
+    assert_eq!(targets, [100.0, 200.0]);
+}
+
+#[test]
+fn a_skip_is_refused_without_a_safe_way_and_where_the_rest_of_the_block_is_needed() {
+    for (between, reason, is_cured) in
+        [("SNSLCT/S(LONG)\n", "retry or abort", false), ("GOHOME\n", "jog ARM1 clear", true)]
+    {
+        let (mut run, [left, _right]) = missed_in(between, false);
+        assert!(run.handle.control(Control::Skip).unwrap_err().to_string().contains(reason));
+        left.is_jogged_to([100.0, 500.0, 80.0], &mut run);
+        assert_eq!(run.handle.control(Control::Skip).is_ok(), is_cured);
+        if !is_cured {
+            run.tell(Control::Abort);
+        }
+        assert_eq!(run.finish().states.contains(&JobState::Completed), is_cured);
+    }
+}
+
+#[test]
+fn a_skip_follows_a_relative_move_from_the_retract() {
+    let (mut run, [left, _right]) = missed_in("GOTO/INCR,40,0,0,1\n", false);
+    run.tell(Control::Skip);
+    assert_eq!(left.travels_to([200.0, 500.0, 4.9]), [[100.0, 500.0, 44.9], [200.0, 500.0, 4.9]]);
+    run.completes();
+}
+
+#[test]
+fn under_blsync_a_carriage_finishes_one_move_and_then_runs_its_routine() {
+    for moves in ["GOTO/200,500,100\nGOTO/900,500,100\n", "GOTO/200,500,100\n"] {
+        let (spec, [left, _right]) =
+            real(&program(&with_curtain(moves).replace("AWAY)'", "AWAY,BLSYNC)'")), [100.0, 1900.0]);
+        let mut run = Run::start(spec);
+        left.hears_move(200.0);
+        run.tell(input("CURTAIN", true));
+        left.arrives();
+        left.hears_move(0.0);
+        run.tell(Control::Abort);
+        run.finish();
+    }
 }
 
 #[test]
@@ -199,4 +265,19 @@ fn the_way_back_ends_where_the_unfinished_block_begins() {
     assert_eq!(left.hears_way(), [[330.0, 500.0, -30.0]]);
     run.tell(Control::Abort);
     run.finish();
+}
+
+#[test]
+fn a_move_that_is_tried_again_takes_no_hit_back() {
+    let block = "F(L)=FEAT/LINE,UNBND,CART,100,500,0,1,0,0,0,0,1\nMEAS/LINE,F(L),2\nPTMEAS/CART,100,500,0,0,0,1\n\
+        SNSLCT/S(LONG)\nGOTO/150,500,20\nPTMEAS/CART,200,500,0,0,0,1\nENDMES\n";
+    let head = "S(LONG)=SNSDEF/PROBE,FIXED,CART,0,0,-90,0,0,-1,4\nERROR/AUTO,NOTOUCH\n";
+    let (spec, [left, _right]) = real(&program(&format!("{PROBE}{head}{block}")), [100.0, 1900.0]);
+    let mut run = Run::start(JobSpec { attended: true, ask_on_fault: true, ..spec });
+    assert_eq!([(); 3].map(|()| left.obeys()), ["select", "touch", "select"]);
+    left.hears_move(150.0);
+    left.fails_at(Failure::IllegalTouch, [120.0, 500.0, 10.0]);
+    run.until_paused().tell(Control::Retry);
+    assert_eq!([left.obeys(), left.obeys()], ["move", "touch"]);
+    assert_eq!(run.completes().hits.iter().map(|hit| hit.touch).collect::<Vec<_>>(), [0, 1]);
 }

@@ -96,7 +96,11 @@ impl Context {
 
     /// Has the cell carry out a command. A failure comes back as a fault.
     pub(crate) async fn issue(&mut self, command: Command) -> Outcome<Reply> {
-        if self.thread.interrupted && matches!(command, Command::Rotate { .. } | Command::SelectSensor(_)) {
+        let changes_machine = matches!(command, Command::Rotate { .. } | Command::SelectSensor(_));
+        if changes_machine && let Some(measuring) = &mut self.thread.measuring {
+            measuring.has_changed_machine = true;
+        }
+        if self.thread.interrupted && changes_machine {
             return Err(Fault::new(Code::Section, "an interrupt's routine cannot turn a table or change the sensor")
                 .help("the interrupted move was worked out for the present ones; do this after it instead"));
         }

@@ -11,6 +11,8 @@ use tandem_record::Name;
 use super::Modal;
 use crate::command::{CarriageId, Command};
 use crate::language::{ErrorState, Scope};
+use crate::measurement::Distances;
+use crate::motion::Paces;
 
 /// What a command that moves nothing costs, in statements.
 const COMMAND_COST: usize = 10;
@@ -52,6 +54,17 @@ pub(crate) struct Measuring {
     pub(crate) sections: usize,
     /// A carriage has given up its part of the block.
     pub(crate) spoiled: bool,
+    /// It has turned a table or selected a sensor.
+    pub(crate) has_changed_machine: bool,
+    /// The settings that it began with.
+    pub(crate) settings: (Distances, Paces),
+}
+
+impl Measuring {
+    /// Whether the operator's retry may go back to its start, which needs the machine as it was there.
+    pub(crate) fn can_start_over(&self) -> bool {
+        self.depth > 0 && !self.has_changed_machine
+    }
 }
 
 pub(crate) struct Thread {

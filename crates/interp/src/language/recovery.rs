@@ -154,7 +154,9 @@ pub(crate) fn before(cx: &mut Context, kind: &Kind) -> Outcome {
     };
     let label = label.map_or(Ok("".into()), |label| cx.name(label))?;
     let (at, depth) = (cx.thread.at, cx.thread.calls.len());
-    cx.thread.measuring = Some(Measuring { at, depth, label, sections: 0, spoiled: false });
+    let settings = (cx.modal.probing.distances.clone(), cx.modal.probing.paces);
+    cx.thread.measuring =
+        Some(Measuring { at, depth, label, sections: 0, spoiled: false, has_changed_machine: false, settings });
     cx.thread.errors.bad_point &= !measures_point(cx);
     Ok(())
 }
@@ -269,7 +271,13 @@ pub(crate) fn by_operator(cx: &mut Context, fault: &Fault, choice: Recovery) -> 
     }
     match choice {
         Recovery::Retry => {
-            start_again(cx);
+            match cx.thread.measuring.as_ref().filter(|measuring| measuring.can_start_over()) {
+                Some(measuring) => {
+                    (cx.modal.probing.distances, cx.modal.probing.paces) = measuring.settings.clone();
+                    start_again(cx);
+                }
+                None => (cx.thread.errors.has_recovered, cx.thread.next) = (true, cx.thread.at),
+            }
             true
         }
         // Outside a block there is no feature to skip, and passing over a move would send the next one astray.

@@ -1,51 +1,79 @@
 //! What a machine needs to know to leave a block that an operator has given up or wants measured again.
 
 use nalgebra::{Point3, Vector3};
-use tandem_dmis::Kind;
 use tandem_dmis::statement::{Goto, Ptmeas};
+use tandem_dmis::{Kind, Major};
 use tandem_record::Code;
 
 use super::touch::target_of;
 use super::{Guidance, Placement, placed, program_to_machine};
-use crate::engine::{Context, Fault};
+use crate::engine::{Context, Fault, Measuring};
+
+type WayPoint = (Point3<f64>, Vector3<f64>);
 
 /// How a fault lies in its block.
 #[doc(hidden)]
 pub struct WayOut {
-    /// Whether the block is this carriage's alone. Of a shared one a retry repeats only the statement.
-    pub is_own: bool,
-    /// Where the tip would have gone in the rest of the block, if it touched nothing. `None` where that is not
-    /// known without executing the block, or where the fault has shown that the program's ways are not free.
-    pub rest: Option<Vec<WayPoint>>,
+    /// Whether a retry begins the block again. Otherwise it repeats only the statement.
+    pub starts_over: bool,
+    /// What a skip would leave out.
+    pub rest: Rest,
 }
 
-/// A point, and the direction in which the tip's centre lies one radius from it; zero for a `GOTO`.
-type WayPoint = (Point3<f64>, Vector3<f64>);
+/// The rest of a block, after a fault.
+#[doc(hidden)]
+pub enum Rest {
+    /// The tip would have gone through these points, had it touched nothing. Each has the direction in which the tip's
+    /// centre lies one radius from it, which for a `GOTO` is zero.
+    Way(Vec<(Point3<f64>, Vector3<f64>)>),
+    /// Its touches are generated, and so are its ways in and out.
+    Generated,
+    /// Its way is not known without executing it, or the fault has shown that the program's ways are not free.
+    Unknown,
+    /// It turns a table or changes the sensor, and what follows counts on that.
+    Needed,
+}
 
-/// `None` outside a block, and in one that an operator measures by hand.
+/// `None` outside a block.
 pub(crate) fn way_out(cx: &mut Context, fault: &Fault) -> Option<WayOut> {
-    let is_own = cx.thread.measuring.as_ref()?.depth > 0;
-    if cx.block.as_ref()?.guidance == Guidance::Operator {
-        return None;
-    }
+    let (measuring, guidance) = (cx.thread.measuring.clone()?, cx.block.as_ref()?.guidance);
+    let is_at_end = matches!(cx.job.kind(cx.thread.at), Kind::Endmes);
+    let starts_over = measuring.can_start_over() && guidance != Guidance::Operator;
     let rest = match (fault.code(), cx.job.kind(cx.thread.at)) {
-        (Code::Degenerate, Kind::Endmes) => Some(vec![]),
-        (Code::NoTouch, Kind::Ptmeas(_)) if !cx.modal.probing.scanning.on => rest_of_block(cx),
-        _ => None,
+        _ if !is_at_end && is_rest_needed(cx, &measuring) => Rest::Needed,
+        _ if guidance == Guidance::Operator => Rest::Way(vec![]),
+        (Code::Degenerate, Kind::Endmes) => Rest::Way(vec![]),
+        (_, Kind::Endmes) if starts_over && !cx.modal.probing.scanning.on => Rest::Generated,
+        (Code::NoTouch, Kind::Ptmeas(_)) if !cx.modal.probing.scanning.on => {
+            rest_of_block(cx).map_or(Rest::Unknown, Rest::Way)
+        }
+        _ => Rest::Unknown,
     };
-    Some(WayOut { is_own, rest })
+    Some(WayOut { starts_over, rest })
 }
 
+fn is_rest_needed(cx: &Context, measuring: &Measuring) -> bool {
+    let end = cx.job.partner(measuring.at).unwrap_or(measuring.at);
+    let kinds = |from: usize| (from..end).map(|at| cx.job.kind(at));
+    let goes_back = kinds(measuring.at).any(|kind| matches!(kind.major(), Major::Do | Major::Jumpto));
+    let is_in_line = !goes_back && (measuring.at..end).contains(&cx.thread.at);
+    kinds(if is_in_line { cx.thread.at + 1 } else { measuring.at }).any(|kind| match kind {
+        Kind::Goto(goto) => {
+            matches!(**goto, Goto::Aim(_) | Goto::Arc { aim: Some(_), .. } | Goto::To { sensor: Some(_), .. })
+        }
+        Kind::Ptmeas(touch) => touch.attitude.is_some(),
+        other => matches!(other.major(), Major::Rotab | Major::Rotset | Major::Snslct | Major::Call),
+    })
+}
+
+/// From the retract of the touch that has missed.
 fn rest_of_block(cx: &mut Context) -> Option<Vec<WayPoint>> {
     let (program, mut way) = (cx.job.program.clone(), vec![]);
-    for statement in &program.statements()[cx.thread.at + 1..] {
+    for statement in &program.statements()[cx.thread.at..] {
         match &statement.kind {
-            Kind::Endmes | Kind::Crslct(_) => return Some(way),
-            Kind::Goto(goto) => {
-                let Goto::To { to, sensor: None } = &**goto else { return None };
-                way.push((program_to_machine(cx) * cx.point(&to.point).ok()?, Vector3::zeros()));
-            }
-            Kind::Ptmeas(touch) if touch.attitude.is_none() => way.extend(approach_and_retract(cx, touch)?),
+            Kind::Endmes | Kind::Crslct(_) => return Some(way.split_off(2)),
+            Kind::Goto(goto) => way.push(destination(cx, goto, *way.last()?)?),
+            Kind::Ptmeas(touch) => way.extend(approach_and_retract(cx, touch)?),
             other if leaves_the_way_alone(other) => {}
             _ => return None,
         }
@@ -53,8 +81,20 @@ fn rest_of_block(cx: &mut Context) -> Option<Vec<WayPoint>> {
     None
 }
 
+fn destination(cx: &Context, goto: &Goto, (from, away): WayPoint) -> Option<WayPoint> {
+    let to_machine = program_to_machine(cx);
+    match goto {
+        Goto::To { to, .. } => Some((to_machine * cx.point(&to.point).ok()?, Vector3::zeros())),
+        Goto::Relative { distance, direction } => {
+            let by = cx.direction(direction).ok()?.scale(cx.length(distance).ok()?);
+            Some((from + to_machine * by, away))
+        }
+        _ => None,
+    }
+}
+
 fn leaves_the_way_alone(kind: &Kind) -> bool {
-    use tandem_dmis::Major::*;
+    use Major::*;
     matches!(kind.major(), Fedrat | Aclrat | Rapid | Finpos | Gotarg | Endgo | Text | JumpTarget)
 }
 

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use tandem_dmis::{Kind, Program};
 use tandem_store::{Job, JobId, NewJob, Source};
 
 use super::{Workshop, launch_of, record_warnings};
@@ -31,10 +30,6 @@ pub(crate) fn reevaluate(workshop: &Workshop, id: JobId, version: Option<u32>, w
     let mut past = workshop.past_of(&measured, &inputs)?;
     if measured.version != Some(version) {
         let theirs = workshop.library.ready(&measured.program, measured.version)?;
-        // Release 0.1 kept its answers by name alone, so they hold only for the same questions.
-        if !questions(&theirs.program).eq(questions(&ready.program)) {
-            past.unjournaled.answers.clear();
-        }
         past.measured_by = Some((Arc::clone(&theirs.program), theirs.files.clone()));
     }
     let cell = ServedCell::recorded(inputs.cell.clone())?;
@@ -57,9 +52,4 @@ pub(crate) fn reevaluate(workshop: &Workshop, id: JobId, version: Option<u32>, w
     record_warnings(&recorder, &ready)?;
     workshop.run_unattended(&recorder, launch)?;
     Ok(store.job(recorder.job().id)?)
-}
-
-fn questions(program: &Program) -> impl Iterator<Item = String> {
-    let kinds = program.statements().iter().map(|statement| &statement.kind);
-    kinds.filter(|kind| matches!(kind, Kind::Prompt(_))).map(Kind::to_string)
 }

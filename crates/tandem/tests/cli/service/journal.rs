@@ -176,8 +176,6 @@ fn a_job_without_a_journal_is_judged_again_only_if_it_needs_none() {
     assert_eq!(judged_again(&server, warm)["characteristics"], server.results(warm)["characteristics"]);
     database.execute("UPDATE jobs SET source = 'real' WHERE id = ?", [warm]).unwrap();
     assert!(server.command(warm, "reevaluate").is(409)["detail"].as_str().unwrap().contains("temperatures"));
-    server.upload("warm", &asking(&bore("A", 50, 0.05)).replace("How high?", "Which shift?"));
-    assert!(server.command(warm, "reevaluate").is(409)["detail"].as_str().unwrap().contains("Which shift?"));
 }
 
 #[test]
@@ -195,14 +193,50 @@ fn another_version_gets_no_answer_and_no_file_that_was_meant_for_something_else(
     server.answer(id, json!(0.01));
     assert_eq!(server.finish(id)["verdict"], "fail");
 
-    server.upload("p", &version("X=PROMPT/'Limit'\n"));
+    let asked = "X=PROMPT/'Operator'\nX=PROMPT/'Limit'\n";
+    server.upload("p", &version(&format!("{asked}GOTO/0,0,60\n")));
     let again = judged_again(&server, id);
     assert_eq!(json!([again["state"], again["verdict"]]), json!(["completed", "fail"]));
-    for head in ["X=PROMPT/'Shift'\n", &format!("X=ASSIGN/1\n{LOOK}")] {
-        server.upload("p", &version(head));
-        let again = judged_again(&server, id);
-        assert!(again["state"] == "failed" && again["diagnostics"].to_string().contains("did not keep"), "{again}");
+    for (head, reason) in [
+        ("X=PROMPT/'Limit'\n", "other PROMPT or READ statements"),
+        (&format!("JUMPTO/(ON)\n{}", asked.replacen('\n', "\n(ON)\n", 1)), "asks other questions"),
+        (&format!("{asked}{LOOK}"), "did not keep file 'limit.txt'"),
+    ] {
+        assert_refused(&server, id, &version(head), reason);
     }
+}
+
+#[track_caller]
+fn assert_refused(server: &Served, id: i64, version: &str, reason: &str) {
+    server.upload("p", version);
+    let again = judged_again(server, id);
+    assert!(again["state"] == "failed" && again["diagnostics"].to_string().contains(reason), "{again}");
+}
+
+#[test]
+fn another_version_must_hold_the_machine_and_read_the_world_as_the_job_did() {
+    let bench = Bench::new();
+    bench.write("part.txt", "28.0\n").write("data/limit.txt", "0.01\n");
+    let settings = "folders = ['data']\ncommands = ['true']\n[[thermometer]]\nname = 'PART'\nfile = 'part.txt'";
+    let machine = Machine::start(&bench, settings, &[]);
+    let server = machine.serve(&bench);
+    let (warm, write) = ("TECOMP/PART,ON,0.0001,ALL\n", "CALL/EXTERN,SYS,'true',WAIT\n");
+    let turn = "RT(T1)=ROTDEF/0,0,0,0,0,1\nROTAB/RT(T1),INCR,CCW,ROTTOT,90\n";
+    let text = program(&format!("{warm}{warm}{write}{LOOK}{turn}{}", bore("A", 50, 0.05)));
+    server.upload("p", &text);
+    let id = server.submit(json!({ "program": "p", "parameters": { "X": 1 } }));
+    assert_eq!(server.finish(id)["state"], "completed");
+    for (from, to, reason) in [
+        ("ROTTOT,90", "ROTTOT,90.1", "at another table angle"),
+        (warm, "", "reads the temperatures at other points"),
+        (write, "", "reads files or runs commands otherwise"),
+        (write, "DECL/DOUBLE,X\nX=PROMPT/'Limit'\n", "other PROMPT or READ statements"),
+    ] {
+        assert_refused(&server, id, &text.replacen(from, to, 1), reason);
+    }
+    assert_refused(&server, id, &text.replace("S(TIP)", "S(OTHER)"), "with another sensor");
+    server.upload("p", &text.replace(warm, ""));
+    assert_eq!(judged_again(&server, id)["state"], "completed");
 }
 
 #[test]
