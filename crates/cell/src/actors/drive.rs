@@ -55,7 +55,8 @@ impl Drive {
     pub(super) fn obey(&mut self, instruction: Instruction) -> Option<News> {
         match instruction {
             Instruction::Start { ticket, operation, from_rest } => {
-                if from_rest && std::mem::take(&mut self.failed) {
+                // A table may share its controller with the carriage that failed, and turns only when all are at rest.
+                if from_rest && (std::mem::take(&mut self.failed) || matches!(operation, Operation::Rotate { .. })) {
                     self.driver.resume();
                 }
                 match self.driver.start(&operation) {

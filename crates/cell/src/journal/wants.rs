@@ -1,6 +1,8 @@
 //! What a version of a program wants from outside. A journal knows its inputs only by their order, so it serves another
 //! version only if that wants the same: with one question fewer, the next would get the wrong answer.
 
+use std::collections::HashSet;
+
 use tandem_record::Name;
 
 use super::entry::Subject;
@@ -37,7 +39,10 @@ impl Wants {
             has_fewer || own.iter().zip(theirs).any(|(own, theirs)| own != theirs)
         };
         let reads = self.files.iter().any(|(_, subject)| matches!(subject, Subject::File(_)));
-        if differ(&self.questions, &theirs.questions) {
+        // Whether a question is asked at all may hang on a tolerance.
+        let asked: HashSet<_> = self.questions.iter().filter_map(name_of).collect();
+        let is_asked = |question: &&(Name, Subject)| name_of(question).is_some_and(|name| asked.contains(name));
+        if differ(&self.questions, &theirs.questions.iter().filter(is_asked).cloned().collect::<Vec<_>>()) {
             Some("asks other questions")
         } else if reads && differ(&self.files, &theirs.files) {
             Some("reads files or runs commands otherwise")
@@ -47,4 +52,8 @@ impl Wants {
             None
         }
     }
+}
+
+fn name_of((_, subject): &(Name, Subject)) -> Option<&String> {
+    if let Subject::Question(name, _) = subject { Some(name) } else { None }
 }

@@ -1,7 +1,7 @@
 //! The way by which a real carriage leaves a block after the operator's retry or skip. The straight line from the
 //! middle of a block to its start, or to what follows it, often leads through the feature.
 
-use tandem_interp::{Recovery, Rest};
+use tandem_interp::{Again, Recovery, Rest};
 use tandem_motion::{Point, Rate};
 
 use super::Scheduler;
@@ -73,30 +73,35 @@ impl Scheduler {
     }
 
     /// After a skip a real carriage goes on through the rest of its block, and after a retry back the way that it came.
-    /// One that was jogged clear is the operator's business. Refuses a skip that has no safe way.
+    /// One that was jogged clear is the operator's business. Refuses what has no safe way.
     pub(super) fn leave_block(&mut self, track: usize, recovery: Recovery) -> Result<(), Refusal> {
         let device = self.tracks[track].device();
         let Some(way_out) = self.operator.way_out.as_ref().filter(|_| self.is_real(device)) else { return Ok(()) };
         let (own, mut here) = (&self.tracks[track], self.layout.place_of(device).tip());
         let arm = &self.layout.arms[own.carriage.0];
-        let way = match (recovery, &way_out.rest) {
-            (Recovery::Skip, Rest::Needed) => {
+        let way = match (recovery, &way_out.again, &way_out.rest) {
+            (Recovery::Skip, _, Rest::Needed) => {
                 return wrong_state(
-                    "what follows needs the rest of this block, which turns a table or changes the sensor; retry or abort",
+                    "what follows needs the rest of this block, which calibrates, turns a table or changes the sensor",
+                );
+            }
+            (Recovery::Retry, Again::TurnedBlock, _) => {
+                return wrong_state(
+                    "this calibration has turned its table or changed its sensor, and cannot begin again; abort",
                 );
             }
             _ if self.is_shared(track) || self.was_jogged_clear(device) => return Ok(()),
-            (Recovery::Skip, Rest::Unknown) => {
+            (Recovery::Skip, _, Rest::Unknown) | (Recovery::Retry, Again::Stretch, _) => {
                 return wrong_state(format!(
-                    "no safe way out of this block is known; jog {} clear of the part, then skip",
+                    "no safe way from here is known; jog {} clear of the part first",
                     arm.name
                 ));
             }
-            (Recovery::Skip, Rest::Way(rest)) => {
+            (Recovery::Skip, _, Rest::Way(rest)) => {
                 rest.iter().map(|(point, away)| point + away * arm.body.tip_radius).collect()
             }
-            _ if way_out.starts_over => own.trail.back_from(here),
-            _ => return Ok(()),
+            (Recovery::Skip, _, Rest::Generated) | (Recovery::Retry, Again::Block, _) => own.trail.back_from(here),
+            (Recovery::Retry, Again::Step, _) => return Ok(()),
         };
         let rate = own.trail.rate.unwrap_or(self.layout.top_rate(device));
         let own = &mut self.tracks[track];

@@ -126,9 +126,43 @@ fn a_retry_after_a_change_of_sensors_repeats_only_its_touch() {
 }
 
 #[test]
+fn a_retry_makes_no_assignment_twice_and_crosses_no_feature_to_the_start_of_a_scan() {
+    let block = "DECL/DOUBLE,H\nH=ASSIGN/20\nF(B)=FEAT/CIRCLE,OUTER,CART,300,500,-10,0,0,1,30\nMEAS/CIRCLE,F(B),6\nH=ASSIGN/H-30\n\
+        P(R)=PATH/ARC,CART,300,500,H,0,0,1,15,0,180\nPAMEAS/P(R)\nENDMES\n";
+    let (spec, [left, _right]) = real(&program(&format!("{PROBE}{block}")), [100.0, 1900.0]);
+    let mut run = Run::start(JobSpec { attended: true, ask_on_fault: true, ..spec });
+    left.obeys();
+    left.travels_to([319.9, 500.0, -10.0]);
+    left.hears();
+    left.fails_at(Failure::NoTouch, [280.1, 500.0, -10.0]);
+    assert!(run.until_paused().handle.control(Control::Retry).unwrap_err().to_string().contains("jog ARM1 clear"));
+    left.is_jogged_to([320.0, 500.0, 50.0], &mut run);
+    run.tell(Control::Retry);
+    assert_eq!(left.travels_to([319.9, 500.0, -10.0]).len(), 1);
+    run.tell(Control::Abort);
+    run.finish();
+}
+
+#[test]
+fn a_calibration_is_not_skipped() {
+    let block = "F(BALL)=FEAT/SPHERE,OUTER,CART,300,500,0,25\nCALIB/SENS,S(P),F(BALL),5\nENDMES\n";
+    let sensor = "S(P)=SNSDEF/PROBE,FIXED,CART,0,0,-50,0,0,-1,4\nSNSLCT/S(P)\n";
+    let (spec, [left, _right]) = real(&program(&format!("{sensor}ERROR/AUTO,NOTOUCH\n{block}")), [100.0, 1900.0]);
+    let mut run = Run::start(JobSpec { attended: true, ask_on_fault: true, ..spec });
+    left.obeys();
+    left.hears();
+    left.fails_at(Failure::IllegalTouch, [200.0, 500.0, 50.0]);
+    run.until_paused();
+    left.is_jogged_to([100.0, 500.0, 150.0], &mut run);
+    assert!(run.handle.control(Control::Skip).unwrap_err().to_string().contains("calibrates"));
+    run.tell(Control::Abort);
+    run.finish();
+}
+
+#[test]
 fn a_skip_is_refused_without_a_safe_way_and_where_the_rest_of_the_block_is_needed() {
     for (between, reason, is_cured) in
-        [("SNSLCT/S(LONG)\n", "retry or abort", false), ("GOHOME\n", "jog ARM1 clear", true)]
+        [("SNSLCT/S(LONG)\n", "what follows needs", false), ("GOHOME\n", "jog ARM1 clear", true)]
     {
         let (mut run, [left, _right]) = missed_in(between, false);
         assert!(run.handle.control(Control::Skip).unwrap_err().to_string().contains(reason));

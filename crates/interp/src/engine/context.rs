@@ -98,7 +98,7 @@ impl Context {
     pub(crate) async fn issue(&mut self, command: Command) -> Outcome<Reply> {
         let changes_machine = matches!(command, Command::Rotate { .. } | Command::SelectSensor(_));
         if changes_machine && let Some(measuring) = &mut self.thread.measuring {
-            measuring.has_changed_machine = true;
+            measuring.has_lasting_effects = true;
         }
         if self.thread.interrupted && changes_machine {
             return Err(Fault::new(Code::Section, "an interrupt's routine cannot turn a table or change the sensor")

@@ -54,17 +54,10 @@ pub(crate) struct Measuring {
     pub(crate) sections: usize,
     /// A carriage has given up its part of the block.
     pub(crate) spoiled: bool,
-    /// It has turned a table or selected a sensor.
-    pub(crate) has_changed_machine: bool,
+    /// It has turned a table, selected a sensor or assigned a variable, so its start would now do something else.
+    pub(crate) has_lasting_effects: bool,
     /// The settings that it began with.
     pub(crate) settings: (Distances, Paces),
-}
-
-impl Measuring {
-    /// Whether the operator's retry may go back to its start, which needs the machine as it was there.
-    pub(crate) fn can_start_over(&self) -> bool {
-        self.depth > 0 && !self.has_changed_machine
-    }
 }
 
 pub(crate) struct Thread {

@@ -156,7 +156,7 @@ pub(crate) fn before(cx: &mut Context, kind: &Kind) -> Outcome {
     let (at, depth) = (cx.thread.at, cx.thread.calls.len());
     let settings = (cx.modal.probing.distances.clone(), cx.modal.probing.paces);
     cx.thread.measuring =
-        Some(Measuring { at, depth, label, sections: 0, spoiled: false, has_changed_machine: false, settings });
+        Some(Measuring { at, depth, label, sections: 0, spoiled: false, has_lasting_effects: false, settings });
     cx.thread.errors.bad_point &= !measures_point(cx);
     Ok(())
 }
@@ -164,8 +164,12 @@ pub(crate) fn before(cx: &mut Context, kind: &Kind) -> Outcome {
 /// Notes that a statement has succeeded.
 pub(crate) fn after(cx: &mut Context, kind: &Kind) {
     cx.thread.errors.retried = None;
-    if matches!(kind, Kind::Endmes) {
-        cx.thread.measuring = None;
+    match (kind, &mut cx.thread.measuring) {
+        (Kind::Endmes, measuring) => *measuring = None,
+        (Kind::Assign { .. } | Kind::Obtain(_) | Kind::Value(_), Some(measuring)) => {
+            measuring.has_lasting_effects = true
+        }
+        _ => {}
     }
 }
 
@@ -264,6 +268,14 @@ pub(crate) fn resume(cx: &mut Context, resume: &Resume) -> Outcome {
     Ok(())
 }
 
+/// Whether the operator's retry goes back to the start of the block. The generated touches of a calibration cannot be
+/// taken up halfway.
+pub(crate) fn retry_starts_over(cx: &Context) -> bool {
+    let Some(measuring) = cx.thread.measuring.as_ref().filter(|measuring| measuring.depth > 0) else { return false };
+    let statements = (cx.job.kind(measuring.at), cx.job.kind(cx.thread.at));
+    !measuring.has_lasting_effects || matches!(statements, (Kind::Calib(_), Kind::Endmes))
+}
+
 /// Does what the operator chose, if the fault allows it.
 pub(crate) fn by_operator(cx: &mut Context, fault: &Fault, choice: Recovery) -> bool {
     if *fault.cause() == Cause::Stopped {
@@ -271,7 +283,7 @@ pub(crate) fn by_operator(cx: &mut Context, fault: &Fault, choice: Recovery) -> 
     }
     match choice {
         Recovery::Retry => {
-            match cx.thread.measuring.as_ref().filter(|measuring| measuring.can_start_over()) {
+            match cx.thread.measuring.as_ref().filter(|_| retry_starts_over(cx)) {
                 Some(measuring) => {
                     (cx.modal.probing.distances, cx.modal.probing.paces) = measuring.settings.clone();
                     start_again(cx);

@@ -29,4 +29,4 @@ pub(crate) use settings::{Distances, Probing, prcomp, ptbuff, snset};
 pub(crate) use thermal::{qtemp, read_for, tecomp};
 pub(crate) use touch::{Placement, Target, keep, program_to_machine, ptmeas, take};
 pub(crate) use way_out::way_out;
-pub use way_out::{Rest, WayOut};
+pub use way_out::{Again, Rest, WayOut};

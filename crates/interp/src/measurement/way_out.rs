@@ -8,16 +8,31 @@ use tandem_record::Code;
 use super::touch::target_of;
 use super::{Guidance, Placement, placed, program_to_machine};
 use crate::engine::{Context, Fault, Measuring};
+use crate::language::recovery::retry_starts_over;
 
 type WayPoint = (Point3<f64>, Vector3<f64>);
 
 /// How a fault lies in its block.
 #[doc(hidden)]
 pub struct WayOut {
-    /// Whether a retry begins the block again. Otherwise it repeats only the statement.
-    pub starts_over: bool,
+    /// What a retry would repeat.
+    pub again: Again,
     /// What a skip would leave out.
     pub rest: Rest,
+}
+
+/// What is repeated after a fault.
+#[doc(hidden)]
+#[derive(PartialEq)]
+pub enum Again {
+    /// The block, from its start.
+    Block,
+    /// One touch or one straight move, which is taken up from where the tip is.
+    Step,
+    /// A statement of many moves, whose start may lie beyond the feature.
+    Stretch,
+    /// The block, though its table is no longer as it was at the start.
+    TurnedBlock,
 }
 
 /// The rest of a block, after a fault.
@@ -30,7 +45,7 @@ pub enum Rest {
     Generated,
     /// Its way is not known without executing it, or the fault has shown that the program's ways are not free.
     Unknown,
-    /// It turns a table or changes the sensor, and what follows counts on that.
+    /// It calibrates, turns a table or changes the sensor, and what follows counts on that.
     Needed,
 }
 
@@ -38,18 +53,27 @@ pub enum Rest {
 pub(crate) fn way_out(cx: &mut Context, fault: &Fault) -> Option<WayOut> {
     let (measuring, guidance) = (cx.thread.measuring.clone()?, cx.block.as_ref()?.guidance);
     let is_at_end = matches!(cx.job.kind(cx.thread.at), Kind::Endmes);
-    let starts_over = measuring.can_start_over() && guidance != Guidance::Operator;
+    let again = match cx.job.kind(cx.thread.at) {
+        _ if guidance == Guidance::Operator => Again::Step,
+        _ if retry_starts_over(cx) && measuring.has_lasting_effects => Again::TurnedBlock,
+        _ if retry_starts_over(cx) => Again::Block,
+        Kind::Ptmeas(_) if !cx.modal.probing.scanning.on => Again::Step,
+        Kind::Goto(goto) if matches!(**goto, Goto::To { .. }) && !cx.modal.probing.scanning.on => Again::Step,
+        Kind::Endmes if fault.code() == Code::Degenerate => Again::Step,
+        _ => Again::Stretch,
+    };
     let rest = match (fault.code(), cx.job.kind(cx.thread.at)) {
+        _ if matches!(cx.job.kind(measuring.at), Kind::Calib(_)) => Rest::Needed,
         _ if !is_at_end && is_rest_needed(cx, &measuring) => Rest::Needed,
         _ if guidance == Guidance::Operator => Rest::Way(vec![]),
         (Code::Degenerate, Kind::Endmes) => Rest::Way(vec![]),
-        (_, Kind::Endmes) if starts_over && !cx.modal.probing.scanning.on => Rest::Generated,
+        (_, Kind::Endmes) if again == Again::Block && !cx.modal.probing.scanning.on => Rest::Generated,
         (Code::NoTouch, Kind::Ptmeas(_)) if !cx.modal.probing.scanning.on => {
             rest_of_block(cx).map_or(Rest::Unknown, Rest::Way)
         }
         _ => Rest::Unknown,
     };
-    Some(WayOut { starts_over, rest })
+    Some(WayOut { again, rest })
 }
 
 fn is_rest_needed(cx: &Context, measuring: &Measuring) -> bool {

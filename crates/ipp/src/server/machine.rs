@@ -95,6 +95,7 @@ impl Machine {
                 if !self.homed {
                     return Err(ErrorCode::BAD_CONTEXT);
                 }
+                self.last_miss = self.last_miss.filter(|missed| self.is_in_hole(*missed));
                 let missed = self.last_miss;
                 let legs = self.drive(command.method, arguments, &numbers)?;
                 let strikes =

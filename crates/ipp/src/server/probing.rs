@@ -120,16 +120,20 @@ impl Machine {
         Ok([approach, probe])
     }
 
-    /// Whether a ball that lies below the surface after a miss would meet the part on its way to `to`.
-    pub(super) fn would_strike(&self, (point, normal): Target, to: Point) -> bool {
+    /// Whether the ball is still below the surface where it missed.
+    pub(super) fn is_in_hole(&self, (point, normal): Target) -> bool {
         let height = (self.axes.tip - point).dot(&normal);
-        let depth = self.tool.radius - height;
-        let is_in_hole = depth > PLAY && (self.axes.tip - point - normal * height).norm() <= PLAY;
+        self.tool.radius - height > PLAY && (self.axes.tip - point - normal * height).norm() <= PLAY
+    }
+
+    /// Whether a ball that lies there would meet the part on its way to `to`.
+    pub(super) fn would_strike(&self, (point, normal): Target, to: Point) -> bool {
+        let depth = self.tool.radius - (self.axes.tip - point).dot(&normal);
         let way = to - self.axes.tip;
         let rise = way.dot(&normal);
         let aside = (way - normal * rise).norm();
         let share_below_surface = if rise > depth { depth / rise } else { 1.0 };
-        is_in_hole && aside * share_below_surface > PLAY
+        aside * share_below_surface > PLAY
     }
 
     /// A negative distance means back to the approach point.

@@ -177,3 +177,25 @@ fn a_command_that_is_repeated_with_its_key_does_nothing_again() {
         json!(["later", 1, true])
     );
 }
+
+#[test]
+fn a_table_turns_straight_after_a_miss_on_its_controller_and_the_far_side_of_the_miss_is_free() {
+    let bench = Bench::new();
+    let wall = "RT(T1)=ROTDEF/0,0,0,0,0,1\nF(A)=FEAT/POINT,CART,50,0,0,1,0,0\nMEAS/POINT,F(A),1\nPTMEAS/CART,50,0,0,1,0,0\nENDMES\n";
+    let text = program(&format!("{wall}ROTAB/RT(T1),INCR,CCW,ROTNUL,90\nGOTO/60,0,50\nGOTO/0,0,0\nGOTO/0,0,50\n"));
+    bench.write("p.dmi", &text);
+    for (part, is_jogged) in [("shift = [8, 0, 0]", true), ("missing = true", false)] {
+        bench.write("part.toml", format!("[feature.A]\n{part}\n"));
+        let mut machine = Machine::start(&bench, "", &["--part", "part.toml", "--program", "p.dmi"]);
+        let server = machine.serve(&bench);
+        server.upload("p", &text);
+        let id = server.submit(json!({ "program": "p" }));
+        server.await_state(id, "paused");
+        if is_jogged {
+            machine.by_hand("jog CMM 90 0 50");
+            eventually("the jog", || (server.get("/cell")["carriages"][0]["position"][0] == 90.0).then_some(()));
+        }
+        server.command(id, "skip").is(200);
+        assert_eq!(server.finish(id)["state"], "completed", "{}", server.results(id)["diagnostics"]);
+    }
+}

@@ -260,3 +260,20 @@ fn a_job_that_was_cut_off_in_a_command_asks_how_that_ended() {
     assert_eq!(judged_again(&server, id)["verdict"], "pass");
     assert_eq!(std::fs::read_to_string(bench.path("runs")).unwrap(), "ran\n");
 }
+
+#[test]
+fn a_wider_tolerance_may_spare_a_question() {
+    let bench = Bench::new();
+    let server = Served::fast(&bench);
+    let version = |limit: f64| {
+        let why = format!("DECL/INTGR,WHY\nIF/({limit} .LT. 0.08)\nWHY=PROMPT/'Why?'\nENDIF\n");
+        asking(&format!("{}{why}", bore("A", 50, limit)))
+    };
+    server.upload("p", &version(0.05));
+    let id = server.submit(json!({ "program": "p", "simulate": { "feature": { "A": { "size": 0.08 } } } }));
+    server.answer(id, json!(2));
+    server.answer(id, json!(7));
+    assert_eq!(server.finish(id)["verdict"], "fail");
+    server.upload("p", &version(0.1));
+    assert_eq!(judged_again(&server, id)["verdict"], "pass");
+}
