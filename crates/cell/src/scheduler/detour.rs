@@ -82,7 +82,8 @@ impl Scheduler {
         let way = match (recovery, &way_out.again, &way_out.rest) {
             (Recovery::Skip, _, Rest::Needed) => {
                 return wrong_state(
-                    "what follows needs the rest of this block, which calibrates, turns a table or changes the sensor",
+                    "what follows needs the rest of this block, which calibrates, turns a table, changes the sensor \
+                     or assigns a variable",
                 );
             }
             (Recovery::Retry, Again::TurnedBlock, _) => {

@@ -12,6 +12,9 @@ use crate::layout::{error_at, located};
 /// How many of its latest alarms a job keeps for the live view.
 const ALARMS_SHOWN: usize = 100;
 
+/// Any answer confirms, except one that plainly means the opposite.
+const REFUSALS: [&str; 6] = ["no", "n", "false", "abort", "cancel", "stop"];
+
 /// Whether an operator might cure a fault. The interpreter's `collision` is an illegal touch; the guard's never gets here.
 pub(crate) fn is_curable(fault: &Diagnostic) -> bool {
     matches!(fault.code, Code::NoTouch | Code::Collision | Code::Degenerate)
@@ -89,6 +92,11 @@ impl Scheduler {
         match prompt.kind {
             PromptKind::Number if !value.trim().replace(',', ".").parse().is_ok_and(f64::is_finite) => {
                 return Err(Refusal::Value(format!("`{value}` is not a number")));
+            }
+            PromptKind::Confirm if REFUSALS.iter().any(|word| same_name(word, value.trim())) => {
+                return Err(Refusal::Value(format!(
+                    "`{value}` does not confirm; leave the prompt open, or abort the job"
+                )));
             }
             PromptKind::Choice if !prompt.choices.iter().any(|choice| same_name(choice, value.trim())) => {
                 return Err(Refusal::Value(format!("`{value}` is not one of {}", prompt.choices.join(", "))));

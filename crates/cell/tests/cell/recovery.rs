@@ -161,9 +161,11 @@ fn a_calibration_is_not_skipped() {
 
 #[test]
 fn a_skip_is_refused_without_a_safe_way_and_where_the_rest_of_the_block_is_needed() {
-    for (between, reason, is_cured) in
-        [("SNSLCT/S(LONG)\n", "what follows needs", false), ("GOHOME\n", "jog ARM1 clear", true)]
-    {
+    for (between, reason, is_cured) in [
+        ("SNSLCT/S(LONG)\n", "what follows needs", false),
+        ("DECL/INTGR,H\nH=ASSIGN/1\n", "what follows needs", false),
+        ("GOHOME\n", "jog ARM1 clear", true),
+    ] {
         let (mut run, [left, _right]) = missed_in(between, false);
         assert!(run.handle.control(Control::Skip).unwrap_err().to_string().contains(reason));
         left.is_jogged_to([100.0, 500.0, 80.0], &mut run);
@@ -294,6 +296,7 @@ fn the_way_back_ends_where_the_unfinished_block_begins() {
     let mut run = Run::start(JobSpec { resume: before[..3].to_vec(), attended: true, ..spec });
     let prompt = run.until_paused().handle.state().prompts.remove(0);
     assert!(prompt.text.contains("to (330, 500, 50)"), "{}", prompt.text);
+    assert!(run.handle.control(Control::Answer { prompt: prompt.id, value: "No".into() }).is_err());
     run.tell(Control::Answer { prompt: prompt.id, value: String::new() });
     assert_eq!([left.obeys(), left.obeys(), right.obeys()], ["select", "move", "move"]);
     assert_eq!(left.hears_way(), [[330.0, 500.0, -30.0]]);

@@ -45,7 +45,7 @@ pub enum Rest {
     Generated,
     /// Its way is not known without executing it, or the fault has shown that the program's ways are not free.
     Unknown,
-    /// It calibrates, turns a table or changes the sensor, and what follows counts on that.
+    /// It calibrates, turns a table, changes the sensor or assigns a variable, and what follows counts on that.
     Needed,
 }
 
@@ -86,6 +86,7 @@ fn is_rest_needed(cx: &Context, measuring: &Measuring) -> bool {
             matches!(**goto, Goto::Aim(_) | Goto::Arc { aim: Some(_), .. } | Goto::To { sensor: Some(_), .. })
         }
         Kind::Ptmeas(touch) => touch.attitude.is_some(),
+        Kind::Assign { .. } | Kind::Obtain(_) | Kind::Value(_) => true,
         other => matches!(other.major(), Major::Rotab | Major::Rotset | Major::Snslct | Major::Call),
     })
 }
