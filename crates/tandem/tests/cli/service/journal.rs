@@ -255,6 +255,8 @@ fn a_job_that_was_cut_off_in_a_command_asks_how_that_ended() {
     let server = serve();
     server.command(id, "resume").is(200);
     eventually("the question", || (server.get("/cell")["prompts"][0]["name"] == "CUT_OFF").then_some(()));
+    let prompt = server.get("/cell")["prompts"][0]["id"].take();
+    server.post(&format!("/jobs/{id}/answer"), json!({ "prompt": prompt, "value": false })).is(422);
     server.answer(id, Value::Null);
     assert_eq!(server.finish(id)["verdict"], "pass");
     assert_eq!(judged_again(&server, id)["verdict"], "pass");
