@@ -13,7 +13,7 @@ use crate::layout::{error_at, located};
 const ALARMS_SHOWN: usize = 100;
 
 /// Any answer confirms, except one that plainly means the opposite.
-const REFUSALS: [&str; 7] = ["no", "n", "false", ".FALSE.", "abort", "cancel", "stop"];
+const REFUSALS: [&str; 8] = ["no", "n", "0", "false", ".FALSE.", "abort", "cancel", "stop"];
 
 /// Whether an operator might cure a fault. The interpreter's `collision` is an illegal touch; the guard's never gets here.
 pub(crate) fn is_curable(fault: &Diagnostic) -> bool {

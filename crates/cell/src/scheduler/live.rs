@@ -26,10 +26,11 @@ impl Scheduler {
         state
     }
 
-    /// While the way back is asked for, the layout is the replay's, and the operator must see the machine.
+    /// Until the way back has begun, the layout is the replay's, and the operator must see the machine.
     fn shown(&self, device: Device) -> (Place, Option<Activity>) {
         let (place, activity) = self.doing(device);
-        let real = self.real.iter().find(|(real, _)| *real == device && self.replay.is_under_way() && self.is_asking());
+        let awaits_operator = self.replay.is_under_way() && (self.is_asking() || self.is_paused());
+        let real = self.real.iter().find(|(real, _)| *real == device && awaits_operator);
         (real.map_or(place, |(_, reported)| *reported), activity)
     }
 

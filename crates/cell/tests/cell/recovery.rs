@@ -164,6 +164,7 @@ fn a_skip_is_refused_without_a_safe_way_and_where_the_rest_of_the_block_is_neede
     for (between, reason, is_cured) in [
         ("SNSLCT/S(LONG)\n", "what follows needs", false),
         ("DECL/INTGR,H\nH=ASSIGN/1\n", "what follows needs", false),
+        ("DECL/INTGR,H\nDO/H,1,2\nENDDO\n", "what follows needs", false),
         ("GOHOME\n", "jog ARM1 clear", true),
     ] {
         let (mut run, [left, _right]) = missed_in(between, false);
@@ -317,4 +318,21 @@ fn a_move_that_is_tried_again_takes_no_hit_back() {
     run.until_paused().tell(Control::Retry);
     assert_eq!([left.obeys(), left.obeys()], ["move", "touch"]);
     assert_eq!(run.completes().hits.iter().map(|hit| hit.touch).collect::<Vec<_>>(), [0, 1]);
+}
+
+#[test]
+fn a_way_back_that_is_confirmed_under_an_open_door_shows_the_machine_and_is_asked_for_again() {
+    let text = program(&format!("{PROBE}{}{BOSS}", point("A", [100.0, 500.0, 0.0])));
+    let before = run(&text, &twin(), "").completes().hits;
+    let (spec, [left, _right]) = real(&text, [270.0, 1900.0]);
+    let mut run = Run::start(JobSpec { resume: before[..3].to_vec(), attended: true, ..spec });
+    let prompt = run.until_paused().handle.state().prompts.remove(0);
+    run.tell(input("DOOR", true));
+    run.tell(Control::Answer { prompt: prompt.id, value: String::new() });
+    run.tell(input("DOOR", false));
+    assert_eq!(run.handle.state().carriages[0].position, [270.0, 500.0, 100.0]);
+    run.tell(Control::Resume);
+    assert!(run.handle.state().prompts.len() == 1 && left.told.is_empty());
+    run.tell(Control::Abort);
+    run.finish();
 }

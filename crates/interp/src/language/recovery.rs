@@ -166,11 +166,19 @@ pub(crate) fn after(cx: &mut Context, kind: &Kind) {
     cx.thread.errors.retried = None;
     match (kind, &mut cx.thread.measuring) {
         (Kind::Endmes, measuring) => *measuring = None,
-        (Kind::Assign { .. } | Kind::Obtain(_) | Kind::Value(_), Some(measuring)) => {
-            measuring.has_lasting_effects = true
-        }
+        // A loop sets its variable anew each time that it begins.
+        (Kind::Do(_), _) => {}
+        (_, Some(measuring)) if assigns(kind) => measuring.has_lasting_effects = true,
         _ => {}
     }
+}
+
+/// Whether a statement gives a variable a value.
+pub(crate) fn assigns(kind: &Kind) -> bool {
+    matches!(
+        kind,
+        Kind::Assign { .. } | Kind::Obtain(_) | Kind::Value(_) | Kind::Do(_) | Kind::Prompt(_) | Kind::Read { .. }
+    )
 }
 
 fn measures_point(cx: &Context) -> bool {

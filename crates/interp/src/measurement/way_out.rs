@@ -8,7 +8,7 @@ use tandem_record::Code;
 use super::touch::target_of;
 use super::{Guidance, Placement, placed, program_to_machine};
 use crate::engine::{Context, Fault, Measuring};
-use crate::language::recovery::retry_starts_over;
+use crate::language::recovery::{assigns, retry_starts_over};
 
 type WayPoint = (Point3<f64>, Vector3<f64>);
 
@@ -86,7 +86,7 @@ fn is_rest_needed(cx: &Context, measuring: &Measuring) -> bool {
             matches!(**goto, Goto::Aim(_) | Goto::Arc { aim: Some(_), .. } | Goto::To { sensor: Some(_), .. })
         }
         Kind::Ptmeas(touch) => touch.attitude.is_some(),
-        Kind::Assign { .. } | Kind::Obtain(_) | Kind::Value(_) => true,
+        other if assigns(other) => true,
         other => matches!(other.major(), Major::Rotab | Major::Rotset | Major::Snslct | Major::Call),
     })
 }
