@@ -3,7 +3,7 @@
 use tandem_interp::{Origin, Recovery, Step, WayOut};
 use tandem_record::{Alarm, Control, Diagnostic, Event, JobState, Prompt};
 
-use super::track::{Status, Track, Wait};
+use super::track::{Status, Wait};
 use super::{Options, Progress, Scheduler};
 use crate::driver::Device;
 use crate::job::{Refusal, Trace};
@@ -111,9 +111,12 @@ impl Scheduler {
                 None => wrong_state("the job is not paused"),
             };
         }
-        // Finishing the moves that a pause cut short is a step in itself.
-        let was_cut_short = |track: &Track| !track.backlog.is_empty() && track.waits_for(&Wait::Pause);
-        self.operator.may_step = single_step && !self.tracks.iter().any(was_cut_short);
+        // Finishing the move that a pause cut short is a step in itself, and so is each that was queued behind it.
+        for track in &mut self.tracks {
+            track.may_launch =
+                (single_step && track.has_motion_in_hand() && track.waits_for(&Wait::Pause)).then_some(true);
+        }
+        self.operator.may_step = single_step && self.tracks.iter().all(|track| track.may_launch.is_none());
         self.operator.stepping = single_step;
         self.interpreter.set_stepping(single_step);
         self.unpause();

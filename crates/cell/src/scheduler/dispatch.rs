@@ -193,6 +193,9 @@ impl Scheduler {
         if let Operation::Move { exit_speed: exit, .. } = &mut operation {
             *exit = exit_speed;
         }
+        if !matches!(task.purpose, Purpose::LeadIn | Purpose::BackOut(_)) {
+            self.tracks[track].may_launch = self.tracks[track].may_launch.map(|_| false);
+        }
         self.tell_of_move_by_hand(device);
         self.log_start(&task, from);
         self.layout.commit(device, &operation, &task.origin);

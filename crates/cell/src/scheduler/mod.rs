@@ -334,7 +334,8 @@ impl Scheduler {
         if self.is_ending() || (own.backlog.is_empty() && matches!(own.status, Status::Idle | Status::Busy)) {
             return Ok(Progress::Later);
         }
-        if self.is_paused() || self.faulting.is_some_and(|faulting| faulting != track) {
+        let has_had_its_step = own.may_launch == Some(false) && own.has_motion_in_hand();
+        if self.is_paused() || has_had_its_step || self.faulting.is_some_and(|faulting| faulting != track) {
             return Ok(Progress::Waits(Wait::Pause));
         }
         if self.replay.is_returning() && track != COMMON {

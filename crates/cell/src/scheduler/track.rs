@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use tandem_interp::{CarriageId, Lane, Mishap, Origin, Step};
+use tandem_interp::{CarriageId, Command, Lane, Mishap, Origin, Step};
 use tandem_motion::Sweep;
 use tandem_record::Name;
 
@@ -43,6 +43,8 @@ pub(super) struct Track {
     pub(super) suspended: Vec<Suspended>,
     /// The step that it holds was taken before the job was cut off, as the other carriages' recorded hits show.
     pub(super) step_is_past: bool,
+    /// In a single step that began with motion in hand: whether it may start one more task.
+    pub(super) may_launch: Option<bool>,
     pub(super) trail: Trail,
     pub(super) awake: bool,
 }
@@ -171,6 +173,7 @@ impl Track {
             waiting: None,
             suspended: vec![],
             step_is_past: false,
+            may_launch: None,
             trail: Trail::default(),
             awake: false,
         }
@@ -187,6 +190,17 @@ impl Track {
     /// Whether it has nothing under way and nothing yet to begin.
     pub(super) fn is_at_rest(&self) -> bool {
         self.backlog.is_empty() && self.flights.is_empty()
+    }
+
+    /// Whether it has taken motion from the program that has not begun.
+    pub(super) fn has_motion_in_hand(&self) -> bool {
+        use Command::{Follow, Home, Move, Rotate, Scan, SelectSensor, Touch};
+        let Status::Holding(Step::Command(order)) = &self.status else { return !self.backlog.is_empty() };
+        !self.backlog.is_empty()
+            || matches!(
+                order.command,
+                Move { .. } | Follow { .. } | Home(_) | Touch(_) | Scan(_) | SelectSensor(_) | Rotate { .. }
+            )
     }
 
     /// What it waits for, unless it is about to look again.

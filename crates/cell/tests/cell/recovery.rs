@@ -336,3 +336,23 @@ fn a_way_back_that_is_confirmed_under_an_open_door_shows_the_machine_and_is_aske
     run.tell(Control::Abort);
     run.finish();
 }
+
+#[test]
+fn each_step_after_a_pause_makes_one_of_the_moves_that_were_queued() {
+    let ends = [200.0, 300.0, 400.0, 500.0, 600.0, 700.0, 800.0];
+    let (spec, [left, _right]) = real(&program(&ends.map(|x| format!("GOTO/{x},500,100\n")).concat()), [100.0, 1900.0]);
+    let mut run = Run::start(JobSpec { attended: true, ..spec });
+    ends[..4].iter().for_each(|x| left.hears_move(*x));
+    run.tell(Control::Pause);
+    left.hears();
+    (0..4).for_each(|_| left.stops_at(160.0));
+    for x in ends {
+        run.until_paused();
+        assert!(left.told.is_empty(), "before {x}");
+        run.tell(Control::Step);
+        left.hears_move(x);
+        left.arrives();
+    }
+    run.until_paused().tell(Control::Resume);
+    run.completes();
+}

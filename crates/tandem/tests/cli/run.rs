@@ -1,5 +1,5 @@
-use std::io::Write;
-use std::process::Stdio;
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Command, Stdio};
 
 use crate::support::{Bench, Ran, repository};
 
@@ -206,4 +206,22 @@ fn slips_that_would_falsify_or_lose_a_result_are_warned_of() {
     bench.write("c.dmi", program.replace("FA(LEFT),TA(SIZE)", "FA(LEFT),T(SIZE)"));
     let shown = bench.tandem(&["check", "c.dmi"]).exits(0).stderr;
     assert!(shown.contains("judges nothing"), "{shown}");
+}
+
+#[test]
+fn a_signal_aborts_the_job_and_keeps_its_results() {
+    for signal in ["INT", "TERM"] {
+        let bench = starter();
+        append(&bench, "PAUSE");
+        let mut command = bench.command(&[&STARTER[..], &["--attended", "--json"]].concat());
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let (_keyboard, mut said) = (child.stdin.take(), BufReader::new(child.stderr.take().unwrap()).lines());
+        assert!(said.any(|line| line.unwrap().contains("Paused")));
+        let kill = format!("kill -{signal} {}", child.id());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        let ended = child.wait_with_output().unwrap();
+        let results: serde_json::Value = serde_json::from_slice(&ended.stdout).unwrap();
+        assert_eq!((ended.status.code(), results["state"].as_str()), (Some(3), Some("aborted")), "{signal}");
+        assert!(results["characteristics"][0].is_object());
+    }
 }

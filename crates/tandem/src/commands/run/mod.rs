@@ -3,6 +3,7 @@
 mod files;
 mod operator;
 mod results;
+mod signals;
 mod table;
 mod trace;
 
@@ -66,7 +67,7 @@ pub(crate) struct Args {
     /// Execute one statement for each line on stdin
     #[arg(long)]
     step: bool,
-    /// Take answers and commands from stdin although it is not a terminal
+    /// Take answers and commands from stdin although it is not a terminal; a line is read only when the job waits
     #[arg(long)]
     attended: bool,
     /// Simulate at N times real time rather than as fast as possible

@@ -51,9 +51,7 @@ impl Operator {
     /// Stays with the job until it has ended.
     pub(super) fn attend(self, job: &JobHandle) {
         let Self { notices: (_, notices), present, stepping, simulated } = self;
-        let interrupted = job.clone();
-        // Without the handler Ctrl-C would leave a real machine moving and lose what was measured.
-        let _ = ctrlc::set_handler(move || drop(interrupted.control(Control::Abort)));
+        super::signals::abort_on_signals(job);
         let style =
             ProgressStyle::with_template("{spinner} {msg}").unwrap_or_else(|_| ProgressStyle::default_spinner());
         // The log's lines would tear the progress line.
