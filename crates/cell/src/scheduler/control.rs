@@ -105,6 +105,13 @@ impl Scheduler {
         if let Some(input) = self.inputs.holding.first() {
             return wrong_state(format!("input {input} is still raised"));
         }
+        // The step would be made later, when the input drops and nobody expects it.
+        if single_step
+            && !self.real.is_empty()
+            && let Some(input) = self.inputs.raised_and_bound()
+        {
+            return wrong_state(format!("input {input} is still raised; lower it, or resume to run its routine"));
+        }
         if !self.operator.paused {
             return match self.operator.prompts.first() {
                 Some((_, prompt)) => wrong_state(format!("the job waits for the answer to prompt {}", prompt.id)),

@@ -55,6 +55,12 @@ impl Inputs {
         Self { raised: BTreeSet::new(), holding: BTreeSet::new(), bindings, script: script.into(), scripted }
     }
 
+    /// A raised input that some carriage has a routine for.
+    pub(super) fn raised_and_bound(&self) -> Option<&Name> {
+        let bound = self.bindings.iter().flatten().filter(|binding| binding.enabled);
+        bound.map(|binding| &binding.routine.input).find(|input| self.raised.contains(*input))
+    }
+
     pub(super) fn next_scripted(&self) -> Option<f64> {
         self.script.front().map(|&(time, ..)| time)
     }

@@ -334,8 +334,7 @@ impl Scheduler {
         if self.is_ending() || (own.backlog.is_empty() && matches!(own.status, Status::Idle | Status::Busy)) {
             return Ok(Progress::Later);
         }
-        let has_had_its_step = own.may_launch == Some(false) && own.has_motion_in_hand();
-        if self.is_paused() || has_had_its_step || self.faulting.is_some_and(|faulting| faulting != track) {
+        if self.is_paused() || own.has_had_its_step() || self.faulting.is_some_and(|faulting| faulting != track) {
             return Ok(Progress::Waits(Wait::Pause));
         }
         if self.replay.is_returning() && track != COMMON {

@@ -203,6 +203,12 @@ impl Track {
             )
     }
 
+    /// Whether its next motion must wait for another single step. Backing out belongs to the touch that has missed.
+    pub(super) fn has_had_its_step(&self) -> bool {
+        let backs_out = || self.backlog.front().is_some_and(|task| matches!(task.purpose, Purpose::BackOut(_)));
+        self.may_launch == Some(false) && self.has_motion_in_hand() && !backs_out()
+    }
+
     /// What it waits for, unless it is about to look again.
     pub(super) fn blocked_by(&self) -> Option<&Wait> {
         self.waiting.as_ref().filter(|_| !self.awake).map(|waiting| &waiting.wait)

@@ -269,6 +269,7 @@ fn an_input_that_came_and_went_during_a_pause_runs_no_routine() {
     left.hears();
     left.stops_at(300.0);
     run.until_paused().tell(input("CURTAIN", true));
+    assert!(run.handle.control(Control::Step).is_err());
     run.tell(input("CURTAIN", false));
     run.tell(Control::Resume);
     assert_eq!(left.travels_to([900.0, 500.0, 100.0]).len(), 1);
@@ -355,4 +356,23 @@ fn each_step_after_a_pause_makes_one_of_the_moves_that_were_queued() {
     }
     run.until_paused().tell(Control::Resume);
     run.completes();
+}
+
+#[test]
+fn a_stepped_touch_that_misses_backs_out_in_the_same_step() {
+    let (spec, [left, _right]) =
+        real(&program(&format!("{PROBE}{}", point("A", [100.0, 500.0, 0.0]))), [100.0, 1900.0]);
+    let mut run = Run::start(JobSpec { attended: true, ask_on_fault: true, ..spec });
+    left.obeys();
+    left.hears();
+    run.tell(Control::Pause);
+    left.hears();
+    left.stops_at(100.0);
+    run.until_paused().tell(Control::Step);
+    left.hears();
+    left.fails_at(Failure::NoTouch, [100.0, 500.0, -4.0]);
+    left.travels_to([100.0, 500.0, 4.9]);
+    assert!(run.until_paused().handle.state().fault.is_some());
+    run.tell(Control::Abort);
+    run.finish();
 }
