@@ -116,8 +116,8 @@ impl Scheduler {
     fn rise(&mut self, name: &Name) {
         let mut bound = false;
         for carriage in self.layout.carriages() {
-            // A carriage that has finished cannot answer for the input.
-            let is_at_work = self.driver_of(carriage).is_some();
+            // A carriage that has finished cannot answer for the input, and nor can a replay's stand-in.
+            let is_at_work = self.driver_of(carriage).is_some() && !self.replay.stands_in();
             let Some(binding) =
                 self.inputs.bindings[carriage.0].iter_mut().find(|binding| binding.routine.input == *name)
             else {
@@ -202,7 +202,7 @@ impl Scheduler {
 
     /// Starts the routine that a track owes, or keeps it from moving until it can. `None` if it is to go on as usual.
     pub(super) fn interrupt(&mut self, track: usize) -> Option<Progress> {
-        let place = self.urgent_request(track)?;
+        let place = self.urgent_request(track).filter(|_| !self.replay.stands_in())?;
         let own = &self.tracks[track];
         if !own.flights.is_empty() {
             return Some(Progress::Later);
@@ -278,6 +278,8 @@ impl Scheduler {
         let own = &mut self.tracks[track];
         (own.status, own.origin, own.begun, own.backlog) =
             (suspended.status, suspended.origin, suspended.begun, backlog);
+        // A single step must not release all that the routine had put aside.
+        own.may_launch = own.may_launch.or(self.operator.stepping.then_some(true));
         Progress::Made
     }
 }

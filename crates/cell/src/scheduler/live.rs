@@ -29,7 +29,7 @@ impl Scheduler {
     /// Until the way back has begun, the layout is the replay's, and the operator must see the machine.
     fn shown(&self, device: Device) -> (Place, Option<Activity>) {
         let (place, activity) = self.doing(device);
-        let awaits_operator = self.replay.is_under_way() && (self.is_asking() || self.is_paused());
+        let awaits_operator = self.replay.stands_in() && (self.is_asking() || self.is_paused());
         let real = self.real.iter().find(|(real, _)| *real == device && awaits_operator);
         (real.map_or(place, |(_, reported)| *reported), activity)
     }

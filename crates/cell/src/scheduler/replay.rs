@@ -68,6 +68,11 @@ impl Replay {
         matches!(self.stage, Stage::ThenSimulated | Stage::ThenReal)
     }
 
+    /// Whether the simulator stands in for real devices.
+    pub(super) fn stands_in(&self) -> bool {
+        self.stage == Stage::ThenReal
+    }
+
     pub(super) fn is_returning(&self) -> bool {
         self.stage == Stage::Returning
     }

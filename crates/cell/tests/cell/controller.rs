@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, Sender};
 use tandem_cell::{Device, Driver, Failure, JobSpec, Link, Operation, Outcome, Place, Reporter, Signal};
 use tandem_interp::{CarriageId, Contact};
+use tandem_record::{Control, Event};
 
 use crate::rig::*;
 
@@ -119,4 +120,32 @@ pub(crate) fn real(program: &str, positions: [f64; 2]) -> (JobSpec, [Controller;
     });
     let cell = twin().replace("home", "driver = \"ipp://127.0.0.1:1\"\nhome");
     (JobSpec { connect: Some(connect), ..job(program, &cell, "") }, controllers)
+}
+
+impl Controller {
+    /// Carries out moves up to the one that ends here, and gives their ends to a tenth of a millimetre.
+    pub(crate) fn travels_to(&self, end: [f64; 3]) -> Vec<[f64; 3]> {
+        let mut ends = vec![];
+        while ends.last() != Some(&end) {
+            ends.push(self.hears_way()[0].map(|value| (value * 10.0).round() / 10.0));
+            self.arrives();
+        }
+        ends
+    }
+
+    /// Returns once the job has heard of it.
+    pub(crate) fn is_jogged_to(&self, tip: [f64; 3], run: &mut Run) {
+        self.says(Signal::Position(Place::Tip(tip.into())));
+        self.says(Signal::Warning("heard".into()));
+        run.until(|event| matches!(event, Event::Diagnostic(remark) if remark.message.contains("heard")));
+    }
+}
+
+/// A boss of 30 mm at X = 300, which the program goes round. The third touch comes from the west.
+pub(crate) const BOSS: &str = "GOTO/330,500,50\nF(B)=FEAT/CIRCLE,OUTER,CART,300,500,-30,0,0,1,30\nMEAS/CIRCLE,F(B),4\nGOTO/330,500,-30\n\
+    PTMEAS/CART,315,500,-30,1,0,0\nGOTO/330,530,-30\nPTMEAS/CART,300,515,-30,0,1,0\nGOTO/270,530,-30\n\
+    PTMEAS/CART,285,500,-30,-1,0,0\nGOTO/270,470,-30\nPTMEAS/CART,300,485,-30,0,-1,0\nGOTO/300,470,50\nENDMES\nGOTO/400,500,50\n";
+
+pub(crate) fn input(name: &str, raised: bool) -> Control {
+    Control::Input { name: name.into(), raised }
 }

@@ -16,5 +16,6 @@ mod recovery;
 mod replay;
 mod rig;
 mod simulator;
+mod stops;
 mod survey;
 mod watch;
