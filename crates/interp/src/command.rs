@@ -213,7 +213,8 @@ pub enum Command {
 
 impl Command {
     /// Whether `DMEHW/PAUSE` holds it back (6.45).
-    pub(crate) fn is_motion(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_motion(&self) -> bool {
         use Command::{Follow, Home, Move, Rotate, Scan, SelectSensor, Touch};
         matches!(self, Move { .. } | Follow { .. } | Home(_) | Touch(_) | Scan(_) | SelectSensor(_) | Rotate { .. })
     }

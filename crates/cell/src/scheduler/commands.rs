@@ -93,14 +93,11 @@ impl Scheduler {
             let message = "an interrupt routine may move its carriage, but not measure, change sensors or turn a table";
             return Err(error_at(Code::Unsupported, &task.origin, message).into());
         }
-        if let Some((_, probing)) = task.operation.probe() {
+        if let Some((touch, probing)) = task.operation.probe() {
             self.number_touch(track, probing.number);
-        }
-        if let Some((touch, _)) = task.operation.probe()
-            && self.phase == Some(CarriageMode::Synchronous)
-            && !touch.manual
-        {
-            task.sync = Sync::Gathering;
+            if self.phase == Some(CarriageMode::Synchronous) && !touch.manual {
+                task.sync = Sync::Gathering;
+            }
         }
         let own = &self.tracks[track];
         let opens_block = own.suspended.is_empty() && self.interpreter.take_block_began(own.lane);

@@ -50,8 +50,7 @@ impl Scheduler {
 
     /// Whether a track is past its last recorded hit while the simulator still stands in for the machine.
     pub(super) fn is_past_its_hits(&self, track: usize) -> bool {
-        self.replay.stage == Stage::ThenReal
-            && !self.layout.concerned(self.tracks[track].lane).any(|id| self.is_behind(id))
+        self.replay.stands_in() && !self.layout.concerned(self.tracks[track].lane).any(|id| self.is_behind(id))
     }
 
     /// Whether a task is the first that needs the real machine.
@@ -89,7 +88,7 @@ impl Scheduler {
 
     /// The replay can go no further by itself. Returns false if there is no replay to end.
     pub(super) fn end_replay(&mut self) -> bool {
-        if self.replay.stage != Stage::ThenReal {
+        if !self.replay.stands_in() {
             return false;
         }
         // If another carriage got further than it can without this step, the step was taken before.

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use tandem_interp::{CarriageId, Command, Lane, Mishap, Origin, Step};
+use tandem_interp::{CarriageId, Lane, Mishap, Origin, Step};
 use tandem_motion::Sweep;
 use tandem_record::Name;
 
@@ -194,13 +194,8 @@ impl Track {
 
     /// Whether it has taken motion from the program that has not begun.
     pub(super) fn has_motion_in_hand(&self) -> bool {
-        use Command::{Follow, Home, Move, Rotate, Scan, SelectSensor, Touch};
-        let Status::Holding(Step::Command(order)) = &self.status else { return !self.backlog.is_empty() };
-        !self.backlog.is_empty()
-            || matches!(
-                order.command,
-                Move { .. } | Follow { .. } | Home(_) | Touch(_) | Scan(_) | SelectSensor(_) | Rotate { .. }
-            )
+        let holds_motion = matches!(&self.status, Status::Holding(Step::Command(order)) if order.command.is_motion());
+        holds_motion || !self.backlog.is_empty()
     }
 
     /// Whether its next motion must wait for another single step. Backing out belongs to the touch that has missed.
