@@ -4,14 +4,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
 
 use tandem_dmis::Program;
-use tandem_interp::{Order, Origin, Setup};
+use tandem_interp::{Order, Origin, Setup, Standards};
 use tandem_record::journal::Told;
-use tandem_record::{CellState, Control, Diagnostic, Event, Hit, JobState};
+use tandem_record::{CellState, Control, Diagnostic, Event, Hit, JobState, Standard};
 
 pub use crate::actors::Receipt;
 use crate::actors::{self, Remote};
 use crate::driver::Connect;
-use crate::files::{CellConfig, HitsFile, Part};
+use crate::files::{CellConfig, HitsFile, Part, PartFile};
 use crate::host::FolderHost;
 use crate::journal::Journal;
 
@@ -122,12 +122,27 @@ pub struct Launch {
     pub journal: Option<Journal>,
     /// The cell's inputs that are raised already.
     pub inputs: Vec<String>,
+    /// The job's own choice, which outranks the program's and the cell file's.
+    pub standard: Option<Standard>,
+    /// See [`PartFile::scatter`].
+    pub(crate) scatter: f64,
 }
 
 impl Launch {
     /// A job with no journal and no raised input.
     pub fn new(spec: JobSpec) -> Self {
-        Self { spec, journal: None, inputs: vec![] }
+        Self { spec, journal: None, inputs: vec![], standard: None, scatter: 0.0 }
+    }
+
+    /// Lets the cell's simulated carriages measure this part.
+    pub fn simulate(&mut self, file: PartFile) {
+        self.spec.source = Source::Drivers(Some(Arc::new(file.part)));
+        self.scatter = file.scatter;
+    }
+
+    /// What the job and its cell have chosen.
+    pub fn standards(&self) -> Standards {
+        Standards { job: self.standard, cell: self.spec.cell.as_ref().and_then(|cell| cell.standard) }
     }
 }
 

@@ -127,7 +127,9 @@ pub struct Motion {
 /// Runs a program against a cell, with every touch landing on its target.
 pub fn nominal_run(program: &Arc<Program>, cell: &Arc<CellConfig>, setup: &Setup, with_values: bool) -> NominalRun {
     on_deep_stack(|| {
-        let layout = Layout::new(cell.clone(), true, None);
+        let mut layout = Layout::new(cell.clone(), true, None);
+        // No part is judged here, so nobody is to be warned that no standard is chosen.
+        layout.standards.cell.get_or_insert_default();
         let carriages = layout.arms.iter().map(|arm| arm.name.clone()).collect();
         let mut observer = Observer {
             run: NominalRun { carriages, ..NominalRun::default() },

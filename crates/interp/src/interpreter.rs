@@ -4,11 +4,13 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use tandem_dmis::Program;
+use tandem_record::journal::Told;
 use tandem_record::{Event, Name};
 
 use crate::command::{CarriageId, Command, Lane, Order, Origin, Reply, Step};
 use crate::engine::{self, Answer, Coroutine, Job};
 use crate::inspection::Inspection;
+use crate::language::standard::Standards;
 use crate::measurement::WayOut;
 use crate::setup::Setup;
 
@@ -34,7 +36,13 @@ pub struct Interpreter {
 impl Interpreter {
     /// Stands before the first statement of `program`.
     pub fn new(program: Arc<Program>, setup: Setup) -> Self {
-        let job = Rc::new(Job::new(program, setup));
+        Self::with_standards(program, setup, Standards::default())
+    }
+
+    /// As [`new`](Self::new), where the job or its cell has chosen a standard.
+    #[doc(hidden)]
+    pub fn with_standards(program: Arc<Program>, setup: Setup, standards: Standards) -> Self {
+        let job = Rc::new(Job::new(program, setup, standards));
         Self { common: engine::start(job.clone()), job, carriages: vec![] }
     }
 
@@ -93,7 +101,16 @@ impl Interpreter {
 
     /// Takes what the program has produced since the last call, in program order.
     pub fn events(&mut self) -> impl Iterator<Item = Event> {
-        std::iter::from_fn(|| self.job.journal.borrow_mut().pop())
+        std::iter::from_fn(|| self.take_told()).filter_map(|told| match told {
+            Told::Event(event) => Some(event),
+            _ => None,
+        })
+    }
+
+    /// Takes the next of the [`events`](Self::events), or of what goes with them.
+    #[doc(hidden)]
+    pub fn take_told(&mut self) -> Option<Told> {
+        self.job.journal.borrow_mut().pop()
     }
 
     /// Ends a job that will not reach [`Step::Finished`]. The [`events`](Self::events) then hold all that was measured,

@@ -34,6 +34,8 @@ pub use inspection::Inspection;
 pub use interpreter::{Interpreter, Recovery};
 pub use language::software::check_command;
 #[doc(hidden)]
+pub use language::standard::Standards;
+#[doc(hidden)]
 pub use measurement::{Again, Rest, WayOut};
 pub use probing::*;
 pub use setup::{CarriageSetup, Limits, Setup};

@@ -1,11 +1,15 @@
 //! What a job tells whoever stores it: its events, and the entries of its journal between them. Internal.
 
-use crate::{Event, Hit, Name};
+use crate::{Details, Event, Hit, Name, Standard};
 
 /// One piece of a job's record. Whatever is on disk must be a prefix of these.
 pub enum Told {
     /// An event.
     Event(Event),
+    /// More about the last characteristic that was told.
+    Details(Details),
+    /// The program has chosen the job's standard.
+    Standard(Standard),
     /// The hits of one scan, to be stored all or none.
     Scan(Vec<Hit>),
     /// Something that entered the job from outside.
@@ -24,10 +28,12 @@ pub struct Entry {
 }
 
 impl Told {
-    /// A copy, if it is events.
+    /// A copy, if it is events or adds to them.
     pub fn events(&self) -> Option<Self> {
         match self {
             Self::Event(event) => Some(Self::Event(event.clone())),
+            Self::Details(details) => Some(Self::Details(details.clone())),
+            Self::Standard(standard) => Some(Self::Standard(*standard)),
             Self::Scan(hits) => Some(Self::Scan(hits.clone())),
             Self::Entry(_) | Self::Sync(_) => None,
         }
@@ -38,7 +44,7 @@ impl Told {
         match self {
             Self::Event(event) => take(event),
             Self::Scan(hits) => hits.into_iter().map(Event::Hit).try_for_each(take),
-            Self::Entry(_) => Ok(()),
+            Self::Details(_) | Self::Standard(_) | Self::Entry(_) => Ok(()),
             Self::Sync(done) => {
                 done(true);
                 Ok(())

@@ -3,7 +3,9 @@
 //! A running job emits [`Event`]s, and folding them gives a [`Document`], the result document. Start with those two.
 //! Everything here is at the edge of the system, so it is in millimetres, **degrees** and seconds.
 
+mod annex;
 mod control;
+mod details;
 mod diagnostic;
 mod document;
 mod event;
@@ -12,15 +14,21 @@ mod hit;
 pub mod journal;
 mod live;
 mod measurement;
+mod standard;
 mod timeline;
 
+#[doc(hidden)]
+pub use annex::{Annex, Detailed};
 pub use control::{Alarm, Control, Prompt, PromptKind, Reaction};
+#[doc(hidden)]
+pub use details::{Details, Member};
 pub use diagnostic::{Code, Diagnostic, Place, Related, Severity, plain_words};
 pub use document::{Document, Header, JobState, Verdict};
 pub use event::{Event, JobFile, Saved};
 pub use hit::Hit;
 pub use live::{Activity, CarriageState, CellState, TableState};
 pub use measurement::{Characteristic, Feature, Geometry, Placement, Status};
+pub use standard::Standard;
 pub use timeline::{Position, Span, SpanKind, Usage, usage};
 
 /// A point or a direction.

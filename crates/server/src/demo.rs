@@ -104,7 +104,8 @@ fn write_history(app: &App) -> Reply<u32> {
     let start = Time::now().plus(-HISTORY_SECONDS);
     for number in (0..HISTORY_JOBS).take_while(|_| !app.is_stopping()) {
         let began = start.plus(HISTORY_SECONDS * f64::from(number) / f64::from(HISTORY_JOBS));
-        let recorder = app.store.begin(NewJob { backdated: Some(began), ..job(number)? }, app.cell.text.clone())?;
+        let job = NewJob { backdated: Some(began), ..job(number)? };
+        let recorder = app.store.begin_on(job.into(), app.cell.text.clone(), app.cell.standard())?;
         // Now and then an operator has called a part off.
         if number % 101 == 57 {
             recorder.record(Event::State { state: JobState::Aborted, time: 0.0 })?;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use jiff::civil::DateTime;
 use tandem_cell::{CellConfig, FolderHost};
 use tandem_interp::{Host, HostError, MemoryHost};
-use tandem_record::Diagnostic;
+use tandem_record::{Diagnostic, Standard};
 use tandem_store::Source;
 
 use crate::config::read_file;
@@ -52,6 +52,10 @@ impl ServedCell {
 
     pub(crate) fn name(&self) -> Option<&str> {
         self.config.as_ref().map(|config| config.name.as_str())
+    }
+
+    pub(crate) fn standard(&self) -> Option<Standard> {
+        self.config.as_ref()?.standard
     }
 
     pub(crate) fn layout(&self) -> Option<CellConfig> {

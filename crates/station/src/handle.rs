@@ -7,9 +7,9 @@ use std::time::Duration;
 use actix::dev::channel;
 use actix::{Addr, Context, Handler, Message, System};
 use crossbeam_channel::RecvTimeoutError;
-use tandem_cell::{Receipt, Refusal};
+use tandem_cell::{CellConfig, Receipt, Refusal};
 use tandem_record::{CellState, Control, JobState};
-use tandem_store::{Job, JobId, sha256};
+use tandem_store::{Job, JobId};
 
 use crate::actor::{StationActor, Steering};
 use crate::scribe::Saving;
@@ -230,8 +230,21 @@ impl Station {
         }
     }
 
+    /// Whether a job began on this cell. The standard may differ, since a job keeps the one that it began with.
+    fn began_here(&self, job: &Job) -> Result<bool, Error> {
+        let text = self.setting.store.inputs(job.id)?.cell;
+        if text == self.setting.cell_text {
+            return Ok(true);
+        }
+        let then = text.and_then(|text| CellConfig::read("", text.as_bytes()).ok());
+        let (Some(mut then), Some(now)) = (then, &self.setting.cell) else { return Ok(false) };
+        let is_new_standard = then.standard != now.standard;
+        then.standard = now.standard;
+        Ok(is_new_standard && then == **now)
+    }
+
     fn resume(&self, job: &Job) -> Result<(), Error> {
-        if job.cell_sha256 != self.setting.cell_text.as_ref().map(|text| sha256(text.as_bytes())) {
+        if !self.began_here(job)? {
             return Err(Error::OtherCell);
         }
         while !self.address.ask(StationActor::claim_for_resuming)?? {

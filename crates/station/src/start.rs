@@ -70,7 +70,8 @@ pub(crate) fn begin(setting: &Setting, station: &Address, job: &Job, is_resumed:
     let begun = if is_resumed {
         setting.store.resume(job.id).map(Some)
     } else {
-        setting.store.start_head(Some(job.id), setting.cell_text.clone(), is_rehearsal)
+        let standard = setting.cell.as_ref().and_then(|cell| cell.standard);
+        setting.store.start_head(Some(job.id), setting.cell_text.clone(), standard, is_rehearsal)
     };
     let prepared = match begun {
         Ok(Some(recorder)) if is_for_another_cell => {

@@ -1,11 +1,11 @@
 //! Characteristics as rows: what names one is kept once, in its series; the numbers that charts need have columns; the
 //! rest is JSON.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use rusqlite::{Connection, Row, params};
 use serde_json::{Map, Value, json};
-use tandem_record::{Characteristic, Name};
+use tandem_record::{Characteristic, Details, Name};
 
 use crate::sql::{Json, Sql, json};
 use crate::{JobId, Result};
@@ -60,6 +60,19 @@ impl SeriesIndex {
         db.run("INSERT INTO series VALUES (NULL, ?, ?, ?, ?, ?)", key)?;
         Ok(db.last_insert_rowid())
     }
+}
+
+/// Adds to a characteristic that is stored already.
+pub(crate) fn add_details(db: &Connection, job: JobId, seq: u32, details: &Details) -> Result<()> {
+    let sql = "UPDATE characteristics SET extra = json_patch(coalesce(extra, '{}'), ?) WHERE job = ? AND seq = ?";
+    db.run(sql, (Json(details), job, seq)).map(drop)
+}
+
+/// The details of those of a job's characteristics that have any, by their place.
+pub(crate) fn details_of_job(db: &Connection, job: JobId) -> Result<BTreeMap<usize, Details>> {
+    let sql = "SELECT seq, extra FROM characteristics WHERE job = ? AND extra IS NOT NULL";
+    let all = db.rows(sql, [job], |row| Ok((row.get::<_, u32>(0)? as usize, json::<Details>(row, 1)?)))?;
+    Ok(all.into_iter().filter(|(_, details)| !details.is_empty()).collect())
 }
 
 /// A job's characteristics, in program order.

@@ -2,10 +2,10 @@ use std::collections::BTreeMap;
 
 use rusqlite::{Connection, Row};
 use serde::{Deserialize, Serialize};
-use tandem_record::{JobState, Verdict, words};
+use tandem_record::{JobState, Standard, Verdict, words};
 use utoipa::ToSchema;
 
-use crate::sql::{Json, Sql, json, word};
+use crate::sql::{Json, Sql, json, optional_word, word};
 use crate::{Error, Result, Store, Time, blobs};
 
 /// A job's number. Later jobs have higher ones.
@@ -142,6 +142,8 @@ pub struct JobInputs {
     pub part: Option<serde_json::Value>,
     /// Whether a fault waits for an operator, rather than fail the job.
     pub ask_on_fault: bool,
+    /// The standard that it was submitted with.
+    pub standard: Option<Standard>,
     /// The text of the cell file.
     pub cell: Option<String>,
     /// What earlier jobs had saved when this one began.
@@ -160,7 +162,7 @@ impl Store {
     pub fn inputs(&self, id: JobId) -> Result<JobInputs> {
         self.read(|db| {
             let cell = find(db, id)?.cell_sha256.map(|digest| blobs::get(db, &digest)).transpose()?;
-            let sql = "SELECT parameters, part, bytes, answers, ask_on_fault FROM job_details
+            let sql = "SELECT parameters, part, bytes, answers, ask_on_fault, asked_standard FROM job_details
                        LEFT JOIN blobs ON sha256 = saved WHERE job = ?";
             let inputs = db.row(sql, [id], |row| {
                 Ok(JobInputs {
@@ -170,6 +172,7 @@ impl Store {
                     saved: row.get::<_, Option<Json<_>>>(2)?.map(|saved| saved.0).unwrap_or_default(),
                     answers: json(row, 3)?,
                     ask_on_fault: row.get(4)?,
+                    standard: optional_word(row, 5)?,
                 })
             })?;
             Ok(inputs.unwrap_or_default())

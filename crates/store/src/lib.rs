@@ -24,6 +24,7 @@ mod results;
 mod saved;
 mod schema;
 mod sql;
+mod standard;
 mod submission;
 mod time;
 mod timeline;
@@ -45,6 +46,10 @@ pub use panel::CELL_EVENT_TYPES;
 pub use production::{PartCounter, Period};
 pub use programs::{FileEntry, NewProgram, ProgramVersion, SourceFile};
 pub use recorder::Recorder;
+#[doc(hidden)]
+pub use standard::JobWithStandard;
+#[doc(hidden)]
+pub use submission::Submission;
 pub use submission::{Idempotency, NewJob, Submitted};
 pub use time::Time;
 pub use tokens::{Role, Token};

@@ -1,11 +1,11 @@
 //! A job's way from the queue to its end. Every change of state publishes an event in the same transaction.
 
 use rusqlite::Connection;
-use tandem_record::{JobState, Status, Verdict};
+use tandem_record::{JobState, Standard, Status, Verdict};
 
 use crate::recorder::{Ledger, Recorder};
 use crate::sql::Sql;
-use crate::{Error, Job, JobId, Result, Source, Store, Time, blobs, job, outbox, production, saved};
+use crate::{Error, Job, JobId, Result, Source, Store, Time, blobs, job, outbox, production, saved, standard};
 
 /// The verdict that a job's state and counts imply.
 pub(crate) fn verdict(job: &Job) -> Verdict {
@@ -71,7 +71,7 @@ fn next(db: &Connection) -> Result<Option<Job>> {
 fn release(db: &Connection, id: JobId) -> Result<Job> {
     let job = Job { waiting_for_part: false, ..expect(db, id, |job| job.waiting_for_part)? };
     db.run("UPDATE jobs SET waiting_for_part = 0 WHERE id = ?", [id])?;
-    outbox::publish(db, "job.released", &job)?;
+    outbox::publish_job(db, "job.released", &job)?;
     Ok(job)
 }
 
@@ -95,7 +95,7 @@ impl Store {
         if self.next_job()?.is_none() {
             return Ok(None);
         }
-        self.start_head(None, cell, false)
+        self.start_head(None, cell, None, false)
     }
 
     /// The job that [`Self::start_next`] would take.
@@ -110,6 +110,7 @@ impl Store {
         &self,
         wanted: Option<JobId>,
         cell: Option<String>,
+        cell_standard: Option<Standard>,
         is_rehearsal: bool,
     ) -> Result<Option<Recorder>> {
         let started = self.write(move |db| {
@@ -117,6 +118,7 @@ impl Store {
             if is_rehearsal {
                 db.run("UPDATE jobs SET source = ? WHERE id = ?", (Source::Simulated.as_str(), job.id))?;
             }
+            standard::take_from_cell(db, job.id, cell_standard)?;
             start(db, job.id, cell.as_deref(), Time::now()).map(Some)
         })?;
         Ok(started.map(|job| Recorder::new(self.clone(), Ledger::new(job, None))))
@@ -159,7 +161,7 @@ impl Store {
         self.write(move |db| {
             let job = Job { priority, ..expect(db, id, |job| job.state == JobState::Queued)? };
             db.run("UPDATE jobs SET priority = ? WHERE id = ?", (priority, id))?;
-            outbox::publish(db, "job.changed", &job)?;
+            outbox::publish_job(db, "job.changed", &job)?;
             Ok(job)
         })
     }

@@ -6,7 +6,7 @@ use tandem_record::Alarm;
 use utoipa::ToSchema;
 
 use crate::sql::{Json, Sql, json};
-use crate::{Job, JobId, Result, Store, Time};
+use crate::{Job, JobId, Result, Store, Time, standard};
 
 /// The types of event about jobs and programs.
 pub const EVENT_TYPES: [&str; 12] = [
@@ -45,8 +45,12 @@ pub(crate) fn publish(db: &Connection, kind: &str, data: &impl Serialize) -> Res
     db.run("INSERT INTO events (time, type, data) VALUES (?, ?, ?)", (Time::now(), kind, Json(data))).map(drop)
 }
 
+pub(crate) fn publish_job(db: &Connection, kind: &str, job: &Job) -> Result<()> {
+    publish(db, kind, &standard::with(db, job.clone())?)
+}
+
 pub(crate) fn publish_state(db: &Connection, job: &Job) -> Result<()> {
-    publish(db, &format!("job.{}", job.state), job)
+    publish_job(db, &format!("job.{}", job.state), job)
 }
 
 pub(crate) fn publish_alarm(db: &Connection, job: JobId, alarm: &Alarm) -> Result<()> {

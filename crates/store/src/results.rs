@@ -2,10 +2,10 @@
 
 use rusqlite::Connection;
 use serde::de::DeserializeOwned;
-use tandem_record::{Document, Header, Hit, Span};
+use tandem_record::{Annex, Document, Header, Hit, Span};
 
 use crate::sql::{Sql, json};
-use crate::{Error, Job, JobId, Result, Source, Store, characteristics, job, timeline};
+use crate::{Error, Job, JobId, Result, Source, Store, characteristics, job, standard, timeline};
 
 /// The kinds of row in the table `logs`.
 #[derive(Clone, Copy)]
@@ -75,6 +75,17 @@ impl Store {
     /// The same without the timeline, which is most of a document.
     pub fn measurements(&self, id: JobId) -> Result<(Job, Document)> {
         self.read_job(id, |db, job| document(db, &job).map(|document| (job, document)))
+    }
+
+    /// A job and its whole result document, from one instant.
+    #[doc(hidden)]
+    pub fn annexed_results(&self, id: JobId, with_timeline: bool) -> Result<(Job, Document, Annex)> {
+        self.read_job(id, |db, job| {
+            let timeline = if with_timeline { spans(db, id)? } else { vec![] };
+            let document = Document { timeline, ..document(db, &job)? };
+            let annex = Annex { standard: standard::of(db, &job)?, details: characteristics::details_of_job(db, id)? };
+            Ok((job, document, annex))
+        })
     }
 
     /// A job's timeline so far.

@@ -79,3 +79,8 @@ impl<T: FromStr<Err = String>> FromSql for Word<T> {
 pub(crate) fn word<T: FromStr<Err = String>>(row: &Row, column: usize) -> rusqlite::Result<T> {
     row.get::<_, Word<T>>(column).map(|word| word.0)
 }
+
+/// The same for a column that may be null.
+pub(crate) fn optional_word<T: FromStr<Err = String>>(row: &Row, column: usize) -> rusqlite::Result<Option<T>> {
+    Ok(row.get::<_, Option<Word<T>>>(column)?.map(|word| word.0))
+}

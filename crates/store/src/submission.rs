@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use rusqlite::{Connection, params};
 use tandem_record::journal::Told;
-use tandem_record::{Document, Event, JobState};
+use tandem_record::{Document, Event, JobState, Standard};
 
 use crate::recorder::{Ledger, Recorder};
 use crate::sql::{Json, Sql};
-use crate::{Error, Job, JobId, Result, Source, Store, Time, blobs, job, lifecycle, outbox, programs};
+use crate::{Error, Job, JobId, Result, Source, Store, Time, blobs, job, lifecycle, outbox, programs, standard};
 
 /// A job to store.
 #[derive(Clone, Debug, Default)]
@@ -45,6 +45,21 @@ pub struct NewJob {
     pub backdated: Option<Time>,
 }
 
+/// A [`NewJob`], and what that released type has no field for.
+#[derive(Clone, Debug, Default)]
+pub struct Submission {
+    /// The released fields.
+    pub job: NewJob,
+    /// The job's own choice.
+    pub standard: Option<Standard>,
+}
+
+impl From<NewJob> for Submission {
+    fn from(job: NewJob) -> Self {
+        Self { job, standard: None }
+    }
+}
+
 /// What tells a retried request from a new one.
 #[derive(Clone, Debug)]
 pub struct Idempotency {
@@ -72,7 +87,8 @@ enum Route {
     Import,
 }
 
-fn insert(db: &Connection, job: &NewJob, route: Route, batch: Option<JobId>) -> Result<JobId> {
+fn insert(db: &Connection, submission: &Submission, route: Route, batch: Option<JobId>) -> Result<JobId> {
+    let job = &submission.job;
     let (version, source) = match route {
         Route::Import => (None, Source::Imported),
         _ => {
@@ -102,8 +118,10 @@ fn insert(db: &Connection, job: &NewJob, route: Route, batch: Option<JobId>) -> 
         ],
     )?;
     let id = db.last_insert_rowid();
-    let sql = "INSERT INTO job_details (job, parameters, part, ask_on_fault, gated) VALUES (?, ?, ?, ?, ?)";
-    db.run(sql, (id, Json(&job.parameters), job.part.as_ref().map(Json), job.ask_on_fault, job.wait_for_part))?;
+    let sql = "INSERT INTO job_details (job, parameters, part, ask_on_fault, gated, asked_standard, standard)
+               VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?6)";
+    let (part, standard) = (job.part.as_ref().map(Json), submission.standard.map(Standard::as_str));
+    db.run(sql, (id, Json(&job.parameters), part, job.ask_on_fault, job.wait_for_part, standard))?;
     Ok(id)
 }
 
@@ -129,7 +147,7 @@ fn once(
     }
 }
 
-fn enqueue(db: &Connection, job: &NewJob, batch: Option<JobId>, limit: u32) -> Result<Job> {
+fn enqueue(db: &Connection, job: &Submission, batch: Option<JobId>, limit: u32) -> Result<Job> {
     if db.value("SELECT jobs FROM job_counts WHERE state = 'queued'", [])?.unwrap_or(0) >= limit {
         return Err(Error::QueueFull(limit));
     }
@@ -153,11 +171,23 @@ fn events_of(document: Document, output: String) -> Vec<Event> {
 impl Store {
     /// Puts a job in the queue, unless that already holds `limit` jobs.
     pub fn submit(&self, job: NewJob, key: Option<Idempotency>, limit: u32) -> Result<Submitted> {
+        self.enqueue(job.into(), key, limit)
+    }
+
+    /// As [`Self::submit`].
+    #[doc(hidden)]
+    pub fn enqueue(&self, job: Submission, key: Option<Idempotency>, limit: u32) -> Result<Submitted> {
         self.write(move |db| once(db, "job", key, || enqueue(db, &job, None, limit)))
     }
 
     /// Puts all these jobs in the queue as one batch, or none of them.
     pub fn submit_batch(&self, jobs: Vec<NewJob>, key: Option<Idempotency>, limit: u32) -> Result<Submitted> {
+        self.enqueue_batch(jobs.into_iter().map(Submission::from).collect(), key, limit)
+    }
+
+    /// As [`Self::submit_batch`].
+    #[doc(hidden)]
+    pub fn enqueue_batch(&self, jobs: Vec<Submission>, key: Option<Idempotency>, limit: u32) -> Result<Submitted> {
         self.write(move |db| {
             once(db, "batch", key, || {
                 let first = db.value("SELECT max(id) FROM jobs", [])?.unwrap_or(0) + 1;
@@ -171,10 +201,10 @@ impl Store {
 
     /// What a job was submitted as, so that it can be submitted again.
     #[doc(hidden)]
-    pub fn submission(&self, id: JobId) -> Result<NewJob> {
+    pub fn submission(&self, id: JobId) -> Result<Submission> {
         let (job, inputs) = (self.job(id)?, self.inputs(id)?);
         let gated = self.read(|db| db.value("SELECT gated FROM job_details WHERE job = ?", [id]))?;
-        Ok(NewJob {
+        let job = NewJob {
             program: job.program,
             version: job.version,
             simulated: job.source == Source::Simulated,
@@ -188,14 +218,22 @@ impl Store {
             parameters: inputs.parameters,
             part: inputs.part,
             ..NewJob::default()
-        })
+        };
+        Ok(Submission { job, standard: inputs.standard })
     }
 
     /// Stores a job that the caller runs now, outside the queue, with the cell file whose text is `cell`.
     pub fn begin(&self, job: NewJob, cell: Option<String>) -> Result<Recorder> {
-        let backdated = job.backdated;
+        self.begin_on(job.into(), cell, None)
+    }
+
+    /// As [`Self::begin`], with the standard that the cell file chooses.
+    #[doc(hidden)]
+    pub fn begin_on(&self, job: Submission, cell: Option<String>, cell_standard: Option<Standard>) -> Result<Recorder> {
+        let backdated = job.job.backdated;
         let job = self.write(move |db| {
             let id = insert(db, &job, Route::Direct, None)?;
+            standard::take_from_cell(db, id, cell_standard)?;
             lifecycle::start(db, id, cell.as_deref(), backdated.unwrap_or_else(Time::now))
         })?;
         Ok(Recorder::new(self.clone(), Ledger::new(job, backdated)))
@@ -211,7 +249,7 @@ impl Store {
         let events = events_of(document.clone(), text.to_owned()).into_iter().map(Told::Event).collect();
         self.write(move |db| {
             once(db, "import", Some(key), || {
-                let id = insert(db, &job, Route::Import, None)?;
+                let id = insert(db, &job.into(), Route::Import, None)?;
                 db.run(
                     "UPDATE jobs SET state = ?, started = submitted WHERE id = ?",
                     (JobState::Running.as_str(), id),

@@ -1,7 +1,7 @@
 import { queryString } from "../state/route";
 import { download, get, post } from "./client";
 import type { Layout } from "./layout";
-import type { JobState, Verdict } from "./record";
+import type { JobState, Standard, Verdict } from "./record";
 
 export const SOURCES = ["real", "simulated", "imported"] as const;
 export type Source = (typeof SOURCES)[number];
@@ -13,6 +13,8 @@ export interface Job {
   source: Source;
   state: JobState;
   verdict: Verdict;
+  /** Null for an imported result, and while it is not known yet. */
+  standard: Standard | null;
   disposition: string | null;
   serial: string | null;
   part_id: string | null;
@@ -67,7 +69,8 @@ export const jobs = {
   answer: (id: JobId, prompt: number, value: string | undefined) =>
     post<Job>(`${jobPath(id)}/answer`, { prompt, value }),
   requeue: (id: JobId) => post<Job>(`${jobPath(id)}/requeue`),
-  reevaluate: (id: JobId, version: number) => post<Job>(`${jobPath(id)}/reevaluate`, { version }),
+  reevaluate: (id: JobId, version: number, standard: string | undefined) =>
+    post<Job>(`${jobPath(id)}/reevaluate`, { version, standard }),
   evaluate: (id: JobId, expression: string, abort: AbortSignal) =>
     post<{ value: unknown }>(`${jobPath(id)}/eval`, { expression }, { signal: abort }),
   export: (id: JobId, format: string) => download(`${jobPath(id)}/results?format=${format}`, `job-${id}.${format}`),

@@ -9,6 +9,9 @@ export type SpanKind = (typeof SPAN_KINDS)[number];
 export const VERDICTS = ["pass", "fail", "undecided", "none"] as const;
 export type Verdict = (typeof VERDICTS)[number];
 
+export const STANDARDS = { asme: "ASME Y14.5", iso: "ISO GPS", fitted: "Fitted features" };
+export type Standard = keyof typeof STANDARDS;
+
 export const JOB_STATES = ["queued", "running", "paused", "interrupted", "completed", "failed", "aborted"] as const;
 export type JobState = (typeof JOB_STATES)[number];
 
@@ -52,6 +55,17 @@ export interface Feature {
   points?: Xyz[];
 }
 
+/** The result of one member of a pattern. */
+export interface Member {
+  feature: string;
+  measured: number;
+  lower: number | null;
+  upper: number;
+  bonus?: number;
+  status: Status;
+  components?: Xyz;
+}
+
 export interface Characteristic extends Origin {
   label: string;
   type: string;
@@ -67,6 +81,9 @@ export interface Characteristic extends Origin {
   uncertainty?: number;
   datums?: string[];
   qualifiers?: string[];
+  /** From the true position to the feature's worst point. */
+  components?: Xyz;
+  members?: Member[];
 }
 
 export interface Span extends Origin {

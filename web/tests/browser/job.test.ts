@@ -114,6 +114,37 @@ test("a failed part is judged again by a wider tolerance, and each job leads to 
   await expect.poll(() => panel(page, "Last parts").getByRole("listitem").count()).toBe(1);
 });
 
+test("a job is submitted by one standard and judged again by another", async () => {
+  const own = await serve({ cell: CELL });
+  await own.upload("plate", plate());
+  const page = await open(own, "/programs/plate");
+  await button(page, "Measure a part").click();
+  await page.getByLabel("Standard").selectOption("iso");
+  await button(page, "Submit job").click();
+  await sees(page.locator(".summary"), /Pass.*Standard\s+ISO GPS/s);
+  await button(page, "Re-evaluate").click();
+  await page.getByLabel("Standard").selectOption("asme");
+  await button(page, "Judge again").click();
+  await sees(page.locator(".summary"), /Standard\s+ASME Y14\.5.*Re-evaluates\s+job 1/s);
+});
+
+test("a pattern shows which member is out, and which way", async () => {
+  const page = await open(server, "/jobs");
+  const components = [0.06, -0.08, 0];
+  const member = { measured: 0.01, lower: null, upper: 0.1, status: "in", components: [0.005, 0, 0] };
+  const members = [1, 2, 3, 4, 5, 6].map((number) => ({ ...member, feature: `H${number}` }));
+  members[4] = { ...member, feature: "H5", measured: 0.2, status: "out", components };
+  await page.route(/measurements/, async (route) => {
+    const json = await (await route.fetch()).json();
+    for (const characteristic of json.characteristics) Object.assign(characteristic, { components, members });
+    await route.fulfill({ json });
+  });
+  await page.getByText("SN-12").click();
+  const detail = page.locator(".detail");
+  await sees(detail, /Off in X\s+\+0\.0600\s+Off in Y\s+−0\.0800/);
+  await sees(detail.locator("tr.out"), /H5\s+0\.2000\s+0\.1000\s+\+0\.0600\s+−0\.0800/);
+});
+
 test("a worker that could not be loaded is an error, and is loaded on the next try", async () => {
   const page = await open(server, "/jobs");
   await page.route(/reader/, (route) => route.abort(), { times: 1 });

@@ -23,9 +23,8 @@ pub(super) fn assemble(
     address: &Addr<SchedulerActor>,
     last_words: &LastWords,
 ) -> Result<(Scheduler, Devices), Vec<Diagnostic>> {
-    let Launch { mut spec, journal, inputs } = launch;
-    let Preparation { mut layout, drivers, mut replay, part, mut warnings, tape } =
-        Preparation::new(&spec, journal.as_ref())?;
+    let Preparation { mut layout, drivers, mut replay, part, mut warnings, tape } = Preparation::new(&launch)?;
+    let Launch { mut spec, journal, inputs, .. } = launch;
     let unmanned = Unmanned::new(&layout.config);
     let mut links = vec![];
     if !spec.is_simulated() {

@@ -7,7 +7,7 @@ use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 use tandem_interp::{Contact, Scan, ScanPoint, Subject, Touch};
-use tandem_motion::{Pose, TOLERANCE, Vector};
+use tandem_motion::{Point, Pose, TOLERANCE, Vector};
 use tandem_record::{Name, same_name};
 
 use super::surface::TrueSurface;
@@ -27,6 +27,8 @@ pub(crate) struct Simulator {
     pose: Pose,
     carriage_shift: Vector,
     tip: TipError,
+    /// One standard deviation of a touch's line, in each direction across it.
+    scatter: f64,
 }
 
 impl Simulator {
@@ -39,8 +41,13 @@ impl Simulator {
             pose: part.pose.isometry(),
             carriage_shift: error.map_or_else(Vector::zeros, |(_, error)| error.shift.into()),
             tip: TipError::default(),
+            scatter: 0.0,
             part: Some(part),
         }
+    }
+
+    pub(crate) fn with_scatter(self, scatter: f64) -> Self {
+        Self { scatter, ..self }
     }
 
     pub(crate) fn simulate(&mut self, operation: &Operation) -> Outcome {
@@ -78,17 +85,30 @@ impl Simulator {
         let contact = |(place, point): (usize, &ScanPoint)| {
             let share = place as f64 / (points.len() - 1).max(1) as f64;
             let tables = turn.map_or(probing.real, |((_, by), (axis, _))| axis.turn(by * share) * probing.real);
-            let along = match &self.part {
-                None => 0.0,
+            let (target, along) = match &self.part {
+                None => (point.target, 0.0),
                 Some(part) => {
-                    let found = self.search(part, touch, &Probing { real: tables, ..*probing }, point, &deviation)?;
-                    found + noise(part, &touch.subject, touch.index.wrapping_add(place as u64))
+                    let index = touch.index.wrapping_add(place as u64);
+                    let aim = ScanPoint { target: self.scattered(part, &touch.subject, index, point), ..*point };
+                    let found = self.search(part, touch, &Probing { real: tables, ..*probing }, &aim, &deviation)?;
+                    (aim.target, found + noise(part, &touch.subject, index))
                 }
             };
-            let center = point.target + point.normal.scale(probing.tip_radius + along);
+            let center = target + point.normal.scale(probing.tip_radius + along);
             Ok(Contact { center, direction: point.normal, radius: probing.tip_radius })
         };
         points.iter().enumerate().map(contact).collect()
+    }
+
+    /// Where the line along which the ball really travels passes the target.
+    fn scattered(&self, part: &Part, subject: &Subject, index: u64, point: &ScanPoint) -> Point {
+        if self.scatter == 0.0 {
+            return point.target;
+        }
+        let [_noise, first, second] = draws(part, subject, index);
+        let other_axis = if point.normal.x.abs() > 0.9 { Vector::y() } else { Vector::x() };
+        let across = point.normal.cross(&other_axis).normalize();
+        point.target + (across * first + point.normal.cross(&across) * second) * self.scatter
     }
 
     /// The feature's deviations, unless this attempt is to find nothing.
@@ -139,17 +159,23 @@ impl Simulator {
     }
 }
 
-/// Keyed to the hit and never to the time or the carriage, so that every `CRMODE` gives the same results.
 fn noise(part: &Part, subject: &Subject, index: u64) -> f64 {
     if part.noise == 0.0 {
         return 0.0;
     }
+    let [draw] = draws(part, subject, index);
+    part.noise * draw
+}
+
+/// A hit's first standard normal numbers. They are keyed to the hit and never to the time or the carriage, so that every
+/// `CRMODE` gives the same results.
+fn draws<const N: usize>(part: &Part, subject: &Subject, index: u64) -> [f64; N] {
     let fnv = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
     let label = subject.label.bytes().fold(0xcbf2_9ce4_8422_2325, fnv);
     let mut key = [0; 32];
     key.copy_from_slice([part.seed, label, subject.occurrence.into(), index].map(u64::to_le_bytes).as_flattened());
-    let draw: f64 = StandardNormal.sample(&mut ChaCha8Rng::from_seed(key));
-    part.noise * draw
+    let mut random = ChaCha8Rng::from_seed(key);
+    std::array::from_fn(|_| StandardNormal.sample(&mut random))
 }
 
 impl Driver for Simulator {

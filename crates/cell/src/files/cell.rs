@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use tandem_dmis::Options;
 use tandem_expr::{Watch, WatchCommand};
 use tandem_motion::Bounds;
-use tandem_record::{Diagnostic, Reaction, Xyz, same_name};
+use tandem_record::{Diagnostic, Reaction, Standard, Xyz, same_name};
 
 use super::checks::{Checks, Problem};
 use super::devices::{CarriageConfig, SIMULATED, TableConfig};
@@ -26,6 +26,9 @@ pub struct CellConfig {
     /// What a ram keeps from other carriages and from zones.
     #[serde(default = "default_clearance")]
     pub clearance: f64,
+    /// The standard by which tolerances are judged, unless a job or its program chooses.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub standard: Option<Standard>,
     /// Folders that programs may read, besides their own.
     #[serde(default)]
     pub folders: Vec<String>,
@@ -145,6 +148,7 @@ impl CellConfig {
             envelope: None,
             name: name.into(),
             clearance: default_clearance(),
+            standard: None,
             folders: vec![],
             commands: vec![],
             carriages: default_carriages(),

@@ -6,6 +6,7 @@ mod devices;
 mod hits;
 mod ipp;
 mod part;
+mod part_file;
 mod text;
 mod zone;
 
@@ -16,5 +17,6 @@ pub use hits::HitsFile;
 pub(crate) use hits::Row;
 pub use ipp::{AngleRange, CarriageIpp, TableCommand, TableIpp};
 pub use part::{CarriageError, Deviation, Part, PartPose, ScriptedInput, TableError, TipError};
+pub use part_file::PartFile;
 pub use text::parse_toml;
 pub use zone::ZoneConfig;

@@ -145,7 +145,7 @@ impl Part {
     /// The temperature at which a drawing holds, in degrees Celsius.
     pub(crate) const REFERENCE_TEMPERATURE: f64 = 20.0;
 
-    /// Reads a part file; `file` is what diagnostics call it.
+    /// Reads a part file without `scatter`; `file` is what diagnostics call it.
     pub fn read(file: &str, bytes: &[u8]) -> Result<Self, Vec<Diagnostic>> {
         read_toml(file, bytes, Self::problems)
     }

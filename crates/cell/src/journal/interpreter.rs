@@ -59,7 +59,7 @@ impl Journaled {
     ) -> Self {
         layout.describe(&mut setup);
         let Some((journal, tape)) = journal else {
-            return Self { interpreter: Interpreter::new(program, setup), keeper: None };
+            return Self { interpreter: Interpreter::with_standards(program, setup, layout.standards), keeper: None };
         };
         let own = MemoryHost { files: journal.own_files.clone(), ..MemoryHost::default() };
         setup.host = Arc::new(JournaledHost::new(own, setup.host, tape.clone()));
@@ -79,7 +79,7 @@ impl Journaled {
             may_retry: false,
             tape,
         };
-        Self { interpreter: Interpreter::new(program, setup), keeper: Some(keeper) }
+        Self { interpreter: Interpreter::with_standards(program, setup, layout.standards), keeper: Some(keeper) }
     }
 
     /// The lane's next step that the tape has no answer to.

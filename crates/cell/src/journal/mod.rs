@@ -17,6 +17,7 @@ use std::sync::Arc;
 
 use jiff::civil::DateTime;
 use tandem_dmis::Program;
+use tandem_record::Standard;
 
 pub(crate) use self::entry::Start;
 pub(crate) use self::interpreter::Journaled;
@@ -42,8 +43,10 @@ pub struct Past {
     pub entries: Vec<String>,
     /// What stands in for the entries of a job that release 0.1 began.
     pub unjournaled: Unjournaled,
-    /// The program that took the hits and its own files, where another version is to judge them.
+    /// The program that took the hits and its own files, where another version or standard is to judge them.
     pub measured_by: Option<(Arc<Program>, Files)>,
+    /// The standard that was chosen for that program.
+    pub measured_under: Option<Standard>,
 }
 
 /// All that release 0.1 stored of a job's outside inputs.

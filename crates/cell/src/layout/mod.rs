@@ -10,7 +10,7 @@ mod tables;
 use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
-use tandem_interp::{CarriageId, CarriageSetup, Origin, Reply, Sensor, Setup, TableId};
+use tandem_interp::{CarriageId, CarriageSetup, Origin, Reply, Sensor, Setup, Standards, TableId};
 use tandem_motion::{Body, Bounds, Point, Solid, Vector};
 use tandem_record::{Code, Diagnostic, Name};
 
@@ -52,6 +52,8 @@ pub(crate) struct Layout {
     pub(crate) config: Arc<CellConfig>,
     /// Whether a cell file gives the carriages bodies and limits.
     pub(crate) guarded: bool,
+    /// For the interpreter of every run on this layout, since a rehearsal must branch as its job does.
+    pub(crate) standards: Standards,
     pub(crate) arms: Vec<Arm>,
     pub(crate) tables: Tables,
     pub(crate) zones: Vec<Zone>,
@@ -84,7 +86,8 @@ impl Layout {
         });
         let (arms, tables) = (arms.collect(), Tables::new(&config, part));
         let untouched = part.iter().flat_map(|part| part.features.keys()).map(|label| upper(label)).collect();
-        Self { config, guarded, arms, tables, zones, untouched, warnings: vec![], warned: HashSet::new() }
+        let standards = Standards { job: None, cell: config.standard };
+        Self { config, guarded, standards, arms, tables, zones, untouched, warnings: vec![], warned: HashSet::new() }
     }
 
     /// Tells an interpreter's setup about the devices.

@@ -15,7 +15,7 @@ use crate::driver::{Device, Driver, Place};
 use crate::drivers::{Recorded, Simulator, Takes};
 use crate::files::{CarriageConfig, CellConfig, Part, TableConfig};
 use crate::job::{JobSpec, Launch, Source};
-use crate::journal::{Journal, Playing, Start, Tape};
+use crate::journal::{Playing, Start, Tape};
 use crate::layout::Layout;
 use crate::rehearsal::on_deep_stack;
 use crate::scheduler::{FEED_OVERRIDES, Replay};
@@ -32,7 +32,8 @@ pub(crate) struct Preparation {
 }
 
 impl Preparation {
-    pub(crate) fn new(spec: &JobSpec, journal: Option<&Journal>) -> Result<Self, Vec<Diagnostic>> {
+    pub(crate) fn new(launch: &Launch) -> Result<Self, Vec<Diagnostic>> {
+        let (spec, journal) = (&launch.spec, launch.journal.as_ref());
         let config = cell_for(spec);
         let part = if let Source::Drivers(part) = &spec.source { part.clone() } else { None };
         check(spec, &config, part.as_deref()).map_err(|message| vec![Diagnostic::error(Code::Input, message)])?;
@@ -40,7 +41,7 @@ impl Preparation {
         let tape = journal.map(|journal| Tape::load(journal.past.as_ref(), playing)).transpose();
         let mut tape = tape.map_err(|fault| vec![*fault])?;
         let start = tape.as_ref().and_then(|tape| tape.start.clone());
-        let layout = || layout_at(spec, &config, part.as_deref(), start.as_ref());
+        let layout = || layout_at(launch, &config, part.as_deref(), start.as_ref());
         let record = |hits| Record::new(spec, journal, &config, hits, tape.as_ref());
         let (takes, goes_on) = match &spec.source {
             Source::File(file) => (assign_rows(spec, layout(), file)?, false),
@@ -50,7 +51,7 @@ impl Preparation {
         let ends = takes.iter().map(Takes::end).collect();
         let replay = if goes_on { Replay::resumed(ends, !spec.is_simulated()) } else { Replay::recorded(ends) };
         let driver = |(takes, carriage): (Takes, &CarriageConfig)| -> Box<dyn Driver> {
-            let simulator = Simulator::new(part.clone(), &carriage.name);
+            let simulator = Simulator::new(part.clone(), &carriage.name).with_scatter(launch.scatter);
             if goes_on && takes.end() == 0 {
                 Box::new(simulator)
             } else {
@@ -77,7 +78,7 @@ pub fn lack_of(launch: &Launch) -> Option<Diagnostic> {
     let tape = Tape::load(journal.past.as_ref(), Playing::Closed).ok().filter(Tape::is_unjournaled)?;
     let config = cell_for(spec);
     let record = Record::new(spec, Some(journal), &config, hits, Some(&tape)).ok()?;
-    let layout = layout_at(spec, &config, None, None);
+    let layout = layout_at(launch, &config, None, None);
     on_deep_stack(|| record.lack(layout))
 }
 
@@ -86,8 +87,9 @@ fn cell_for(spec: &JobSpec) -> Arc<CellConfig> {
 }
 
 /// The cell with its real devices where the job's first run found them.
-fn layout_at(spec: &JobSpec, config: &Arc<CellConfig>, part: Option<&Part>, start: Option<&Start>) -> Layout {
-    let mut layout = Layout::new(config.clone(), spec.cell.is_some(), part);
+fn layout_at(launch: &Launch, config: &Arc<CellConfig>, part: Option<&Part>, start: Option<&Start>) -> Layout {
+    let mut layout = Layout::new(config.clone(), launch.spec.cell.is_some(), part);
+    layout.standards = launch.standards();
     let Some(start) = start else { return layout };
     for (name, tip) in &start.tips {
         if let Some(place) = config.carriage_named(name) {

@@ -12,7 +12,7 @@ use crate::driver::{Device, Failure, Operation, Outcome};
 use crate::drivers::{Simulator, Take, Takes, misfit};
 use crate::files::CellConfig;
 use crate::job::JobSpec;
-use crate::journal::{Journal, Playing, Tape};
+use crate::journal::{Journal, Past, Playing, Tape};
 use crate::layout::Layout;
 use crate::rehearsal::{Cast, Stop, rehearse};
 use crate::scheduler::Replay;
@@ -79,12 +79,15 @@ impl<'a> Record<'a> {
     /// they do not fit is refused.
     pub(super) fn for_version(self, layout: impl Fn() -> Layout) -> Result<Vec<Takes>, Vec<Diagnostic>> {
         let Some(journal) = self.journal else { return Ok(self.takes) };
-        let Some((program, own_files)) = journal.past.as_ref().and_then(|past| past.measured_by.as_ref()) else {
+        let Some(Past { measured_by: Some((program, own_files)), measured_under, .. }) = &journal.past else {
             return Ok(self.takes);
         };
         let theirs = Journal { own_files: own_files.clone(), past: journal.past.clone() };
         let measuring = Record { program, journal: Some(&theirs), setup: self.setup, takes: self.takes.clone() };
-        let theirs = measuring.play(layout(), Playing::Closed);
+        // A program may branch on a verdict, so it takes the same way only by the same standard.
+        let mut their_layout = layout();
+        their_layout.standards.job = *measured_under;
+        let theirs = measuring.play(their_layout, Playing::Closed);
         let has_answers = !self.setup.answers.is_empty() || theirs.conduct.wants.has_questions();
         let difference = if has_answers && !asks_alike(self.program, program) {
             Some("has other PROMPT or READ statements".into())

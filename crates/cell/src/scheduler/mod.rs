@@ -378,8 +378,11 @@ impl Scheduler {
 
     fn collect_results(&mut self) {
         self.collect_journal();
-        loop {
-            let Some(event) = self.interpreter.events().next() else { return };
+        while let Some(told) = self.interpreter.take_told() {
+            let Told::Event(event) = told else {
+                self.events.push_back(told);
+                continue;
+            };
             let is_result = matches!(event, Event::Feature { .. } | Event::Characteristic(_));
             self.emit(event);
             if is_result {

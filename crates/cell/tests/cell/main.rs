@@ -15,6 +15,7 @@ mod random;
 mod recovery;
 mod replay;
 mod rig;
+mod scatter;
 mod simulator;
 mod stops;
 mod survey;

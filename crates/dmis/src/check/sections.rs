@@ -6,9 +6,9 @@ use crate::label::LabelKind;
 use crate::limits;
 use crate::name::Name;
 use crate::report::{Related, Site};
-use crate::statement::{Acceleration, Calib, Call, Crslct, Kind, Major, ShiftAmount, Switch, Velocity};
+use crate::statement::{Acceleration, Calib, Call, Crslct, Dmesw, Kind, Major, ShiftAmount, Switch, Velocity};
 use rustc_hash::{FxHashMap, FxHashSet};
-use tandem_record::{Code, Diagnostic, same_name};
+use tandem_record::{Code, Diagnostic, Standard, same_name};
 
 /// The sections in which a statement may stand, in a program with several carriages.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,6 +22,12 @@ pub enum Placement {
 }
 
 impl Kind {
+    /// Whether it is `DMESW/COMAND,'STANDARD(...)'`, written out.
+    #[doc(hidden)]
+    pub fn chooses_standard(&self) -> bool {
+        matches!(self, Kind::Dmesw(Dmesw::Command(text)) if text.text().and_then(Standard::from_command).is_some())
+    }
+
     /// Where it may stand.
     pub fn placement(&self) -> Placement {
         use Major::*;
@@ -29,6 +35,7 @@ impl Kind {
             Kind::Fedrat { motion: Velocity::Table, .. } | Kind::Aclrat { motion: Acceleration::Table, .. } => {
                 Placement::Anywhere
             }
+            Kind::Dmesw(_) if self.chooses_standard() => Placement::Common,
             Kind::Calib(calib) if matches!(**calib, self::Calib::Sensor { .. } | self::Calib::SensorAgain) => {
                 Placement::Carriage
             }

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use tandem_record::{Code, Diagnostic, Event, Feature, Name, Severity};
+use tandem_record::{Characteristic, Code, Details, Diagnostic, Event, Feature, Name, Severity};
 
 use super::names::{self, Key, Place};
 use super::port::{Answer, Port};
@@ -219,6 +219,14 @@ impl Context {
     /// Sends out a result, in program order.
     pub(crate) fn emit(&self, event: Event) {
         self.record(Entry::Event(event));
+    }
+
+    /// Sends out an evaluated tolerance, in program order.
+    pub(crate) fn emit_characteristic(&self, characteristic: Characteristic, details: Details) {
+        self.emit(Event::Characteristic(Box::new(characteristic)));
+        if !details.is_empty() {
+            self.record(Entry::Details(details));
+        }
     }
 
     /// Puts a feature into the result document, in the active coordinate system: at the end for a new slot, else in

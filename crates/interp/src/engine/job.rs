@@ -15,6 +15,7 @@ use super::{Fault, Outcome};
 use crate::command::{Lane, Origin};
 use crate::derived::History;
 use crate::language::calls::{self, External};
+use crate::language::standard::{Choice, Standards};
 use crate::language::{Memory, Scope};
 use crate::output::report::Interest;
 use crate::output::{Journal, push_quoted};
@@ -31,6 +32,7 @@ pub(crate) struct Job {
     pub(crate) memory: Rc<Memory>,
     pub(crate) journal: RefCell<Journal>,
     pub(crate) history: RefCell<History>,
+    pub(crate) standard: RefCell<Choice>,
     /// Counts the beginnings and the ends of phases.
     pub(crate) epoch: Cell<u64>,
     pub(crate) stepping: Cell<bool>,
@@ -55,13 +57,14 @@ pub(crate) struct Job {
 }
 
 impl Job {
-    pub(crate) fn new(program: Arc<Program>, setup: Setup) -> Self {
+    pub(crate) fn new(program: Arc<Program>, setup: Setup, standards: Standards) -> Self {
         Self {
             names: RefCell::default(),
             globals: Rc::default(),
             memory: Rc::new(Memory::new(setup.limits)),
             journal: RefCell::new(Journal::new(setup.header.clone())),
             history: RefCell::new(History::of(&program)),
+            standard: RefCell::new(Choice::new(standards)),
             epoch: Cell::new(0),
             stepping: Cell::new(false),
             has_routines: Cell::new(false),

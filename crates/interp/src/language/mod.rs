@@ -10,6 +10,7 @@ pub(crate) mod queries;
 pub(crate) mod recovery;
 pub(crate) mod settings;
 pub(crate) mod software;
+pub(crate) mod standard;
 mod storage;
 pub(crate) mod strings;
 mod units;

@@ -3,9 +3,9 @@
 use tandem_dmis::Expr;
 use tandem_dmis::statement::Dmesw;
 use tandem_expr::Directive;
-use tandem_record::{Code, Diagnostic, Name};
+use tandem_record::{Code, Diagnostic, Name, Standard};
 
-use super::calls;
+use super::{calls, standard};
 use crate::command::Command;
 use crate::derived;
 use crate::engine::{Context, Fault, Outcome};
@@ -29,12 +29,16 @@ pub(crate) async fn execute(cx: &mut Context, statement: &Dmesw) -> Outcome {
 enum Request {
     Cell(Extension),
     Derived(Directive),
+    Standard(Standard),
     Unknown,
 }
 
 fn read(text: &str, carriages: &[Name]) -> Outcome<Request> {
     if let Some(extension) = Extension::parse(text, carriages) {
         return extension.map(Request::Cell).map_err(|problem| Fault::new(Code::Syntax, problem));
+    }
+    if let Some(standard) = Standard::from_command(text) {
+        return standard.map(Request::Standard).map_err(|problem| Fault::new(Code::Syntax, problem));
     }
     Ok(Directive::parse(text).transpose()?.map_or(Request::Unknown, Request::Derived))
 }
@@ -63,6 +67,7 @@ async fn command(cx: &mut Context, text: &Expr) -> Outcome {
             cx.issue(Command::Extension(extension)).await?;
         }
         Request::Derived(directive) => derived::execute(cx, directive).await?,
+        Request::Standard(wanted) => standard::choose(cx, wanted)?,
         // A literal text had its warning when the program was read.
         Request::Unknown if text.text().is_some() => {}
         Request::Unknown => cx.warn(Code::Vendor, UNKNOWN),

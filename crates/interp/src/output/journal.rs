@@ -8,7 +8,8 @@ use std::rc::Rc;
 
 use nalgebra::Isometry3;
 use rustc_hash::FxHashSet;
-use tandem_record::{Event, Feature, Header};
+use tandem_record::journal::Told;
+use tandem_record::{Details, Event, Feature, Header, Standard};
 
 use super::Notation;
 use super::files::{FileWrite, Files};
@@ -43,6 +44,9 @@ impl FeatureSlot {
 /// Something that must take effect in program order.
 pub(crate) enum Entry {
     Event(Event),
+    /// Of the characteristic just before it.
+    Details(Details),
+    Standard(Standard),
     Feature(FeatureSlot, Box<Feature>),
     /// A line of DMIS output.
     Statement(String, Notation),
@@ -62,7 +66,7 @@ struct Section {
 
 pub(crate) struct Journal {
     pub(crate) files: Files,
-    events: VecDeque<Event>,
+    told: VecDeque<Told>,
     sections: Vec<Section>,
     /// The first section that has not ended.
     live: usize,
@@ -79,7 +83,7 @@ impl Journal {
     pub(crate) fn new(given: Header) -> Self {
         Self {
             files: Files::default(),
-            events: VecDeque::new(),
+            told: VecDeque::new(),
             sections: vec![],
             live: 0,
             features: 0,
@@ -107,9 +111,9 @@ impl Journal {
         }
     }
 
-    /// Lets out an event that cannot wait for its turn.
+    /// Lets out an event whose turn has come, or that cannot wait for it.
     pub(crate) fn push_at_once(&mut self, event: Event) {
-        self.events.push_back(event);
+        self.told.push_back(Told::Event(event));
     }
 
     pub(crate) fn end_section(&mut self, section: usize) {
@@ -134,7 +138,7 @@ impl Journal {
 
     /// Lets out the files that have changed.
     pub(crate) fn deliver_files(&mut self) {
-        self.events.extend(self.files.take_changed().map(|file| Event::File(Box::new(file))));
+        self.told.extend(self.files.take_changed().map(|file| Told::Event(Event::File(Box::new(file)))));
     }
 
     /// Lets out everything, at the end of a job. `file_name` heads the output of one that never reached `FILNAM`.
@@ -144,33 +148,37 @@ impl Journal {
         self.deliver_files();
     }
 
-    pub(crate) fn pop(&mut self) -> Option<Event> {
-        self.events.pop_front()
+    pub(crate) fn pop(&mut self) -> Option<Told> {
+        self.told.pop_front()
     }
 
     fn apply(&mut self, entry: Entry) {
         self.files.observe(Lane::Common, &entry);
         match entry {
             Entry::Event(Event::Skipped(label)) if !self.skipped.insert(label.clone()) => {}
-            Entry::Event(event) => self.events.push_back(event),
+            Entry::Event(event) => self.push_at_once(event),
+            Entry::Details(details) => self.told.push_back(Told::Details(details)),
+            Entry::Standard(standard) => self.told.push_back(Told::Standard(standard)),
             Entry::Feature(FeatureSlot(slot), feature) => {
                 let index = slot.index.get().unwrap_or(self.features);
                 self.features = self.features.max(index + 1);
                 slot.index.set(Some(index));
-                self.events.push_back(Event::Feature { index, feature });
+                self.push_at_once(Event::Feature { index, feature });
             }
-            Entry::Statement(line, notation) => match (&mut self.headless, self.events.back_mut()) {
-                (Some(text), _) | (None, Some(Event::Output(text))) => self.notation.append(text, &line, notation),
+            Entry::Statement(line, notation) => match (&mut self.headless, self.told.back_mut()) {
+                (Some(text), _) | (None, Some(Told::Event(Event::Output(text)))) => {
+                    self.notation.append(text, &line, notation)
+                }
                 _ => {
                     let mut text = String::new();
                     self.notation.append(&mut text, &line, notation);
-                    self.events.push_back(Event::Output(text));
+                    self.push_at_once(Event::Output(text));
                 }
             },
             Entry::FileName(line) => {
                 if let Some(text) = self.headless.take() {
                     self.files.set_file_name(&line);
-                    self.events.push_back(Event::Output(format!("{line}\n{text}")));
+                    self.push_at_once(Event::Output(format!("{line}\n{text}")));
                 }
             }
             Entry::Identity(word, value) => self.identify(word, value),
@@ -187,12 +195,12 @@ impl Journal {
             "OPERID" => (&mut header.operator, &given.operator),
             _ => {
                 header.qis.insert(word, value);
-                return self.events.push_back(Event::Header(Box::new(header.clone())));
+                return self.told.push_back(Told::Event(Event::Header(Box::new(header.clone()))));
             }
         };
         if given.is_none() {
             *field = Some(value).filter(|value| !value.is_empty());
-            self.events.push_back(Event::Header(Box::new(header.clone())));
+            self.told.push_back(Told::Event(Event::Header(Box::new(header.clone()))));
         }
     }
 }

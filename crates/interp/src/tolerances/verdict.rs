@@ -5,7 +5,7 @@ use std::rc::Rc;
 use tandem_dmis::Label;
 use tandem_dmis::statement::{self as dmis, ToleranceQuery};
 use tandem_metrology::{Conformance, Frame, Uncertainty};
-use tandem_record::{Characteristic, Code, Event, Name, Status};
+use tandem_record::{Characteristic, Code, Details, Name, Status};
 
 use super::requirement::Along;
 use super::uncertainty::{self, COVERAGE, Policy, Rule};
@@ -125,6 +125,7 @@ pub(super) type Judged = (Vec<Vec<Verdict>>, Frame);
 
 /// Evaluates `cases`, and if they are `simultaneous` the located ones in one frame.
 pub(super) async fn judge(cx: &mut Context, mut cases: Vec<Case>, simultaneous: bool) -> Outcome<Judged> {
+    let _standard = cx.standard();
     let policy = cx.modal.tolerancing.uncertainty;
     let hits: usize = cases.iter_mut().flat_map(Case::inputs).map(|feature| feature.all_points().len()).sum();
     let work = move || -> Result<Judged, (String, tandem_metrology::Error)> {
@@ -174,7 +175,7 @@ pub(super) fn record(cx: &mut Context, case: &Case, mut verdicts: Vec<Verdict>, 
             evaluated.truncate(REMEMBERED);
             evaluated.insert(0, Rc::new(result.clone()));
         }
-        cx.emit(Event::Characteristic(Box::new(result)));
+        cx.emit_characteristic(result, Details::default());
     }
     let line = written::actual(&case.label, &case.requirement, &verdicts);
     if output {

@@ -135,6 +135,16 @@ fn a_derived_characteristic_waits_for_its_features() {
 }
 
 #[test]
+fn the_choice_of_a_standard_stays_in_a_common_section_before_the_tolerances() {
+    let choice = "DMESW/COMAND,'STANDARD(ISO)'\n";
+    let (result, _) = on_gantry(&format!("{choice}{}", row("R", 12)));
+    assert_gain(&result, 1.8);
+    let (before, _) = result.text.split_once(choice).unwrap();
+    let last_selection = before.lines().rfind(|line| line.starts_with("CRSLCT"));
+    assert!(matches!(last_selection, None | Some("CRSLCT/ALL")) && !before.contains("OUTPUT/"), "{before}");
+}
+
+#[test]
 fn settings_follow_their_feature() {
     let slow = format!("FEDRAT/MESVEL,MMPS,1\n{}FEDRAT/MESVEL,DEFALT\n", point("SLOW", [1900.0, 300.0, 0.0], UP));
     let (_, run) = on_gantry(&(slow + &row("R", 12)));

@@ -1,15 +1,18 @@
 //! One row per characteristic. Each row names its job, so the files of many jobs can be stacked.
 
+use tandem_record::Annex;
+
 use super::{Report, decimal, qualified_type, unit};
 
 #[rustfmt::skip]
-const COLUMNS: [&str; 25] = [
+const COLUMNS: [&str; 26] = [
     "job", "program", "version", "part_id", "serial", "lot", "order", "time", "source", "state", "verdict",
     "characteristic", "type", "features", "datums", "line", "unit",
     "nominal", "measured", "deviation", "lower", "upper", "bonus", "uncertainty", "status",
+    "standard",
 ];
 
-pub(super) fn write(report: &Report) -> String {
+pub(super) fn write(report: &Report, annex: &Annex) -> String {
     const IN_MEMORY: &str = "rows of equal length are written to memory";
     let Report { job, document, .. } = report;
     let optional = |value: &Option<String>| text(value.as_deref().unwrap_or_default());
@@ -26,6 +29,7 @@ pub(super) fn write(report: &Report) -> String {
         document.state.to_string(),
         document.verdict.to_string(),
     ];
+    let standard = annex.standard.map(|standard| standard.to_string()).unwrap_or_default();
 
     let mut file = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
     file.write_record(COLUMNS).expect(IN_MEMORY);
@@ -35,7 +39,8 @@ pub(super) fn write(report: &Report) -> String {
         let numbers = [c.nominal, c.measured, c.deviation, c.lower, c.upper, c.bonus, c.uncertainty]
             .map(|number| number.map(decimal).unwrap_or_default());
         let status = c.status.to_string();
-        file.write_record(of_job.iter().chain(&names).chain(&place).chain(&numbers).chain([&status])).expect(IN_MEMORY);
+        file.write_record(of_job.iter().chain(&names).chain(&place).chain(&numbers).chain([&status, &standard]))
+            .expect(IN_MEMORY);
     }
     String::from_utf8(file.into_inner().expect(IN_MEMORY)).expect("every field is text")
 }

@@ -1,6 +1,6 @@
 //! The Q-DAS ASCII transfer format: one part, with one value for each characteristic.
 
-use tandem_record::Characteristic;
+use tandem_record::{Annex, Characteristic};
 
 use super::{Report, decimal, one_line, qualified_type, unit};
 
@@ -14,7 +14,7 @@ const LOT_LENGTH: usize = 14;
 const SERIAL_LENGTH: usize = 40;
 const ORDER_LENGTH: usize = 20;
 
-pub(super) fn write(report: &Report) -> String {
+pub(super) fn write(report: &Report, annex: &Annex) -> String {
     let Report { job, document, .. } = report;
     let header = &document.header;
     let mut file = File(format!("K0100 {}\r\n", document.characteristics.len()));
@@ -22,6 +22,9 @@ pub(super) fn write(report: &Report) -> String {
     file.text("K1002", 1, &job.program, 80);
     file.field("K1004", 1, &job.version.map(|version| version.to_string()).unwrap_or_default());
     file.text("K1202", 1, job.cell.as_deref().unwrap_or_default(), 40);
+    if let Some(standard) = annex.standard {
+        file.field("K1900", 1, &format!("standard {standard}"));
+    }
 
     for (index, characteristic) in (1..).zip(&document.characteristics) {
         file.describe(index, characteristic);

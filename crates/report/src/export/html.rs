@@ -1,11 +1,11 @@
 //! An inspection report for paper or mail: one file, no script, nothing fetched.
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use tandem_record::{Characteristic, Diagnostic, Document, Feature, JobState, Status, Verdict};
+use tandem_record::{Annex, Characteristic, Detailed, Diagnostic, Document, Feature, JobState, Status, Verdict, Xyz};
 
 use super::{Report, qualified_type, unit};
 
-pub(super) fn write(report: &Report) -> String {
+pub(super) fn write(report: &Report, annex: &Annex) -> String {
     let Report { job, document, .. } = report;
     let page = html! {
         (DOCTYPE)
@@ -28,10 +28,10 @@ pub(super) fn write(report: &Report) -> String {
                 }
                 @if !document.skipped.is_empty() { p.notice { "Not measured: " (document.skipped.join(", ")) } }
                 dl {
-                    @for (name, value) in report.identity() { div { dt { (name) } dd { (value) } } }
+                    @for (name, value) in report.facts(annex) { div { dt { (name) } dd { (value) } } }
                     @if !job.imported { div { dt { "Cycle time" } dd { (format!("{:.1} s", document.cycle_time)) } } }
                 }
-                (characteristics(&document.characteristics))
+                (characteristics(&document.characteristics, annex))
                 (features(&document.features))
                 (diagnostics(&document.diagnostics))
             }
@@ -56,7 +56,14 @@ fn verdict(document: &Document) -> Markup {
     }
 }
 
-fn characteristics(all: &[Characteristic]) -> Markup {
+fn characteristics(all: &[Characteristic], annex: &Annex) -> Markup {
+    let has_components = annex.has_components();
+    let cells = |c: &Characteristic, components: Option<Xyz>| {
+        html! {
+            (values(c))
+            @if has_components { @for axis in 0..3 { (number(components.map(|vector| vector[axis]))) } }
+        }
+    };
     html! {
         h2 { "Characteristics" }
         @if all.is_empty() { p { "Nothing was toleranced." } } @else {
@@ -65,19 +72,34 @@ fn characteristics(all: &[Characteristic]) -> Markup {
                     @for name in ["Label", "Features", "Type"] { th { (name) } }
                     @for name in ["Nominal", "Lower", "Upper", "Measured", "Deviation"] { th.number { (name) } }
                     @for name in ["Unit", "Tolerance used", "Status"] { th { (name) } }
+                    @if has_components { @for name in ["Off in X", "Y", "Z"] { th.number { (name) } } }
                 } }
-                tbody { @for c in all { tr.(c.status) {
-                    td { (c.label) }
-                    td { (c.features.join(", ")) }
-                    td { (qualified_type(c)) @for datum in &c.datums { " | " (datum) } }
-                    @for value in [c.nominal, c.lower, c.upper, c.measured, c.deviation] { (number(value)) }
-                    td { (unit(c)) }
-                    td { @if let Some(used) = c.used() { (tolerance_bar(used)) } }
-                    td.status {
-                        (match c.status { Status::In => "✓ in", Status::Out => "✕ OUT", Status::Undecided => "? undecided" })
+                tbody { @for Detailed { characteristic: c, details } in annex.detailed(all) {
+                    tr.(c.status) {
+                        td { (c.label) }
+                        td { (c.features.join(", ")) }
+                        td { (qualified_type(c)) @for datum in &c.datums { " | " (datum) } }
+                        (cells(c, details.components))
                     }
-                } } }
+                    @for member in &details.members { tr.member.(member.status) {
+                        td {}
+                        td colspan="2" { (member.feature) }
+                        (cells(&member.within(c), member.components))
+                    } }
+                } }
             }
+        }
+    }
+}
+
+/// The cells from the nominal to the status.
+fn values(c: &Characteristic) -> Markup {
+    html! {
+        @for value in [c.nominal, c.lower, c.upper, c.measured, c.deviation] { (number(value)) }
+        td { (unit(c)) }
+        td { @if let Some(used) = c.used() { (tolerance_bar(used)) } }
+        td.status {
+            (match c.status { Status::In => "✓ in", Status::Out => "✕ OUT", Status::Undecided => "? undecided" })
         }
     }
 }

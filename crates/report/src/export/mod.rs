@@ -7,7 +7,7 @@ mod qif;
 
 use jiff::{Timestamp, civil::DateTime, tz::Offset};
 use serde::Deserialize;
-use tandem_record::{Characteristic, Document};
+use tandem_record::{Annex, Characteristic, Document};
 use utoipa::ToSchema;
 
 /// A file format for one job's results.
@@ -90,13 +90,21 @@ pub struct Report<'a> {
 impl Report<'_> {
     /// The whole file. The same report always gives the same text.
     pub fn export(&self, format: Format) -> String {
+        self.export_with(&Annex::default(), format)
+    }
+
+    /// As [`Self::export`], with all that the result document has.
+    #[doc(hidden)]
+    pub fn export_with(&self, annex: &Annex, format: Format) -> String {
         match format {
-            Format::Json => serde_json::to_string(self.document).expect("a document's maps have text keys"),
+            Format::Json => {
+                serde_json::to_string(&annex.with(self.document)).expect("a document's maps have text keys")
+            }
             Format::Dmo => self.dmis_output.to_owned(),
-            Format::Csv => csv::write(self),
-            Format::Qif => qif::write(self),
-            Format::Dfq => dfq::write(self),
-            Format::Html => html::write(self),
+            Format::Csv => csv::write(self, annex),
+            Format::Qif => qif::write(self, annex),
+            Format::Dfq => dfq::write(self, annex),
+            Format::Html => html::write(self, annex),
         }
     }
 
@@ -142,6 +150,11 @@ impl Report<'_> {
             ("State", Some(self.document.state.to_string())),
         ];
         facts.into_iter().filter_map(|(name, value)| Some((name, value?)))
+    }
+
+    /// The identity, and the standard that the part was judged by.
+    fn facts(&self, annex: &Annex) -> impl Iterator<Item = (&'static str, String)> {
+        self.identity().chain(annex.standard.map(|standard| ("Standard", standard.to_string())))
     }
 }
 

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use tandem_record::{Document, JobState};
 use tandem_report::Format;
 
-use crate::sample::{bore, export};
+use crate::sample::{annex, bore, export, export_with};
 
 fn rows(document: &Document) -> Vec<HashMap<String, String>> {
     let text = export(document, Format::Csv);
@@ -61,6 +61,35 @@ fn json_and_dmis_output_are_the_record_itself() {
 }
 
 #[test]
+fn every_report_names_the_standard() {
+    for (format, expected) in [
+        (Format::Json, r#""standard":"asme""#),
+        (Format::Csv, ",status,standard\r\n"),
+        (Format::Csv, ",out,asme\r\n"),
+        (Format::Html, "<dt>Standard</dt><dd>asme</dd>"),
+        (Format::Dfq, "K1900/1 standard asme\r\n"),
+        (Format::Qif, r#"name="Standard" value="asme""#),
+        (Format::Qif, "<Designator>Y14.5</Designator>"),
+    ] {
+        assert!(export_with(&bore(), &annex(), format).contains(expected), "{expected}");
+    }
+}
+
+#[test]
+fn details_are_fields_of_their_characteristic_and_rows_of_the_html_report() {
+    let (mut expected, details) = (json!(bore()), json!(annex().details[&1]));
+    expected["standard"] = json!("asme");
+    expected["characteristics"][1]["components"] = details["components"].clone();
+    expected["characteristics"][1]["members"] = details["members"].clone();
+    assert_eq!(export_with(&bore(), &annex(), Format::Json).parse::<Value>().unwrap(), expected);
+
+    let page = export_with(&bore(), &annex(), Format::Html);
+    let row = page.split("<tr").find(|row| row.contains("H&lt;2&gt;")).unwrap();
+    assert!(["member out", "0.1300", "0.0600", "-0.0800"].iter().all(|text| row.contains(text)), "{row}");
+    assert!(page.contains("Off in X") && !export(&bore(), Format::Html).contains("Off in X"));
+}
+
+#[test]
 fn dfq_keeps_an_overlong_lot_whole_in_the_remark() {
     let file = export(&bore(), Format::Dfq);
     assert!(
@@ -72,7 +101,7 @@ fn dfq_keeps_an_overlong_lot_whole_in_the_remark() {
 fn dfq_is_read_back_by_aqdefreader() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("job.dfq");
-    std::fs::write(&path, export(&bore(), Format::Dfq)).unwrap();
+    std::fs::write(&path, export_with(&bore(), &annex(), Format::Dfq)).unwrap();
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/report/read_dfq.py");
     let run = Command::new("python3").arg(script).arg(&path).output().expect("python3 is needed");
     assert!(run.status.success(), "{}\ntests/run installs aqdefreader", String::from_utf8_lossy(&run.stderr));

@@ -4,7 +4,7 @@ use serde_json::json;
 use tandem_record::Document;
 use tandem_report::Format;
 
-use crate::sample::{AWKWARD, bore, characteristic, document, export, feature};
+use crate::sample::{AWKWARD, annex, bore, characteristic, document, export_with, feature};
 
 const FEATURES: &str = "POINT EDGEPT LINE PLANE CIRCLE CYLNDR CONE SPHERE TORUS ELLIPS CPARLN PARPLN ARC COMPOUND \
     CONRADSEGMNT CYLRADSEGMNT ELONGCYL GCURVE GEOM GSURF OBJECT PATERN RCTNGL REVSURF SPHRADSEGMNT SYMPLN TORRADSEGMNT";
@@ -14,7 +14,7 @@ const TOLERANCES: &str = "ANGL ANGLB ANGLR ANGLWRT CIRLTY COMPOS CONCEN CORTOL C
 fn xmllint(document: &Document, configure: impl FnOnce(&mut Command) -> &mut Command) -> String {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("job.qif");
-    std::fs::write(&path, export(document, Format::Qif)).unwrap();
+    std::fs::write(&path, export_with(document, &annex(), Format::Qif)).unwrap();
     let run = configure(Command::new("xmllint").arg("--nonet")).arg(path).output().expect("xmllint is needed");
     assert!(run.status.success(), "{}", String::from_utf8_lossy(&run.stderr));
     String::from_utf8(run.stdout).unwrap().trim_end().to_owned()

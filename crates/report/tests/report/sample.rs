@@ -1,7 +1,7 @@
 //! Results to export.
 
 use serde_json::{Value, json};
-use tandem_record::{Document, JobState};
+use tandem_record::{Annex, Document, JobState, Standard};
 use tandem_report::{Format, JobFacts, Report};
 
 /// Text that is a formula, markup, a line break and a DFQ field all at once.
@@ -44,7 +44,21 @@ pub(crate) fn bore() -> Document {
     )
 }
 
+/// Judged by ASME, where the second characteristic is of a pattern with one hole out.
+pub(crate) fn annex() -> Annex {
+    let details = json!({"components": [0.06, -0.08, 0.0], "members": [
+        {"feature": "H1", "measured": 0.01, "lower": null, "upper": 0.1, "status": "in"},
+        {"feature": "H<2>", "measured": 0.2, "lower": null, "upper": 0.13, "bonus": 0.03, "status": "out",
+            "components": [0.06, -0.08, 0.0]},
+    ]});
+    Annex { standard: Some(Standard::Asme), details: [(1, serde_json::from_value(details).unwrap())].into() }
+}
+
 pub(crate) fn export(document: &Document, format: Format) -> String {
+    export_with(document, &Annex::default(), format)
+}
+
+pub(crate) fn export_with(document: &Document, annex: &Annex, format: Format) -> String {
     let job = JobFacts {
         id: "41".to_owned(),
         program: "bracket".to_owned(),
@@ -53,5 +67,5 @@ pub(crate) fn export(document: &Document, format: Format) -> String {
         time: Some("2025-03-21T14:05:09Z".parse().unwrap()),
         ..JobFacts::default()
     };
-    Report { job: &job, document, dmis_output: "ENDFIL\r\n" }.export(format)
+    Report { job: &job, document, dmis_output: "ENDFIL\r\n" }.export_with(annex, format)
 }

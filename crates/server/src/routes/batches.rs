@@ -7,7 +7,7 @@ use axum::http::StatusCode;
 use axum::response::IntoResponse;
 use serde::{Deserialize, Serialize};
 use tandem_record::{JobState, Verdict};
-use tandem_store::{JobFilter, JobId, NewJob, PartCounter};
+use tandem_store::{JobFilter, JobId, PartCounter, Submission};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
@@ -70,7 +70,7 @@ impl Batch {
 }
 
 impl BatchRequest {
-    fn checked(self, app: &App, who: &str) -> Reply<Vec<NewJob>> {
+    fn checked(self, app: &App, who: &str) -> Reply<Vec<Submission>> {
         if self.job.serial.is_some() {
             return Err(Problem::invalid("job.serial", "the parts of a batch take theirs from `serials`"));
         }
@@ -79,8 +79,12 @@ impl BatchRequest {
             (None, Some(count)) => Ok(vec![job; within("count", count, 1..=LARGEST_BATCH)?]),
             (Some(serials), None) => {
                 within("serials", serials.len(), 1..=LARGEST_BATCH)?;
-                let numbered =
-                    |serial: String| short("serials", &serial).map(|()| NewJob { serial: Some(serial), ..job.clone() });
+                let numbered = |serial: String| {
+                    short("serials", &serial)?;
+                    let mut part = job.clone();
+                    part.job.serial = Some(serial);
+                    Ok(part)
+                };
                 serials.into_iter().map(numbered).collect()
             }
             _ => Err(Problem::invalid("serials", "give either this or `count`")),
@@ -103,7 +107,7 @@ async fn submit_batch(
     let jobs = request.checked(&app, &caller.name)?;
     app.blocking(move |app| {
         let first =
-            app.store.submit_batch(jobs, key, app.config.limits.queue).map_err(Problem::naming("job.program"))?;
+            app.store.enqueue_batch(jobs, key, app.config.limits.queue).map_err(Problem::naming("job.program"))?;
         app.station.wake();
         let replayed = [("idempotent-replayed", first.repeated.to_string())];
         Ok((StatusCode::ACCEPTED, replayed, Json(Batch::read(app, first.job.id)?)))

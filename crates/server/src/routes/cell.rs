@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use tandem_cell::{CellConfig, Clearance, MoveCheck, Survey, SurveyError};
 use tandem_record::{CellState, JobState};
 use tandem_station::{DeviceStatus, Hold};
-use tandem_store::Job;
+use tandem_store::{Job, JobWithStandard};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
@@ -62,7 +62,8 @@ struct CellStatus {
     /// How many jobs are queued.
     queued: u32,
     /// The first 20 of them, in the order in which they will run; those at the start gate come last.
-    queue: Vec<Job>,
+    #[schema(value_type = Vec<Job>)]
+    queue: Vec<JobWithStandard>,
 }
 
 /// Get the cell's devices, positions, zones, alarms, job and queue
@@ -75,6 +76,7 @@ async fn get_cell(app: State) -> Reply<Json<CellStatus>> {
             None => app.store.interrupted()?,
         };
         let queued = app.store.job_counts()?.into_iter().find(|(state, _)| *state == JobState::Queued);
+        let job = job.map(|job| app.store.with_standard(job)).transpose()?;
         Ok(Json(CellStatus {
             name: app.cell.name().map(str::to_owned),
             simulated: app.cell.is_simulated(),
@@ -87,7 +89,7 @@ async fn get_cell(app: State) -> Reply<Json<CellStatus>> {
             inputs: live.inputs,
             messages: live.messages,
             queued: queued.map_or(0, |(_, count)| count),
-            queue: app.store.queue(QUEUE_SHOWN)?,
+            queue: app.store.with_standards(app.store.queue(QUEUE_SHOWN)?)?,
         }))
     })
     .await
@@ -139,12 +141,12 @@ struct LoadedPart {
 ///
 /// Needs `submit`. Lets the first job through the start gate, or the first with this serial number.
 #[utoipa::path(post, path = "/cell/part-loaded", tag = "cell", request_body = Option<LoadedPart>, responses((status = 200, body = Job, description = "The job that may now run")))]
-async fn part_loaded(app: State, _: May<Submit>, Body(part): Body<LoadedPart>) -> Reply<Json<Job>> {
+async fn part_loaded(app: State, _: May<Submit>, Body(part): Body<LoadedPart>) -> Reply<Json<JobWithStandard>> {
     app.blocking(|app| {
         let job =
             app.store.release_first(part.serial)?.ok_or_else(|| Problem::conflict("no job waits for this part"))?;
         app.station.wake();
-        Ok(Json(job))
+        Ok(Json(app.store.with_standard(job)?))
     })
     .await
 }

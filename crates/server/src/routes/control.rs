@@ -84,7 +84,7 @@ async fn step_job(app: State, _: May<Operate>, Path(id): Path<JobId>) -> Reply<J
 async fn abort_job(app: State, _: May<Submit>, Path(id): Path<JobId>) -> Reply<Json<JobStatus>> {
     app.blocking(move |app| Ok(app.station.control(id, &Control::Abort)?)).await?;
     let job = app.wait_for_end(id, STOPPING).await?;
-    Ok(Json(JobStatus::of(&app, job)?))
+    app.blocking(move |app| JobStatus::of(app, job).map(Json)).await
 }
 
 /// After a fault, measure the feature again

@@ -6,9 +6,9 @@ use axum::Json;
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
 use serde::{Deserialize, Serialize};
-use tandem_record::JobState;
+use tandem_record::{JobState, Standard};
 use tandem_station::Live;
-use tandem_store::{Job, JobFilter, JobId, NewJob, Page};
+use tandem_store::{Job, JobFilter, JobId, JobWithStandard, Page};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
@@ -34,7 +34,8 @@ pub(super) fn routes() -> Routes {
 #[derive(Serialize, ToSchema)]
 pub(super) struct JobStatus {
     #[serde(flatten)]
-    job: Job,
+    #[schema(value_type = Job)]
+    job: JobWithStandard,
     /// From 0 to 1 while the job is on the cell, where the program's cycle time is known.
     progress: Option<f64>,
     /// The seconds, by the clock on the wall, until it should end.
@@ -43,12 +44,12 @@ pub(super) struct JobStatus {
 
 impl JobStatus {
     pub(super) fn of(app: &App, job: Job) -> Reply<Self> {
-        Ok(Self::on(&app.station.live()?, job))
+        Ok(Self::on(&app.station.live()?, app.store.with_standard(job)?))
     }
 
-    pub(super) fn on(live: &Live, mut job: Job) -> Self {
-        live.correct(&mut job);
-        let is_under_way = live.job == Some(job.id) && !job.state.has_ended();
+    pub(super) fn on(live: &Live, mut job: JobWithStandard) -> Self {
+        live.correct(&mut job.job);
+        let is_under_way = live.job == Some(job.job.id) && !job.job.state.has_ended();
         let (progress, remaining) = if is_under_way { live.progress.unzip() } else { (None, None) };
         Self { job, progress, remaining }
     }
@@ -69,27 +70,30 @@ async fn submit_job(
 ) -> Reply<impl IntoResponse> {
     let key = key.with(&request);
     let job = request.checked(&app, &caller.name)?;
-    let submitted = app
+    let (job, repeated) = app
         .blocking(move |app| {
-            let submitted = app.store.submit(job, key, app.config.limits.queue).map_err(Problem::naming("program"))?;
+            let submitted = app.store.enqueue(job, key, app.config.limits.queue).map_err(Problem::naming("program"))?;
             app.station.wake();
-            Ok(submitted)
+            Ok((app.store.with_standard(submitted.job)?, submitted.repeated))
         })
         .await?;
-    let location = [(header::LOCATION, format!("/api/v1/jobs/{}", submitted.job.id))];
-    Ok((StatusCode::ACCEPTED, location, [("idempotent-replayed", submitted.repeated.to_string())], Json(submitted.job)))
+    let location = [(header::LOCATION, format!("/api/v1/jobs/{}", job.job.id))];
+    Ok((StatusCode::ACCEPTED, location, [("idempotent-replayed", repeated.to_string())], Json(job)))
 }
 
 /// List jobs
 ///
 /// Newest first. Jobs that arrive while you page never shift a page.
 #[utoipa::path(get, path = "/jobs", tag = "jobs", params(JobFilter, Paging), responses((status = 200, body = Page<Job>, description = "One page")))]
-async fn list_jobs(app: State, Filtered(filter, paging): Filtered<Paging>) -> Reply<Json<Page<Job>>> {
+async fn list_jobs(app: State, Filtered(filter, paging): Filtered<Paging>) -> Reply<Json<Page<JobWithStandard>>> {
     let limit = paging.limit(&app)?;
-    let mut page = app.blocking(move |app| Ok(app.store.jobs(&filter, paging.cursor, limit)?)).await?;
-    let live = app.station.live()?;
-    page.items.iter_mut().for_each(|job| live.correct(job));
-    Ok(Json(page))
+    app.blocking(move |app| {
+        let Page { mut items, next } = app.store.jobs(&filter, paging.cursor, limit)?;
+        let live = app.station.live()?;
+        items.iter_mut().for_each(|job| live.correct(job));
+        Ok(Json(Page { items: app.store.with_standards(items)?, next }))
+    })
+    .await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -106,7 +110,7 @@ struct Waiting {
 async fn get_job(app: State, Path(id): Path<JobId>, Query(query): Query<Waiting>) -> Reply<Json<JobStatus>> {
     let patience = Duration::from_secs_f64(within("wait", query.wait.unwrap_or(0.0), 0.0..=LONGEST_WAIT)?);
     let job = app.wait_for_end(id, patience).await?;
-    Ok(Json(JobStatus::of(&app, job)?))
+    app.blocking(move |app| JobStatus::of(app, job).map(Json)).await
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -125,8 +129,8 @@ async fn change_job(
     _: May<Submit>,
     Path(id): Path<JobId>,
     Body(change): Body<JobChange>,
-) -> Reply<Json<Job>> {
-    app.blocking(move |app| Ok(Json(app.store.set_priority(id, change.priority)?))).await
+) -> Reply<Json<JobWithStandard>> {
+    app.blocking(move |app| Ok(Json(app.store.with_standard(app.store.set_priority(id, change.priority)?)?))).await
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -134,11 +138,13 @@ async fn change_job(
 struct Reevaluation {
     /// The version of the job's program to judge by; by default the newest.
     version: Option<u32>,
+    /// The standard to judge by; by default the job's.
+    standard: Option<Standard>,
 }
 
 /// Evaluate a job's hits again
 ///
-/// Needs `submit`. Runs another version of the program, with changed tolerances say, on the stored hits and journal, as a new job
+/// Needs `submit`. Judges the stored hits and journal by another version of the program or another standard, as a new job
 /// whose `reevaluates` names this one. The machine and the queue take no part. The new job fails if that version
 /// asks for other touches, or for a file or a temperature that the job did not read. A job of release 0.1 that needs
 /// what that release did not store is refused with 409.
@@ -149,17 +155,23 @@ async fn reevaluate_job(
     caller: May<Submit>,
     Path(id): Path<JobId>,
     Body(request): Body<Reevaluation>,
-) -> Reply<(StatusCode, Json<Job>)> {
-    let job = app.computing(move |app| workshop::reevaluate(&app.workshop, id, request.version, caller.name)).await?;
+) -> Reply<(StatusCode, Json<JobWithStandard>)> {
+    let job = app
+        .computing(move |app| workshop::reevaluate(&app.workshop, id, request.version, request.standard, caller.name))
+        .await?;
     Ok((StatusCode::CREATED, Json(job)))
 }
 
 /// Queue a failed or aborted job again
 ///
-/// Needs `submit`. Makes a new job with the same version, part and parameters, which waits for its part if this one did.
+/// Needs `submit`. Makes a new job with the same version, part, parameters and `standard` field, which waits for its part if this one did.
 /// This job stays as it is, and a held cell stays held.
 #[utoipa::path(post, path = "/jobs/{id}/requeue", tag = "jobs", params(("id" = i64, Path)), responses((status = 202, body = Job, description = "The new job")))]
-async fn requeue_job(app: State, caller: May<Submit>, Path(id): Path<JobId>) -> Reply<(StatusCode, Json<Job>)> {
+async fn requeue_job(
+    app: State,
+    caller: May<Submit>,
+    Path(id): Path<JobId>,
+) -> Reply<(StatusCode, Json<JobWithStandard>)> {
     app.blocking(move |app| {
         let (ended, simulated) = (app.store.job(id)?, app.cell.is_simulated());
         if !matches!(ended.state, JobState::Failed | JobState::Aborted) {
@@ -171,13 +183,14 @@ async fn requeue_job(app: State, caller: May<Submit>, Path(id): Path<JobId>) -> 
         if ended.version.is_none() || ended.reevaluates.is_some() {
             return Err(Problem::conflict(format!("job {id} was not measured on a cell")));
         }
-        let job = NewJob { simulated, submitted_by: Some(caller.name), ..app.store.submission(id)? };
-        if job.part.is_some() && !simulated {
+        let mut again = app.store.submission(id)?;
+        (again.job.simulated, again.job.submitted_by) = (simulated, Some(caller.name));
+        if again.job.part.is_some() && !simulated {
             return Err(Problem::conflict(format!("job {id} simulates its part, and this cell has a real machine")));
         }
-        let submitted = app.store.submit(job, None, app.config.limits.queue)?;
+        let submitted = app.store.enqueue(again, None, app.config.limits.queue)?;
         app.station.wake();
-        Ok((StatusCode::ACCEPTED, Json(submitted.job)))
+        Ok((StatusCode::ACCEPTED, Json(app.store.with_standard(submitted.job)?)))
     })
     .await
 }

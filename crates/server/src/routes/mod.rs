@@ -7,6 +7,7 @@ mod disposition;
 mod eval;
 mod events;
 mod jobs;
+mod later_fields;
 pub(crate) mod once;
 mod planning;
 mod programs;
@@ -40,7 +41,7 @@ type State = axum::extract::State<Arc<App>>;
 #[openapi(
     info(title = "Tandem", description = include_str!("overview.md")),
     paths(system::health, crate::metrics::scrape),
-    components(schemas(Problem, tandem_report::Format, statistics::PeriodLength)),
+    components(schemas(Problem, tandem_record::Member, tandem_record::Standard, tandem_report::Format, statistics::PeriodLength)),
     security((), ("token" = [])),
 )]
 struct Outline;
@@ -62,7 +63,9 @@ pub(crate) fn router() -> Router<Arc<App>> {
     ];
     let api = subjects.into_iter().fold(Routes::new(), Routes::merge);
     let (router, document) = Routes::with_openapi(Outline::openapi()).nest("/api/v1", api).split_for_parts();
-    let document = Bytes::from(complete(document).to_json().expect("an OpenAPI document has only text keys"));
+    let mut document = serde_json::json!(complete(document));
+    later_fields::describe(&mut document["components"]["schemas"]);
+    let document = Bytes::from(document.to_string());
     let describe = get(async move || ([(header::CONTENT_TYPE, "application/json")], document));
     router.route("/api/v1/openapi.json", describe.clone()).route("/openapi.json", describe)
 }

@@ -63,7 +63,11 @@ async fn get_results(app: State, Path(id): Path<JobId>, Query(wanted): Query<Wan
 #[utoipa::path(get, path = "/jobs/{id}/measurements", tag = "results", params(("id" = i64, Path)),
     responses((status = 200, body = Document, description = "The result document")))]
 async fn get_measurements(app: State, Path(id): Path<JobId>) -> Reply<impl IntoResponse> {
-    app.blocking(move |app| Ok(Json(app.store.measurements(id)?.1).into_response())).await
+    app.blocking(move |app| {
+        let (_, document, annex) = app.store.annexed_results(id, false)?;
+        Ok(Json(annex.with(&document)).into_response())
+    })
+    .await
 }
 
 #[derive(Deserialize, IntoParams)]

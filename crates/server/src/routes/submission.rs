@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use serde::{Deserialize, Serialize};
-use tandem_cell::Part;
-use tandem_store::{Idempotency, NewJob, sha256};
+use tandem_cell::PartFile;
+use tandem_record::Standard;
+use tandem_store::{Idempotency, NewJob, Submission, sha256};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::app::App;
@@ -43,11 +44,15 @@ pub(super) struct JobRequest {
     parameters: Option<BTreeMap<String, AnswerValue>>,
     /// How the simulated part differs from its drawing: a part file as JSON. A cell with a real machine refuses it.
     #[schema(value_type = Option<Object>, example = json!({"seed": 1, "noise": 0.001, "feature": {"BORE": {"size": 0.02}}}))]
-    simulate: Option<Part>,
+    simulate: Option<PartFile>,
     /// Whether the job waits for "part loaded"; by default the config file's `start_gate`.
     wait_for_part: Option<bool>,
     /// What a fault, such as a missed touch, does; by default the config file's `on_fault`.
     on_fault: Option<OnFault>,
+    /// The standard to judge by; by default the program's, else the cell file's, else `fitted`.
+    // Left out when absent, so that a request keeps the idempotency digest that it had in release 0.1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    standard: Option<Standard>,
 }
 
 /// An answer to a prompt.
@@ -76,7 +81,7 @@ pub(super) fn typed(parameters: BTreeMap<String, AnswerValue>) -> BTreeMap<Strin
 }
 
 impl JobRequest {
-    pub(super) fn checked(self, app: &App, who: &str) -> Reply<NewJob> {
+    pub(super) fn checked(self, app: &App, who: &str) -> Reply<Submission> {
         for (field, text) in
             [("serial", &self.serial), ("part_id", &self.part_id), ("lot", &self.lot), ("order", &self.order)]
         {
@@ -96,7 +101,7 @@ impl JobRequest {
                 return Err(Problem::invalid("simulate", problem));
             }
         }
-        Ok(NewJob {
+        let job = NewJob {
             program: self.program,
             version: self.version,
             simulated,
@@ -111,7 +116,8 @@ impl JobRequest {
             part: self.simulate.map(|part| serde_json::json!(part)),
             submitted_by: Some(who.to_owned()),
             ..NewJob::default()
-        })
+        };
+        Ok(Submission { job, standard: self.standard })
     }
 }
 

@@ -5,7 +5,7 @@ mod reevaluation;
 
 use std::sync::Arc;
 
-use tandem_cell::{JobSpec, Journal, Launch, Part, Past, Source, Unjournaled};
+use tandem_cell::{JobSpec, Journal, Launch, PartFile, Past, Unjournaled};
 use tandem_record::journal::Told;
 use tandem_record::{Event, Header, JobState};
 use tandem_station::{Jobs, refuse};
@@ -50,6 +50,11 @@ impl Workshop {
         let mut launch = launch_of(job, &inputs, &ready, &self.cell, commands, past)?;
         launch.spec.ask_on_fault = inputs.ask_on_fault && commands == Commands::Run;
         if is_resumed {
+            // The present cell file may choose another standard, though it differs in nothing else.
+            match ServedCell::recorded(inputs.cell) {
+                Ok(cell) => launch.spec.cell = cell.config,
+                Err(diagnostics) => return refuse(recorder, diagnostics).map(|()| None),
+            }
             launch.spec.resume = self.store.hits(job.id, None)?;
         }
         Ok(Some(launch))
@@ -57,7 +62,7 @@ impl Workshop {
 
     /// What is stored of a job's run, besides its hits.
     fn past_of(&self, job: &Job, inputs: &JobInputs) -> Result<Past, Error> {
-        let temperature = part_of(inputs)?.unwrap_or_default().temperature;
+        let temperature = part_of(inputs)?.unwrap_or_default().part.temperature;
         let started =
             job.started_at.and_then(|time| time.to_string().parse::<jiff::Timestamp>().ok()).unwrap_or_default();
         let unjournaled = Unjournaled {
@@ -65,7 +70,7 @@ impl Workshop {
             started: jiff::tz::TimeZone::system().to_datetime(started),
             simulated_temperature: (job.source == tandem_store::Source::Simulated).then_some(temperature),
         };
-        Ok(Past { entries: self.store.journal(job.id)?, unjournaled, measured_by: None })
+        Ok(Past { entries: self.store.journal(job.id)?, unjournaled, ..Past::default() })
     }
 
     /// Runs a job to its end with nobody at the cell.
@@ -90,7 +95,7 @@ fn record_warnings(recorder: &Recorder, ready: &Ready) -> Result<(), Error> {
     ready.warnings.iter().try_for_each(|warning| recorder.record(Event::Diagnostic(warning.clone().into())))
 }
 
-fn part_of(inputs: &JobInputs) -> Result<Option<Part>, Error> {
+fn part_of(inputs: &JobInputs) -> Result<Option<PartFile>, Error> {
     Ok(inputs.part.clone().map(serde_json::from_value).transpose()?)
 }
 
@@ -105,13 +110,16 @@ fn launch_of(
 ) -> Result<Launch, Error> {
     let mut spec = JobSpec::new(Arc::clone(&ready.program));
     spec.cell = cell.config.clone();
-    spec.source = Source::Drivers(part_of(inputs)?.map(Arc::new));
     spec.setup.answers = inputs.parameters.clone();
     spec.setup.saved = inputs.saved.clone();
     spec.setup.host = cell.host(ready.files.clone(), commands);
     spec.setup.header =
         Header { serial: job.serial.clone(), part_id: job.part_id.clone(), lot: job.lot.clone(), ..Header::default() };
     let mut launch = Launch::new(spec);
+    if let Some(part) = part_of(inputs)? {
+        launch.simulate(part);
+    }
+    launch.standard = inputs.standard;
     launch.journal = Some(Journal { own_files: ready.files.clone(), past });
     Ok(launch)
 }

@@ -1,15 +1,22 @@
-//! A stored job's hits and journal under another version of its program.
+//! A stored job's hits and journal under another version of its program, or another standard.
 
 use std::sync::Arc;
 
-use tandem_store::{Job, JobId, NewJob, Source};
+use tandem_record::Standard;
+use tandem_store::{JobId, JobWithStandard, NewJob, Source, Submission};
 
 use super::{Workshop, launch_of, record_warnings};
 use crate::http::problem::{Problem, Reply};
 use crate::served_cell::{Commands, ServedCell};
 
 /// Makes and runs the new job. It sees the cell, the saved data and the journal of the job that measured the part.
-pub(crate) fn reevaluate(workshop: &Workshop, id: JobId, version: Option<u32>, who: String) -> Reply<Job> {
+pub(crate) fn reevaluate(
+    workshop: &Workshop,
+    id: JobId,
+    version: Option<u32>,
+    standard: Option<Standard>,
+    who: String,
+) -> Reply<JobWithStandard> {
     let store = &workshop.store;
     let original = store.job(id)?;
     if original.source == Source::Imported {
@@ -25,15 +32,19 @@ pub(crate) fn reevaluate(workshop: &Workshop, id: JobId, version: Option<u32>, w
     }
     let version = store.program(&original.program, version).map_err(Problem::naming("version"))?.version;
     let ready = workshop.library.ready(&original.program, Some(version))?;
+    // As the new job's own choice, it outranks that of any version of the program.
+    let standard = standard.or(store.chosen_standard(id)?);
 
     let inputs = store.inputs(measured.id)?;
     let mut past = workshop.past_of(&measured, &inputs)?;
-    if measured.version != Some(version) {
+    past.measured_under = store.chosen_standard(measured.id)?;
+    if measured.version != Some(version) || past.measured_under != standard {
         let theirs = workshop.library.ready(&measured.program, measured.version)?;
         past.measured_by = Some((Arc::clone(&theirs.program), theirs.files.clone()));
     }
     let cell = ServedCell::recorded(inputs.cell.clone())?;
     let mut launch = launch_of(&original, &inputs, &ready, &cell, Commands::PassOver, Some(past))?;
+    launch.standard = standard;
     launch.spec.source = tandem_cell::Source::Stored(store.hits(measured.id, None)?);
     if let Some(lack) = tandem_cell::lack_of(&launch) {
         return Err(Problem::conflict(format!("job {id} cannot be re-evaluated: {lack}")));
@@ -46,10 +57,10 @@ pub(crate) fn reevaluate(workshop: &Workshop, id: JobId, version: Option<u32>, w
         ask_on_fault: false,
         reevaluates: Some(id),
         submitted_by: Some(who),
-        ..store.submission(id)?
+        ..store.submission(id)?.job
     };
-    let recorder = store.begin(job, inputs.cell)?;
+    let recorder = store.begin_on(Submission { job, standard }, inputs.cell, cell.standard())?;
     record_warnings(&recorder, &ready)?;
     workshop.run_unattended(&recorder, launch)?;
-    Ok(store.job(recorder.job().id)?)
+    Ok(store.with_standard(store.job(recorder.job().id)?)?)
 }

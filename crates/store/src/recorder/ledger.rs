@@ -8,10 +8,10 @@ use tandem_record::journal::Told;
 use tandem_record::{Diagnostic, Event, Header, Hit, JobState, Name, Span, Status, usage};
 
 use super::hits::HitWriter;
-use crate::characteristics::SeriesIndex;
+use crate::characteristics::{self, SeriesIndex};
 use crate::results::Log;
 use crate::sql::{Json, Sql};
-use crate::{Job, Result, Time, job, lifecycle, outbox, saved, timeline};
+use crate::{Job, Result, Time, job, lifecycle, outbox, saved, standard, timeline};
 
 /// Knows the place of the next row of each kind. Rows are written by place, so that a resumed job, which tells its
 /// events from the beginning again, overwrites its own.
@@ -76,6 +76,14 @@ impl Ledger {
         for told in events {
             let event = match told {
                 Told::Event(event) => event,
+                Told::Details(details) => {
+                    characteristics::add_details(db, id, self.counts.characteristics - 1, &details)?;
+                    continue;
+                }
+                Told::Standard(chosen) => {
+                    standard::choose(db, id, chosen)?;
+                    continue;
+                }
                 Told::Scan(scan) => {
                     hits.extend(scan);
                     continue;

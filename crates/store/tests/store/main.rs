@@ -1,5 +1,6 @@
 //! The store against real SQLite files.
 
+mod annex;
 mod file;
 mod history;
 mod queue;

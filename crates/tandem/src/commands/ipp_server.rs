@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use tandem_cell::{CellConfig, Part, VirtualPart};
+use tandem_cell::{CellConfig, PartFile, VirtualPart};
 use tandem_ipp::{Conditions, Port, Server, ServerOptions};
 use tandem_record::{Code, Diagnostic};
 use tandem_server::Speed;
@@ -90,7 +90,12 @@ fn conditions(args: &Args, cell: Option<&CellFile>) -> Result<Conditions, Failur
     }
     let mut conditions = Conditions { part: None, table_miss: args.table_miss };
     if let (Some(part), Some(program), Some(cell)) = (&args.part, &args.program, cell) {
-        let part = Part::read(&part.display().to_string(), &console::read(part)?)?;
+        let PartFile { part, scatter } = PartFile::read(&part.display().to_string(), &console::read(part)?)?;
+        if scatter != 0.0 {
+            let message = "the part file has `scatter`, which the virtual CMM does not simulate; leave it out, or \
+                           give the file to `tandem run --part`";
+            return Err(Diagnostic::error(Code::Input, message).into());
+        }
         if !part.inputs.is_empty() {
             let message =
                 "the part file raises inputs, which a controller cannot; raise them at `tandem run` or over the API";

@@ -6,15 +6,19 @@ import { useAction, useLoad } from "../../state/load";
 import { go, link } from "../../state/route";
 import { Dialog, DialogEnd } from "../../ui/Dialog";
 import { Select, submitted } from "../../ui/inputs";
+import { StandardField } from "../../ui/StandardField";
 import { Loaded } from "../../ui/states";
 
-/** Judges a job's stored hits by another version of its program, the newest by default. */
+/** Judges a job's stored hits by another version of its program, the newest by default, or by another standard. */
 export function ReevaluateDialog({ job, onClose }: { job: Job; onClose: () => void }) {
   const versions = useLoad((abort) => programs.versions(job.program, abort), [job.program]);
   const [chosen, choose] = useState<string>();
   const action = useAction();
   const wanted = chosen ?? String(versions.data?.[0]?.version);
-  const start = () => action.run(async () => go(link(["jobs", (await jobs.reevaluate(job.id, Number(wanted))).id])));
+  const start = ({ standard }: Record<string, string>) =>
+    action.run(async () =>
+      go(link(["jobs", (await jobs.reevaluate(job.id, Number(wanted), standard || undefined)).id])),
+    );
   const option = ({ version, uploaded_at }: ProgramVersion) =>
     [
       String(version),
@@ -33,6 +37,7 @@ export function ReevaluateDialog({ job, onClose }: { job: Job; onClose: () => vo
             <Select name={`Version of ${job.program}`} value={wanted} options={all.map(option)} onChange={choose} />
           )}
         </Loaded>
+        <StandardField otherwise="As this job" />
         {versions.data && <DialogEnd caption="Judge again" action={action} onCancel={onClose} />}
       </form>
     </Dialog>

@@ -1,5 +1,5 @@
 import { jobs, type Job } from "../../api/jobs";
-import { hasEnded } from "../../api/record";
+import { hasEnded, STANDARDS } from "../../api/record";
 import type { Digest } from "../../results/digest";
 import { capitalized, count, dateTime, duration, located } from "../../state/format";
 import { useAction, useLoad } from "../../state/load";
@@ -64,6 +64,7 @@ export function Summary({ job, results }: { job: Job; results: Digest | undefine
               Part: job.part_id,
               Lot: job.lot && <a href={link(["jobs"], { lot: job.lot })}>{job.lot}</a>,
               Order: job.order,
+              Standard: job.standard && STANDARDS[job.standard],
               Disposition: job.disposition && capitalized(job.disposition),
               "Re-evaluates": job.reevaluates && <a href={link(["jobs", job.reevaluates])}>job {job.reevaluates}</a>,
               "Re-evaluated as": later && (

@@ -6,6 +6,7 @@ import { useAction } from "../../state/load";
 import { go, link } from "../../state/route";
 import { Dialog, DialogEnd } from "../../ui/Dialog";
 import { Field, submitted } from "../../ui/inputs";
+import { StandardField } from "../../ui/StandardField";
 import { Notice } from "../../ui/states";
 
 const IDENTITY = { serial: "Serial", lot: "Lot", part_id: "Part number", order: "Order" };
@@ -26,8 +27,8 @@ export function SubmitDialog({ program, onClose }: { program: ProgramVersion; on
   // One key for as long as the dialog is open: trying again after a lost answer cannot measure the part twice.
   const key = useRef(crypto.getRandomValues(new Uint32Array(4)).join("-"));
 
-  async function submit({ priority, parameters = "", ...identity }: Record<string, string>) {
-    const given = Object.fromEntries(Object.entries(identity).filter(([, value]) => value));
+  async function submit({ priority, parameters = "", ...optional }: Record<string, string>) {
+    const given = Object.fromEntries(Object.entries(optional).filter(([, value]) => value));
     const request = {
       program: program.name,
       version: program.version,
@@ -57,6 +58,7 @@ export function SubmitDialog({ program, onClose }: { program: ProgramVersion; on
           <Field name="Priority (higher runs first)">
             <input name="priority" type="number" defaultValue="0" />
           </Field>
+          <StandardField otherwise="As the program or cell says" />
         </div>
         <Field name="Answers to the program's prompts, one NAME=VALUE a line">
           <textarea name="parameters" rows={2} spellcheck={false} />

@@ -48,6 +48,7 @@ pub(crate) fn role(kind: &Kind) -> Role {
         }
         Kind::Text(message) if matches!(message.to, Audience::ManualOperator) => Role::Barrier(Barrier::Still),
         Kind::Text(message) if matches!(message.to, Audience::Query { .. }) => Role::Barrier(Barrier::Visit),
+        Kind::Dmesw(_) if kind.chooses_standard() => Role::Barrier(Barrier::Still),
         Kind::Dmesw(self::Dmesw::Delay(_)) => Role::Barrier(Barrier::Still),
         Kind::Dmesw(self::Dmesw::Command(text)) if text.text().is_some_and(only_computes) => {
             Role::Barrier(Barrier::Still)

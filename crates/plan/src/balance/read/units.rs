@@ -153,6 +153,7 @@ fn is_opaque(kind: &Kind) -> bool {
             !matches!(**call, self::Call::Macro { .. } | self::Call::ExternalMacro { .. } | self::Call::Module { .. })
         }
         Kind::Verbatim(_) => true,
+        Kind::Dmesw(_) if kind.chooses_standard() => false,
         _ => matches!(
             kind.major(),
             Obtain
@@ -193,7 +194,7 @@ impl<'a> Uses<'a> {
             match kind {
                 Kind::Do(head) => drop(counters.insert(head.index.name.as_str())),
                 // An extension may name any variable inside its text.
-                Kind::Dmesw(_) => {
+                Kind::Dmesw(_) if !kind.chooses_standard() => {
                     let text = kind.to_string().to_uppercase();
                     let named = declared.iter().copied().filter(|name| text.contains(name));
                     uses.reads.extend(named.clone());

@@ -8,7 +8,7 @@ mod datums;
 mod element;
 mod features;
 
-use tandem_record::Verdict;
+use tandem_record::{Annex, Standard, Verdict};
 use uuid::Uuid;
 
 use super::Report;
@@ -47,7 +47,7 @@ struct Aspects {
     measurements: Vec<Element>,
 }
 
-pub(super) fn write(report: &Report) -> String {
+pub(super) fn write(report: &Report, annex: &Annex) -> String {
     let document = report.document;
     let mut ids = Ids::default();
     let (standard, component, results) = (ids.next(), ids.next(), ids.next());
@@ -57,7 +57,7 @@ pub(super) fn write(report: &Report) -> String {
 
     let measurements = Element::new("MeasurementResults")
         .attribute("id", results)
-        .with(Element::facts(report.identity()))
+        .with(Element::facts(report.facts(annex)))
         .with(traceability(report))
         .with(Element::list("MeasuredFeatures", features.measurements))
         .with(
@@ -81,7 +81,7 @@ pub(super) fn write(report: &Report) -> String {
         .attribute("idMax", ids.0)
         .with(Element::text("QPId", persistent_id(report)))
         .with(Element::new("Header").with(Element::new("Application").with(application)))
-        .with(Element::list("StandardsDefinitions", [dmis_standard(standard)]))
+        .with(Element::list("StandardsDefinitions", [formal_standard(standard, annex.standard)]))
         .with(units())
         .with(Element::list("DatumDefinitions", frames.definitions))
         .with(Element::list("DatumReferenceFrames", frames.frames))
@@ -112,12 +112,17 @@ fn persistent_id(report: &Report) -> Uuid {
     Uuid::new_v5(&Uuid::NAMESPACE_OID, name.as_bytes())
 }
 
-/// A program does not say which drawing standard it follows; its tolerances mean what DMIS says they mean.
-fn dmis_standard(id: u32) -> Element {
+fn formal_standard(id: u32, standard: Option<Standard>) -> Element {
+    let (organization, designator) = match standard {
+        Some(Standard::Asme) => ("ASME", "Y14.5"),
+        Some(Standard::Iso) => ("ISO", "1101"),
+        // Without a drawing standard, the tolerances mean what DMIS says they mean.
+        _ => ("ISO", "22093"),
+    };
     Element::new("Standard")
         .attribute("id", id)
-        .with(Element::new("Organization").with(Element::text("StandardsOrganizationEnum", "ISO")))
-        .with(Element::text("Designator", "22093"))
+        .with(Element::new("Organization").with(Element::text("StandardsOrganizationEnum", organization)))
+        .with(Element::text("Designator", designator))
 }
 
 fn units() -> Element {

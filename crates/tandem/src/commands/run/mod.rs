@@ -10,13 +10,13 @@ mod trace;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use tandem_cell::{HitsFile, JobSpec, Journal, Launch, Part, Source};
+use tandem_cell::{HitsFile, JobSpec, Journal, Launch, PartFile, Source};
 use tandem_interp::CarriageMode;
 use tandem_ipp::Controllers;
 use tandem_record::journal::Told;
-use tandem_record::{Code, Diagnostic, Document, Event, JobState};
+use tandem_record::{Annex, Code, Diagnostic, Document, Event, JobState, Standard};
 use tandem_server::Speed;
-use tandem_store::{NewJob, NewProgram, Recorder, SourceFile, Store};
+use tandem_store::{NewJob, NewProgram, Recorder, SourceFile, Store, Submission};
 
 use self::files::JobFiles;
 use self::operator::Operator;
@@ -53,6 +53,9 @@ pub(crate) struct Args {
     /// Override every CRMODE
     #[arg(long, ignore_case = true)]
     mode: Option<Mode>,
+    /// Judge tolerances by this standard, whatever the program and the cell file choose
+    #[arg(long, value_name = "asme|iso|fitted", value_parser = |word: &str| word.to_lowercase().parse::<Standard>())]
+    standard: Option<Standard>,
     #[command(flatten)]
     answers: Answers,
     /// The part's serial number
@@ -87,7 +90,7 @@ enum Mode {
 
 /// A job whose inputs are all good.
 struct Prepared {
-    spec: JobSpec,
+    launch: Launch,
     /// No machine takes part, or only the virtual CMM.
     is_simulated: bool,
     warnings: Vec<Diagnostic>,
@@ -99,20 +102,21 @@ struct Prepared {
 
 pub(super) fn execute(args: Args) -> Outcome {
     let _job = tracing::info_span!("job", program = ?args.program).entered();
-    let Prepared { mut spec, is_simulated, warnings, files, recorder, _store } = match prepare(&args) {
+    let Prepared { mut launch, is_simulated, warnings, files, recorder, _store } = match prepare(&args) {
         Err(refusal) if args.json => {
-            console::json(&Document { diagnostics: refusal.diagnostics, ..Document::new(JobState::Failed, true) })?;
+            let document = Document { diagnostics: refusal.diagnostics, ..Document::new(JobState::Failed, true) };
+            console::json(&Annex { standard: args.standard, ..Annex::default() }.with(&document))?;
             return Ok(refusal.exit);
         }
         prepared => prepared?,
     };
+    let spec = &mut launch.spec;
     let operator = Operator::new(args.attended, args.step, spec.is_simulated());
     (spec.attended, spec.ask_on_fault, spec.paused) = (operator.is_present(), operator.is_present(), args.step);
-    spec.tracer = (args.trace || args.step).then(|| trace::tracer(&spec, args.trace, args.json));
+    spec.tracer = (args.trace || args.step).then(|| trace::tracer(spec, args.trace, args.json));
 
-    let results = Results::shared(is_simulated, args.json);
+    let results = Results::shared(is_simulated, launch.standards().at_start().unwrap_or_default(), args.json);
     let (collected, notify) = (results.clone(), operator.notifier());
-    let mut launch = Launch::new(spec);
     launch.journal = recorder.as_ref().map(|_| Journal::default());
     let sink = move |told: Told| {
         let (shown, stored) = match (&recorder, told) {
@@ -123,7 +127,12 @@ pub(super) fn execute(args: Args) -> Outcome {
             notify(&event);
             Results::lock(&collected).take(event).map_err(|cause| format!("cannot keep the timeline: {cause}"))
         };
-        shown.map_or(Ok(()), |shown| shown.into_events(show))?;
+        match shown {
+            Some(Told::Details(details)) => Results::lock(&collected).add_details(details),
+            Some(Told::Standard(standard)) => Results::lock(&collected).annex.standard = Some(standard),
+            Some(events) => events.into_events(show)?,
+            None => {}
+        }
         stored.map_err(|cause| cause.to_string())
     };
     for warning in warnings {
@@ -152,7 +161,7 @@ pub(super) fn execute(args: Args) -> Outcome {
     } else {
         snippet::show(&results.document.diagnostics);
         if results.began {
-            console::text(&table::render(&results.document, results.features, results.usage.iter()))?;
+            console::text(&table::render(&results.document, &results.annex, results.features, results.usage.iter()))?;
         }
     }
     Ok(exit)
@@ -161,7 +170,7 @@ pub(super) fn execute(args: Args) -> Outcome {
 fn prepare(args: &Args) -> Result<Prepared, Failure> {
     let cell = args.cell.as_deref().map(CellFile::read).transpose()?;
     let mut surroundings = Surroundings::of(&args.program, cell.as_ref(), args.strict);
-    let ((program, warnings), source) = match (surroundings.load(&args.program), source(args)) {
+    let ((program, warnings), (source, part)) = match (surroundings.load(&args.program), source(args)) {
         (Ok(loaded), Ok(source)) => (loaded, source),
         (loaded, source) => {
             let failures = loaded.err().into_iter().chain(source.err());
@@ -183,13 +192,20 @@ fn prepare(args: &Args) -> Result<Prepared, Failure> {
     });
     spec.cell = cell.as_ref().map(|cell| cell.config.clone());
     (spec.source, spec.speed) = (source, args.speed.factor());
+    let mut launch = Launch::new(spec);
+    launch.standard = args.standard;
+    let stored_part = part.as_ref().map(|part| serde_json::json!(part));
+    if let Some(part) = part {
+        launch.simulate(part);
+    }
 
     let store = args.db.as_deref().map(Store::open).transpose().map_err(Diagnostic::from)?;
-    let is_rehearsal = connect(&mut spec);
-    let is_simulated = spec.is_simulated() || is_rehearsal;
-    let recorder = store.as_ref().map(|store| begin(store, args, &mut spec, is_simulated, cell, &warnings));
+    let is_rehearsal = connect(&mut launch.spec);
+    let is_simulated = launch.spec.is_simulated() || is_rehearsal;
+    let recorder =
+        store.as_ref().map(|store| begin(store, args, &mut launch.spec, is_simulated, stored_part, cell, &warnings));
     let recorder = recorder.transpose().map_err(Diagnostic::from)?;
-    Ok(Prepared { spec, is_simulated, warnings, files, recorder, _store: store })
+    Ok(Prepared { launch, is_simulated, warnings, files, recorder, _store: store })
 }
 
 /// Opens the sessions of a job that has controllers, and says whether it is a rehearsal. What is stored depends on that.
@@ -205,12 +221,13 @@ fn connect(spec: &mut JobSpec) -> bool {
     is_rehearsal
 }
 
-fn source(args: &Args) -> Result<Source, Failure> {
+/// Where the hits come from, and the part that is to be simulated.
+fn source(args: &Args) -> Result<(Source, Option<PartFile>), Failure> {
     let name = |path: &Path| path.display().to_string();
     Ok(match (&args.hits, &args.part) {
-        (Some(path), _) => Source::File(Arc::new(HitsFile::read(&name(path), &console::read(path)?)?)),
-        (_, Some(path)) => Source::Drivers(Some(Arc::new(Part::read(&name(path), &console::read(path)?)?))),
-        _ => Source::Drivers(None),
+        (Some(path), _) => (Source::File(Arc::new(HitsFile::read(&name(path), &console::read(path)?)?)), None),
+        (_, Some(path)) => (Source::Drivers(None), Some(PartFile::read(&name(path), &console::read(path)?)?)),
+        _ => (Source::Drivers(None), None),
     })
 }
 
@@ -220,6 +237,7 @@ fn begin(
     args: &Args,
     spec: &mut JobSpec,
     simulated: bool,
+    part: Option<serde_json::Value>,
     cell: Option<CellFile>,
     warnings: &[Diagnostic],
 ) -> Result<Recorder, tandem_store::Error> {
@@ -236,13 +254,12 @@ fn begin(
         simulated,
         serial: args.serial.clone(),
         parameters: spec.setup.answers.clone(),
-        part: match &spec.source {
-            Source::Drivers(Some(part)) => serde_json::to_value(part).ok(),
-            _ => None,
-        },
+        part,
         ..NewJob::default()
     };
-    let recorder = store.begin(job, cell.map(|cell| cell.text))?;
+    let cell_standard = cell.as_ref().and_then(|cell| cell.config.standard);
+    let job = Submission { job, standard: args.standard };
+    let recorder = store.begin_on(job, cell.map(|cell| cell.text), cell_standard)?;
     spec.setup.saved = store.inputs(recorder.job().id)?.saved;
     Ok(if spec.is_simulated() { recorder } else { recorder.without_waiting() })
 }

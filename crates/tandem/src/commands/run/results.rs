@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Seek, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use tandem_record::{Document, Event, JobState, Span, Usage};
+use tandem_record::{Annex, Details, Document, Event, JobState, Span, Standard, Usage};
 use tempfile::SpooledTempFile;
 
 use crate::console;
@@ -16,6 +16,7 @@ const TIMELINE_IN_MEMORY: usize = 32 << 20;
 pub(super) struct Results {
     /// All but the timeline, and without the features unless it is to be printed as JSON.
     pub(super) document: Document,
+    pub(super) annex: Annex,
     /// How many features were left out of it.
     pub(super) features: usize,
     /// Whether the job got past its checks.
@@ -29,9 +30,10 @@ pub(super) struct Results {
 }
 
 impl Results {
-    pub(super) fn shared(simulated: bool, as_json: bool) -> Arc<Mutex<Self>> {
+    pub(super) fn shared(simulated: bool, standard: Standard, as_json: bool) -> Arc<Mutex<Self>> {
         Arc::new(Mutex::new(Self {
             document: Document::new(JobState::Queued, simulated),
+            annex: Annex { standard: Some(standard), ..Annex::default() },
             features: 0,
             began: false,
             output: String::new(),
@@ -64,6 +66,11 @@ impl Results {
         Ok(())
     }
 
+    /// Adds to the last characteristic.
+    pub(super) fn add_details(&mut self, details: Details) {
+        self.annex.details.insert(self.document.characteristics.len() - 1, details);
+    }
+
     fn count(&mut self, span: &Span) {
         // A device's spans share one name, so comparing addresses nearly always finds it.
         let place = self.usage.iter().position(|usage| Arc::ptr_eq(&usage.device, &span.device)).unwrap_or_else(|| {
@@ -80,11 +87,11 @@ impl Results {
         let features = std::mem::take(&mut self.document.features);
         let characteristics = std::mem::take(&mut self.document.characteristics);
         console::stdout(|out| {
-            let json = serde_json::to_string(&self.document)?;
+            let json = serde_json::to_string(&self.annex.with(&self.document))?;
             let rest = print_up_to("features", &json, out)?;
             serde_json::to_writer(&mut *out, &features)?;
             let rest = print_up_to("characteristics", rest, out)?;
-            serde_json::to_writer(&mut *out, &characteristics)?;
+            serde_json::to_writer(&mut *out, &self.annex.characteristics(&characteristics))?;
             let rest = print_up_to("timeline", rest, out)?;
             out.write_all(b"[")?;
             if let Some(timeline) = &mut self.timeline {

@@ -1,7 +1,7 @@
 //! A job's results as an inspector reads them.
 
 use comfy_table::CellAlignment::Right;
-use tandem_record::{Characteristic, Document, JobState, Status, Usage, Verdict};
+use tandem_record::{Annex, Characteristic, Detailed, Document, JobState, Status, Usage, Verdict, Xyz};
 
 use crate::console::{self, printable};
 
@@ -10,9 +10,16 @@ const HALF_BAR: usize = 5;
 /// Rows under one header. Laying out a row takes kilobytes, so a long table is laid out a page at a time.
 const PAGE: usize = 1000;
 
-pub(super) fn render<'a>(document: &Document, features: usize, usage: impl Iterator<Item = &'a Usage>) -> String {
+pub(super) fn render<'a>(
+    document: &Document,
+    annex: &Annex,
+    features: usize,
+    usage: impl Iterator<Item = &'a Usage>,
+) -> String {
     let mut text = String::new();
-    for page in document.characteristics.chunks(PAGE) {
+    let components = if annex.has_components() { "Off in X, Y, Z" } else { "" };
+    let mut rows = annex.detailed(&document.characteristics).flat_map(rows_of).peekable();
+    while rows.peek().is_some() {
         let header = [
             "Feature",
             "Tolerance",
@@ -25,8 +32,9 @@ pub(super) fn render<'a>(document: &Document, features: usize, usage: impl Itera
             "Used",
             "",
             "Status",
+            components,
         ];
-        let mut table = console::table(header, page.iter().map(row));
+        let mut table = console::table(header, rows.by_ref().take(PAGE));
         table.column_iter_mut().skip(3).take(6).for_each(|column| column.set_cell_alignment(Right));
         text += &format!("{}\n\n", table.trim_fmt());
     }
@@ -34,11 +42,25 @@ pub(super) fn render<'a>(document: &Document, features: usize, usage: impl Itera
     if !document.skipped.is_empty() {
         text += &format!(" Skipped: {}\n", printable(&document.skipped.join(", ")));
     }
+    if let Some(standard) = annex.standard {
+        text += &format!(" Standard: {standard}\n");
+    }
     let simulated = if document.simulated { ", simulated" } else { "" };
     text + &format!(" Cycle time {:.1} s{simulated}\n {}\n", document.cycle_time, verdict(document, features))
 }
 
-fn row(characteristic: &Characteristic) -> [String; 11] {
+/// The characteristic's own row, and below it one for each member of a pattern.
+fn rows_of(Detailed { characteristic, details }: Detailed) -> Vec<[String; 12]> {
+    let mut rows = vec![row(characteristic, details.components)];
+    for member in &details.members {
+        let mut cells = row(&member.within(characteristic), member.components);
+        cells[..3].clone_from_slice(&[format!("  {}", member.feature), String::new(), String::new()]);
+        rows.push(cells);
+    }
+    rows
+}
+
+fn row(characteristic: &Characteristic, components: Option<Xyz>) -> [String; 12] {
     let unit = if characteristic.angular { "°" } else { "" };
     let rounded = |value: f64| console::rounded(value, 4);
     let plain = |value: Option<f64>| value.map_or_else(String::new, |value| format!("{:.4}{unit}", rounded(value)));
@@ -60,6 +82,7 @@ fn row(characteristic: &Characteristic) -> [String; 11] {
             Status::Undecided => "UNDECIDED",
         }
         .to_owned(),
+        components.map_or_else(String::new, |vector| vector.map(|value| format!("{:+.4}", rounded(value))).join(" ")),
     ]
 }
 
@@ -90,7 +113,25 @@ fn verdict(document: &Document, features: usize) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::bar;
+    use tandem_record::{Details, Member};
+
+    use super::*;
+
+    #[test]
+    fn a_pattern_shows_which_member_is_out_and_which_way() {
+        let mut document = Document::new(JobState::Completed, true);
+        let pattern = Characteristic::undecided("TP".into(), "POS".into(), vec!["HOLES".into()], 7);
+        document.characteristics.push(Characteristic { nominal: Some(0.0), ..pattern });
+        let components = Some([0.06, -0.08, -0.0]);
+        let (feature, status) = ("H2".into(), Status::Out);
+        let member = Member { feature, measured: 0.2, upper: 0.1, status, components, ..Member::default() };
+        let annex =
+            Annex { standard: None, details: [(0, Details { components: None, members: vec![member] })].into() };
+        let text = render(&document, &annex, 0, std::iter::empty());
+        let lines: Vec<_> = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+        assert!(lines[0].ends_with("Status Off in X, Y, Z"), "{text}");
+        assert_eq!(lines[2], "H2 0.0000 0.2000 +0.2000 0.1000 200% [###########> OUT +0.0600 -0.0800 +0.0000");
+    }
 
     #[test]
     fn a_bar_shows_the_side_and_the_share() {

@@ -295,6 +295,7 @@ fn the_database_of_every_schema_version_still_serves() {
         rusqlite::Connection::open(bench.path("cell.db")).unwrap().execute_batch(&dump).unwrap();
         let server = Served::fast(&bench);
         assert_eq!(server.results(1)["characteristics"][0]["status"], "out", "version {version}");
+        assert_eq!(json!([server.job(1)["standard"], server.results(1)["standard"]]), json!(["fitted", "fitted"]));
         let timeline = server.results(1)["timeline"].take();
         let last = json!({ "device": "CMM", "kind": "move", "line": 10, "start": 2.574288902319812,
             "end": 2.684742512491685, "from": [-9.050000000000027, 0.0, 0.0], "to": [-6.0, 0.0, 0.0] });

@@ -159,3 +159,23 @@ fn a_job_for_the_simulator_never_moves_a_real_machine() {
     assert_eq!(server.post("/jobs", json!({ "program": "part", "simulate": {} })).is(422)["field"], "simulate");
     assert!(controller.accept().is_err(), "the server called the controller");
 }
+
+#[test]
+fn scatter_is_stored_with_the_part_and_refused_by_the_virtual_cmm() {
+    let bench = Bench::new();
+    bench.write("p.dmi", one_bore()).write("part.toml", "seed = 4\nscatter = 0.1\n").write("cell.toml", CELL);
+    let direct = bench.tandem(&["run", "p.dmi", "--part", "part.toml", "--db", "cell.db", "--json"]).exits(0).json();
+    let server = Served::fast(&bench);
+    let id = server.submit(json!({ "program": "p", "simulate": { "seed": 4, "scatter": 0.1 } }));
+    server.finish(id);
+    assert_eq!(server.results(id)["features"], direct["features"]);
+    assert_ne!(server.get(&format!("/jobs/{id}/hits"))["items"][0]["center"][2], 0.0);
+    for id in [1, id] {
+        assert_eq!(server.get(&format!("/jobs/{id}/details"))["simulate"]["scatter"], 0.1);
+    }
+    server.post("/jobs", json!({ "program": "p", "simulate": { "scatter": -1 } })).is(422);
+
+    let args =
+        ["ipp-server", "--listen", "127.0.0.1:0", "--cell", "cell.toml", "--part", "part.toml", "--program", "p.dmi"];
+    assert!(bench.tandem(&args).exits(2).stderr.contains("scatter"));
+}

@@ -16,3 +16,4 @@ mod manual;
 mod programs;
 mod reference;
 mod served;
+mod standard;

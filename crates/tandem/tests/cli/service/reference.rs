@@ -15,6 +15,16 @@ fn the_document_is_whole_and_spells_its_words_as_the_api_does() {
         assert!(schemas[name].is_object(), "the schema {name} is missing");
     }
     assert_eq!(schemas["Verdict"]["enum"], json!(["pass", "fail", "undecided", "none"]));
+    assert_eq!(schemas["Standard"]["enum"], json!(["asme", "iso", "fitted"]));
+    for field in [
+        "/Job/properties/standard",
+        "/JobRequest/properties/standard",
+        "/Document/allOf/1/properties/standard",
+        "/Characteristic/properties/components",
+        "/Characteristic/properties/members",
+    ] {
+        assert!(schemas.pointer(field).is_some(), "{field}");
+    }
 }
 
 #[test]
