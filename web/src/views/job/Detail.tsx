@@ -58,7 +58,7 @@ export function Detail({ characteristic, feature, trend, source }: Props) {
             Evaluated: source ? <a href={source}>{placeOf(characteristic)}</a> : placeOf(characteristic),
           }}
         />
-        {feature && <FormPlot feature={feature} />}
+        {feature && !members && <FormPlot feature={feature} />}
       </div>
       {members && <Members key={name} members={members} scale={scaleOf(characteristic)} />}
     </Panel>

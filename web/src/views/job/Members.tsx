@@ -6,7 +6,7 @@ import { Table, type Column } from "../../ui/Table";
 const OFF_POSITION = ["X", "Y", "Z"].map((name, axis): Column<Member> => ({
   name: `Off in ${name}`,
   cell: (member) => signed(member.components?.[axis]),
-  width: 72,
+  width: 86,
   class: "number",
 }));
 
@@ -20,7 +20,7 @@ export function Members({ members, scale }: { members: Member[]; scale: Scale })
     givesWay,
   });
   const columns: Column<Member>[] = [
-    { name: "Member", cell: (member) => <Badge of={member.status} text={member.feature} />, least: 100 },
+    { name: "Member", cell: (member) => <Badge of={member.status} text={member.feature} />, least: 94 },
     numbers("Measured", "measured"),
     ...(members.some((member) => member.lower !== null) ? [numbers("Lower", "lower", 1)] : []),
     numbers("Upper", "upper", 1),
