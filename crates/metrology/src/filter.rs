@@ -2,7 +2,8 @@
 
 use std::f64::consts::{LN_2, PI, TAU};
 
-use crate::{Algorithm, Error, Form, Hit, Shape, Side, fit};
+use crate::track::Track;
+use crate::{Algorithm, Error, Hit, Shape, Side, fit};
 
 /// The weighting function of a filter. Each is symmetric, so none shifts the profile.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,7 +29,7 @@ pub enum Pass {
     Band(f64, f64),
 }
 
-/// A filter along the hits, in the order in which they were taken.
+/// A filter round each ring of hits, or else along each stretch of them in the order in which they were taken.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Filter {
     /// Its weighting function.
@@ -65,10 +66,12 @@ impl Conditioning {
         if let Some(filter) = self.filter {
             let hits: Vec<Hit> = kept.iter().map(|(_, hit)| *hit).collect();
             let (shape, deviations) = deviations(&hits, nominal, side)?;
-            let profile: Vec<f64> = deviations.iter().map(|(d, _)| *d).collect();
-            let filtered = filter.apply(&Track::along(&hits, &shape, filter.circular)?, &profile)?;
-            for (((_, hit), (before, normal)), after) in kept.iter_mut().zip(deviations).zip(filtered) {
-                hit.center += normal * (after - before);
+            for track in Track::all(&hits, &shape, filter.circular)? {
+                let profile: Vec<f64> = track.hits.iter().map(|&hit| deviations[hit].0).collect();
+                for (&hit, after) in track.hits.iter().zip(filter.apply(&track, &profile)?) {
+                    let (before, normal) = deviations[hit];
+                    kept[hit].1.center += normal * (after - before);
+                }
             }
         }
         Ok(kept)
@@ -88,41 +91,6 @@ fn deviations(hits: &[Hit], nominal: &Shape, side: Side) -> Result<(Shape, Vec<(
         (normal.dot(&(contact.center - shape.nearest(&contact.center))), normal)
     };
     Ok((shape, hits.iter().map(deviation).collect()))
-}
-
-/// Where each hit lies along the scan.
-struct Track {
-    /// Rising: millimetres, or revolutions for a circular filter.
-    positions: Vec<f64>,
-    /// The length after which a closed profile repeats.
-    period: Option<f64>,
-}
-
-impl Track {
-    fn along(hits: &[Hit], shape: &Shape, circular: bool) -> Result<Self, Error> {
-        if circular && matches!(shape.form, Form::Point | Form::Line | Form::ParallelPlanes { .. } | Form::Block { .. })
-        {
-            return Err(Error::Unsuitable("a circular filter needs a feature that has an axis"));
-        }
-        let middle = crate::centroid(hits.iter().map(|hit| hit.center));
-        let to_local = shape.anchored_near(&middle).frame.inverse();
-        // Distances are taken on the fitted surface, so that neither roughness nor the tip lengthens the path.
-        let feet: Vec<_> = hits.iter().map(|hit| to_local * shape.nearest(&hit.center)).collect();
-        let step = |a: &crate::Point, b: &crate::Point| {
-            let (a2, b2) = (a.coords.xy(), b.coords.xy());
-            if circular { a2.perp(&b2).atan2(a2.dot(&b2)).abs() / TAU } else { (b - a).norm() }
-        };
-        let mut positions = vec![0.0];
-        let mut length = 0.0;
-        for pair in feet.windows(2) {
-            length += step(&pair[0], &pair[1]);
-            positions.push(length);
-        }
-        let (first, last) = (&feet[0], &feet[feet.len() - 1]);
-        let spacing = feet.get(1).map_or(0.0, |second| (second - first).norm());
-        let closed = length > 0.0 && feet.len() > 8 && (last - first).norm() <= 2.5 * spacing;
-        Ok(Self { positions, period: closed.then(|| length + step(last, first)) })
-    }
 }
 
 impl Kernel {

@@ -4,7 +4,7 @@
 //!
 //! Start with [`Shape`], a [`Form`] placed by a [`Frame`], and [`fit()`], which turns [`Hit`]s into one. A [`DatumFrame`]
 //! lays the drawing on the part, for alignments and for tolerance [`Zone`]s. Everything
-//! that is optimised goes through one of two solvers in `solve`: least squares or minimax.
+//! that is optimised goes through the solvers in `solve`: least squares, with or without constraints, and minimax.
 
 pub mod construct;
 mod datum;
@@ -15,11 +15,15 @@ mod filter;
 mod fit;
 mod form;
 mod hit;
+mod layers;
 mod shape;
 mod solve;
 mod space;
+mod track;
 mod uncertainty;
 
+#[doc(hidden)]
+pub use datum::Seat;
 pub use datum::{Datum, DatumFrame, Freedom, Gap, Ideal, Role, Zone, at_angle};
 pub use element::Element;
 pub use error::Error;
@@ -27,6 +31,12 @@ pub use filter::{Conditioning, Filter, Kernel, Pass};
 pub use fit::{Algorithm, Fit, Primitive, fit, fit_points};
 pub use form::{minimum_zone, per_unit, section_circle, sections};
 pub use hit::{Hit, Side};
+#[doc(hidden)]
+pub use layers::{layers, rings, widest_gap};
 pub use shape::{Ends, Form, Shape};
+#[doc(hidden)]
+pub use solve::linear_least_squares;
+#[doc(hidden)]
+pub use space::Spread;
 pub use space::{Direction, Frame, Point, Vector, centroid, direction, extremes, frame_from_axes};
 pub use uncertainty::{Conformance, Uncertainty};

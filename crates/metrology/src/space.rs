@@ -48,16 +48,18 @@ pub(crate) fn range(values: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 /// How a cloud of points is spread about its centroid.
-pub(crate) struct Spread {
-    pub(crate) center: Point,
+pub struct Spread {
+    /// The centroid.
+    pub center: Point,
     /// The principal axes, widest first.
-    pub(crate) axes: [Direction; 3],
+    pub axes: [Direction; 3],
     /// The root mean square distance along each axis.
-    pub(crate) widths: [f64; 3],
+    pub widths: [f64; 3],
 }
 
 impl Spread {
-    pub(crate) fn of(points: impl Iterator<Item = Point> + Clone) -> Self {
+    /// That of `points`.
+    pub fn of(points: impl Iterator<Item = Point> + Clone) -> Self {
         let center = centroid(points.clone());
         let offsets = points.map(|point| point - center);
         let scatter = offsets.clone().fold(Matrix3::zeros(), |sum, offset| sum + offset * offset.transpose());
@@ -76,7 +78,7 @@ impl Spread {
     }
 
     /// The root mean square distance from the centroid.
-    pub(crate) fn reach(&self) -> f64 {
+    pub fn reach(&self) -> f64 {
         Vector::from(self.widths).norm()
     }
 }

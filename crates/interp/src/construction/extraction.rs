@@ -12,7 +12,7 @@ use crate::engine::{Context, Outcome};
 use crate::features::{
     Form, Geometry, Hit, Made, Nominal, Operand, SurfacePoint, Wall, centroid, nearest, selected_hits,
 };
-use crate::measurement::{fit, fit_plainly};
+use crate::measurement::{Taken, fit, fit_plainly};
 
 /// `XTRACT` takes the points that lie within this many millimetres of the nominal.
 const NEAR: f64 = 2.0;
@@ -41,7 +41,7 @@ pub(crate) async fn xtract(cx: &mut Context, feature: &Label, from: &label::Inde
     } else {
         let covers = covers(&goal.nominal);
         hits.retain(covers);
-        fit(cx, &goal.name, &goal.nominal, hits).await?
+        fit(cx, &goal.name, &goal.nominal, hits, Taken::ByProgram).await?
     };
     goal.into_feature(cx, made).store(cx)
 }
@@ -114,7 +114,7 @@ pub(super) async fn retrieve(cx: &mut Context, goal: &Goal, lengths: &[Length], 
             let (patch, points) = patch(goal, &hits, drawn.point, drawn.direction, number(0))?;
             let point = line_and_plane(&Line::new((drawn.point, drawn.direction)), &patch)
                 .map_err(|why| goal.blame(why.into()))?;
-            Ok(Made { geometry: Geometry::new(Form::Point, point, *patch.normal), hits: points, form: None })
+            Ok(Made { hits: points, ..Made::exactly(Geometry::new(Form::Point, point, *patch.normal)) })
         }
         Form::EdgePoint => edge_point(goal, &hits, [0, 1, 2, 3].map(number)),
         _ => {
@@ -128,7 +128,7 @@ pub(super) async fn retrieve(cx: &mut Context, goal: &Goal, lengths: &[Length], 
             let on_wall =
                 |hit: &Hit| wall.foot(&hit.contact()).is_some_and(|foot| foot.normal.dot(&hit.normal) > FACING);
             let found = within(&hits, drawn.point, axis, number(0)).filter(is_deep_enough).filter(on_wall).collect();
-            fit(cx, &goal.name, &goal.nominal, found).await
+            fit(cx, &goal.name, &goal.nominal, found, Taken::ByProgram).await
         }
     }
 }
@@ -166,5 +166,5 @@ fn edge_point(goal: &Goal, hits: &[Hit], [distance, patch_radius, depth, search]
     }
     let point = expected + outward * outward.dot(&(centroid(face.iter().map(Hit::contact)) - expected));
     let geometry = Geometry { point, direction: outward, secondary: *surface.normal, ..drawn.clone() };
-    Ok(Made { geometry, hits: face, form: None })
+    Ok(Made { hits: face, ..Made::exactly(geometry) })
 }

@@ -3,10 +3,10 @@
 use tandem_dmis::{Label, label};
 use tandem_record::Code;
 
-use super::Goal;
+use super::{Goal, evidence};
 use crate::engine::{Context, Fault, Outcome};
-use crate::features::{Form, Geometry, Hit, Made, Operand, SurfacePoint, across, selected_hits};
-use crate::measurement::{self, fit};
+use crate::features::{Form, Geometry, Hit, InDmis, Made, Operand, SurfacePoint, across, centroid, selected_hits};
+use crate::measurement::{self, Taken, fit};
 
 pub(super) async fn best_fit(cx: &mut Context, goal: &Goal, from: &[label::IndexedFeature]) -> Outcome<Made> {
     if from.iter().any(|label| label.points.is_some() != from[0].points.is_some()) {
@@ -19,7 +19,8 @@ pub(super) async fn best_fit(cx: &mut Context, goal: &Goal, from: &[label::Index
             None => hits.extend(points_of(cx, goal, &Operand::read(cx, label)?)?),
         }
     }
-    let mut made = fit(cx, &goal.name, &goal.nominal, hits).await?;
+    let taken = evidence::of_best_fit(cx, goal, from)?;
+    let mut made = fit(cx, &goal.name, &goal.nominal, hits, taken).await?;
     if let Form::Arc { .. } | Form::Line { .. } = made.geometry.form {
         made.geometry = measurement::bounded_by(&made.geometry, &made.hits);
     }
@@ -35,7 +36,13 @@ fn points_of(cx: &Context, goal: &Goal, operand: &Operand) -> Outcome<Vec<Hit>> 
             Ok(hits.into_iter().map(|hit| Hit { center: hit.surface, radius: 0.0, ..hit }).collect())
         }
         _ => {
-            let target = SurfacePoint { point: drawn.as_point().unwrap_or(drawn.center()), normal: drawn.direction };
+            let mut target =
+                SurfacePoint { point: drawn.as_point().unwrap_or(drawn.center()), normal: drawn.direction };
+            // A hole's centre was aimed at as deep as its wall was.
+            if let (true, Ok(hits)) = (drawn.form.is_outline(), operand.hits(cx)) {
+                let aimed = centroid(hits.iter().map(|hit| hit.target.point));
+                target.point += drawn.direction * drawn.direction.dot(&(aimed - target.point));
+            }
             Ok(vec![Hit { target, ..Hit::at(SurfacePoint { point: operand.middle(cx)?, normal: geometry.direction }) }])
         }
     }
@@ -47,7 +54,9 @@ pub(super) async fn transform(cx: &mut Context, goal: &Goal, of: &Label, frame: 
     let seen_from = frame.map(|label| crate::frames::named(cx, label)).transpose()?;
     let moved = seen_from.map(|frame| frame.inverse() * cx.frames().actual).unwrap_or_default();
     let (hits, form) = (source.hits(cx).unwrap_or_default(), source.feature.as_ref().and_then(|feature| feature.form));
-    let Made { geometry, hits, .. } = Made { geometry: source.geometry.clone(), hits, form }.transformed(&moved);
+    let evidence = source.feature.as_ref().map(|feature| feature.evidence.transformed(&cx.frames().actual.inverse()));
+    let copy = Made { geometry: source.geometry.clone(), hits, form, evidence: evidence.unwrap_or_default() };
+    let Made { geometry, hits, evidence, .. } = copy.transformed(&moved);
     let (wanted, given) = (&goal.drawn().form, &geometry.form);
 
     let is_alike = wanted.word() == given.word();
@@ -57,12 +66,14 @@ pub(super) async fn transform(cx: &mut Context, goal: &Goal, of: &Label, frame: 
         given.is_free() || wanted.is_free()
     };
     if refits && !hits.is_empty() {
-        return fit(cx, &goal.name, &goal.nominal, hits).await;
+        let taken = if evidence.is_surface { Taken::ByProgram } else { Taken::AsCentres(evidence.fixes.up()) };
+        return fit(cx, &goal.name, &goal.nominal, hits, taken).await;
     }
     if is_alike {
-        return Ok(Made { geometry, hits, form });
+        return Ok(Made { geometry, hits, form, evidence });
     }
-    cast(cx, goal, &Operand { geometry, ..source }).map(Made::exactly)
+    let cast = cast(cx, goal, &Operand { geometry: geometry.clone(), ..source })?;
+    Ok(Made { evidence: evidence::of_cast(&cast, &geometry, &hits, evidence), ..Made::exactly(cast) })
 }
 
 /// A feature of the nominal's type with whatever `source` has in common with it.

@@ -6,7 +6,7 @@ use tandem_record::Name;
 
 use super::Goal;
 use crate::engine::{Context, Fault, Outcome};
-use crate::features::{Feature, Form, Geometry, Hit, Made, Nominal, Operand, Shared, SurfacePoint, centroid};
+use crate::features::{Feature, Form, Geometry, Hit, InDmis, Made, Nominal, Operand, Shared, SurfacePoint, centroid};
 use crate::measurement::fit_plainly;
 
 /// The actuals of the features that a pattern's or a compound's nominal lists.

@@ -3,6 +3,7 @@
 //! Everything here works in the active coordinate system, where the nominal's numbers hold. The geometry itself is in
 //! [`tandem_metrology::construct`].
 
+mod evidence;
 mod extraction;
 mod fitted;
 mod flat;
@@ -22,7 +23,7 @@ pub(crate) use extraction::xtract;
 pub(crate) use groups::gather_pattern;
 
 use crate::engine::{Context, Fault, Outcome};
-use crate::features::{self, Feature, Form, Geometry, Made, Nominal, Operand};
+use crate::features::{self, Feature, Form, Geometry, InDmis, Made, Nominal, Operand};
 
 impl From<Impossible> for Fault {
     fn from(impossible: Impossible) -> Self {
@@ -57,32 +58,13 @@ pub(crate) async fn construct(cx: &mut Context, shape: FeatureType, label: &Labe
             groups::build(cx, &goal, &members)?
         }
         Construction::NearestPoint(_) => return Err(features::needs_cad("CONST/GEOM")),
-        method => Made::exactly(exactly(cx, &goal, method).map_err(|fault| goal.blame(fault))?),
+        method => {
+            let geometry = exactly(cx, &goal, method).map_err(|fault| goal.blame(fault))?;
+            Made { evidence: evidence::of_exact(cx, method, &geometry)?, ..Made::exactly(geometry) }
+        }
     };
-    Feature { members, reach: reach(cx, method)?, ..goal.into_feature(cx, made) }.store(cx)?;
+    Feature { members, ..goal.into_feature(cx, made) }.store(cx)?;
     cx.echo()
-}
-
-/// Where the features that a line or plane is derived from were measured, in part space.
-fn reach(cx: &Context, method: &Construction) -> Outcome<Vec<[f64; 3]>> {
-    let labels: Vec<&Label> = match method {
-        Construction::MidPlane(first, second)
-        | Construction::MidLine(first, second)
-        | Construction::Intersection(first, second) => vec![first, second],
-        Construction::ProjectLine { of, .. } => vec![of],
-        Construction::Offset(from) => from.iter().map(|label| &**label).collect(),
-        _ => vec![],
-    };
-    let mut points = vec![];
-    for label in labels {
-        let Operand { geometry, feature, .. } = Operand::read(cx, label)?;
-        // The plane midway between two holes has nothing to do with their walls.
-        let is_centre = geometry.side.is_some() && geometry.as_plane().or(geometry.as_line()).is_none();
-        let Some(feature) = feature.filter(|_| !is_centre) else { continue };
-        points.extend(feature.hits.iter().map(|hit| <[f64; 3]>::from(hit.surface)));
-        points.extend(&feature.reach);
-    }
-    Ok(points)
 }
 
 /// The constructions that involve no fit.

@@ -7,7 +7,7 @@ use tandem_metrology::{Form as Whole, Shape};
 
 use super::{Goal, onto_plane, outline_of, read_pair};
 use crate::engine::{Context, Outcome};
-use crate::features::{Form, Geometry, Operand, SurfacePoint, across};
+use crate::features::{Form, Geometry, InDmis, Operand, SurfacePoint, across};
 
 pub(super) fn construct(cx: &Context, goal: &Goal, method: &Construction) -> Outcome<Option<Geometry>> {
     let drawn = goal.drawn();

@@ -10,7 +10,7 @@ use tandem_record::{self as record, Characteristic, Code, Name, Xyz};
 use super::{UNITLESS, facts};
 use crate::command::Lane;
 use crate::engine::{Context, Fault, Outcome};
-use crate::features::{Feature, numbers, placement};
+use crate::features::{Feature, InDmis, numbers, placement};
 use crate::language::Value;
 
 /// An expression's steps that count as one statement towards the limit on endless loops.

@@ -9,7 +9,8 @@ use tandem_dmis::statement::{self as dmis, CompoundForm, MajorMinor, PlanePair, 
 use tandem_dmis::{Label, LabelKind};
 
 use super::{
-    Ends, Feature, Form, Geometry, Made, Nominal, Notation, Patch, Shared, Side, SurfacePoint, across, turn_between,
+    Ends, Feature, Form, Geometry, InDmis, Made, Nominal, Notation, Patch, Shared, Side, SurfacePoint, across,
+    turn_between,
 };
 use crate::engine::{Context, Fault, Outcome};
 use crate::output::Field;
@@ -106,7 +107,7 @@ impl Reader<'_> {
                 let direction = self.direction(normal)?;
                 let (form, secondary) =
                     (Form::Ellipse { major, minor, by_minor }, across(&direction, &(second - first)));
-                Ok(Geometry { form, side: Some((*side).into()), point: center(&first, &second), direction, secondary })
+                Ok(Geometry { form, side: Some(side_of(*side)), point: center(&first, &second), direction, secondary })
             }
             Shape::Slot { side, ends, center, normal, along, length, width } => {
                 let ends = match ends {
@@ -122,7 +123,7 @@ impl Reader<'_> {
                 let form = Form::Sphere { diameter: self.size(diameter)?, latitude };
                 self.notation.long = pole.is_some();
                 let pole = pole.as_ref().map(|pole| vector(cx, pole)).transpose()?.flatten().unwrap_or_else(Vector3::z);
-                Ok(Geometry { side: Some((*side).into()), ..Geometry::new(form, self.point(center)?, pole) })
+                Ok(Geometry { side: Some(side_of(*side)), ..Geometry::new(form, self.point(center)?, pole) })
             }
             Shape::Cylinder { side, at, axis, diameter, length } => {
                 let form = Form::Cylinder { diameter: self.size(diameter)?, length: self.extent(length.as_ref())? };
@@ -229,7 +230,7 @@ impl Reader<'_> {
         at: &dmis::Point,
         direction: &dmis::Direction,
     ) -> Outcome<Geometry> {
-        Ok(Geometry { side: side.map(Side::from), ..Geometry::new(form, self.point(at)?, self.direction(direction)?) })
+        Ok(Geometry { side: side.map(side_of), ..Geometry::new(form, self.point(at)?, self.direction(direction)?) })
     }
 
     fn point(&mut self, point: &dmis::Point) -> Outcome<Point3<f64>> {
@@ -278,12 +279,12 @@ impl Reader<'_> {
             sweep: turn_between(&direction, &secondary, &(end - point)),
         };
         self.notation.long = true;
-        Ok(Geometry { form, side: Some(side.into()), point, direction, secondary })
+        Ok(Geometry { form, side: Some(side_of(side)), point, direction, secondary })
     }
 
     /// Symmetric planes whose direction leads from the centre to the first face.
     fn faces(&mut self, side: dmis::Side, faces: &dmis::Faces, width: f64) -> Outcome<Geometry> {
-        let (side, point) = (Side::from(side), self.point(&faces.center)?);
+        let (side, point) = (side_of(side), self.point(&faces.center)?);
         let (first, second) = (self.surface_point(&faces.first)?, self.surface_point(&faces.second)?);
         // Outward from the centre plane, whichever way the program's normals point.
         let outward = |face: &SurfacePoint, other: &SurfacePoint| {
@@ -307,7 +308,13 @@ impl Reader<'_> {
         let (point, direction, length) = self.span(start, end)?;
         let secondary = across(&direction, &self.direction(from)?);
         let sweep = Some(turn_between(&direction, &secondary, &self.direction(to)?)).filter(|&sweep| sweep > 1e-9);
-        Ok(Geometry { form: form(length, sweep.unwrap_or(TAU)), side: Some(side.into()), point, direction, secondary })
+        Ok(Geometry {
+            form: form(length, sweep.unwrap_or(TAU)),
+            side: Some(side_of(side)),
+            point,
+            direction,
+            secondary,
+        })
     }
 
     fn patch(
@@ -364,11 +371,9 @@ pub(crate) fn vector(cx: &Context, direction: &dmis::Direction) -> Outcome<Optio
     Ok(tandem_metrology::direction(cx.components(direction)?).map(|unit| *unit))
 }
 
-impl From<dmis::Side> for Side {
-    fn from(side: dmis::Side) -> Self {
-        match side {
-            dmis::Side::Inner => Self::Inner,
-            dmis::Side::Outer => Self::Outer,
-        }
+fn side_of(side: dmis::Side) -> Side {
+    match side {
+        dmis::Side::Inner => Side::Inner,
+        dmis::Side::Outer => Side::Outer,
     }
 }

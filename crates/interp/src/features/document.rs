@@ -3,7 +3,7 @@
 use nalgebra::{Isometry3, Vector3};
 use tandem_record as record;
 
-use super::{Feature, Form, Geometry, Side};
+use super::{Feature, Form, Geometry, InDmis, Side};
 use crate::engine::Context;
 
 /// The most hits of one feature that the document shows. A scan's are thinned evenly.

@@ -9,8 +9,7 @@ use nalgebra::{Isometry3, Point3, Vector3};
 use tandem_metrology::Algorithm;
 use tandem_record::{Code, Name};
 
-use super::geometry::{Geometry, SurfacePoint};
-use super::level::Level;
+use super::{Evidence, Geometry, InDmis, SurfacePoint};
 use crate::engine::{Context, Fault, Outcome};
 use crate::output::FeatureSlot;
 
@@ -65,18 +64,16 @@ pub(crate) struct Feature {
     pub actual: Geometry,
     /// What it was fitted to, after `GEOALG`'s elimination and filter. A best fit through points has them here too.
     pub hits: Vec<Hit>,
-    /// The level to which the hits were brought for the fit. They are kept where they were taken.
-    pub level: Option<Level>,
+    /// What its touches show, in part space. It lists points only if it has borrowed them, and has no hits.
+    pub evidence: Evidence,
     /// The range of the fit's residuals.
     pub form: Option<f64>,
-    /// The `GEOALG` algorithm that was in force for its type.
-    pub algorithm: Algorithm,
+    /// The `GEOALG` algorithm that the program had given for its type.
+    pub algorithm: Option<Algorithm>,
     /// Whether `PTBUFF` was on.
     pub buffered: bool,
     /// The actuals that make up a pattern or a compound.
     pub members: Vec<Rc<Feature>>,
-    /// For a constructed feature, the hits of those that it was derived from. It reaches as far as they do.
-    pub reach: Vec<[f64; 3]>,
     pub carriages: Vec<Name>,
     /// The line that made it.
     pub line: u32,
@@ -89,6 +86,7 @@ pub(crate) struct Made {
     pub hits: Vec<Hit>,
     /// The range of the fit's residuals.
     pub form: Option<f64>,
+    pub evidence: Evidence,
 }
 
 impl Nominal {
@@ -101,12 +99,12 @@ impl Nominal {
 impl Made {
     /// A feature that no points were fitted to.
     pub(crate) fn exactly(geometry: Geometry) -> Self {
-        Self { geometry, hits: vec![], form: None }
+        Self { geometry, hits: vec![], form: None, evidence: Evidence::default() }
     }
 
     pub(crate) fn transformed(mut self, by: &Isometry3<f64>) -> Self {
         self.hits.iter_mut().for_each(|hit| *hit = hit.transformed(by));
-        Self { geometry: self.geometry.transformed(by), ..self }
+        Self { geometry: self.geometry.transformed(by), evidence: self.evidence.transformed(by), ..self }
     }
 }
 
@@ -139,10 +137,9 @@ impl Feature {
             actual_frame: frames.actual,
             actual: made.geometry,
             hits: made.hits,
-            level: None,
+            evidence: made.evidence,
             form: made.form,
             members: vec![],
-            reach: vec![],
             carriages: vec![],
             line: cx.origin().line,
             slot: FeatureSlot::default(),

@@ -3,26 +3,25 @@
 mod define;
 mod document;
 mod feature;
-mod geometry;
-mod level;
 mod operand;
-mod shape;
 mod storage;
-mod wall;
+mod words;
 mod written;
 
-pub(crate) use tandem_metrology::centroid;
+pub(crate) use tandem_gdt::{
+    Evidence, Fixes, Foot, Form, Geometry, Located, Patch, Shared, SurfacePoint, Wall, across, nearest, outside,
+    turn_between,
+};
+pub(crate) use tandem_metrology::{Ends, Side, centroid};
 use tandem_record::Name;
 
 pub(crate) use define::{bound, define, geom, vector};
 pub(crate) use document::{numbers, placement};
 pub(crate) use feature::{Feature, Hit, Made, Nominal, Notation};
-pub(crate) use geometry::{Ends, Form, Geometry, Located, Patch, Shared, Side, SurfacePoint, across, turn_between};
-pub(crate) use level::Level;
 use operand::hit_range;
 pub(crate) use operand::{Operand, selected_hits};
 pub(crate) use storage::{delete_all_sensors, recall, save};
-pub(crate) use wall::{Foot, Wall, nearest, outside};
+pub(crate) use words::InDmis;
 pub(crate) use written::{output, point_data, write};
 
 use crate::engine::{Fault, Outcome};

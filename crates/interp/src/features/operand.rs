@@ -8,7 +8,7 @@ use tandem_dmis::label::{IndexedFeature, PointRange};
 use tandem_dmis::{Label, LabelKind};
 use tandem_record::Code;
 
-use super::{Feature, Form, Geometry, Hit, Located, Nominal};
+use super::{Feature, Form, Geometry, Hit, InDmis, Located, Nominal};
 use crate::engine::{Context, Fault, Outcome};
 
 /// `F()` or `FA()`, with all its numbers in the active coordinate system.

@@ -6,7 +6,7 @@ use tandem_dmis::{Label, LabelKind};
 use tandem_record::Name;
 
 use super::{
-    Ends, Feature, Form, Geometry, Hit, Nominal, Notation, Patch, Shared, Side, SurfacePoint, across, hit_range,
+    Ends, Feature, Form, Geometry, Hit, InDmis, Nominal, Notation, Patch, Shared, Side, SurfacePoint, across, hit_range,
 };
 use crate::engine::{Context, Definition, Labelled, Outcome, Sharing};
 use crate::language::WorkPlane;

@@ -4,13 +4,14 @@ use std::rc::Rc;
 
 use tandem_dmis::statement::Datdef;
 use tandem_dmis::{Label, LabelKind, label};
+use tandem_gdt::{Measured, Source};
 use tandem_metrology::{DatumFrame, Freedom};
 use tandem_record::Name;
 
-use super::{Measured, Source, degenerate};
+use super::degenerate;
 use crate::construction::gather_pattern;
 use crate::engine::{Context, Definition, Labelled, Outcome};
-use crate::features::{Feature, Nominal, Operand};
+use crate::features::{Evidence, Feature, Fixes, Nominal, Operand};
 
 /// A feature that a datum or a target stands for.
 #[derive(Clone)]
@@ -28,7 +29,7 @@ impl Part {
             return one_point(cx, label, &*cx.get(&name)?).map(|point| Self::Actual(point.into()));
         }
         if label.kind == LabelKind::F {
-            Measured::read(cx, label).map(|_| Self::Nominal(name))
+            cx.measured(label).map(|_| Self::Nominal(name))
         } else {
             gather_pattern(cx, &name)?;
             cx.get(&name).map(Self::Actual)
@@ -37,8 +38,8 @@ impl Part {
 
     fn measured(&self, cx: &Context) -> Outcome<Measured> {
         match self {
-            Self::Actual(feature) => Ok(Measured::of(cx, feature)),
-            Self::Nominal(name) => Measured::named(cx, LabelKind::Fa, name),
+            Self::Actual(feature) => Ok(cx.beside_its_drawing(feature)),
+            Self::Nominal(name) => cx.measured_by_name(LabelKind::Fa, name),
         }
     }
 }
@@ -47,7 +48,9 @@ impl Part {
 fn one_point(cx: &Context, label: &label::IndexedFeature, whole: &Feature) -> Outcome<Feature> {
     let point = Operand::read_indexed(cx, label)?;
     let actual = point.geometry.transformed(&cx.frames().actual);
-    Ok(Feature { nominal: Nominal::plain(point.drawn).into(), actual, hits: vec![], members: vec![], ..whole.clone() })
+    let evidence = Evidence { fixes: Fixes::Along(actual.direction), ..Evidence::default() };
+    let nominal = Nominal::plain(point.drawn).into();
+    Ok(Feature { nominal, actual, evidence, hits: vec![], members: vec![], ..whole.clone() })
 }
 
 /// `DAT()`
@@ -91,10 +94,12 @@ pub(super) fn read(cx: &Context, name: &Name) -> Outcome<Measured> {
     let feature = match &datum.feature {
         Part::Nominal(feature) if !datum.targets.is_empty() => {
             let targets = datum.targets.iter().map(|part| part.measured(cx)).collect::<Outcome<_>>()?;
-            on_targets(Measured::named(cx, LabelKind::F, feature)?, targets)
+            on_targets(cx.measured_by_name(LabelKind::F, feature)?, targets)
                 .map_err(|error| degenerate(&format!("DAT({name})"), &error))?
         }
-        Part::Nominal(feature) if cx.find::<Feature>(feature)?.is_none() => Measured::named(cx, LabelKind::F, feature)?,
+        Part::Nominal(feature) if cx.find::<Feature>(feature)?.is_none() => {
+            cx.measured_by_name(LabelKind::F, feature)?
+        }
         part => part.measured(cx)?,
     };
     Ok(Measured { name: name.clone(), ..feature })

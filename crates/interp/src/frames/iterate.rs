@@ -1,8 +1,9 @@
 //! `ITERAT`: measuring the datum features again until the alignment settles.
 
 use tandem_dmis::statement::{Convergence, CriterionDirection, Iterat};
+use tandem_gdt::Measured;
 
-use super::{Axial, Measured};
+use super::Axial;
 use crate::engine::{Context, Outcome};
 use crate::output::Line;
 
@@ -40,7 +41,7 @@ fn deviations(cx: &Context, statement: &Iterat) -> Outcome<Vec<f64>> {
     let mut deviations = Vec::new();
     for criterion in &statement.criteria {
         for label in &criterion.features {
-            let Measured { actual, numbers, .. } = Measured::read(cx, label)?;
+            let Measured { actual, numbers, .. } = cx.measured(label)?;
             let along = match &criterion.along {
                 CriterionDirection::Axis(axis) => *axis.axis(),
                 CriterionDirection::Vector(vector) => *cx.direction(vector)?,

@@ -4,14 +4,15 @@ use tandem_dmis::LabelKind;
 use tandem_dmis::statement::{
     Locate, Matdef, MaterialCondition, MatingBonus, MatingMethod, Pairing, Rotations, Translations,
 };
+use tandem_gdt::{Measured, Reference, hold_all, unit};
 use tandem_metrology::{DatumFrame, Element, Error, Frame, Freedom, Point, Zone, direction};
 use tandem_record::{Code, Name};
 
-use super::{Frames, Measured, degenerate, reduced, shifts, turns, unit};
+use super::{Frames, degenerate, shifts, turns};
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome};
 use crate::features::{Form, Geometry};
 use crate::output::Line;
-use crate::tolerances::{self, Reference};
+use crate::tolerances;
 
 /// Rounds of pairing and fitting. A mating's point of contact moves less in each by a factor of the misalignment.
 const ROUNDS: usize = 6;
@@ -87,7 +88,7 @@ impl Pair {
         let axis = |g: &Geometry| {
             g.as_line().map_or(Element::Line(g.point, unit(g.direction)), |(p, d)| Element::Line(p, unit(d)))
         };
-        let is_point = |g: &Geometry| matches!(reduced(g), Ok(Element::Point(_)));
+        let is_point = |g: &Geometry| matches!(g.reduced(), Ok(Element::Point(_)));
         // A fixture's ball or pin touches with its surface.
         let radius = |g: &Geometry| g.form.diameter().filter(|_| !g.form.is_outline()).unwrap_or(0.0) / 2.0;
         let (here, back) = (motion * drawn.point, motion.inverse());
@@ -100,7 +101,7 @@ impl Pair {
             Pairing::PointToPlane if matches!(drawn.form, Form::Slot { .. }) => {
                 (Element::Plane(drawn.point, unit(drawn.direction.cross(&drawn.secondary))), actual.point, 0.0)
             }
-            Pairing::PointToPlane => match reduced(actual)? {
+            Pairing::PointToPlane => match actual.reduced()? {
                 plane @ Element::Plane(_, normal) => {
                     (Element::Plane(drawn.point, back * normal), plane.nearest(&here), -radius(drawn))
                 }
@@ -139,9 +140,9 @@ struct Fixture {
 
 impl Fixture {
     fn add_mating(&mut self, cx: &Context, mating: &Mating) -> Outcome {
-        let drawn = Measured::named(cx, LabelKind::F, &mating.nominal)?.drawn;
+        let drawn = cx.measured_by_name(LabelKind::F, &mating.nominal)?.drawn;
         for name in &mating.actuals {
-            let feature = Measured::named(cx, LabelKind::Fa, name)?;
+            let feature = cx.measured_by_name(LabelKind::Fa, name)?;
             let mut terms = mating.terms;
             if let (Some(terms), Some((condition, size))) = (&mut terms, &mating.bonus) {
                 let half = tolerances::bonus_under(cx, &feature, *condition, size)? / 2.0;
@@ -173,7 +174,7 @@ impl Fixture {
         }
         for _ in 0..ROUNDS {
             frame = DatumFrame::new(frame.motion, freedom.clone());
-            Reference::hold_all(&self.datums, &mut frame)?;
+            hold_all(&self.datums, &mut frame)?;
             frame.best_fit(&self.ties(&frame.motion, Pair::is_held)?)?;
             frame.best_fit(&self.ties(&frame.motion, |pair| !pair.is_held())?)?;
             frame.best_fit(&loose)?;
@@ -187,7 +188,7 @@ impl Fixture {
         let mut motion = frame.motion;
         if !keeps(&motion)? {
             let mut held = DatumFrame::new(motion, freedom.clone());
-            Reference::hold_all(&self.datums, &mut held)?;
+            hold_all(&self.datums, &mut held)?;
             held.best_fit(&self.ties(&motion, Pair::is_held)?)?;
             motion = held.settle(&self.ties(&motion, |pair| binding(pair) && !pair.is_held())?)?;
         }
@@ -210,8 +211,8 @@ pub(crate) fn locate(cx: &mut Context, statement: &Locate) -> Outcome {
     for label in &statement.features {
         match label.kind {
             LabelKind::Ma => fixture.add_mating(cx, &*cx.get(&cx.name(label)?)?)?,
-            LabelKind::Dat => fixture.datums.push(Reference::fast(as_written(Measured::read(cx, label)?))),
-            _ => fixture.pairs.push(Pair { feature: as_written(Measured::read(cx, label)?), terms: None }),
+            LabelKind::Dat => fixture.datums.push(Reference::fast(as_written(cx.measured(label)?))),
+            _ => fixture.pairs.push(Pair { feature: as_written(cx.measured(label)?), terms: None }),
         }
     }
     let features =

@@ -10,14 +10,12 @@ mod measured;
 mod simple;
 mod state;
 mod storage;
-mod tangents;
 
 pub(crate) use axes::{Axial, shifts, turns};
 pub(crate) use datums::{datdef, dattrgdef};
 pub(crate) use iterate::iterat;
 pub(crate) use locate::{locate, matdef};
-pub(crate) use measured::{Measured, Source, degenerate, reduced, unit};
+pub(crate) use measured::degenerate;
 pub(crate) use simple::{datset, rotate, trans};
 pub(crate) use state::{ActiveFrames, Frames, active_to_machine, named, with_matrix};
 pub(crate) use storage::{delete, equate, recall, save};
-pub(crate) use tangents::tangent_zones;

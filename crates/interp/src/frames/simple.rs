@@ -3,10 +3,11 @@
 use nalgebra::UnitQuaternion;
 use tandem_dmis::Label;
 use tandem_dmis::statement::{Datset, DatumRole, FrameSource, Rotate, Rotation, ShiftAmount, Trans};
+use tandem_gdt::{Measured, unit};
 use tandem_metrology::{Direction, Element, Frame, Point, Vector, centroid, frame_from_axes};
 use tandem_record::Code;
 
-use super::{Axial, Frames, Measured, reduced, unit};
+use super::{Axial, Frames};
 use crate::engine::{Context, Fault, Outcome};
 use crate::features::{Form, Geometry};
 use crate::output::Field;
@@ -39,7 +40,7 @@ fn in_both_chains(build: impl Fn(Chain) -> Outcome<Frame>) -> Outcome<Frames> {
 /// is an axis whose own point is remote.
 fn coordinate(cx: &Context, feature: &Measured, chain: Chain, axis: &Direction) -> Outcome<f64> {
     let geometry = chain.geometry(feature);
-    let open = match reduced(geometry) {
+    let open = match geometry.reduced() {
         Ok(Element::Plane(_, normal)) if chain == Chain::Actual && normal.cross(axis).norm() < 0.05 => {
             return Ok(axis.dot(&feature.element().map_or(geometry.point, |plane| plane.point()).coords));
         }
@@ -69,7 +70,7 @@ fn is_remote(feature: &Measured) -> bool {
     let middle = centroid(points.iter().copied());
     let reach = points.iter().map(|point| (point - middle).norm()).fold(0.0, f64::max);
     let is_cone = matches!(feature.actual.form, Form::Cone { .. });
-    feature.probed && !is_cone && (feature.actual.point - middle).norm() > 3.0 * reach
+    feature.evidence.is_surface && !is_cone && (feature.actual.point - middle).norm() > 3.0 * reach
 }
 
 fn main_direction(feature: &Measured, chain: Chain) -> Outcome<Direction> {
@@ -124,12 +125,23 @@ fn rotation(first: (Direction, Direction), second: Option<(Direction, Vector)>) 
     }
 }
 
+/// The least turn beyond the expected one that takes a feature's drawn direction to its actual one.
+fn tilt_of(feature: &Measured) -> Frame {
+    let turn =
+        UnitQuaternion::rotation_between(&(feature.expected * feature.drawn.direction), &feature.actual.direction);
+    Frame::from_parts(Default::default(), turn.unwrap_or_default()) * feature.expected
+}
+
 fn from_datums(cx: &Context, roles: &[DatumRole]) -> Outcome<Frames> {
+    let mut datums = roles.iter().map(|role| cx.measured(&role.datum)).collect::<Outcome<Vec<_>>>()?;
+    // The first direction says which way is up for the edges among the others.
     let primary = roles.iter().position(|role| role.direction.is_some());
-    let read = |(place, role): (usize, &DatumRole)| {
-        Measured::read(cx, &role.datum).map(|datum| if Some(place) == primary { datum } else { datum.unlevelled() })
-    };
-    let datums = roles.iter().enumerate().map(read).collect::<Outcome<Vec<_>>>()?;
+    let tilt = primary.map_or(Frame::identity(), |place| tilt_of(&datums[place]));
+    for (place, datum) in datums.iter_mut().enumerate() {
+        if Some(place) != primary {
+            *datum = datum.clone().upright(&tilt);
+        }
+    }
     in_both_chains(|chain| {
         let mut directed = roles.iter().zip(&datums).filter_map(|(role, datum)| Some((role.direction?.axis(), datum)));
         let mut frame = Frame::identity();
@@ -176,7 +188,7 @@ pub(crate) fn rotate(cx: &mut Context, Rotate { label, axis, by }: &Rotate) -> O
     let change = match by {
         Rotation::Angle(angle) => Frames::both(Frame::rotation(*axis * cx.angle(angle)?)),
         Rotation::Align { with, direction } => {
-            let feature = Measured::read(cx, with)?.unlevelled();
+            let feature = cx.measured(with)?.upright(&Frame::identity());
             in_both_chains(|chain| {
                 let to_center = bearing(Some(Point::origin()), &feature, chain, &axis);
                 let towards = direction_across(&feature, chain, &axis).or_else(|fault| to_center.ok_or(fault))?;
@@ -213,6 +225,6 @@ pub(crate) fn trans(cx: &mut Context, Trans { label, shifts }: &Trans) -> Outcom
 }
 
 fn to_feature(cx: &Context, label: &Label, axis: &Direction) -> Outcome<Frames> {
-    let feature = Measured::read(cx, label)?.unlevelled();
+    let feature = cx.measured(label)?.upright(&Frame::identity());
     in_both_chains(|chain| Ok(Frame::from(**axis * coordinate(cx, &feature, chain, axis)?)))
 }

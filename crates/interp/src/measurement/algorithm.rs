@@ -11,14 +11,15 @@ use crate::engine::{Context, Fault, Outcome};
 /// How one type of feature is fitted.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Fitting {
-    pub algorithm: Algorithm,
+    /// `None` where the program leaves it to Tandem, which fits by least squares.
+    pub algorithm: Option<Algorithm>,
     pub conditioning: Conditioning,
 }
 
 impl Fitting {
     /// The algorithm's minor word.
     pub(crate) fn word(&self) -> &'static str {
-        match self.algorithm {
+        match self.algorithm.unwrap_or_default() {
             Algorithm::LeastSquares => "LSTSQR",
             Algorithm::MinimumZone => "MINMAX",
             Algorithm::MaximumInscribed => "MAXINS",
@@ -37,19 +38,20 @@ pub(crate) fn geoalg(cx: &mut Context, statement: &dmis::Geoalg) -> Outcome {
             if !matches!(statement.algorithm, dmis::Algorithm::Default) {
                 cx.warn(Code::Unsupported, "a generic curve or surface is its points, so no spline is fitted to them");
             }
-            Algorithm::LeastSquares
+            None
         }
         dmis::Algorithm::BSpline | dmis::Algorithm::Bezier | dmis::Algorithm::Nurbs => {
             cx.warn(
                 Code::Unsupported,
                 "no spline is fitted; the feature keeps its drawn profile and is placed by least squares",
             );
-            Algorithm::LeastSquares
+            None
         }
-        dmis::Algorithm::LeastSquares | dmis::Algorithm::Default => Algorithm::LeastSquares,
-        dmis::Algorithm::MinMax => Algorithm::MinimumZone,
-        dmis::Algorithm::MaxInscribed => Algorithm::MaximumInscribed,
-        dmis::Algorithm::MinCircumscribed => Algorithm::MinimumCircumscribed,
+        dmis::Algorithm::Default => None,
+        dmis::Algorithm::LeastSquares => Some(Algorithm::LeastSquares),
+        dmis::Algorithm::MinMax => Some(Algorithm::MinimumZone),
+        dmis::Algorithm::MaxInscribed => Some(Algorithm::MaximumInscribed),
+        dmis::Algorithm::MinCircumscribed => Some(Algorithm::MinimumCircumscribed),
     };
     let eliminate = match &statement.eliminate {
         Some(Eliminate::Sigmas(limit)) => Some(positive(cx.real(limit)?)?),

@@ -5,7 +5,7 @@ use tandem_record::Code;
 use super::touch::{Target, take};
 use super::{Guidance, Guide, block, targets};
 use crate::engine::{Context, Fault, Outcome};
-use crate::features::SurfacePoint;
+use crate::features::{InDmis, SurfacePoint};
 use crate::scanning;
 
 /// Takes whatever touches the open block still lacks.

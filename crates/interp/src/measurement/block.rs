@@ -10,9 +10,9 @@ use tandem_record::{Code, Name};
 
 use super::relative::Relative;
 use super::touch::{Placement, Target};
-use super::{Guidance, automatic, fit, pattern};
+use super::{Guidance, Taken, automatic, fit, pattern};
 use crate::engine::{Context, Fault, Outcome};
-use crate::features::{self, Feature, Form, Geometry, Hit, Level, Made, Nominal, Operand, SurfacePoint, Wall};
+use crate::features::{self, Feature, Form, Geometry, Hit, InDmis, Made, Nominal, Operand, SurfacePoint, Wall};
 use crate::frames::Frames;
 use crate::language::unmeasured;
 use crate::output::report;
@@ -22,8 +22,6 @@ use crate::{motion, scanning, sensors};
 const MOST_TOUCHES: usize = 1_000_000;
 /// The most touches that a block makes room for in advance.
 const USUAL_TOUCHES: usize = 64;
-/// The sine of a tilt that stretches an outline by a two-thousandth of a millimetre in ten.
-const NOTABLE_TILT: f64 = 0.01;
 
 /// A block that is open. Its points and vectors are in the numbers of its nominal, as the part lay when it began.
 #[derive(Clone)]
@@ -266,16 +264,8 @@ pub(super) async fn finish_feature(cx: &mut Context, compensation: Option<Compen
         hit.normal = compensation.as_ref().map_or(Ok(hit.normal), |compensation| compensation.normal(hit))?;
     }
     let start = open.relative.moved(&open.nominal);
-    let sideways = Level::of(&open.nominal, &hits);
-    let level = sideways.filter(|_| open.guidance != Guidance::Operator);
-    level.iter().for_each(|level| level.slide(&mut hits, 1.0));
-    let mut made = fit(cx, &open.label, &start, hits).await?;
-    level.iter().for_each(|level| level.slide(&mut made.hits, -1.0));
-    let tilt = made.geometry.direction.cross(&start.geometry.direction).norm();
-    if sideways.is_some() && level.is_none() && made.geometry.form.is_outline() && tilt > NOTABLE_TILT {
-        let message = format!("F({}) was not touched at one height, which tilts it and stretches its size", open.label);
-        cx.warn(Code::Value, message);
-    }
+    let taken = if open.guidance == Guidance::Operator { Taken::ByOperator } else { Taken::ByProgram };
+    let mut made = fit(cx, &open.label, &start, hits, taken).await?;
     if let Some(place) = reversed_touch(&open, &made) {
         let (number, label) = (place + 1, &open.label);
         let message = format!(
@@ -284,8 +274,9 @@ pub(super) async fn finish_feature(cx: &mut Context, compensation: Option<Compen
         cx.warn(Code::Value, message);
     }
     made.geometry.point += open.relative.lift(&made.geometry);
+    made.evidence.has_depth = open.relative.gives_depth();
     let (label, algorithm) = (open.label.clone(), cx.modal.probing.fitting(made.geometry.form.word()).word());
-    Feature { level, ..open.into_feature(cx, made) }.store(cx)?;
+    open.into_feature(cx, made).store(cx)?;
     report::note_measurement(cx, &label, algorithm).await
 }
 

@@ -6,26 +6,40 @@ use tandem_metrology::{self as metrology, Algorithm, Error, Primitive};
 use tandem_record::{Code, Name};
 
 use super::Fitting;
+use super::sideways::{NOTABLE_TILT, Taken, solve_as_taken};
 use super::solve::solve;
 use super::touch::OFF_THE_WALL;
 use crate::engine::{Context, Fault, Outcome};
-use crate::features::{Form, Geometry, Hit, Made, Nominal, Side, Wall, across, centroid, turn_between};
+use crate::features::{Form, Geometry, Hit, InDmis, Made, Nominal, Side, Wall, across, centroid, turn_between};
 
 /// A fit to more hits than this is handed off, so that it holds up no other carriage.
 const QUICK_HITS: usize = 256;
 
 /// Fits a feature to hits that are in its nominal's numbers, by the present `GEOALG` and `PRCOMP`.
-pub(crate) async fn fit(cx: &mut Context, label: &Name, nominal: &Nominal, hits: Vec<Hit>) -> Outcome<Made> {
+pub(crate) async fn fit(
+    cx: &mut Context,
+    label: &Name,
+    nominal: &Nominal,
+    hits: Vec<Hit>,
+    taken: Taken,
+) -> Outcome<Made> {
     let fitting = cx.modal.probing.fitting(nominal.geometry.form.word());
     let (drawn, blank, compensate) = (nominal.geometry.clone(), nominal.blank, cx.modal.probing.compensate);
     let is_long = hits.len() > QUICK_HITS;
     cx.thread.spend(10 + hits.len().min(QUICK_HITS));
-    let work = move || fit_as_drawn(&drawn, blank, hits, &fitting, compensate);
+    let work = move || fit_as_drawn(&drawn, blank, hits, taken, &fitting, compensate);
     let made = if is_long { cx.compute(work).await? } else { work() }.map_err(|error| blame(label, &error))?;
     if made.geometry.side != nominal.geometry.side {
         cx.warn(
             Code::Assumed,
             format!("F({label}) was touched from the other side than its INNER or OUTER says; the touches count"),
+        );
+    }
+    let tilt = made.geometry.direction.cross(&nominal.geometry.direction).norm();
+    if taken == Taken::ByOperator && made.geometry.form.is_outline() && !nominal.blank && tilt > NOTABLE_TILT {
+        cx.warn(
+            Code::Value,
+            format!("F({label}) was not touched at one height, which tilts it and stretches its size"),
         );
     }
     Ok(made)
@@ -45,6 +59,7 @@ fn fit_as_drawn(
     drawn: &Geometry,
     blank: bool,
     hits: Vec<Hit>,
+    taken: Taken,
     fitting: &Fitting,
     compensate: bool,
 ) -> Result<Made, Error> {
@@ -53,7 +68,9 @@ fn fit_as_drawn(
     if is_touched_from_behind(&start, &hits, is_taught) {
         start.side = start.side.map(|side| if side == Side::Inner { Side::Outer } else { Side::Inner });
     }
-    let mut made = solve(&start, hits, fitting, compensate)?;
+    let mut made = solve_as_taken(&start, Some(drawn).filter(|_| !blank), hits, taken, &|start, hits| {
+        solve(start, hits, fitting, compensate)
+    })?;
     match made.geometry.form {
         // A place in an unbounded plane or line means most where the hits are.
         Form::Plane | Form::Line { length: None } => {

@@ -7,7 +7,7 @@ use tandem_dmis::statement::Mode;
 use super::targets;
 use super::touch::OFF_THE_WALL;
 use crate::engine::Context;
-use crate::features::{Nominal, Wall};
+use crate::features::{InDmis, Nominal, Wall};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Guidance {

@@ -10,7 +10,7 @@ use tandem_record::Code;
 use super::program_to_machine;
 use super::settings::Level;
 use crate::engine::{Context, Fault, Outcome, carriages};
-use crate::features::{Feature, Form, Nominal};
+use crate::features::{Feature, Form, InDmis, Nominal};
 use crate::language::Value;
 use crate::motion::{self, Table};
 use crate::sensors;

@@ -19,6 +19,8 @@ use crate::{motion, sensors};
 pub(super) struct Relative {
     /// Takes the nominal to where the feature is expected.
     pub shift: Isometry3<f64>,
+    /// Whether that comes from another feature or from samples, even if it is nothing.
+    has_reference: bool,
     /// The axis along which every touch travels.
     axis: Option<Vector3<f64>>,
     /// Samples to take round each point of a curve.
@@ -29,6 +31,8 @@ pub(super) struct Relative {
     orients: bool,
     /// How far below its nominal an outline was touched.
     sunk: f64,
+    /// Whether that depth was counted from a plane.
+    is_below_plane: bool,
 }
 
 /// `VECBLD`: touches of the surface round a feature.
@@ -55,6 +59,11 @@ impl Relative {
     /// What brings a feature that was touched at a depth back to the surface in which it is drawn.
     pub(super) fn lift(&self, fitted: &Geometry) -> Vector3<f64> {
         self.sunk * if matches!(fitted.form, Form::EdgePoint) { fitted.secondary } else { fitted.direction }
+    }
+
+    /// Whether the feature's depth comes from a surface that was measured.
+    pub(super) fn gives_depth(&self) -> bool {
+        self.has_reference || self.is_below_plane
     }
 
     /// Takes note of the latest hit.
@@ -112,6 +121,7 @@ pub(crate) async fn rmeas(cx: &mut Context, statement: &dmis::Rmeas) -> Outcome 
             }
         }
     }
+    relative.has_reference = !matches!(statement.reference, Reference::Axis(_)) && !relative.follows_itself;
     block(cx)?.relative = relative;
     Ok(())
 }
@@ -255,7 +265,8 @@ fn depth(cx: &mut Context) -> Outcome<Option<Vector3<f64>>> {
     });
     let sunk = level.distance + above_the_plane;
     if lifts {
-        block(cx)?.relative.sunk = level.distance;
+        let relative = &mut block(cx)?.relative;
+        (relative.sunk, relative.is_below_plane) = (level.distance, level.plane.is_some());
     }
     Ok(Some(-up * sunk))
 }

@@ -10,8 +10,7 @@ use tandem_record::{Code, Name};
 use super::Fitting;
 use super::thermal::Thermal;
 use crate::engine::{Context, Fault, Outcome};
-use crate::features::SurfacePoint;
-use crate::frames::Measured;
+use crate::features::{InDmis, SurfacePoint};
 use crate::motion::{Moving, Paces, Tables};
 use crate::scanning::Scanning;
 use crate::sensors::{Mapping, Selected};
@@ -151,7 +150,7 @@ fn level(cx: &Context, standoff: &dmis::Standoff) -> Outcome<Option<Level>> {
             (plane, distance.as_ref().map_or(Ok(0.0), |distance| cx.length(distance))?)
         }
     };
-    let found = Measured::read(cx, label)?;
+    let found = cx.measured(label)?;
     let not_a_plane = || {
         Fault::wrong_type(format!(
             "{} is a {}, but CLRSRF and DEPTH need a plane",

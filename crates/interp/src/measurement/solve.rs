@@ -5,7 +5,7 @@ use tandem_metrology::construct::{self, Plane};
 use tandem_metrology::{self as metrology, Algorithm, Conditioning, Error, Shape};
 
 use super::Fitting;
-use crate::features::{self, Form, Geometry, Hit, Made, Side, SurfacePoint, Wall, across};
+use crate::features::{self, Form, Geometry, Hit, InDmis, Made, Side, SurfacePoint, Wall, across};
 
 /// Fits from `start`, and puts each hit's point and normal on the result.
 pub(super) fn solve(start: &Geometry, mut hits: Vec<Hit>, fitting: &Fitting, compensate: bool) -> Result<Made, Error> {
@@ -20,7 +20,7 @@ pub(super) fn solve(start: &Geometry, mut hits: Vec<Hit>, fitting: &Fitting, com
     let radius = |hit: &Hit| if compensate { hit.radius } else { 0.0 };
     let ball = |hit: &Hit| metrology::Hit { center: hit.center, radius: radius(hit), normal: hit.normal };
     let mut balls: Vec<_> = hits.iter().map(ball).collect();
-    let side = start.side.map_or(metrology::Side::Outer, Into::into);
+    let (side, algorithm) = (start.side.unwrap_or_default(), fitting.algorithm.unwrap_or_default());
     let (geometry, form) = match start.shape() {
         Some(shape) => {
             if conditions {
@@ -28,22 +28,22 @@ pub(super) fn solve(start: &Geometry, mut hits: Vec<Hit>, fitting: &Fitting, com
                 hits = kept.iter().map(|(place, ball)| Hit { center: ball.center, ..hits[*place] }).collect();
                 balls = kept.into_iter().map(|(_, ball)| ball).collect();
             }
-            let fit = metrology::fit(&balls, &shape, side, fitting.algorithm)?;
+            let fit = metrology::fit(&balls, &shape, side, algorithm)?;
             for (hit, ball) in hits.iter_mut().zip(&balls) {
                 hit.normal = fit.shape.contact(ball, side).normal.try_normalize(0.0).unwrap_or(hit.normal);
             }
             (start.with_shape(&fit.shape), Some(fit.form).filter(|_| needed > 1))
         }
-        None if (conditions && !is_free) || fitting.algorithm != Algorithm::LeastSquares => {
+        None if (conditions && !is_free) || algorithm != Algorithm::LeastSquares => {
             return Err(Error::Unsuitable("this type of feature has least squares only, and no ELIMINATE or FILTER"));
         }
         None => without_a_shape(start, &mut hits, &balls)?,
     };
     hits.iter_mut().for_each(|hit| hit.surface = hit.center - hit.normal * radius(hit));
-    Ok(Made { geometry, hits, form })
+    Ok(Made { hits, form, ..Made::exactly(geometry) })
 }
 
-/// Free forms, which are their points; drafted walls; and surfaces of revolution, which keep their drawn profile.
+/// Free forms, which are their points; drafted walls; and surfaces of revolution, which keep their drawn profile at any size.
 fn without_a_shape(
     start: &Geometry,
     hits: &mut [Hit],
@@ -63,7 +63,8 @@ fn without_a_shape(
         Form::Revolution { .. } => {
             let balls: Vec<_> = balls.iter().map(|ball| (ball.center, sign * ball.radius)).collect();
             let outside = |point: &_| features::outside(&start.form, point).unwrap_or((f64::NAN, Vector3::z()));
-            start.transformed(&(construct::settle(&balls, &start.pose(), outside)? * start.pose().inverse()))
+            start
+                .transformed(&(construct::settle_at_any_size(&balls, &start.pose(), outside)? * start.pose().inverse()))
         }
         _ => return Ok((start.clone(), None)),
     };

@@ -12,7 +12,7 @@ use super::block::{Block, Purpose, block, outside_a_block};
 use super::relative;
 use crate::command::{Command, Reply};
 use crate::engine::{Context, Fault, Outcome, wrong_reply};
-use crate::features::{self, Hit, Side, SurfacePoint, Wall, across};
+use crate::features::{self, Hit, InDmis, Side, SurfacePoint, Wall, across};
 use crate::frames::Frames;
 use crate::probing::{Contact, ScanPoint, Subject, Surface, Touch};
 use crate::{motion, scanning, sensors};

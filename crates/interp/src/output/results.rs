@@ -5,7 +5,6 @@ use tandem_dmis::{Label, LabelKind};
 
 use super::report::{self, KeyCharacteristic};
 use crate::engine::{Context, Outcome};
-use crate::frames::Measured;
 use crate::{construction, features, sensors, tolerances};
 
 pub(crate) async fn output(cx: &mut Context, output: &Output) -> Outcome {
@@ -57,7 +56,7 @@ async fn apply(cx: &mut Context, subjects: &[&Label], labels: impl Iterator<Item
         if output && label.kind == LabelKind::T {
             write_definition(cx, label)?;
         } else {
-            let features = subjects.iter().map(|subject| Measured::read(cx, subject)).collect::<Outcome<_>>()?;
+            let features = subjects.iter().map(|subject| cx.measured(subject)).collect::<Outcome<_>>()?;
             tolerances::apply(cx, &cx.name(label)?, features, output).await?;
         }
     }
@@ -78,7 +77,7 @@ async fn key_characteristic(cx: &mut Context, label: &Label, actual: bool, outpu
     for tolerance in &key.tolerances {
         if actual {
             let features =
-                key.features.iter().map(|name| Measured::named(cx, feature_kind, name)).collect::<Outcome<_>>()?;
+                key.features.iter().map(|name| cx.measured_by_name(feature_kind, name)).collect::<Outcome<_>>()?;
             tolerances::apply(cx, tolerance, features, output).await?;
         } else {
             cx.write(&cx.get_key(&("T", tolerance.clone()))?.statement(tolerance, cx)?);

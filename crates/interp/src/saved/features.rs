@@ -2,17 +2,20 @@
 
 use std::rc::Rc;
 
+use tandem_metrology::Algorithm;
+
 use super::machine::{from_motion, to_motion};
-use super::{Savable, Unreadable, format1 as stored};
+use super::{Savable, Unreadable, format1 as stored, format2};
 use crate::features::{
-    Ends, Feature, Form, Geometry, Hit, Level, Nominal, Notation, Patch, Shared, Side, SurfacePoint,
+    Ends, Evidence, Feature, Fixes, Form, Geometry, Hit, Nominal, Notation, Patch, Shared, Side, SurfacePoint,
 };
+use crate::measurement::fixes_of;
 
 /// Converts both ways between an enum and its stored twin. The variants after `;` hold a list of surface points.
 macro_rules! twin_enums {
-    ($name:ident: $($variant:ident $({ $($field:ident),+ })?),+ $(; $($listing:ident),+)?) => {
-        twin_enums!(@from $name, stored::$name, $($variant $({ $($field),+ })?),+ $(; $($listing),+)?);
-        twin_enums!(@from stored::$name, $name, $($variant $({ $($field),+ })?),+ $(; $($listing),+)?);
+    ($format:ident::$name:ident: $($variant:ident $({ $($field:ident),+ })?),+ $(; $($listing:ident),+)?) => {
+        twin_enums!(@from $name, $format::$name, $($variant $({ $($field),+ })?),+ $(; $($listing),+)?);
+        twin_enums!(@from $format::$name, $name, $($variant $({ $($field),+ })?),+ $(; $($listing),+)?);
     };
     (@from $from:ty, $to:ty, $($variant:ident $({ $($field:ident),+ })?),+ $(; $($listing:ident),+)?) => {
         impl From<$from> for $to {
@@ -27,10 +30,11 @@ macro_rules! twin_enums {
     };
 }
 
-twin_enums!(Side: Inner, Outer);
-twin_enums!(Ends: Round, Flat, Open);
-twin_enums!(Shared: Axis, Plane, Center);
-twin_enums!(Form:
+twin_enums!(format2::Algorithm: LeastSquares, MinimumZone, MaximumInscribed, MinimumCircumscribed);
+twin_enums!(stored::Side: Inner, Outer);
+twin_enums!(stored::Ends: Round, Flat, Open);
+twin_enums!(stored::Shared: Axis, Plane, Center);
+twin_enums!(stored::Form:
     Point,
     EdgePoint,
     Line { length },
@@ -154,42 +158,79 @@ impl From<stored::Nominal> for Nominal {
     }
 }
 
-impl Savable for Feature {
-    type Record = stored::Feature;
+impl From<&Evidence> for format2::Evidence {
+    fn from(evidence: &Evidence) -> Self {
+        let fixes = match evidence.fixes {
+            Fixes::All => format2::Fixes::All,
+            Fixes::Across(up) => format2::Fixes::Across(up.into()),
+            Fixes::Along(normal) => format2::Fixes::Along(normal.into()),
+        };
+        Self {
+            points: evidence.points.iter().map(Into::into).collect(),
+            is_surface: evidence.is_surface,
+            reach: evidence.reach.iter().map(Into::into).collect(),
+            fixes: Some(fixes),
+            has_depth: evidence.has_depth,
+        }
+    }
+}
 
-    fn to_record(&self) -> stored::Feature {
-        stored::Feature {
+fn evidence_of(record: format2::Evidence, actual: &Geometry, hits: &[Hit]) -> Evidence {
+    Evidence {
+        points: record.points.iter().map(Into::into).collect(),
+        is_surface: record.is_surface,
+        reach: record.reach.iter().map(Into::into).collect(),
+        fixes: match record.fixes {
+            Some(format2::Fixes::All) => Fixes::All,
+            Some(format2::Fixes::Across(up)) => Fixes::Across(up.into()),
+            Some(format2::Fixes::Along(normal)) => Fixes::Along(normal.into()),
+            None => fixes_of(actual, hits),
+        },
+        has_depth: record.has_depth,
+    }
+}
+
+impl Savable for Feature {
+    type Record = format2::Feature;
+    const FORMAT: u64 = 2;
+
+    fn upgrade(first: serde_json::Value) -> serde_json::Result<format2::Feature> {
+        serde_json::from_value::<stored::Feature>(first).map(Into::into)
+    }
+
+    fn to_record(&self) -> format2::Feature {
+        format2::Feature {
             label: self.label.clone(),
             nominal: (&*self.nominal).into(),
             nominal_frame: to_motion(&self.nominal_frame),
             actual_frame: to_motion(&self.actual_frame),
             actual: (&self.actual).into(),
             hits: self.hits.iter().map(Into::into).collect(),
-            level: self.level.map(|level| stored::Level { up: level.up.into(), height: level.height }),
+            evidence: (&self.evidence).into(),
+            algorithm: self.algorithm.map(Into::into),
             form: self.form,
             buffered: self.buffered,
             members: self.members.iter().map(|member| member.to_record()).collect(),
-            reach: self.reach.clone(),
             carriages: self.carriages.clone(),
             line: self.line,
         }
     }
 
-    fn from_record(record: stored::Feature) -> Result<Self, Unreadable> {
+    fn from_record(record: format2::Feature) -> Result<Self, Unreadable> {
         let members = record.members.into_iter().map(|member| Self::from_record(member).map(Rc::new));
+        let (actual, hits): (Geometry, Vec<Hit>) = (record.actual.into(), record.hits.iter().map(Into::into).collect());
         Ok(Self {
             label: record.label,
             nominal: Rc::new(record.nominal.into()),
             nominal_frame: from_motion(record.nominal_frame),
             actual_frame: from_motion(record.actual_frame),
-            actual: record.actual.into(),
-            hits: record.hits.iter().map(Into::into).collect(),
-            level: record.level.map(|level| Level { up: level.up.into(), height: level.height }),
+            evidence: evidence_of(record.evidence, &actual, &hits),
+            actual,
+            hits,
             form: record.form,
-            algorithm: Default::default(),
+            algorithm: record.algorithm.map(Into::into),
             buffered: record.buffered,
             members: members.collect::<Result<_, _>>()?,
-            reach: record.reach,
             carriages: record.carriages,
             line: record.line,
             slot: Default::default(),

@@ -1,11 +1,12 @@
 //! The format in which `SAVE` and `CALIB` keep things between jobs.
 //!
-//! Users' calibrations outlive our types, so nothing outside this folder is serialised. `format1` is the layout, and
-//! `features` and `machine` convert to and from it. A released layout never changes: a change is a new file with the next
+//! Users' calibrations outlive our types, so nothing outside this folder is serialised. `format1` and `format2` are the
+//! layouts, and `features` and `machine` convert to and from them. A released layout never changes: a change is a new file with the next
 //! number, and [`read`] goes on reading every earlier one. `tests/released` holds samples of each.
 
 mod features;
 mod format1;
+mod format2;
 mod machine;
 
 use serde::Serialize;
@@ -15,13 +16,20 @@ use serde_json::Value;
 /// The key that every saved object has beside its own.
 const FORMAT_KEY: &str = "format";
 
-/// The format that is written. Data that names none, as that of release 0.1, is in format 1.
-const FORMAT: u64 = 1;
+/// Data that names no format, as that of release 0.1, is in this one.
+const FIRST_FORMAT: u64 = 1;
 
 /// Something that can be kept between jobs.
 pub(crate) trait Savable: Sized {
     /// Its layout in the present format.
     type Record: Serialize + DeserializeOwned;
+    /// The format that it is written in.
+    const FORMAT: u64 = FIRST_FORMAT;
+
+    /// Its record, from the first format.
+    fn upgrade(first: Value) -> serde_json::Result<Self::Record> {
+        serde_json::from_value(first)
+    }
 
     fn to_record(&self) -> Self::Record;
 
@@ -39,16 +47,17 @@ pub(crate) enum Unreadable {
     NoSuchTip,
 }
 
-pub(crate) fn write(item: &impl Savable) -> serde_json::Result<Value> {
+pub(crate) fn write<T: Savable>(item: &T) -> serde_json::Result<Value> {
     let mut value = serde_json::to_value(item.to_record())?;
-    value[FORMAT_KEY] = FORMAT.into();
+    value[FORMAT_KEY] = T::FORMAT.into();
     Ok(value)
 }
 
 pub(crate) fn read<T: Savable>(value: Value) -> Result<T, Unreadable> {
     match value.get(FORMAT_KEY) {
-        Some(format) if *format != FORMAT => Err(Unreadable::LaterFormat(format.clone())),
-        _ => T::from_record(serde_json::from_value(value)?),
+        Some(format) if *format == T::FORMAT => T::from_record(serde_json::from_value(value)?),
+        Some(format) if *format != FIRST_FORMAT => Err(Unreadable::LaterFormat(format.clone())),
+        _ => T::from_record(T::upgrade(value)?),
     }
 }
 
@@ -90,6 +99,21 @@ mod tests {
         }
     }
 
+    /// An item of any format with what all of them have. A feature's `level` follows from its targets.
+    fn comparable(mut item: Value) -> Value {
+        let fields = item.as_object_mut().unwrap();
+        fields.retain(|key, _| ![FORMAT_KEY, "level", "algorithm"].contains(&key.as_str()));
+        if let Some(evidence) = fields.remove("evidence") {
+            let reach = evidence["reach"].as_array().unwrap().iter().map(|at| at["point"].clone());
+            fields.insert("reach".into(), reach.collect());
+        }
+        if let Some(Value::Array(members)) = fields.get_mut("members") {
+            members.iter_mut().for_each(|member| *member = comparable(member.take()));
+        }
+        fields.sort_keys();
+        item
+    }
+
     fn released() -> BTreeMap<String, Value> {
         serde_json::from_str(RELEASED).unwrap()
     }
@@ -97,11 +121,10 @@ mod tests {
     #[test]
     fn what_release_0_1_saved_is_read_whole() {
         assert!(released().len() > 30);
-        for (key, mut value) in released() {
+        for (key, value) in released() {
             let again = rewritten(&key, value.clone()).unwrap();
-            value[FORMAT_KEY] = FORMAT.into();
-            assert!(is_same(&again, &value), "{key}: {value} became {again}");
-            assert!(is_same(&rewritten(&key, again).unwrap(), &value), "{key}");
+            assert!(is_same(&comparable(again.clone()), &comparable(value.clone())), "{key}: {value} became {again}");
+            assert!(is_same(&rewritten(&key, again.clone()).unwrap(), &again), "{key}");
         }
     }
 

@@ -4,10 +4,10 @@ use std::f64::consts::FRAC_PI_2;
 
 use tandem_dmis::statement::{self as dmis, DistanceExtent, MaterialCondition, Tolerance};
 use tandem_dmis::{Expr, Label};
+use tandem_gdt::{Along, Extent, Profile, Size, Test, ZoneForm};
 use tandem_metrology::Direction;
 
-use super::requirement::{Along, DatumLabel, Profile, Requirement, Test, Tier};
-use super::size::Size;
+use super::requirement::{DatumLabel, Requirement, Tier};
 use crate::engine::{Context, Fault, Outcome};
 use crate::frames::{Axial, shifts, turns};
 use crate::output::Field;
@@ -56,7 +56,12 @@ impl Reader<'_> {
         let coordinate = |along| Test::Coordinate { along, station: 0.0 };
         match tolerance {
             Tolerance::Diameter { limits, of, average, min_max } => {
-                sized(Size::Diameter(*of), *min_max, *average, limits)
+                let size = match of {
+                    None => Size::Diameter,
+                    Some(dmis::MajorMinor::Major) => Size::Major,
+                    Some(dmis::MajorMinor::Minor) => Size::Minor,
+                };
+                sized(size, *min_max, *average, limits)
             }
             Tolerance::Radius { limits, method, min_max } => {
                 let is = |wanted| *method == Some(wanted);
@@ -149,10 +154,9 @@ impl Reader<'_> {
                 Test::Runout { total: true, along: None },
                 self.from(self.zone(zone)?, datums.iter().map(|datum| &**datum)),
             ),
-            Tolerance::Gauge { translations, rotations, report, .. } => one(
-                Test::Gauge { shifts: shifts(*translations), turns: turns(*rotations), report: *report },
-                Ok(Tier::default()),
-            ),
+            Tolerance::Gauge { translations, rotations, .. } => {
+                one(Test::Gauge { shifts: shifts(*translations), turns: turns(*rotations) }, Ok(Tier::default()))
+            }
             Tolerance::UserDefined(_) => one(Test::UserDefined, Ok(Tier::default())),
         }
     }
@@ -226,6 +230,11 @@ impl Reader<'_> {
             }
         };
         let along = if let dmis::DistanceAxis::Axis(axis) = along { Some(axis.axis()) } else { None };
+        let extent = extent.map(|extent| match extent {
+            DistanceExtent::Average => Extent::Average,
+            DistanceExtent::Min => Extent::Least,
+            DistanceExtent::Max => Extent::Greatest,
+        });
         Ok((Test::Distance { nominal, along, extent }, vec![self.from(tier, reference)?]))
     }
 
@@ -265,7 +274,11 @@ impl Reader<'_> {
             datums: self.datums(&orientation.datums)?,
             ..self.zone(&orientation.zone)?
         };
-        Ok((Test::Orientation { angle, form: orientation.form, across }, vec![tier]))
+        let form = orientation.form.map(|form| match form {
+            dmis::ZoneForm::TangentPlane => ZoneForm::TangentPlane,
+            dmis::ZoneForm::ParallelPlanes => ZoneForm::ParallelPlanes,
+        });
+        Ok((Test::Orientation { angle, form, across }, vec![tier]))
     }
 
     fn profiles(&self, profile: Profile, rows: &[&dmis::Profile]) -> Outcome<(Test, Vec<Tier>)> {

@@ -1,35 +1,27 @@
-//! Tolerances, after ASME Y14.5M-1994. `docs/metrology.md` says what each one computes.
+//! Tolerances as DMIS states and prints them. What they mean is the crate `gdt`, which `docs/metrology.md` describes.
 //!
-//! `TOL` makes a [`Requirement`]. `EVAL` and `OUTPUT` join it with features and datums into a [`Case`], which owns its
-//! numbers and is evaluated by plain functions, one file to a family. `verdict` then decides and records.
+//! `TOL` makes a [`Requirement`]. `EVAL` and `OUTPUT` join it with features and datums into an [`Application`], whose case
+//! `gdt` evaluates. `verdict` then decides and records.
 
-mod case;
+mod application;
+mod applied;
 mod define;
-mod direct;
-mod distance;
-mod form;
 mod gauge;
-mod location;
-mod orientation;
-mod reference;
 mod requirement;
-mod runout;
 mod simultaneous;
-mod size;
 mod uncertainty;
 mod verdict;
 mod written;
 
 use std::rc::Rc;
 
-use case::{Case, Reading};
+use application::Application;
+pub(crate) use applied::bonus_under;
 pub(crate) use define::define;
 pub(crate) use gauge::{gauge, soft_gauge, soft_part};
-pub(crate) use reference::Reference;
-use requirement::{Requirement, Test, Tier};
+use requirement::{Requirement, Tier};
 pub(crate) use requirement::{bound, bound_value};
 pub(crate) use simultaneous::{apply, begin, end, require_ended};
-pub(crate) use size::{SizeLimits, bonus_under};
 pub(crate) use uncertainty::{define_algorithm, define_rule, uncertset};
 pub(crate) use verdict::{reference_frame, value};
 

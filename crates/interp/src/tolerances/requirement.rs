@@ -1,13 +1,13 @@
 //! What the drawing asks, with its numbers evaluated.
 
-use tandem_dmis::statement::{self as dmis, DistanceExtent, GaugeReport, MaterialCondition, ZoneForm};
+use tandem_dmis::statement::{self as dmis, MaterialCondition};
 use tandem_dmis::{Label, LabelKind, label};
-use tandem_metrology::{Direction, Element};
+use tandem_gdt::{Along, Condition, Test};
+use tandem_metrology::Element;
 use tandem_record::Name;
 
-use super::size::Size;
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome};
-use crate::frames::{Measured, degenerate};
+use crate::frames::degenerate;
 use crate::language::Value;
 use crate::output::{Field, Line};
 
@@ -23,7 +23,7 @@ pub(super) struct Requirement {
     pub bounds: Vec<(Name, Element)>,
 }
 
-/// One row of a feature control frame.
+/// One row of a feature control frame, with its datums as labels.
 #[derive(Clone, Default)]
 pub(super) struct Tier {
     /// `None` for a zone.
@@ -47,80 +47,6 @@ pub(super) struct DatumLabel {
     pub condition: Option<MaterialCondition>,
 }
 
-/// What is measured. Directions are in the coordinate system that is active at evaluation.
-#[derive(Clone, Copy)]
-pub(super) enum Test {
-    /// With `local`, every point is judged; with `average`, their mean.
-    Size {
-        size: Size,
-        local: bool,
-        average: bool,
-    },
-    IncludedAngle,
-    /// An axis is judged `station` beyond the tier's reference plane, if it has one.
-    Coordinate {
-        along: Along,
-        station: f64,
-    },
-    AngleTo {
-        nominal: f64,
-        seen_along: Option<Direction>,
-    },
-    /// Without a `nominal`, the limits are absolute.
-    Distance {
-        nominal: Option<f64>,
-        along: Option<Direction>,
-        extent: Option<DistanceExtent>,
-    },
-    Circularity,
-    Cylindricity,
-    Flatness,
-    Straightness {
-        across: Option<Direction>,
-        along: Option<Direction>,
-    },
-    Orientation {
-        angle: f64,
-        form: Option<ZoneForm>,
-        across: Option<Direction>,
-    },
-    Position {
-        spatial: bool,
-        along: Option<Along>,
-    },
-    Profile(Profile),
-    Concentricity,
-    Symmetry {
-        along: Option<Direction>,
-    },
-    Runout {
-        total: bool,
-        along: Option<Direction>,
-    },
-    Gauge {
-        shifts: [bool; 3],
-        turns: [bool; 3],
-        report: Option<GaugeReport>,
-    },
-    UserDefined,
-}
-
-/// A Cartesian direction, or a polar one in the working plane.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Along {
-    Fixed(Direction),
-    Radius,
-    Angle,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Profile {
-    Point,
-    /// Each section across the direction is judged by itself.
-    Line(Option<Direction>),
-    Surface,
-}
-
 impl Labelled for Requirement {
     const KIND: &'static str = "T";
 }
@@ -137,12 +63,25 @@ impl Requirement {
         self.line.fields.iter().filter_map(|field| if let Field::Word(word) = field { Some(&**word) } else { None })
     }
 
+    pub(super) fn has(&self, word: &str) -> bool {
+        self.words().any(|own| own == word)
+    }
+
     pub(super) fn kind(&self) -> &str {
         self.words().next().unwrap_or_default()
     }
 
     pub(super) fn is_angular(&self) -> bool {
         matches!(self.test, Test::IncludedAngle | Test::AngleTo { .. } | Test::Coordinate { along: Along::Angle, .. })
+    }
+}
+
+/// The limit of size that a modifier names.
+pub(super) fn condition_of(modifier: Option<MaterialCondition>) -> Option<Condition> {
+    match modifier? {
+        MaterialCondition::Mmc => Some(Condition::MostMaterial),
+        MaterialCondition::Lmc => Some(Condition::LeastMaterial),
+        MaterialCondition::Rfs => None,
     }
 }
 
@@ -158,7 +97,7 @@ pub(crate) fn bound(cx: &Context, label: &Label, planes: &[label::Feature]) -> O
     let name = cx.name(label)?;
     let mut requirement = Requirement::clone(&*cx.get(&name)?);
     for label in planes {
-        let plane = Measured::read(cx, label)?;
+        let plane = cx.measured(label)?;
         let element = plane.element().map_err(|error| degenerate(&plane.name, &error))?;
         if !matches!(element, Element::Plane(..)) {
             return Err(Fault::wrong_type(format!("{} is not a plane, so it bounds nothing", plane.name)));

@@ -2,15 +2,17 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use tandem_dmis::Label;
+use tandem_gdt::Measured;
 use tandem_metrology::Frame;
 use tandem_record::Name;
 
-use super::{Case, Tolerancing, verdict};
+use super::{Application, Tolerancing, verdict};
 use crate::command::Origin;
 use crate::engine::{Context, Fault, Outcome, Sharing};
-use crate::frames::{Measured, with_matrix};
+use crate::frames::with_matrix;
 use crate::language::AsWritten;
 use crate::output::Line;
 
@@ -19,7 +21,7 @@ enum Entry {
     /// A statement of output.
     Text(String),
     Evaluation {
-        case: Box<Case>,
+        application: Arc<Application>,
         output: bool,
     },
 }
@@ -28,7 +30,7 @@ enum Entry {
 pub(super) struct Block {
     name: Name,
     origin: Origin,
-    /// The coordinate system that its cases are in.
+    /// The coordinate system that its tolerances are applied in.
     frame: Frame,
     entries: RefCell<Vec<Entry>>,
 }
@@ -66,14 +68,14 @@ impl Tolerancing {
 
 /// Evaluates `T(label)` on `features`, and with `output` writes `TA()`: now, unless a block is open.
 pub(crate) async fn apply(cx: &mut Context, label: &Name, features: Vec<Measured>, output: bool) -> Outcome {
-    let entry = Entry::Evaluation { case: verdict::prepare(cx, label, features)?, output };
+    let entry = Entry::Evaluation { application: Application::prepare(cx, label, features)?.into(), output };
     let Some(block) = &cx.modal.tolerancing.block else { return carry_out(cx, vec![entry], false).await.map(drop) };
     if block.frame != cx.frames().actual {
         return Err(Fault::bad_value("the coordinate system must not change inside a SIMREQT block"));
     }
     let mut entries = block.entries.borrow_mut();
     if let (Some(new), Some(first)) = (located(&entry), entries.iter().find_map(located)) {
-        let datums = |case: &Case| case.requirement.tiers[0].datums.iter().map(|d| d.identity()).collect::<Vec<_>>();
+        let datums = |of: &Application| of.requirement.tiers[0].datums.iter().map(|d| d.identity()).collect::<Vec<_>>();
         if datums(new) != datums(first) {
             let message = format!(
                 "T({}) and T({}) are simultaneous, so they need the same datums and modifiers",
@@ -86,12 +88,12 @@ pub(crate) async fn apply(cx: &mut Context, label: &Name, features: Vec<Measured
     Ok(())
 }
 
-fn case_of(entry: &Entry) -> Option<&Case> {
-    if let Entry::Evaluation { case, .. } = entry { Some(case) } else { None }
+fn application_of(entry: &Entry) -> Option<&Arc<Application>> {
+    if let Entry::Evaluation { application, .. } = entry { Some(application) } else { None }
 }
 
-fn located(entry: &Entry) -> Option<&Case> {
-    case_of(entry).filter(|case| case.is_located())
+fn located(entry: &Entry) -> Option<&Arc<Application>> {
+    application_of(entry).filter(|application| application.case.is_located())
 }
 
 pub(crate) async fn end(cx: &mut Context) -> Outcome {
@@ -104,15 +106,18 @@ pub(crate) async fn end(cx: &mut Context) -> Outcome {
 
 /// Evaluates and writes `entries`, and gives the motion of the frame that simultaneous ones shared.
 async fn carry_out(cx: &mut Context, entries: Vec<Entry>, simultaneous: bool) -> Outcome<Frame> {
-    let cases: Vec<Case> = entries.iter().filter_map(case_of).cloned().collect();
-    let (verdicts, shared) =
-        if cases.is_empty() { Default::default() } else { verdict::judge(cx, cases, simultaneous).await? };
+    let applications: Vec<_> = entries.iter().filter_map(application_of).cloned().collect();
+    let (verdicts, shared) = if applications.is_empty() {
+        Default::default()
+    } else {
+        verdict::judge(cx, applications, simultaneous).await?
+    };
     let mut verdicts = verdicts.into_iter();
     for entry in entries {
         match entry {
             Entry::Text(text) => cx.write_text(text),
-            Entry::Evaluation { case, output } => {
-                verdict::record(cx, &case, verdicts.next().unwrap_or_default(), output)?
+            Entry::Evaluation { application, output } => {
+                verdict::record(cx, &application, verdicts.next().unwrap_or_default(), output)?
             }
         }
     }

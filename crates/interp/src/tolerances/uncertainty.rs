@@ -1,20 +1,14 @@
 //! `UNCERTALG`, `CNFRMRUL` and `UNCERTSET` (clause 5.3.7).
 
 use tandem_dmis::statement::{Cnfrmrul, DecisionRule, RuleChoice, UncertaintyAlgorithm, Uncertalg, Uncertset};
-use tandem_metrology::{Error, Side, Uncertainty, fit};
 use tandem_record::{Code, Name};
 
-use super::{Case, Reading};
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome, Sharing};
-use crate::features::{Form, Geometry};
-use crate::frames::{Measured, Source};
 use crate::language::AsWritten;
 use crate::output::Line;
 
 /// The coverage factor for about 95 %, as ISO 14253-1 has it by default.
 pub(super) const COVERAGE: f64 = 2.0;
-/// Enough to know a standard deviation within about 5 %.
-const TRIALS: usize = 200;
 
 /// What `UNCERTSET/ON` has chosen.
 #[derive(Clone, Copy)]
@@ -150,46 +144,4 @@ fn report_support(cx: &Context, key: (&'static str, Name), major: &'static str, 
     let line = Line::labelled(key.0, &key.1, major).word(if supported { "SUPPORTED" } else { "UNSUPPORTED" });
     cx.write(&line);
     cx.define_key(key, Sharing::Nominal, std::rc::Rc::new(AsWritten(line)))
-}
-
-/// The uncertainty of each reading of `case`, if all that it depends on was probed or is nominal.
-///
-/// Each trial moves every hit along its normal, fits the features again and evaluates again. A bonus moves with the
-/// size, so it is the reading's distance from its limit that is followed.
-pub(super) fn simulate(case: &Case, sigma: f64) -> Option<Vec<Uncertainty>> {
-    let followed = |readings: Vec<Reading>| {
-        readings.iter().map(|reading| reading.value - reading.bonus.unwrap_or(0.0)).collect::<Vec<_>>()
-    };
-    let measured = followed(case.evaluate(None).ok()?);
-    let trial = |error: &mut dyn FnMut() -> f64| {
-        let (mut case, mut done) = (case.clone(), Vec::<(Geometry, Measured)>::new());
-        for feature in case.inputs() {
-            // A feature that is named twice has one set of errors.
-            let earlier = done.iter().find(|(was, same)| same.feature == feature.feature && *was == feature.actual);
-            let shaken = earlier.map_or_else(|| shake(feature.clone(), error), |(_, same)| Ok(same.clone()))?;
-            done.push((feature.actual.clone(), shaken.clone()));
-            *feature = Measured { size_limits: feature.size_limits, ..shaken };
-        }
-        case.evaluate(None).map(followed)
-    };
-    Uncertainty::simulate(&measured, sigma, TRIALS, trial).ok()
-}
-
-/// The feature as it might have been measured.
-fn shake(mut feature: Measured, error: &mut dyn FnMut() -> f64) -> Result<Measured, Error> {
-    feature.members = feature.members.into_iter().map(|member| shake(member, error)).collect::<Result<_, _>>()?;
-    if feature.source != Source::Actual || matches!(feature.actual.form, Form::Pattern { .. }) {
-        return Ok(feature);
-    }
-    if !feature.probed {
-        return Err(Error::Unsuitable("the errors of a constructed feature are not followed"));
-    }
-    feature.points.iter_mut().for_each(|at| at.point += at.normal * error());
-    if let Some(shape) = feature.actual.shape() {
-        let hits = super::form::hits(&feature)?;
-        feature.actual = feature.actual.with_shape(&fit(&hits, &shape, Side::Outer, feature.algorithm)?.shape);
-    } else if !matches!(feature.actual.form, Form::Curve { .. } | Form::Surface { .. }) {
-        return Err(Error::Unsuitable("this feature is not fitted again"));
-    }
-    Ok(feature)
 }

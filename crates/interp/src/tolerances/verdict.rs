@@ -1,18 +1,18 @@
 //! From a tolerance and its features to `TA()` and a characteristic.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use tandem_dmis::Label;
 use tandem_dmis::statement::{self as dmis, ToleranceQuery};
-use tandem_metrology::{Conformance, Frame, Uncertainty};
-use tandem_record::{Characteristic, Code, Details, Name, Status};
+use tandem_gdt::{Case, Caveat, Condition, Reading, Standard, Test, shared_motion};
+use tandem_metrology::{Conformance, Error, Frame, Uncertainty};
+use tandem_record::{Characteristic, Code, Details, Member, Name, Status};
 
-use super::requirement::Along;
-use super::uncertainty::{self, COVERAGE, Policy, Rule};
-use super::{Case, Reading, Reference, Requirement, Test, location, size, written};
+use super::uncertainty::{COVERAGE, Policy, Rule};
+use super::{Application, written};
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome, Sharing};
-use crate::features::Nominal;
-use crate::frames::{Frames, Measured, Source, degenerate};
+use crate::frames::{Frames, degenerate};
 use crate::language::Value;
 use crate::output::Line;
 
@@ -26,11 +26,13 @@ const QUALIFIERS: [&str; 14] = [
 ];
 
 /// A reading and what was made of it.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Verdict {
     pub reading: Reading,
     pub uncertainty: Option<Uncertainty>,
     pub policy: Option<Policy>,
+    /// While nobody has chosen a standard: the reading by Y14.5, if that fails where this one passes.
+    pub by_asme: Option<Box<Reading>>,
 }
 
 impl Verdict {
@@ -39,13 +41,42 @@ impl Verdict {
         self.uncertainty.map(|uncertainty| uncertainty.expanded(coverage))
     }
 
-    /// A rule that was asked for and cannot be applied proves nothing.
     pub(super) fn conformance(&self) -> Conformance {
+        self.decide(&self.reading)
+    }
+
+    /// Applies its rule to its own reading or to a member's. A rule that was asked for and cannot be applied proves nothing.
+    fn decide(&self, reading: &Reading) -> Conformance {
         match (self.policy.map(|policy| policy.rule), self.expanded()) {
-            (None | Some(Rule::None | Rule::Simple), _) => self.reading.conformance(0.0),
-            (Some(Rule::Guarded(_)), Some(guard_band)) => self.reading.conformance(guard_band),
-            _ => self.reading.conformance(0.0).max(Conformance::Undecided),
+            (None | Some(Rule::None | Rule::Simple), _) => reading.conformance(0.0),
+            (Some(Rule::Guarded(_)), Some(guard_band)) => reading.conformance(guard_band),
+            _ => reading.conformance(0.0).max(Conformance::Undecided),
         }
+    }
+
+    fn details(&self, angular: bool) -> Details {
+        let shown = |value: f64| if angular { value.to_degrees() } else { value };
+        let member = |(feature, reading): &(Name, Reading)| Member {
+            feature: feature.clone(),
+            measured: shown(reading.shown()),
+            lower: reading.lower.map(shown),
+            upper: shown(reading.upper),
+            bonus: reading.bonus,
+            status: status_of(self.decide(reading)),
+            components: reading.components.map(Into::into),
+        };
+        Details {
+            components: self.reading.components.map(Into::into),
+            members: self.reading.members.iter().map(member).collect(),
+        }
+    }
+}
+
+fn status_of(conformance: Conformance) -> Status {
+    match conformance {
+        Conformance::Proven => Status::In,
+        Conformance::Disproven => Status::Out,
+        Conformance::Undecided => Status::Undecided,
     }
 }
 
@@ -68,101 +99,108 @@ impl Definition for Evaluated {
     }
 }
 
-/// Joins `T(label)` with its features and its datums as they are now.
-pub(super) fn prepare(cx: &Context, label: &Name, mut features: Vec<Measured>) -> Outcome<Box<Case>> {
-    let requirement = Requirement::clone(&*cx.get(label)?);
-    let relates = matches!(requirement.kind(), "DISTB" | "ANGLB");
-    if features.len() != 1 + usize::from(relates) || features.iter().all(|feature| feature.source == Source::Nominal) {
-        let needs = if relates { "two features, at least one of them an actual" } else { "one actual feature" };
-        return Err(Fault::wrong_type(format!("T({label}) is a TOL/{}, which applies to {needs}", requirement.kind())));
-    }
-    features.iter_mut().for_each(|feature| follow_redefinition(cx, feature));
-    size::associate(cx, &features[0], &requirement)?;
-    let across = match requirement.test {
-        Test::Position { along: Some(Along::Fixed(across)), .. } => Some(*across),
-        _ => None,
-    };
-    let mut datums = Vec::new();
-    for tier in &requirement.tiers {
-        size::look_up(cx, &mut features[0], tier.condition, across)?;
-        let reference = |datum: &super::requirement::DatumLabel| {
-            let mut feature = Measured::named(cx, datum.kind, &datum.name)?;
-            size::look_up(cx, &mut feature, datum.condition, None)?;
-            Ok(Reference { feature, condition: datum.condition })
-        };
-        datums.push(tier.datums.iter().map(reference).collect::<Outcome<_>>()?);
-    }
-    let bounds = requirement.bounds.iter().map(|(_, plane)| plane.transformed(&cx.frames().actual.inverse())).collect();
-    let (plane, line, file) = (cx.modal.plane, cx.origin().line, cx.job.included_file(&cx.origin()));
-    let mut case = Case { label: label.clone(), requirement, features, datums, bounds, plane, line, file };
-    if case.is_absolute() {
-        case.features[0].use_bare_numbers();
-    }
-    Ok(Box::new(case))
-}
-
-/// A program may give a measured feature its proper nominal afterwards, once the part is aligned.
-fn follow_redefinition(cx: &Context, feature: &mut Measured) {
-    let (Ok(Some(now)), Ok(Some(then))) =
-        (cx.find::<Nominal>(&feature.feature), cx.find::<crate::features::Feature>(&feature.feature))
-    else {
-        return;
-    };
-    let same_type = now.geometry.form.word() == feature.numbers.form.word();
-    if feature.name == feature.feature
-        && feature.source == Source::Actual
-        && same_type
-        && !now.blank
-        && now.geometry != then.nominal.geometry
-    {
-        (feature.numbers, feature.drawn, feature.expected) =
-            (now.geometry.clone(), now.geometry.clone(), Frame::identity());
-    }
-}
-
-/// What evaluating some cases gives: the verdicts of each, and the motion of the frame that they shared.
+/// What evaluating some tolerances gives: the verdicts of each, and the motion of the frame that they shared.
 pub(super) type Judged = (Vec<Vec<Verdict>>, Frame);
 
-/// Evaluates `cases`, and if they are `simultaneous` the located ones in one frame.
-pub(super) async fn judge(cx: &mut Context, mut cases: Vec<Case>, simultaneous: bool) -> Outcome<Judged> {
-    let _standard = cx.standard();
-    let policy = cx.modal.tolerancing.uncertainty;
-    let hits: usize = cases.iter_mut().flat_map(Case::inputs).map(|feature| feature.all_points().len()).sum();
-    let work = move || -> Result<Judged, (String, tandem_metrology::Error)> {
-        let located: Vec<&Case> = cases.iter().filter(|case| simultaneous && case.is_located()).collect();
-        let shared =
-            location::shared_motion(&located).map_err(|error| ("the simultaneous requirement".into(), error))?;
-        let verdicts = |case: &Case| {
-            if matches!(case.requirement.test, Test::UserDefined) {
-                return Ok(vec![]);
-            }
-            let subject = |error| (format!("T({}) on {}", case.label, case.feature().name), error);
-            let readings = case.evaluate(Some(&shared).filter(|_| simultaneous)).map_err(subject)?;
-            let spreads = policy.and_then(|policy| uncertainty::simulate(case, policy.sigma?));
-            let verdict = |(k, reading)| Verdict { reading, uncertainty: spreads.as_ref().map(|all| all[k]), policy };
-            Ok(readings.into_iter().enumerate().map(verdict).collect())
-        };
-        Ok((cases.iter().map(verdicts).collect::<Result<_, _>>()?, shared))
-    };
+/// Evaluates `applications`, and if they are `simultaneous` the located ones in one frame.
+pub(super) async fn judge(
+    cx: &mut Context,
+    applications: Vec<Arc<Application>>,
+    simultaneous: bool,
+) -> Outcome<Judged> {
+    let (policy, is_unchosen) = (cx.modal.tolerancing.uncertainty, cx.standard().is_none());
+    let hits: usize = applications.iter().map(|application| application.case.point_count()).sum();
+    let work = move || evaluate(&applications, simultaneous, policy, is_unchosen);
     let judged = if hits > MANY_HITS || policy.is_some() { cx.compute(work).await? } else { work() };
     judged.map_err(|(subject, error)| degenerate(&subject, &error))
 }
 
+/// An error comes with what it is about.
+fn evaluate(
+    applications: &[Arc<Application>],
+    simultaneous: bool,
+    policy: Option<Policy>,
+    is_unchosen: bool,
+) -> Result<Judged, (String, Error)> {
+    let (mut shared, mut shared_by_asme) = (None, None);
+    if simultaneous {
+        let cases: Vec<&Case> = applications.iter().map(|application| &application.case).collect();
+        shared = Some(shared_motion(&cases).map_err(|error| ("the simultaneous requirement".into(), error))?);
+        if is_unchosen {
+            let by_asme: Vec<Case> =
+                cases.iter().map(|&case| Case { standard: Standard::Asme, ..case.clone() }).collect();
+            shared_by_asme = shared_motion(&by_asme.iter().collect::<Vec<_>>()).ok();
+        }
+    }
+    let mut all = vec![];
+    for application in applications {
+        let case = &application.case;
+        if matches!(case.test, Test::UserDefined) {
+            all.push(vec![]);
+            continue;
+        }
+        let readings = case.evaluate(shared.as_ref()).map_err(|error| (application.subject(), error))?;
+        let mut failures = if is_unchosen { case.failures_by_asme(&readings, shared_by_asme.as_ref()) } else { vec![] };
+        let uncertainties = policy.and_then(|policy| case.uncertainty(policy.sigma?));
+        let verdict = |(k, reading)| Verdict {
+            reading,
+            uncertainty: uncertainties.as_ref().map(|all| all[k]),
+            policy,
+            by_asme: failures.get_mut(k).and_then(Option::take).map(Box::new),
+        };
+        all.push(readings.into_iter().enumerate().map(verdict).collect());
+    }
+    Ok((all, shared.unwrap_or_default()))
+}
+
+/// Says where a verdict means less than it seems to.
+fn warn(cx: &Context, application: &Application, verdict: &Verdict) {
+    for caveat in &verdict.reading.caveats {
+        cx.warn_of(match caveat {
+            Caveat::NoSizeLimits(feature, condition) => {
+                let word = if *condition == Condition::MostMaterial { "MMC" } else { "LMC" };
+                let message = format!("FA({feature}) has no size tolerance yet, so {word} gives it no bonus");
+                Fault::new(Code::Assumed, message)
+                    .help("EVAL or OUTPUT its DIAM or WIDTH tolerance first, across the zone")
+            }
+            Caveat::Binds { .. } => Fault::new(Code::Assumed, format!("{}: {caveat}", application.subject()))
+                .help("if that feature has a tolerance of its own to the earlier datums, EVAL or OUTPUT it first"),
+            _ => Fault::new(Code::Assumed, format!("{}: {caveat}", application.subject())),
+        });
+    }
+    let Some(reading) = &verdict.by_asme else { return };
+    let limits = match reading.lower {
+        Some(lower) => format!("limits of {lower:.4} and {:.4}", reading.upper),
+        None => format!("a limit of {:.4}", reading.upper),
+    };
+    let finding = if reading.conformance(0.0) == Conformance::Disproven { "fails" } else { "is undecided" };
+    let message = format!(
+        "{} passes as fitted, but {finding} by ASME Y14.5, with {:.4} mm against {limits}",
+        application.subject(),
+        reading.shown()
+    );
+    cx.warn_of(
+        Fault::new(Code::Assumed, message)
+            .help("choose a standard: asme, iso or fitted, in the cell file or for the job"),
+    );
+}
+
 /// Defines `TA()` and records a characteristic for each tier. With `output`, `TA()` is written too.
-pub(super) fn record(cx: &mut Context, case: &Case, mut verdicts: Vec<Verdict>, output: bool) -> Outcome {
-    let mut results: Vec<Characteristic> =
-        verdicts.iter().enumerate().map(|(k, verdict)| characteristic(case, k, Some(verdict))).collect();
+pub(super) fn record(cx: &mut Context, application: &Application, mut verdicts: Vec<Verdict>, output: bool) -> Outcome {
+    let (label, angular) = (&application.label, application.requirement.is_angular());
+    let mut results = vec![];
+    for (k, verdict) in verdicts.iter().enumerate() {
+        warn(cx, application, verdict);
+        results.push((characteristic(application, k, Some(verdict)), verdict.details(angular)));
+    }
     if verdicts.is_empty() {
         cx.warn(
             Code::Unsupported,
-            format!("T({}) is user-defined; Tandem cannot evaluate it, so it stays undecided", case.label),
+            format!("T({label}) is user-defined; Tandem cannot evaluate it, so it stays undecided"),
         );
-        results.push(characteristic(case, 0, None));
+        results.push((characteristic(application, 0, None), Details::default()));
     }
-    for caveat in verdicts.iter().filter_map(|verdict| verdict.reading.caveat) {
-        cx.warn(Code::Assumed, format!("T({}) on {}: {caveat}", case.label, case.feature().name));
-    }
-    for result in results {
+    for (result, details) in results {
         let evaluated = &mut cx.modal.tolerancing.evaluated;
         let same = evaluated.iter().position(|earlier| {
             Characteristic { line: earlier.line, file: earlier.file.clone(), ..result.clone() } == **earlier
@@ -175,25 +213,24 @@ pub(super) fn record(cx: &mut Context, case: &Case, mut verdicts: Vec<Verdict>, 
             evaluated.truncate(REMEMBERED);
             evaluated.insert(0, Rc::new(result.clone()));
         }
-        cx.emit_characteristic(result, Details::default());
+        cx.emit_characteristic(result, details);
     }
-    let line = written::actual(&case.label, &case.requirement, &verdicts);
+    let line = written::actual(label, &application.requirement, &verdicts);
     if output {
         cx.write(&line);
     }
-    verdicts
-        .iter_mut()
-        .for_each(|verdict| verdict.reading.frame = verdict.reading.frame.map(|frame| cx.frames() * frame));
-    cx.define(&case.label, Evaluated { line, verdicts, angular: case.requirement.is_angular() })
+    let active = cx.frames();
+    for Verdict { reading, .. } in &mut verdicts {
+        reading.frame = reading.frame.map(|[nominal, actual]| [active.nominal * nominal, active.actual * actual]);
+    }
+    cx.define(label, Evaluated { line, verdicts, angular })
 }
 
-pub(super) fn characteristic(case: &Case, k: usize, verdict: Option<&Verdict>) -> Characteristic {
-    let (requirement, tier) = (&case.requirement, &case.requirement.tiers[k]);
-    let angular = requirement.is_angular();
+pub(super) fn characteristic(application: &Application, k: usize, verdict: Option<&Verdict>) -> Characteristic {
+    let Application { requirement, case, .. } = application;
+    let (tier, angular) = (&requirement.tiers[k], requirement.is_angular());
     let shown = |value: f64| if angular { value.to_degrees() } else { value };
-    let reading = verdict.map(|verdict| verdict.reading);
-    // Where a local value is what fails, that is the value to show.
-    let measured = reading.map(|r| if r.conformance(0.0) == Conformance::Proven { r.value } else { r.worst() });
+    let reading = verdict.map(|verdict| &verdict.reading);
     let tier_word = match k {
         _ if !tier.unit.is_empty() => Some("PERUNIT"),
         0 if requirement.tiers.len() > 1 && case.is_located() => Some("UPTIER"),
@@ -204,21 +241,17 @@ pub(super) fn characteristic(case: &Case, k: usize, verdict: Option<&Verdict>) -
         requirement.words().filter(|word| QUALIFIERS.contains(word) && (*word != "MAX" || tier.most.is_none()));
     let condition = tier.condition.filter(|&condition| condition != dmis::MaterialCondition::Rfs);
     Characteristic {
-        label: case.label.clone(),
+        label: application.label.clone(),
         kind: requirement.kind().into(),
         features: case.features.iter().map(|feature| feature.feature.clone()).collect(),
-        line: case.line,
-        file: case.file.clone(),
+        line: application.line,
+        file: application.file.clone(),
         nominal: reading.map(|reading| shown(reading.nominal)),
-        measured: measured.map(shown),
-        deviation: measured.zip(reading).map(|(measured, reading)| shown(measured - reading.nominal)),
+        measured: reading.map(|reading| shown(reading.shown())),
+        deviation: reading.map(|reading| shown(reading.shown() - reading.nominal)),
         lower: reading.and_then(|reading| reading.lower).map(shown),
         upper: reading.map(|reading| shown(reading.upper)),
-        status: match verdict.map(Verdict::conformance) {
-            Some(Conformance::Proven) => Status::In,
-            Some(Conformance::Disproven) => Status::Out,
-            Some(Conformance::Undecided) | None => Status::Undecided,
-        },
+        status: verdict.map_or(Status::Undecided, |verdict| status_of(verdict.conformance())),
         angular,
         bonus: reading.and_then(|reading| reading.bonus),
         uncertainty: verdict.and_then(Verdict::expanded).map(shown),
@@ -234,9 +267,10 @@ pub(super) fn characteristic(case: &Case, k: usize, verdict: Option<&Verdict>) -
 /// The datum reference frame in which `TA(label)` was last evaluated, in part space.
 pub(crate) fn reference_frame(cx: &Context, label: &Label, tier: Option<dmis::Tier>) -> Outcome<Frames> {
     let name = cx.name(label)?;
-    let verdict = cx.get::<Evaluated>(&name)?.verdicts.get(usize::from(tier == Some(dmis::Tier::Lower))).copied();
+    let evaluated = cx.get::<Evaluated>(&name)?;
+    let verdict = evaluated.verdicts.get(usize::from(tier == Some(dmis::Tier::Lower)));
     let frame = verdict.and_then(|verdict| verdict.reading.frame);
-    frame.ok_or_else(|| {
+    frame.map(|[nominal, actual]| Frames { nominal, actual }).ok_or_else(|| {
         Fault::wrong_type(format!("TA({name}) has no such datum reference frame; position and profile have one"))
     })
 }

@@ -1,13 +1,13 @@
 //! The output format of each `TA()`.
 
 use tandem_dmis::statement::MaterialCondition;
+use tandem_gdt::{Profile, Test};
 use tandem_metrology::Conformance;
 use tandem_record::Name;
 
-use super::requirement::Profile;
 use super::uncertainty::Rule;
 use super::verdict::Verdict;
-use super::{Requirement, Test, Tier};
+use super::{Requirement, Tier};
 use crate::output::{Field, Line};
 
 /// The additions to a line that several formats share.
@@ -74,7 +74,7 @@ pub(super) fn actual(label: &Name, requirement: &Requirement, verdicts: &[Verdic
     let (written, tier, reading) = (&requirement.line.fields[..], &requirement.tiers[0], &verdict.reading);
     let angular = requirement.is_angular();
     let line = Line::labelled("TA", label, "TOL").fields(&written[..1]);
-    let has = |word: &'static str| requirement.words().any(|own| own == word).then_some(word);
+    let has = |word: &'static str| requirement.has(word).then_some(word);
     let from_first = |wanted: fn(&Field) -> bool| {
         &written[written[1..].iter().position(wanted).map_or(written.len(), |at| at + 1)..]
     };

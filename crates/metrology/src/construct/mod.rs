@@ -10,6 +10,8 @@ mod section;
 mod tangent;
 
 pub use flat::{closest_points, line_and_plane, mid_lines, mid_plane_of_lines, mid_planes, project_line, two_planes};
+#[doc(hidden)]
+pub use motion::settle_at_any_size;
 pub use motion::{rigid_motion, settle};
 pub use offset::{offset_line, offset_plane};
 pub use section::{pierce, section};

@@ -5,18 +5,23 @@
 
 mod freedom;
 mod placement;
+mod seat;
 mod zone;
 
 use std::f64::consts::PI;
 
 pub use freedom::Freedom;
-use freedom::{Region, Twist};
+use freedom::{FIRM, NEGLIGIBLE, Region, Twist};
 use placement::{Misfit, Placement};
+pub use seat::Seat;
 pub use zone::{Gap, Ideal, Zone};
 
 use crate::element::square_to;
-use crate::solve::{Goal, Model, least_squares, minimax, sum_of_squares};
-use crate::{Direction, Element, Error, Frame, Point, Vector, direction};
+use crate::solve::{Goal, Model, least_squares, sum_of_squares, towards_minimax};
+use crate::{Direction, Element, Error, Frame, Point, Vector, direction, extremes};
+
+/// The cosine of 25 degrees. No real datum feature is further from its nominal than that.
+const FAR_OFF: f64 = 0.9;
 
 /// What a datum feature does to the frame.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -53,12 +58,14 @@ pub struct DatumFrame {
     /// What is left when the datums that have play are let go; `limits` then keep them within that play.
     mobility: Freedom,
     limits: Vec<Zone>,
+    /// Whether zones may shift as they like, while `limits` still say how the frame may lean.
+    floats: bool,
 }
 
 impl DatumFrame {
     /// A frame that no datum holds yet.
     pub fn new(motion: Frame, freedom: Freedom) -> Self {
-        Self { motion, mobility: freedom.clone(), freedom, limits: vec![] }
+        Self { motion, mobility: freedom.clone(), freedom, limits: vec![], floats: false }
     }
 
     /// The degrees of freedom that are left.
@@ -71,23 +78,36 @@ impl DatumFrame {
     /// # Errors
     /// When the datum cannot be reached by the motions that are left, or its nominal does not describe it.
     pub fn hold(&mut self, datum: &Datum) -> Result<(), Error> {
-        let directions = datum.drawn.direction().zip(datum.actual.direction()).filter(|_| datum.role != Role::Contact);
-        let swings = datum.role == Role::Width && directions.is_some_and(|(n, _)| !self.freedom.slides_along(&n));
-        let fast = datum.play.is_none();
-        if swings {
-            self.locate(datum, fast)?;
-        }
-        if let Some((drawn, actual)) = directions {
-            // Nothing would limit the lean of a datum that has no length, such as a circle.
-            self.orient(drawn, actual, datum.play.as_ref().is_none_or(|(_, ends)| ends.len() < 2));
-        }
-        if !swings {
-            self.locate(datum, fast)?;
-        }
+        let turns = datum.drawn.direction().map_or(vec![], |direction| square_to(direction).to_vec());
+        // Nothing would limit the lean of a datum that has no length, such as a circle.
+        let may_lean = datum.play.as_ref().is_some_and(|(_, ends)| ends.len() > 1);
+        self.hold_as(datum, &turns, !may_lean, datum.play.is_none())?;
         if let Some((play, ends)) = &datum.play {
             self.limit(Zone::around(datum.drawn, *play, ends.clone()));
         }
-        if directions.is_some_and(|(drawn, actual)| (self.motion * drawn).dot(&actual).abs() < 0.9) {
+        Ok(())
+    }
+
+    /// As [`hold`](Self::hold), for a datum whose points fix only the turns about `turns`. Unless it is held `fast`, the
+    /// frame keeps what it takes as mobility, which the caller must [`confine`](Self::confine).
+    #[doc(hidden)]
+    pub fn hold_about(&mut self, datum: &Datum, turns: &[Vector], fast: bool) -> Result<(), Error> {
+        self.hold_as(datum, turns, fast, fast)
+    }
+
+    fn hold_as(&mut self, datum: &Datum, turns: &[Vector], turns_fast: bool, place_fast: bool) -> Result<(), Error> {
+        let directions = datum.drawn.direction().zip(datum.actual.direction()).filter(|_| datum.role != Role::Contact);
+        let swings = datum.role == Role::Width && directions.is_some_and(|(n, _)| !self.freedom.slides_along(&n));
+        if swings {
+            self.locate(datum, place_fast)?;
+        }
+        if let Some((drawn, actual)) = directions {
+            self.orient(drawn, actual, turns, turns_fast);
+        }
+        if !swings {
+            self.locate(datum, place_fast)?;
+        }
+        if directions.is_some_and(|(drawn, actual)| (self.motion * drawn).dot(&actual).abs() < FAR_OFF) {
             return Err(Error::Degenerate(
                 "a datum's nominal is far from the angle that it really makes with the others",
             ));
@@ -95,13 +115,50 @@ impl DatumFrame {
         Ok(())
     }
 
+    /// The axes of the turns, among those that are left, that would take the place of turns about `axes`.
+    #[doc(hidden)]
+    pub fn free_turns(&self, axes: &[Vector]) -> Vec<Vector> {
+        self.clone().take_turns(axes, true).iter().map(|twist| twist.turn.normalize()).collect()
+    }
+
+    /// Holds several features as one: by a best fit of `ties`, after which `surfaces`, if there are any, grow together
+    /// until they mate. For `fast`, see [`hold_about`](Self::hold_about).
+    #[doc(hidden)]
+    pub fn hold_group(&mut self, ties: &[Zone], surfaces: &[Zone], fast: bool) -> Result<(), Error> {
+        let region = self.region(ties.iter());
+        let taken = self.take(&self.probes(ties), region, NEGLIGIBLE, fast);
+        self.descend(&taken, ties)?;
+        if !surfaces.is_empty() {
+            (self.motion, _) =
+                Seat::Mating.lay_by(&self.motion, surfaces, &taken, self.region(surfaces.iter().take(1)))?;
+        }
+        Ok(())
+    }
+
+    /// Keeps the frame's mobility to where the points of `limits` stay in them.
+    #[doc(hidden)]
+    pub fn confine(&mut self, limits: Vec<Zone>) {
+        self.limits.extend(limits);
+    }
+
+    /// Moves the frame into its confines, if it can, and gives how far the worst point still stands outside them.
+    #[doc(hidden)]
+    pub fn enter_confines(&mut self) -> f64 {
+        let outside = |frame: &Self| extremes(frame.limits.iter().map(|limit| limit.excess(&frame.motion))).1;
+        if outside(self) > 0.0 && !self.mobility.twists.is_empty() {
+            let twists = self.felt(&self.probes(&self.limits), self.region(self.limits.iter()));
+            let misfit = Misfit::Excesses { zones: &self.limits, limits: &[] };
+            self.motion = towards_minimax(Placement::new(self.motion, &twists, misfit), Goal::Peak).motion();
+        }
+        outside(self)
+    }
+
     /// Holds a pattern at a material condition: by a best fit, with each zone's width as that feature's play.
     ///
     /// # Errors
     /// When the iteration does not settle.
     pub fn hold_loosely(&mut self, zones: &[Zone]) -> Result<(), Error> {
-        let taken = self.take(&self.probes(zones), self.region(zones.iter()), false);
-        self.descend(&taken, zones)?;
+        self.hold_group(zones, &[], false)?;
         zones.iter().for_each(|zone| self.limit(zone.clone()));
         Ok(())
     }
@@ -113,8 +170,7 @@ impl DatumFrame {
     }
 
     fn region<'a>(&self, zones: impl Iterator<Item = &'a Zone> + Clone) -> Region {
-        let to_drawing = self.motion.inverse();
-        Region::of(zones.flat_map(|zone| &zone.points).map(|point| to_drawing * point))
+        Region::of_zones(zones, &self.motion)
     }
 
     /// Whether the freedom that is left could put every point of `zones` exactly where it is drawn.
@@ -123,27 +179,33 @@ impl DatumFrame {
             return false;
         }
         let probes = self.probes(zones);
-        self.freedom.clone().restrict(&probes, self.region(zones.iter())).len() == probes.len()
+        self.freedom.clone().restrict(&probes, self.region(zones.iter()), NEGLIGIBLE).len() == probes.len()
     }
 
     /// Takes away what `probes` feel. Unless the datum is held `fast`, the frame keeps that as mobility.
-    fn take(&mut self, probes: &[Twist], region: Region, fast: bool) -> Vec<Twist> {
-        let taken = self.freedom.restrict(probes, region);
+    fn take(&mut self, probes: &[Twist], region: Region, least: f64, fast: bool) -> Vec<Twist> {
+        let taken = self.freedom.restrict(probes, region, least);
         // A datum holds only what it took: a tertiary hole stops a swing, not a shift towards the secondary.
         let held = |twist: &Twist| {
             let strength = probes.iter().map(|probe| probe.dot(twist).powi(2)).sum::<f64>().sqrt();
             probes.iter().fold(Twist::default(), |sum, probe| sum.plus(probe.dot(twist) / strength, probe))
         };
         if fast {
-            self.mobility.restrict(&taken.iter().map(held).collect::<Vec<_>>(), region);
+            self.mobility.restrict(&taken.iter().map(held).collect::<Vec<_>>(), region, least);
         }
         taken
     }
 
-    fn orient(&mut self, drawn: Direction, actual: Direction, fast: bool) {
-        let probes = square_to(drawn).map(|axis| Twist { turn: axis * self.freedom.part.reach, ..Twist::default() });
+    fn take_turns(&mut self, axes: &[Vector], fast: bool) -> Vec<Twist> {
+        let region = self.freedom.part.for_angles();
+        let probes: Vec<Twist> =
+            axes.iter().map(|axis| Twist { turn: axis * region.reach, ..Twist::default() }).collect();
+        self.take(&probes, region, FIRM, fast)
+    }
+
+    fn orient(&mut self, drawn: Direction, actual: Direction, turns: &[Vector], fast: bool) {
         let actual = self.motion.inverse_transform_vector(&actual);
-        let twist = match self.take(&probes, self.freedom.part, fast)[..] {
+        let twist = match self.take_turns(turns, fast)[..] {
             [] => return,
             [only] => {
                 let axis = only.turn.normalize();
@@ -166,14 +228,13 @@ impl DatumFrame {
 
     fn locate(&mut self, datum: &Datum, fast: bool) -> Result<(), Error> {
         let probes: Vec<_> = datum.drawn.normals().iter().map(|n| Twist::probe(&datum.drawn.point(), n)).collect();
-        let taken = self.take(&probes, self.freedom.part, fast);
+        let taken = self.take(&probes, Region::at(datum.drawn.point()), FIRM, fast);
         self.descend(&taken, &[Zone::around(datum.drawn, 0.0, vec![datum.actual.point()])])
     }
 
     fn descend(&mut self, twists: &[Twist], zones: &[Zone]) -> Result<(), Error> {
         if !twists.is_empty() {
-            let start = Placement { motion: self.motion, twists, misfit: Misfit::Distances(zones) };
-            self.motion = least_squares(start)?.0.motion;
+            self.motion = least_squares(Placement::new(self.motion, twists, Misfit::Distances(zones)))?.0.motion();
         }
         Ok(())
     }
@@ -189,14 +250,13 @@ impl DatumFrame {
     /// # Errors
     /// When the iteration does not settle.
     pub fn best_fit(&mut self, zones: &[Zone]) -> Result<(), Error> {
-        let taken = self.take(&self.probes(zones), self.region(zones.iter()), true);
-        self.descend(&taken, zones)
+        self.hold_group(zones, &[], true)
     }
 
     /// As [`best_fit`](Self::best_fit) for a part that may lie any way up, and without using any freedom up.
     pub fn rough_fit(&mut self, zones: &[Zone]) {
         let twists = &self.freedom.twists;
-        let start = Placement { motion: self.motion, twists, misfit: Misfit::Distances(zones) };
+        let start = Placement::new(self.motion, twists, Misfit::Distances(zones));
         let half_turns = twists.iter().enumerate().filter(|(_, twist)| !twist.is_shift()).map(|(k, twist)| {
             start.stepped(&std::array::from_fn(|j| if j == k { PI / twist.turn.norm() } else { 0.0 }))
         });
@@ -206,7 +266,7 @@ impl DatumFrame {
             // A symmetric pattern fits upside down as well as upright, and must then stay upright.
             let cost = sum_of_squares(&found);
             if cost < 0.5 * least - 1e-6 {
-                (self.motion, least) = (found.motion, cost);
+                (self.motion, least) = (found.motion(), cost);
             }
         }
     }
@@ -215,14 +275,12 @@ impl DatumFrame {
     ///
     /// A zone of two planes round a line holds in one view only. Rolled about the line, it could be laid along any lean.
     pub fn keep_view(&mut self, axis: &Vector) {
-        let part = self.freedom.part;
-        let roll = [Twist { turn: axis * part.reach, ..Twist::default() }];
-        self.take(&roll, part, true);
+        self.take_turns(&[*axis], true);
     }
 
     /// Uses what freedom is left to turn `drawn` towards `actual`, and takes that away.
     pub fn lay_flat(&mut self, drawn: Direction, actual: Direction) {
-        self.orient(drawn, actual, true);
+        self.orient(drawn, actual, &square_to(drawn), true);
     }
 
     /// The frame that keeps only the orientation of this one, as orientation tolerances and lower tiers do.
@@ -244,23 +302,47 @@ impl DatumFrame {
         Self { mobility: self.mobility.with_shifts(), limits: vec![limit], ..self.oriented_only() }
     }
 
-    /// The motion, among those that the datums allow, under which the worst point uses the least share of its zone.
+    /// As [`oriented_only`](Self::oriented_only), but the frame may still lean within the confines of all its datums.
+    #[doc(hidden)]
+    pub fn floating(&self) -> Self {
+        if self.limits.is_empty() {
+            return self.oriented_only();
+        }
+        Self { freedom: self.freedom.with_shifts(), floats: true, ..self.clone() }
+    }
+
+    /// The motions of the frame's mobility that `probes` feel.
+    fn felt(&self, probes: &[Twist], region: Region) -> Vec<Twist> {
+        self.mobility.clone().restrict(probes, region, NEGLIGIBLE)
+    }
+
+    /// The motion, among those that the datums allow, under which the worst point uses the least share of its zone. Where
+    /// the search does not settle it is the best that was found, which can only overstate that share.
     ///
     /// # Errors
-    /// When the iteration does not settle.
+    /// When zones that float cannot be brought near their points.
     pub fn settle(&self, zones: &[Zone]) -> Result<Frame, Error> {
-        if self.mobility.twists.is_empty() || zones.is_empty() {
+        if (self.mobility.twists.is_empty() && !self.floats) || zones.is_empty() {
             return Ok(self.motion);
         }
-        let mut near = self.clone();
+        let (mut start, mut drift, mut floats) = (self.motion, Vector::zeros(), vec![]);
         // Least squares only shortens the way, and leaves the points that are not the worst where one expects them.
-        if near.best_fit(zones).is_err() {
-            near = self.clone();
+        if self.floats {
+            let mut near = Self::new(self.motion, Freedom::new([true; 3], [false; 3], &[]));
+            floats = near.felt(&near.probes(zones), near.region(zones.iter()));
+            near.best_fit(zones)?;
+            drift = self.motion.inv_mul(&near.motion).translation.vector;
+        } else if self.freedom.count() > 0 {
+            let mut near = self.clone();
+            if near.best_fit(zones).is_ok() {
+                start = near.motion;
+            }
         }
+        let near = Self { motion: start, ..self.clone() };
         let probes = [near.probes(zones), near.probes(&self.limits)].concat();
-        let twists = self.mobility.clone().restrict(&probes, near.region(zones.iter().chain(&self.limits)));
-        let misfit = Misfit::Excesses { zones, limits: &self.limits };
-        Ok(minimax(Placement { motion: near.motion, twists: &twists, misfit }, Goal::Peak)?.0.motion)
+        let twists = self.felt(&probes, near.region(zones.iter().chain(&self.limits)));
+        let placement = Placement::new(start, &twists, Misfit::Excesses { zones, limits: &self.limits });
+        Ok(towards_minimax(placement.floating(drift, &floats), Goal::Peak).motion())
     }
 }
 

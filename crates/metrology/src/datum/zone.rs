@@ -57,6 +57,13 @@ impl Zone {
         2.0 * high.max(-low)
     }
 
+    /// How far the worst point stands outside the zone; negative if all have room.
+    #[doc(hidden)]
+    pub fn excess(&self, motion: &Frame) -> f64 {
+        let (low, high) = extremes(self.deviations(motion));
+        (high - self.band[1]).max(self.band[0] - low)
+    }
+
     /// The distance that a best fit aims at: the middle of the band, or the only wall of one that is open.
     fn middle(&self) -> f64 {
         if self.band[0].is_finite() { (self.band[0] + self.band[1]) / 2.0 } else { self.band[1] }

@@ -1,6 +1,6 @@
 //! Levenberg-Marquardt on a QR factorisation, which keeps the digits that normal equations lose on a short arc.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::{DMatrix, DVector, SMatrix};
 
 use super::{MAX_UNKNOWNS, Model, Unknowns};
 use crate::Error;
@@ -103,6 +103,20 @@ impl Linearised {
         self.singular.min() / self.singular.max().max(f64::MIN_POSITIVE)
     }
 
+    /// The step to the optimum of the linear problem.
+    pub(super) fn free_step(&self) -> Unknowns {
+        self.step(0.0).0
+    }
+
+    /// Its columns are steps that move the residuals by one, each square to the others.
+    pub(super) fn whitening(&self) -> SMatrix<f64, MAX_UNKNOWNS, MAX_UNKNOWNS> {
+        let (count, least) = (self.singular.len(), RANK_TOLERANCE * self.singular.max());
+        SMatrix::from_fn(|unknown, k| {
+            let is_felt = unknown < count && k < count && self.singular[k] > least;
+            if is_felt { self.directions[(k, unknown)] / self.singular[k] } else { 0.0 }
+        })
+    }
+
     /// The damped step, and the length by which it is expected to move the residuals.
     fn step(&self, damping: f64) -> (Unknowns, f64) {
         let greatest = self.singular.max();
@@ -117,7 +131,7 @@ impl Linearised {
 }
 
 /// The shortest `x` that best satisfies the equations `coefficients . x = value`.
-pub(crate) fn linear_least_squares<const N: usize>(rows: impl Iterator<Item = ([f64; N], f64)>) -> Option<[f64; N]> {
+pub fn linear_least_squares<const N: usize>(rows: impl Iterator<Item = ([f64; N], f64)>) -> Option<[f64; N]> {
     let mut triangle = Triangle::new(N);
     rows.for_each(|(coefficients, value)| triangle.push(-value, &coefficients));
     let (step, _) = triangle.decompose()?.step(0.0);

@@ -12,6 +12,8 @@ const REVIEWS: i32 = 18;
 const PENALTIES: [f64; 4] = [3.0, 30.0, 300.0, 3000.0];
 /// A constraint that is broken by less than this is kept.
 const KEPT: f64 = 1e-8;
+/// One that is broken by more than this, in millimetres, would change a result.
+const STRAYED: f64 = 1e-6;
 /// The rows are split into about this many runs, and the worst of each run joins the linear program in one round.
 const RUNS: usize = 48;
 
@@ -122,18 +124,37 @@ impl Rows {
 /// The local optimum of `goal` downhill from `model` that keeps the model's constraints, and the goal's value there.
 ///
 /// Where the constraints cannot all be kept, they are broken as little as possible.
-pub(crate) fn minimax<M: Model>(mut model: M, goal: Goal) -> Result<(M, f64), Error> {
-    let mut rows = Rows::of(&model);
+pub(crate) fn minimax<M: Model>(model: M, goal: Goal) -> Result<(M, f64), Error> {
+    let Search { model, rows, is_settled } = search(model, goal);
+    if is_settled { Ok((model, rows.cost(goal.weights(0.0)))) } else { Err(Error::NoConvergence) }
+}
+
+/// As [`minimax`], where any candidate that keeps the constraints is a safe answer: the best that was reached.
+pub(crate) fn towards_minimax<M: Model + Copy>(start: M, goal: Goal) -> M {
+    let Search { model, rows, .. } = search(start, goal);
+    let has_strayed = rows.bounds[BREACH] > STRAYED && rows.bounds[BREACH] > Rows::of(&start).bounds[BREACH];
+    if has_strayed { start } else { model }
+}
+
+/// Where a search has ended.
+struct Search<M> {
+    model: M,
+    rows: Rows,
+    is_settled: bool,
+}
+
+fn search<M: Model>(model: M, goal: Goal) -> Search<M> {
+    let mut search = Search { rows: Rows::of(&model), model, is_settled: false };
     for penalty in PENALTIES {
-        (model, rows) = descend(model, rows, goal.weights(penalty))?;
-        if rows.bounds[BREACH] < KEPT {
+        search.is_settled = descend(&mut search.model, &mut search.rows, goal.weights(penalty)).is_ok();
+        if search.rows.bounds[BREACH] < KEPT {
             break;
         }
     }
-    Ok((model, rows.cost(goal.weights(0.0))))
+    search
 }
 
-fn descend<M: Model>(mut model: M, mut rows: Rows, weights: [f64; 3]) -> Result<(M, Rows), Error> {
+fn descend<M: Model>(model: &mut M, rows: &mut Rows, weights: [f64; 3]) -> Result<(), Error> {
     if !rows.cost(weights).is_finite() {
         return Err(Error::NoConvergence);
     }
@@ -144,14 +165,14 @@ fn descend<M: Model>(mut model: M, mut rows: Rows, weights: [f64; 3]) -> Result<
         for _ in 0..STEPS_PER_REVIEW {
             let (step, promised) = rows.best_step(weights, radius).ok_or(Error::NoConvergence)?;
             if promised <= precision.max(1e-9 * radius) {
-                return Ok((model, rows));
+                return Ok(());
             }
             let candidate = model.stepped(&step);
             let there = Rows::of(&candidate);
             let kept = (rows.cost(weights) - there.cost(weights)) / promised;
             let length = step.iter().fold(0.0, |most, x| x.abs().max(most));
             if kept > 0.0 {
-                (model, rows) = (candidate, there);
+                (*model, *rows) = (candidate, there);
             }
             if kept > 0.75 {
                 radius = radius.max(2.5 * length);
@@ -162,7 +183,7 @@ fn descend<M: Model>(mut model: M, mut rows: Rows, weights: [f64; 3]) -> Result<
         // Where fewer points touch than there are unknowns, the optimum is smooth and the steps only creep up to it.
         // Ever less is asked of them, down to a nanometre in a review.
         if before - rows.cost(weights) < 1e-6 * 2f64.powi(review + 1 - REVIEWS) {
-            return Ok((model, rows));
+            return Ok(());
         }
     }
     Err(Error::NoConvergence)

@@ -1,11 +1,14 @@
-//! The two optimisers, and the description of a problem that they share.
+//! The optimisers, and the description of a problem that they share.
 
+mod constrained;
 mod least_squares;
 mod minimax;
 mod simplex;
 
-pub(crate) use least_squares::{least_squares, linear_least_squares, sum_of_squares};
-pub(crate) use minimax::{Goal, minimax};
+pub(crate) use constrained::constrained_least_squares;
+pub use least_squares::linear_least_squares;
+pub(crate) use least_squares::{least_squares, sum_of_squares};
+pub(crate) use minimax::{Goal, minimax, towards_minimax};
 
 /// The most unknowns that a problem may have.
 pub(crate) const MAX_UNKNOWNS: usize = 9;
@@ -26,7 +29,7 @@ pub(crate) trait Model: Sized {
     /// Visits each residual with its derivatives.
     fn residuals(&self, visit: impl FnMut(f64, &Unknowns));
 
-    /// Visits each quantity that [`minimax`] must keep at or below zero, with its derivatives.
+    /// Visits each quantity that [`minimax`] and [`constrained_least_squares`] must keep at or below zero, with its derivatives.
     fn constraints(&self, _visit: impl FnMut(f64, &Unknowns)) {}
 
     /// The candidate that lies `step` away.

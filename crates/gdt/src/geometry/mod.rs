@@ -1,37 +1,24 @@
 //! The numbers of one feature, whatever its type.
 
+mod shape;
+mod wall;
+
 use std::sync::Arc;
 
 use nalgebra::{Isometry3, Point3, Rotation3, Vector3};
-use tandem_metrology::centroid;
-
-/// Which side of a feature of size the probe is on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Side {
-    /// A hole or a slot.
-    Inner,
-    /// A boss or a block.
-    Outer,
-}
+use tandem_metrology::{Direction, Element, Ends, Error, Side, centroid};
+pub use wall::{Foot, Wall, nearest, outside};
 
 /// A point on a surface, with the unit normal that points out of the material.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct SurfacePoint {
+pub struct SurfacePoint {
     pub point: Point3<f64>,
     pub normal: Vector3<f64>,
 }
 
-/// How a slot (`CPARLN`) ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Ends {
-    Round,
-    Flat,
-    Open,
-}
-
 /// What the members of a compound feature have in common.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Shared {
+pub enum Shared {
     Axis,
     Plane,
     Center,
@@ -39,14 +26,14 @@ pub(crate) enum Shared {
 
 /// The latitudes and longitudes that bound a segment of a sphere or torus, each from start to stop.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Patch {
+pub struct Patch {
     pub latitude: [f64; 2],
     pub longitude: [f64; 2],
 }
 
 /// The type of a feature and its sizes. Each variant says what [`Geometry`]'s point and vectors mean for it.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Form {
+pub enum Form {
     /// The direction is the surface normal.
     Point,
     /// The direction is the normal of the edge, the secondary that of the adjacent surface.
@@ -61,7 +48,7 @@ pub(crate) enum Form {
     Arc { radius: f64, start: f64, sweep: f64 },
     /// Whole axes, the major along the secondary. `by_minor` says which of them is the feature's diameter.
     Ellipse { major: f64, minor: f64, by_minor: bool },
-    /// `CPARLN`: the direction is the normal of its plane, and its length runs along the secondary.
+    /// The direction is the normal of its plane, and its length runs along the secondary.
     Slot { ends: Ends, length: f64, width: f64 },
     /// The direction is the pole; what lies above `latitude` can be touched.
     Sphere { diameter: f64, latitude: Option<f64> },
@@ -77,7 +64,7 @@ pub(crate) enum Form {
     SymmetricPlanes { width: f64, draft: f64 },
     /// The point and direction are those of the centre plane; the axis is the secondary.
     ElongatedCylinder { size: f64, radius: f64, length: Option<f64> },
-    /// `RCTNGL`: widths along the direction, the secondary and their cross product.
+    /// Widths along the direction, the secondary and their cross product.
     Prism { widths: [f64; 3] },
     /// Runs from the point for `length`, and counter-clockwise from the secondary for `sweep`.
     CylinderSegment { radius: f64, length: f64, sweep: f64 },
@@ -87,23 +74,23 @@ pub(crate) enum Form {
     SphereSegment { radius: f64, patch: Patch },
     /// As a sphere segment; `major` and `minor` are radii.
     TorusSegment { major: f64, minor: f64, patch: Patch },
-    /// `REVSURF`: a polyline of (radius, height along the axis), written in the half plane of the secondary.
+    /// A polyline of (radius, height along the axis), written in the half plane of the secondary.
     Revolution { profile: Arc<[[f64; 2]]> },
-    /// `GCURVE`: the point and direction are those of its plane.
+    /// A free curve. The point and direction are those of its plane.
     Curve { points: Arc<[SurfacePoint]> },
-    /// `GSURF`.
+    /// A free surface.
     Surface { points: Arc<[SurfacePoint]> },
-    /// `PATERN`: the labels of its members. An actual's point is their centroid.
+    /// The labels of its members. An actual's point is their centroid.
     Pattern { members: Arc<[String]> },
-    /// `COMPOUND`: the point and direction are those of what its members share.
+    /// The point and direction are those of what its members share.
     Compound { shared: Shared, members: Arc<[String]> },
-    /// `OBJECT`: parameters that only their author understands, as DMIS text.
+    /// Parameters that only their author understands, as text.
     Object { parameters: Arc<[String]> },
 }
 
 /// A feature's shape and place. The vectors have unit length.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Geometry {
+pub struct Geometry {
     pub form: Form,
     pub side: Option<Side>,
     pub point: Point3<f64>,
@@ -112,84 +99,27 @@ pub(crate) struct Geometry {
 }
 
 /// A point and a unit vector: a line along it, or a plane across it.
-pub(crate) type Located = (Point3<f64>, Vector3<f64>);
+pub type Located = (Point3<f64>, Vector3<f64>);
 
 impl SurfacePoint {
-    pub(crate) fn transformed(&self, by: &Isometry3<f64>) -> Self {
+    pub fn transformed(&self, by: &Isometry3<f64>) -> Self {
         Self { point: by * self.point, normal: by * self.normal }
     }
 }
 
-impl Side {
-    /// +1 where the probe is outside the shape, -1 where it is inside.
-    pub(crate) fn sign(self) -> f64 {
-        match self {
-            Self::Inner => -1.0,
-            Self::Outer => 1.0,
-        }
-    }
-}
-
 impl Form {
-    /// The minor word of its `FEAT` statement.
-    pub(crate) fn word(&self) -> &'static str {
-        match self {
-            Self::Point => "POINT",
-            Self::EdgePoint => "EDGEPT",
-            Self::Line { .. } => "LINE",
-            Self::Plane => "PLANE",
-            Self::Circle { .. } => "CIRCLE",
-            Self::Arc { .. } => "ARC",
-            Self::Ellipse { .. } => "ELLIPS",
-            Self::Slot { .. } => "CPARLN",
-            Self::Sphere { .. } => "SPHERE",
-            Self::Cylinder { .. } => "CYLNDR",
-            Self::Cone { .. } => "CONE",
-            Self::Torus { .. } => "TORUS",
-            Self::ParallelPlanes { .. } => "PARPLN",
-            Self::SymmetricPlanes { .. } => "SYMPLN",
-            Self::ElongatedCylinder { .. } => "ELONGCYL",
-            Self::Prism { .. } => "RCTNGL",
-            Self::CylinderSegment { .. } => "CYLRADSEGMNT",
-            Self::ConeSegment { .. } => "CONRADSEGMNT",
-            Self::SphereSegment { .. } => "SPHRADSEGMNT",
-            Self::TorusSegment { .. } => "TORRADSEGMNT",
-            Self::Revolution { .. } => "REVSURF",
-            Self::Curve { .. } => "GCURVE",
-            Self::Surface { .. } => "GSURF",
-            Self::Pattern { .. } => "PATERN",
-            Self::Compound { .. } => "COMPOUND",
-            Self::Object { .. } => "OBJECT",
-        }
-    }
-
-    /// The fewest points that fix it (clause 6.125).
-    pub(crate) fn least_points(&self) -> usize {
-        match self {
-            Self::Point | Self::EdgePoint | Self::Object { .. } | Self::Pattern { .. } | Self::Compound { .. } => 1,
-            Self::Line { .. } | Self::Curve { .. } => 2,
-            Self::Plane | Self::Circle { .. } | Self::Arc { .. } | Self::Surface { .. } => 3,
-            Self::Slot { ends: Ends::Open, .. } => 3,
-            Self::Sphere { .. } | Self::SphereSegment { .. } | Self::ParallelPlanes { .. } => 4,
-            Self::Ellipse { .. } | Self::Slot { .. } => 5,
-            Self::Cylinder { .. } | Self::CylinderSegment { .. } | Self::Cone { .. } | Self::ConeSegment { .. } => 6,
-            Self::SymmetricPlanes { .. } | Self::Revolution { .. } => 6,
-            Self::Torus { .. } | Self::TorusSegment { .. } | Self::ElongatedCylinder { .. } | Self::Prism { .. } => 9,
-        }
-    }
-
-    /// Whether it is an outline in a plane, so that `SNSET/DEPTH` applies to it.
-    pub(crate) fn is_outline(&self) -> bool {
+    /// Whether it is an outline in a plane, which has no depth of its own.
+    pub fn is_outline(&self) -> bool {
         matches!(self, Self::Circle { .. } | Self::Arc { .. } | Self::Ellipse { .. } | Self::Slot { .. })
     }
 
     /// Whether it is a generic curve or surface, which is nothing but its points.
-    pub(crate) fn is_free(&self) -> bool {
+    pub fn is_free(&self) -> bool {
         matches!(self, Self::Curve { .. } | Self::Surface { .. })
     }
 
     /// The diameter of a round feature.
-    pub(crate) fn diameter(&self) -> Option<f64> {
+    pub fn diameter(&self) -> Option<f64> {
         match *self {
             Self::Circle { diameter } | Self::Sphere { diameter, .. } | Self::Cylinder { diameter, .. } => {
                 Some(diameter)
@@ -205,7 +135,7 @@ impl Form {
     }
 
     /// The distance between the long walls of a slot or block.
-    pub(crate) fn width(&self) -> Option<f64> {
+    pub fn width(&self) -> Option<f64> {
         match *self {
             Self::Slot { width, .. } | Self::ParallelPlanes { width } | Self::SymmetricPlanes { width, .. } => {
                 Some(width)
@@ -216,7 +146,7 @@ impl Form {
     }
 
     /// How far a bounded line or axis runs from the feature's point.
-    pub(crate) fn axial_length(&self) -> Option<f64> {
+    pub fn axial_length(&self) -> Option<f64> {
         match *self {
             Self::Line { length } | Self::Cylinder { length, .. } | Self::ElongatedCylinder { length, .. } => length,
             Self::CylinderSegment { length, .. } | Self::ConeSegment { length, .. } => Some(length),
@@ -227,24 +157,24 @@ impl Form {
 
 impl Geometry {
     /// A feature with no side, whose secondary is any vector across its direction.
-    pub(crate) fn new(form: Form, point: Point3<f64>, direction: Vector3<f64>) -> Self {
+    pub fn new(form: Form, point: Point3<f64>, direction: Vector3<f64>) -> Self {
         Self { form, side: None, point, direction, secondary: across(&direction, &Vector3::x()) }
     }
 
     /// A generic surface, placed at the centroid of its points.
-    pub(crate) fn surface(points: Arc<[SurfacePoint]>) -> Self {
+    pub fn surface(points: Arc<[SurfacePoint]>) -> Self {
         let point = centroid(points.iter().map(|at| at.point));
         Self::new(Form::Surface { points }, point, Vector3::z())
     }
 
     /// A pattern, placed at the centroid of its members and directed like the first.
-    pub(crate) fn pattern<'a>(members: Arc<[String]>, of: impl Iterator<Item = &'a Self> + Clone) -> Self {
+    pub fn pattern<'a>(members: Arc<[String]>, of: impl Iterator<Item = &'a Self> + Clone) -> Self {
         let direction = of.clone().next().map_or_else(Vector3::z, |first| first.direction);
         Self::new(Form::Pattern { members }, centroid(of.map(Self::center)), direction)
     }
 
     /// The same feature in another coordinate system, or moved.
-    pub(crate) fn transformed(&self, by: &Isometry3<f64>) -> Self {
+    pub fn transformed(&self, by: &Isometry3<f64>) -> Self {
         let moved = |points: &[SurfacePoint]| points.iter().map(|p| p.transformed(by)).collect();
         let form = match &self.form {
             Form::Curve { points } => Form::Curve { points: moved(points) },
@@ -261,20 +191,20 @@ impl Geometry {
     }
 
     /// The feature's own coordinate system: Z is its direction and X its secondary, made square to Z.
-    pub(crate) fn pose(&self) -> Isometry3<f64> {
+    pub fn pose(&self) -> Isometry3<f64> {
         let x = across(&self.direction, &self.secondary);
         let axes = Rotation3::from_basis_unchecked(&[x, self.direction.cross(&x), self.direction]);
         Isometry3::from_parts(self.point.into(), axes.into())
     }
 
     /// The middle of a bounded feature, else its point.
-    pub(crate) fn center(&self) -> Point3<f64> {
+    pub fn center(&self) -> Point3<f64> {
         let along = if matches!(self.form, Form::ElongatedCylinder { .. }) { self.secondary } else { self.direction };
         self.point + along * self.form.axial_length().unwrap_or(0.0) / 2.0
     }
 
-    /// The point that it reduces to (Table 8). As on most machines, an unbounded cylinder gives its own point.
-    pub(crate) fn as_point(&self) -> Option<Point3<f64>> {
+    /// The point that it reduces to. As on most machines, an unbounded cylinder gives its own point.
+    pub fn as_point(&self) -> Option<Point3<f64>> {
         match self.form {
             Form::ConeSegment { radii: [start, end], length, .. } => {
                 (start != end).then(|| self.point + self.direction * length * start / (start - end))
@@ -287,8 +217,8 @@ impl Geometry {
         }
     }
 
-    /// The line that it reduces to (Table 8).
-    pub(crate) fn as_line(&self) -> Option<Located> {
+    /// The line that it reduces to.
+    pub fn as_line(&self) -> Option<Located> {
         match self.form {
             Form::Line { .. } | Form::Cylinder { .. } | Form::Cone { .. } | Form::Revolution { .. } => {}
             Form::CylinderSegment { .. }
@@ -302,24 +232,51 @@ impl Geometry {
         Some((self.point, self.direction))
     }
 
-    /// The plane that it reduces to (Table 8).
-    pub(crate) fn as_plane(&self) -> Option<Located> {
+    /// The plane that it reduces to.
+    pub fn as_plane(&self) -> Option<Located> {
         use Form::*;
         let planar =
             matches!(self.form, Plane | ParallelPlanes { .. } | SymmetricPlanes { .. } | ElongatedCylinder { .. })
                 || matches!(self.form, Torus { .. } | TorusSegment { .. } | Compound { shared: Shared::Plane, .. });
         planar.then_some((self.point, self.direction))
     }
+
+    /// The plane, axis or centre by which it is compared with others.
+    pub fn reduced(&self) -> Result<Element, Error> {
+        let is_centred = matches!(
+            self.form,
+            Form::Slot { .. } | Form::Ellipse { .. } | Form::Torus { .. } | Form::TorusSegment { .. }
+        );
+        let element = self.directed().ok().filter(|_| !is_centred).or(self.as_point().map(Element::Point));
+        element.ok_or(Error::Unsuitable("this needs a feature that has a centre, an axis or a plane"))
+    }
+
+    /// The plane or axis by which its angles are taken.
+    pub(crate) fn directed(&self) -> Result<Element, Error> {
+        let plane = self.as_plane().map(|(point, normal)| Element::Plane(point, unit(normal)));
+        let line = || self.as_line().map(|(point, axis)| Element::Line(point, unit(axis)));
+        plane.or_else(line).ok_or(Error::Unsuitable("this needs a feature that has an axis or a plane"))
+    }
+
+    /// The direction that is square to its other two: across a slot.
+    pub fn third(&self) -> Vector3<f64> {
+        self.direction.cross(&across(&self.direction, &self.secondary))
+    }
+}
+
+/// The direction of a vector that is known to have one.
+pub fn unit(vector: Vector3<f64>) -> Direction {
+    Direction::new_normalize(vector)
 }
 
 /// The unit vector square to `direction` that is nearest to `wanted`; any square one if they are parallel.
-pub(crate) fn across(direction: &Vector3<f64>, wanted: &Vector3<f64>) -> Vector3<f64> {
+pub fn across(direction: &Vector3<f64>, wanted: &Vector3<f64>) -> Vector3<f64> {
     let square = |v: &Vector3<f64>| (v - direction * direction.dot(v)).try_normalize(1e-6);
     square(wanted).or_else(|| square(&Vector3::x())).or_else(|| square(&Vector3::y())).unwrap_or_else(Vector3::x)
 }
 
 /// The counter-clockwise angle about `axis` from one vector to another, from 0 to a full turn.
-pub(crate) fn turn_between(axis: &Vector3<f64>, from: &Vector3<f64>, to: &Vector3<f64>) -> f64 {
+pub fn turn_between(axis: &Vector3<f64>, from: &Vector3<f64>, to: &Vector3<f64>) -> f64 {
     let cosine = from.dot(to) - from.dot(axis) * to.dot(axis);
     from.cross(to).dot(axis).atan2(cosine).rem_euclid(std::f64::consts::TAU)
 }

@@ -1,19 +1,19 @@
 //! The surface of a feature: how far a point is from it, and which way it faces there.
 
 use nalgebra::{Point3, Vector2, Vector3};
-use tandem_metrology::Shape;
+use tandem_metrology::{Shape, Side};
 
-use super::geometry::{Form, Geometry, Side, SurfacePoint, across};
+use super::{Form, Geometry, SurfacePoint, across};
 
 /// The surface that a probe meets on a feature. An outline's wall runs along its direction without end.
-pub(crate) struct Wall<'a> {
+pub struct Wall<'a> {
     geometry: &'a Geometry,
     shape: Option<Shape>,
 }
 
 /// Where a point stands with respect to a wall.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Foot {
+pub struct Foot {
     /// Positive outside the material.
     pub gap: f64,
     /// Out of the material, at the nearest point of the wall.
@@ -21,18 +21,18 @@ pub(crate) struct Foot {
 }
 
 impl<'a> Wall<'a> {
-    pub(crate) fn of(geometry: &'a Geometry) -> Self {
+    pub fn of(geometry: &'a Geometry) -> Self {
         Self::with_shape(geometry, geometry.shape())
     }
 
     /// The same, for one who has the geometry's [`shape`](Geometry::shape) at hand.
-    pub(crate) fn with_shape(geometry: &'a Geometry, shape: Option<Shape>) -> Self {
+    pub fn with_shape(geometry: &'a Geometry, shape: Option<Shape>) -> Self {
         // A line's shape is all round it, but its wall is the surface that it lies in.
         Self { geometry, shape: shape.filter(|shape| shape.form != tandem_metrology::Form::Line) }
     }
 
     /// `None` for a feature that has no surface.
-    pub(crate) fn foot(&self, point: &Point3<f64>) -> Option<Foot> {
+    pub fn foot(&self, point: &Point3<f64>) -> Option<Foot> {
         if let Form::Curve { points } | Form::Surface { points } = &self.geometry.form {
             let nearest = nearest(points, point)?;
             return Some(Foot { gap: (point - nearest.point).dot(&nearest.normal), normal: nearest.normal });
@@ -50,18 +50,18 @@ impl<'a> Wall<'a> {
     }
 
     /// The nearest point of the wall.
-    pub(crate) fn project(&self, point: &Point3<f64>) -> Option<SurfacePoint> {
+    pub fn project(&self, point: &Point3<f64>) -> Option<SurfacePoint> {
         self.foot(point).map(|foot| SurfacePoint { point: point - foot.normal * foot.gap, normal: foot.normal })
     }
 }
 
 /// The one of `points` that is nearest to `to`.
-pub(crate) fn nearest<'a>(points: &'a [SurfacePoint], to: &Point3<f64>) -> Option<&'a SurfacePoint> {
+pub fn nearest<'a>(points: &'a [SurfacePoint], to: &Point3<f64>) -> Option<&'a SurfacePoint> {
     points.iter().min_by(|a, b| (a.point - to).norm_squared().total_cmp(&(b.point - to).norm_squared()))
 }
 
 /// How far a point is outside a form that has no [`Shape`], and the outward normal, in the form's own coordinates.
-pub(crate) fn outside(form: &Form, p: &Point3<f64>) -> Option<(f64, Vector3<f64>)> {
+pub fn outside(form: &Form, p: &Point3<f64>) -> Option<(f64, Vector3<f64>)> {
     let (x, z) = (Vector3::x(), Vector3::z());
     match *form {
         Form::Line { .. } => Some((p.x, x)),

@@ -2,20 +2,11 @@
 
 use tandem_metrology::{self as metrology, Direction, Shape};
 
-use super::{Ends, Form, Geometry, Shared, Side, across};
-
-impl From<Side> for metrology::Side {
-    fn from(side: Side) -> Self {
-        match side {
-            Side::Inner => Self::Inner,
-            Side::Outer => Self::Outer,
-        }
-    }
-}
+use super::{Form, Geometry, Shared, across};
 
 impl Geometry {
     /// The whole shape of which it is a piece. Free forms, drafted walls and patterns have none.
-    pub(crate) fn shape(&self) -> Option<Shape> {
+    pub fn shape(&self) -> Option<Shape> {
         use metrology::Form as Whole;
         let placed = |form, point, z, x| Some(Shape::oriented(form, point, Direction::new_normalize(z), x));
         let form = match self.form {
@@ -25,14 +16,7 @@ impl Geometry {
             Form::Circle { diameter } => Whole::Circle { radius: diameter / 2.0 },
             Form::Arc { radius, .. } => Whole::Circle { radius },
             Form::Ellipse { major, minor, .. } => Whole::Ellipse { semi_major: major / 2.0, semi_minor: minor / 2.0 },
-            Form::Slot { ends, length, width } => {
-                let ends = match ends {
-                    Ends::Round => metrology::Ends::Round,
-                    Ends::Flat => metrology::Ends::Flat,
-                    Ends::Open => metrology::Ends::Open,
-                };
-                Whole::Slot { length, width, ends }
-            }
+            Form::Slot { ends, length, width } => Whole::Slot { length, width, ends },
             Form::Sphere { diameter, .. } => Whole::Sphere { radius: diameter / 2.0 },
             Form::SphereSegment { radius, .. } => Whole::Sphere { radius },
             Form::Cylinder { diameter, .. } => Whole::Cylinder { radius: diameter / 2.0 },
@@ -63,7 +47,7 @@ impl Geometry {
 
     /// This feature with the place and the sizes of `shape`, which has the form of its own [`shape`](Self::shape).
     /// What bounds it, such as a cylinder's length or an arc's angles, stays.
-    pub(crate) fn with_shape(&self, shape: &Shape) -> Self {
+    pub fn with_shape(&self, shape: &Shape) -> Self {
         use metrology::Form as Whole;
         let (point, direction, secondary) = (shape.point(), *shape.direction(), *shape.x_axis());
         let mut fitted = Self { point, direction, secondary, ..self.clone() };

@@ -1,0 +1,176 @@
+//! Distances between the middles of two features, or between their surfaces.
+
+use tandem_metrology::{Direction, Element, Ends, Error, Point, Vector, direction, extremes};
+
+use super::direct::PARALLEL;
+use super::{ACROSS, BLIND};
+use crate::{Extent, Form, Geometry, Measured, Reading, Tier, across, unit};
+
+/// A drawing that is this near a distance's limits, in millimetres, has the side of it right too.
+const AS_DRAWN: f64 = 0.005;
+/// A feature that reaches this share of its radius in a direction is round in it.
+const ROUND: f64 = 0.9;
+
+/// How far `point` is from an element, in the direction asked for; with a sign wherever that has a sense.
+fn offset(from: &Element, along: Option<Direction>, point: &Point) -> f64 {
+    match (along, *from) {
+        (None, Element::Plane(origin, normal)) => normal.dot(&(point - origin)),
+        (None, _) => from.offset(point).norm(),
+        (Some(axis), Element::Plane(origin, normal)) if normal.dot(&axis).abs() > ACROSS => {
+            normal.dot(&(point - origin)) / normal.dot(&axis)
+        }
+        (Some(axis), Element::Line(_, own)) if own.cross(&axis).norm() > ACROSS => axis.dot(&from.offset(point)),
+        (Some(axis), _) => axis.dot(&(point - from.point())),
+    }
+}
+
+/// How far a feature's surface reaches from its centre, axis or centre plane in a direction. Without one, the radius of
+/// a round feature.
+fn reach(geometry: &Geometry, towards: Option<Direction>) -> f64 {
+    let radius = geometry.form.diameter().unwrap_or(0.0) / 2.0;
+    let Some(towards) = towards else { return radius };
+    let [up, along, aside] =
+        [geometry.direction, geometry.secondary, geometry.third()].map(|way| way.dot(&towards).abs());
+    let level = geometry.direction.cross(&towards).norm();
+    match geometry.form {
+        Form::Sphere { .. } | Form::SphereSegment { .. } => radius,
+        Form::Ellipse { major, minor, .. } => (major * along).hypot(minor * aside) / 2.0,
+        Form::Torus { major, minor } => (major * level + minor) / 2.0,
+        Form::TorusSegment { major, minor, .. } => major * level + minor,
+        Form::Slot { ends: Ends::Round, length, width } => ((length - width) * along + width * level) / 2.0,
+        Form::Slot { length, width, .. } => (length * along + width * aside) / 2.0,
+        Form::Prism { widths } => (widths[0] * up + widths[1] * along + widths[2] * aside) / 2.0,
+        Form::ElongatedCylinder { size, radius, .. } => (size / 2.0 - radius) * aside + radius * up.hypot(aside),
+        Form::ParallelPlanes { width } | Form::SymmetricPlanes { width, .. } => width * up / 2.0,
+        _ => radius * level,
+    }
+}
+
+/// A feature's middle and the ends of its extent, at the depth at which it is drawn wherever the probe chose that.
+struct Placed {
+    element: Element,
+    ends: Vec<Point>,
+}
+
+impl Placed {
+    fn of(feature: &Measured) -> Result<Self, Error> {
+        let (element, ends) = (feature.element()?, feature.extent()?);
+        let Some(up) = feature.chosen_depth() else { return Ok(Self { element, ends }) };
+        let depth = Element::Plane(feature.expected * feature.drawn.center(), unit(up));
+        let element = match element {
+            Element::Line(point, way) => Element::Line(point, unit(across(&up, &way))),
+            other => other,
+        };
+        Ok(Self {
+            element: element.through(depth.nearest(&element.point())),
+            ends: ends.iter().map(|end| depth.nearest(end)).collect(),
+        })
+    }
+
+    /// Two features that both have no depth are as far apart in it as they are drawn, however the part lay.
+    fn pair([base, other]: [&Measured; 2]) -> Result<[Self; 2], Error> {
+        let is_outline = |feature: &Measured| feature.actual.form.is_outline() && feature.chosen_depth().is_some();
+        if !(is_outline(base) && is_outline(other) && other.is_blind_along(&base.actual.direction)) {
+            return Ok([Self::of(base)?, Self::of(other)?]);
+        }
+        let (up, from) = (base.actual.direction, base.actual.point);
+        let drawn_rise = base.drawn.direction.dot(&(other.drawn.point - base.drawn.point));
+        let to = other.actual.point + up * (drawn_rise - up.dot(&(other.actual.point - from)));
+        Ok([from, to].map(|point| Self { element: Element::Point(point), ends: vec![point] }))
+    }
+}
+
+/// With `keeps_side`, a feature that is on the other side of its reference than it is drawn has the opposite sign.
+pub(crate) fn judge(
+    pair: [&Measured; 2],
+    tier: &Tier,
+    nominal: Option<f64>,
+    along: Option<Direction>,
+    extent: Option<Extent>,
+    keeps_side: bool,
+) -> Result<Reading, Error> {
+    // The second feature is measured from the first, unless the first is the lesser kind of element.
+    let is_swapped = pair[0].actual.reduced()?.normals().len() > pair[1].actual.reduced()?.normals().len();
+    let [base, other] = if is_swapped { [pair[1], pair[0]] } else { pair };
+    let [Placed { element: from, .. }, Placed { element: to, ends }] = Placed::pair([base, other])?;
+    let is_plane = matches!(from, Element::Plane(..));
+    let (drawn_from, drawn_to) = (base.drawn.reduced()?, other.drawn.reduced()?);
+    let directions = drawn_from.direction().zip(drawn_to.direction());
+    let is_skew = matches!(from, Element::Line(..)) && directions.is_some_and(|(a, b)| a.cross(&b).norm() > PARALLEL);
+    let crossing = if is_skew { to.approach(&from) } else { None };
+    let center = crossing.unwrap_or(to.point());
+    let middle = offset(&from, along, &center);
+    let drawn = offset(&drawn_from, along, &drawn_to.nearest(&other.expected.inverse_transform_point(&center)));
+
+    let stated = nominal.unwrap_or(tier.upper.midpoint(tier.lower.unwrap_or(0.0)));
+    let [least, most] = [tier.lower.unwrap_or(0.0), tier.upper].map(|limit| nominal.unwrap_or(0.0) + limit);
+    let is_allowed = |distance: f64| (least.min(stated) - AS_DRAWN..=most.max(stated) + AS_DRAWN).contains(&distance);
+    // A distance has no sign, unless the statement gives it one.
+    let sense = if stated < 0.0 { -1.0 } else { 1.0 };
+    let is_reversed = along.is_none() && base.actual.direction.dot(&base.drawn.direction) < 0.0;
+    let has_side = keeps_side && (is_plane || along.is_some()) && !is_reversed && is_allowed(sense * drawn.abs());
+    let sign = match has_side {
+        true if drawn.abs() > AS_DRAWN => sense * drawn.signum(),
+        true if is_swapped => -1.0,
+        true => 1.0,
+        false => sense * middle.signum(),
+    };
+    let is_lengthwise = matches!((along, to), (Some(axis), Element::Line(_, own)) if own.cross(&axis).norm() < ACROSS);
+    let ends = if crossing.is_some() || is_lengthwise { vec![] } else { ends };
+    let distances = ends.iter().map(|end| offset(&from, along, end)).chain([middle]);
+    let (low, high) = extremes(distances.map(|distance| sign * distance));
+
+    let [one, two] = pair.map(|feature| reach(&feature.drawn, None));
+    let is_round = |feature: &&Measured| reach(&feature.drawn, along) >= ROUND * reach(&feature.drawn, None);
+    let is_nested =
+        !is_plane && offset(&drawn_from, None, &drawn_to.point()) < (one - two).abs() && pair.iter().all(is_round);
+    let between: Vector = if is_nested { Vector::zeros() } else { from.offset(&center) };
+    let fixed_way = along.or(if is_plane { from.direction() } else { None });
+    let towards = fixed_way.or(direction(between));
+    let [first, second] = pair.map(|feature| reach(&feature.actual, towards));
+    // Beside a slot or a block, the surfaces are not nearest on the way between the middles.
+    let is_oblong = |feature: &&Measured| {
+        matches!(feature.actual.form, Form::Slot { .. } | Form::Ellipse { .. } | Form::Prism { .. })
+    };
+    let gain = |sense: f64| match (fixed_way, towards) {
+        (None, Some(towards)) if pair.iter().any(is_oblong) => gain_aside(pair, &from, between, towards, sense),
+        _ => 0.0,
+    };
+    let (value, spread) = match extent {
+        None => (sign * middle, (ends.len() > 1).then_some([low, high])),
+        Some(Extent::Average) => (sign * middle, None),
+        Some(Extent::Least) if is_nested => ((first - second).abs() - high, None),
+        Some(Extent::Least) => (low - first - second + gain(-1.0), None),
+        Some(Extent::Greatest) => (high + first + second + gain(1.0), None),
+    };
+    let is_blind = fixed_way.is_some_and(|way| pair.iter().any(|feature| feature.is_blind_along(&way)));
+    Ok(Reading { nominal: stated, spread, ..tier.read(nominal.unwrap_or(0.0), value) }
+        .noting(is_blind.then_some(BLIND)))
+}
+
+/// How much more two convex features measure in their best direction than `towards`, which is along the way `between`
+/// their middles. With a `sense` of -1 that is the gap between them, and with 1 the size over both.
+fn gain_aside(pair: [&Measured; 2], from: &Element, between: Vector, towards: Direction, sense: f64) -> f64 {
+    const STEPS: i32 = 8;
+    const ZOOMS: i32 = 20;
+    let measure = |way: Direction| {
+        way.dot(&between) + sense * pair.iter().map(|feature| reach(&feature.actual, Some(way))).sum::<f64>()
+    };
+    // A way from an axis is square to it.
+    let asides = match from.direction() {
+        Some(axis) => vec![axis.cross(&towards)],
+        None => Element::Line(Point::origin(), towards).normals(),
+    };
+    let second_steps = if asides.len() > 1 { STEPS } else { 0 };
+    let mut best = towards;
+    for zoom in 0..ZOOMS {
+        let (around, step) = (best, 4.0 / f64::from(STEPS) / 2f64.powi(zoom));
+        for (i, j) in (-STEPS..=STEPS).flat_map(|i| (-second_steps..=second_steps).map(move |j| (i, j))) {
+            let way = unit(*around + (asides[0] * f64::from(i) + asides[asides.len() - 1] * f64::from(j)) * step);
+            if measure(way) > measure(best) {
+                best = way;
+            }
+        }
+    }
+    measure(best) - measure(towards)
+}
