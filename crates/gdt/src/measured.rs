@@ -134,8 +134,11 @@ impl Measured {
     }
 
     pub(crate) fn through_middle(&self, element: Element) -> Element {
-        let points = self.reach();
-        let middle = if points.is_empty() { self.actual.center() } else { centroid(points) };
+        let middle = if self.evidence.points.is_empty() {
+            Some(self.reach()).filter(|points| !points.is_empty()).map_or(self.actual.center(), centroid)
+        } else {
+            centroid(self.evidence.points.iter().map(|at| at.point))
+        };
         element.through(element.nearest(&middle))
     }
 

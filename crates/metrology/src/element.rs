@@ -15,6 +15,7 @@ pub enum Element {
 
 impl Element {
     /// The point that it goes through.
+    #[inline]
     pub fn point(&self) -> Point {
         match *self {
             Self::Point(point) | Self::Line(point, _) | Self::Plane(point, _) => point,
@@ -46,6 +47,7 @@ impl Element {
     }
 
     /// The shortest vector from the element to `point`.
+    #[inline]
     pub fn offset(&self, point: &Point) -> Vector {
         let offset = point - self.point();
         match self {
@@ -56,6 +58,7 @@ impl Element {
     }
 
     /// The point of the element that is nearest to `point`.
+    #[inline]
     pub fn nearest(&self, point: &Point) -> Point {
         point - self.offset(point)
     }

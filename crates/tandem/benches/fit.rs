@@ -1,4 +1,6 @@
-//! `tandem fit` beside SciPy's `least_squares`: each reads the same file and fits a cylinder, as a whole process.
+//! `tandem fit` beside SciPy's `least_squares`: each reads the same file and fits a cylinder.
+//!
+//! Tandem is timed as a whole process. SciPy's time leaves out starting Python and importing NumPy and SciPy.
 
 use std::f64::consts::TAU;
 use std::fmt::Write as _;
@@ -24,13 +26,15 @@ fn write_scan(path: &Path, count: u32) {
     std::fs::write(path, text).expect("the scratch folder is writable");
 }
 
-/// The least time of `runs`, in seconds, and the diameter that the command printed; `None` if it fails.
+/// The least time of `runs`, in seconds, and the diameter that the command printed; `None` if it fails. A command that
+/// prints its own `seconds` is taken at its word.
 fn timed(command: &mut Command, runs: usize) -> Option<(f64, f64)> {
     let run = |_| {
         let start = Instant::now();
         let output = command.output().ok().filter(|output| output.status.success())?;
         let seconds = start.elapsed().as_secs_f64();
-        Some((seconds, serde_json::from_slice::<serde_json::Value>(&output.stdout).ok()?["diameter"].as_f64()?))
+        let printed: serde_json::Value = serde_json::from_slice(&output.stdout).ok()?;
+        Some((printed["seconds"].as_f64().unwrap_or(seconds), printed["diameter"].as_f64()?))
     };
     (0..runs).filter_map(run).min_by(|a, b| a.0.total_cmp(&b.0))
 }
@@ -38,11 +42,11 @@ fn timed(command: &mut Command, runs: usize) -> Option<(f64, f64)> {
 fn main() {
     let folder = tempfile::tempdir().expect("a scratch folder can be made");
     let path = folder.path().join("bore.csv");
-    for (count, runs) in [(200_000, 3), (2_000_000, 1)] {
+    for (count, runs) in [(200_000, 9), (2_000_000, 3)] {
         write_scan(&path, count);
         let mut tandem = Command::new(env!("CARGO_BIN_EXE_tandem"));
         let (own, diameter) =
-            timed(tandem.args(["fit", "cylinder", "--json"]).arg(&path), 3).expect("tandem fits the scan");
+            timed(tandem.args(["fit", "cylinder", "--json"]).arg(&path), runs).expect("tandem fits the scan");
         println!("cylinder of {count} points, tandem fit: {own:.3} s, diameter {diameter:.7}");
         match timed(Command::new("python3").args(["-c", SCIPY]).arg(&path), runs) {
             Some((time, diameter)) => {

@@ -1,10 +1,12 @@
 """The baseline of the `fit` benchmark: a cylinder by SciPy, started from the cloud's longest principal axis."""
 import json
 import sys
+import time
 
 import numpy as np
 from scipy.optimize import least_squares
 
+start = time.perf_counter()
 points = np.loadtxt(sys.argv[1], delimiter=",")
 points -= points.mean(axis=0)
 x, y, z = (points @ np.linalg.eigh(points.T @ points)[1]).T
@@ -18,4 +20,4 @@ def residuals(unknowns):
 
 
 found = least_squares(residuals, [0, 0, 0, 0, np.hypot(x, y).mean()])
-print(json.dumps({"diameter": 2 * found.x[4]}))
+print(json.dumps({"diameter": 2 * found.x[4], "seconds": time.perf_counter() - start}))

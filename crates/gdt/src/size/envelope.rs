@@ -115,7 +115,14 @@ impl Hull {
 
 /// Whether `points` lie on all sides of an axis or a centre.
 pub(crate) fn surround(points: &[Point], middle: &Element) -> bool {
-    let arms: Vec<Vector> = points.iter().filter_map(|point| middle.offset(point).try_normalize(0.0)).collect();
+    // If a few of a scan's points do, so do all.
+    const FEW: usize = 97;
+    (points.len() > FEW && surround_all(points.iter().step_by(points.len() / FEW + 1), middle))
+        || surround_all(points.iter(), middle)
+}
+
+fn surround_all<'a>(points: impl Iterator<Item = &'a Point>, middle: &Element) -> bool {
+    let arms: Vec<Vector> = points.filter_map(|point| middle.offset(point).try_normalize(0.0)).collect();
     if let (Some(axis), Some(first)) = (middle.direction(), arms.first()) {
         return widest_gap(arms.iter().map(|arm| turn_between(&axis, first, arm))) <= WIDEST_GAP;
     }

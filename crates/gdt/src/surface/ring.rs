@@ -38,7 +38,7 @@ pub(super) struct Ring {
 
 impl Ring {
     pub(super) fn new(mut samples: Vec<Sample>) -> Self {
-        samples.sort_unstable_by(|a, b| a.angle.total_cmp(&b.angle));
+        samples.sort_by(|a, b| a.angle.total_cmp(&b.angle));
         Self {
             height: samples.iter().map(|sample| sample.height).sum::<f64>() / samples.len() as f64,
             widest_gap: widest_gap(samples.iter().map(|sample| sample.angle)),

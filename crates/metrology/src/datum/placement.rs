@@ -44,12 +44,14 @@ impl<'a> Placement<'a> {
     }
 
     /// Moving the drawing moves the points the other way within it.
+    #[inline]
     fn limit_row(&self, probe: &Twist, weight: f64) -> Unknowns {
         let mut row = [0.0; MAX_UNKNOWNS];
         row.iter_mut().zip(self.twists).for_each(|(x, twist)| *x = -weight * probe.dot(twist));
         row
     }
 
+    #[inline(always)]
     fn zone_row(&self, probe: &Twist, weight: f64) -> Unknowns {
         if self.floats.is_empty() {
             return self.limit_row(probe, weight);

@@ -16,8 +16,12 @@ const KEPT: f64 = 1e-10;
 const MOST_JOINS: usize = 200;
 /// A normal that stands out of the span of the others by less than this share of its length lies in that span.
 const DEPENDENT: f64 = 1e-7;
+/// The constraints are split into this many runs, and the worst of each run is kept in view.
+const RUNS: usize = 128;
 
 type Column = SVector<f64, MAX_UNKNOWNS>;
+/// A value that must not be positive, and its derivatives.
+type Constraint = (f64, Unknowns);
 
 /// A constraint that holds with equality, in coordinates in which the cost is the squared length.
 struct Tight {
@@ -42,26 +46,34 @@ pub(crate) fn constrained_least_squares<M: Model>(mut model: M) -> Result<M, Err
 }
 
 /// Starts from the free optimum, and lets the worst broken constraint join until none is broken.
-fn best_step(here: &Linearised, constraints: &[(f64, Unknowns)]) -> Column {
+fn best_step(here: &Linearised, constraints: &[Constraint]) -> Column {
     let (mut step, whitening) = (Column::from(here.free_step()), here.whitening());
     let mut tight: Vec<Tight> = Vec::new();
+    // A scan is gone through only when none is broken of the few that have stood out so far.
+    let mut suspects: Vec<Constraint> = Vec::new();
     for _ in 0..MOST_JOINS {
-        let Some((excess, derivatives)) = worst_broken(constraints, &step.into()) else { break };
-        let Some(moved) = join(&mut tight, whitening.tr_mul(&Column::from(derivatives)), excess) else { break };
+        let unknowns: Unknowns = step.into();
+        if worst_broken(&suspects, &unknowns).is_none() {
+            let runs = constraints.chunks(constraints.len().div_ceil(RUNS).max(1));
+            suspects.extend(runs.filter_map(|run| worst_broken(run, &unknowns)).map(|(_, constraint)| *constraint));
+        }
+        let Some((excess, (_, derivatives))) = worst_broken(&suspects, &unknowns) else { break };
+        let Some(moved) = join(&mut tight, whitening.tr_mul(&Column::from(*derivatives)), excess) else { break };
         step += whitening * moved;
     }
     step
 }
 
-fn worst_broken(constraints: &[(f64, Unknowns)], step: &Unknowns) -> Option<(f64, Unknowns)> {
+/// The constraint that `step` breaks most, and by how much.
+fn worst_broken<'a>(constraints: &'a [Constraint], step: &Unknowns) -> Option<(f64, &'a Constraint)> {
     let (mut greatest, mut worst) = (KEPT, None);
-    for (value, derivatives) in constraints {
+    for constraint @ (value, derivatives) in constraints {
         let excess = value + derivatives.iter().zip(step).map(|(rate, x)| rate * x).sum::<f64>();
         if excess > greatest {
-            (greatest, worst) = (excess, Some(derivatives));
+            (greatest, worst) = (excess, Some(constraint));
         }
     }
-    worst.map(|derivatives| (greatest, *derivatives))
+    worst.map(|constraint| (greatest, constraint))
 }
 
 /// Makes a broken constraint tight, releasing those that it relieves, and gives the move. `None` if it cannot be kept.

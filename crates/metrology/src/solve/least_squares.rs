@@ -161,6 +161,10 @@ pub(crate) fn least_squares<M: Model>(mut model: M) -> Result<(M, Linearised), E
             return Ok((model, here));
         }
         let candidate = model.stepped(&step);
+        // Steps that shrink so fast leave nothing but rounding to the next, which would cost a pass over all points.
+        if flat && damping == 0.0 && last_move.is_finite() && moved * (moved / last_move) <= rounding {
+            return Ok((candidate, here));
+        }
         match Linearised::at(&candidate).filter(|there| flat || there.cost < here.cost) {
             Some(there) => {
                 let gain = (here.cost - there.cost) / (moved * moved);
