@@ -126,9 +126,9 @@ def walls(centre: Array, width: float, inner: bool, slide: float = 0.0) -> Shape
 
 
 def slot_outline(centre: Array, length: float, width: float, ends: str, inner: bool) -> Touches:
-    """The first ten touches are on the straight walls."""
+    """The first ten touches are on the straight walls, from end to end, so a gauge feels nothing beyond them."""
     straight = (length - width) / 2
-    groups = [wall_pair(centre, width, inner, straight * np.linspace(-0.98, 0.98, 5), [0])]
+    groups = [wall_pair(centre, width, inner, straight * np.linspace(-1, 1, 5), [0])]
     for s in (1, -1):
         if ends == "ROUND":
             out = s * radial(np.array([-50.0, 0, 50]))

@@ -14,8 +14,8 @@ from shapes import at, mm, way
 
 AGREE = 1e-4  # a tenth of a micrometre; how a ball is taken off a sloping surface leaves less
 # The standards leave open how a simulator rocks on its tightest section, and how a surface runs between its hits.
-# Two ways of settling that by the same rule agree to this.
-AGREE_BY_CONVENTION = 1e-3
+# Two ways of settling that by the same rule differ by up to half of this, and another rule by several times it.
+AGREE_BY_CONVENTION = 2e-3
 ROOMY = 1.0  # a zone that axis and surface both pass, so that the gauge has nothing to overrule
 
 
