@@ -4,7 +4,8 @@ use std::f64::consts::TAU;
 use std::time::Instant;
 
 use tandem_gdt::{
-    Case, Condition, Evidence, Form, Geometry, Measured, Reference, Size, SizeLimits, Source, Standard, SurfacePoint, Test, Tier,
+    Case, Condition, Evidence, Form, Geometry, Measured, Reference, Size, SizeLimits, Source, Standard, SurfacePoint,
+    Test, Tier,
 };
 use tandem_metrology::{Algorithm, Hit, Point, Side, Vector, fit};
 
@@ -18,7 +19,12 @@ fn fitted(name: &str, drawn: Geometry, points: Vec<SurfacePoint>) -> Measured {
     let shape = drawn.shape().expect("it has a shape");
     let found = fit(&hits, &shape, Side::Outer, Algorithm::LeastSquares).expect("the scan fixes it");
     let evidence = Evidence { points, is_surface: true, ..Evidence::default() };
-    Measured { actual: drawn.with_shape(&found.shape), evidence, source: Source::Actual, ..Measured::nominal(name.into(), drawn) }
+    Measured {
+        actual: drawn.with_shape(&found.shape),
+        evidence,
+        source: Source::Actual,
+        ..Measured::nominal(name.into(), drawn)
+    }
 }
 
 /// A wavy face with these two sides, scanned in 50 rows.
@@ -61,8 +67,11 @@ fn timed(case: &Case) -> f64 {
 fn main() {
     let (x, y, down) = (Vector::x() * 100.0, Vector::y() * 80.0, Vector::z() * -30.0);
     for count in [10_000, 100_000] {
-        let [top, front, left] = [("A", [x, y]), ("B", [down, x]), ("C", [y, down])].map(|(name, sides)| Reference::fast(face(name, sides, count)));
-        let bores = |condition| [20.0, 80.0].map(|x| Reference { feature: bore("D", Point::new(x, 20.0, 0.0), count), condition });
+        let [top, front, left] = [("A", [x, y]), ("B", [down, x]), ("C", [y, down])]
+            .map(|(name, sides)| Reference::fast(face(name, sides, count)));
+        let bores = |condition| {
+            [20.0, 80.0].map(|x| Reference { feature: bore("D", Point::new(x, 20.0, 0.0), count), condition })
+        };
         let schemes = [
             ("three faces", vec![top.clone(), front, left]),
             ("a face and two bores", [vec![top.clone()], bores(None).into()].concat()),
@@ -77,8 +86,11 @@ fn main() {
                 plane: [Vector::x(), Vector::y(), Vector::z()],
                 standard,
             };
-            let [asme, iso, fitted] = [Standard::Asme, Standard::Iso, Standard::Fitted].map(|standard| timed(&case(standard)));
-            println!("position of a bore to {scheme}, {count} points each: asme {asme:.1} ms, iso {iso:.1} ms; fitted {fitted:.1} ms");
+            let [asme, iso, fitted] =
+                [Standard::Asme, Standard::Iso, Standard::Fitted].map(|standard| timed(&case(standard)));
+            println!(
+                "position of a bore to {scheme}, {count} points each: asme {asme:.1} ms, iso {iso:.1} ms; fitted {fitted:.1} ms"
+            );
         }
         println!("peak memory at {count} points: {}", tandem_bench::peak_memory());
     }

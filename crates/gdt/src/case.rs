@@ -1,10 +1,12 @@
 //! One tolerance on one feature or pair, with everything that its evaluation needs.
 
+use std::borrow::Cow;
+
 use tandem_metrology::{Conformance, Element, Error, Frame, Vector};
 
 use crate::derived::Scope;
 use crate::families::{coaxial, direct, distance, form, location, orientation, runout, straightness};
-use crate::{Form, Measured, Profile, Reading, Standard, Test, Tier, size};
+use crate::{Fixes, Form, Measured, Profile, Reading, Standard, Test, Tier, size};
 
 /// Everything is in one coordinate system.
 #[derive(Clone)]
@@ -24,7 +26,8 @@ pub struct Case {
 /// The one motion of the drawing under which the first tiers of all `cases` that are located fit best. Those have the same
 /// datums.
 pub fn shared_motion(cases: &[&Case]) -> Result<Frame, Error> {
-    location::shared_motion(&cases.iter().copied().filter(|case| case.is_located()).collect::<Vec<_>>())
+    let located: Vec<Cow<Case>> = cases.iter().filter(|case| case.is_located()).map(|case| case.in_space()).collect();
+    location::shared_motion(&located.iter().map(Cow::as_ref).collect::<Vec<_>>())
 }
 
 impl Case {
@@ -40,8 +43,21 @@ impl Case {
 
     /// How many points its features and datums have.
     pub fn point_count(&self) -> usize {
+        self.all_features().into_iter().map(Measured::point_count).sum()
+    }
+
+    /// Whether its features and datums are those of `other`, and lie as they do there.
+    pub fn has_inputs_of(&self, other: &Self) -> bool {
+        let is_same = |(own, other): (&Measured, &Measured)| {
+            own.feature == other.feature && own.actual == other.actual && own.drawn == other.drawn
+        };
+        let (own, others) = (self.all_features(), other.all_features());
+        own.len() == others.len() && own.into_iter().zip(others).all(is_same) && self.standard == other.standard
+    }
+
+    fn all_features(&self) -> Vec<&Measured> {
         let datums = self.tiers.iter().flat_map(|tier| &tier.datums).map(|datum| &datum.feature);
-        self.features.iter().chain(datums).map(Measured::point_count).sum()
+        self.features.iter().chain(datums).flat_map(Measured::each).collect()
     }
 
     /// Whether it is a position or a profile, which can share their frame with others.
@@ -60,21 +76,31 @@ impl Case {
         Scope { standard: self.standard, condition: tier.condition, bounds: &self.bounds, motion }
     }
 
+    /// The same with a line that has a depth as a line in space instead of a wall, if the tolerance sees that depth.
+    fn in_space(&self) -> Cow<'_, Self> {
+        let sees_depth = match self.test {
+            Test::Position { spatial, along } => spatial || along.is_some(),
+            test => matches!(test, Test::Orientation { .. }),
+        };
+        if !(sees_depth && self.feature().is_line_with_depth()) {
+            return Cow::Borrowed(self);
+        }
+        let mut case = self.clone();
+        case.features[0].evidence.fixes = Fixes::All;
+        Cow::Owned(case)
+    }
+
     /// One reading for each tier. With `shared`, a first tier that is located is judged at that motion.
     pub fn evaluate(&self, shared: Option<&Frame>) -> Result<Vec<Reading>, Error> {
-        let mut readings = vec![];
-        for (k, tier) in self.tiers.iter().enumerate() {
-            readings.push(if self.is_located() {
-                location::judge(self, k, shared.filter(|_| k == 0))?
+        let (case, mut readings) = (self.in_space(), vec![]);
+        for (k, tier) in case.tiers.iter().enumerate() {
+            let reading = if case.is_located() {
+                location::judge(&case, k, shared.filter(|_| k == 0))?
             } else {
-                self.together(
-                    self.feature()
-                        .each()
-                        .into_iter()
-                        .map(|feature| self.judge(feature, tier))
-                        .collect::<Result<_, _>>()?,
-                )?
-            });
+                let each = case.feature().each().into_iter().map(|feature| case.judge(feature, tier));
+                case.together(each.collect::<Result<_, _>>()?)?
+            };
+            readings.push(reading.reworded());
         }
         Ok(readings)
     }

@@ -208,10 +208,16 @@ impl Measured {
     pub(crate) fn chosen_depth(&self) -> Option<Vector> {
         match (self.evidence.fixes, &self.actual.form) {
             _ if self.evidence.has_depth => None,
-            (Fixes::Across(up), _) => Some(up),
+            // An alignment that came after the touches knows better which way is up.
+            (Fixes::Across(up), _) => Some(self.drawn_up().filter(|drawn| drawn.dot(&up) > ALIKE).unwrap_or(up)),
             (Fixes::Along(_), Form::EdgePoint) => Some(self.actual.secondary),
             _ => None,
         }
+    }
+
+    /// Whether it is a line that has its depth from a measured surface, and so lies where it does in every direction.
+    pub(crate) fn is_line_with_depth(&self) -> bool {
+        self.evidence.has_depth && self.evidence.fixes != Fixes::All && matches!(self.actual.form, Form::Line { .. })
     }
 
     /// Its actual at the depth of `nominal`, where the touches gave it none, and without any slope in that depth.

@@ -35,6 +35,10 @@ pub struct Reading {
 pub enum Caveat {
     /// No flaw of the part could have made it fail, for this reason.
     CannotFail(&'static str),
+    /// The same, for a result that fails nonetheless.
+    FailsByChance(&'static str),
+    /// A zone in the working plane does not see the surface that a point is drawn on.
+    SeenEdgeOn,
     /// The datums leave the zone free to go wherever the feature is.
     NotHeld,
     /// The same, for a surface that has points enough to show its form.
@@ -53,6 +57,11 @@ impl fmt::Display for Caveat {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::CannotFail(reason) => write!(f, "this result could not have failed: {reason}"),
+            Self::FailsByChance(reason) => write!(f, "this result says nothing of the part: {reason}"),
+            Self::SeenEdgeOn => write!(
+                f,
+                "the point's surface stands on the working plane, so a 2D zone misses one direction in it; choose WKPLAN"
+            ),
             Self::NotHeld => {
                 write!(f, "the datums do not locate it, so the coordinate system it was measured in stands in")
             }
@@ -124,6 +133,17 @@ impl Reading {
                 self.members.iter_mut().for_each(|(_, member)| member.caveats.push(caveat.clone()));
             }
             self.caveats.push(caveat);
+        }
+        self
+    }
+
+    /// The same with caveats that suit its verdict.
+    pub(crate) fn reworded(mut self) -> Self {
+        let fails = !self.is_within_limits();
+        for caveat in &mut self.caveats {
+            if let (true, Caveat::CannotFail(reason)) = (fails, &caveat) {
+                *caveat = Caveat::FailsByChance(reason);
+            }
         }
         self
     }

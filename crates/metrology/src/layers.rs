@@ -57,7 +57,8 @@ pub fn rings<T: Clone>(items: &[T], level: impl Fn(&T) -> f64, angle: impl Fn(&T
 
 /// The greatest part of a turn in which there is none of `angles`.
 pub fn widest_gap(angles: impl Iterator<Item = f64>) -> f64 {
-    let mut sorted: Vec<f64> = angles.map(|angle| if (0.0..TAU).contains(&angle) { angle } else { angle.rem_euclid(TAU) }).collect();
+    let mut sorted: Vec<f64> =
+        angles.map(|angle| if (0.0..TAU).contains(&angle) { angle } else { angle.rem_euclid(TAU) }).collect();
     // A scan comes in long sorted runs, which this sort makes use of.
     sorted.sort_by(f64::total_cmp);
     let Some((first, last)) = sorted.first().zip(sorted.last()) else { return TAU };

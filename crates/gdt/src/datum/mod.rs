@@ -8,12 +8,14 @@ mod ties;
 pub(crate) use offer::{Offer, as_datum};
 use tandem_metrology::{DatumFrame, Element, Error, Frame, Freedom, Point, Role, Vector, frame_from_axes};
 
-use crate::{Caveat, Condition, Fixes, Measured, Name, Source, Standard, unit};
+use crate::{Caveat, Condition, Fixes, Form, Measured, Name, Source, Standard, unit};
 
 /// A datum feature that reaches no further into its gauge than this, in millimetres, goes on it.
 const GOES_ON: f64 = 1e-7;
 /// A point or an edge holds only to first order, so the later datums disturb it. Each round before the last squares that.
 const ROUGH_ROUNDS: usize = 2;
+/// An ellipse that is rounder than this ratio of its axes owes their direction to its form error.
+const CLOCKS: f64 = 0.95;
 
 /// One datum of a feature control frame.
 #[derive(Clone)]
@@ -118,6 +120,7 @@ impl Held {
         // A tilt that no datum fixes is the nominal's. It is not the zones' to use, for the real feature would stop it.
         for datum in datums {
             keep_upright(&mut frame, &datum.feature.each());
+            keep_clocked(&mut frame, &datum.feature);
         }
         let binds = !loose.is_empty() && frame.enter_confines() > GOES_ON;
         let binding = binds.then(|| loose.join(" or ").into());
@@ -136,6 +139,19 @@ pub(crate) fn keep_upright(frame: &mut DatumFrame, features: &[&Measured]) {
     };
     if let Some(actual) = features.iter().map(found).sum::<Option<Vector>>() {
         frame.lay_flat(unit(drawn), unit(actual));
+    }
+}
+
+/// An ellipse or a block offers its centre, but its sides also stop any turn that the later datums have left.
+fn keep_clocked(frame: &mut DatumFrame, feature: &Measured) {
+    let (drawn, actual) = (&feature.drawn, &feature.actual);
+    let ways = match drawn.form {
+        Form::Ellipse { major, minor, .. } if minor < CLOCKS * major => vec![(drawn.secondary, actual.secondary)],
+        Form::Prism { .. } => vec![(drawn.direction, actual.direction), (drawn.secondary, actual.secondary)],
+        _ => vec![],
+    };
+    for (drawn, actual) in ways {
+        frame.lay_flat(unit(drawn), unit(actual * (frame.motion * drawn).dot(&actual).signum()));
     }
 }
 

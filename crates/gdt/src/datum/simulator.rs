@@ -25,6 +25,8 @@ struct Laying {
     seat: Seat,
     /// Whether it is one plane, which touches by moving and not by growing.
     is_flat: bool,
+    /// Whether it could rock, and so keeps the lean of the fitted feature.
+    rocks: bool,
 }
 
 /// The simulator of `feature`, which may turn only as `frame` still can (Y14.5 4.4.1; ISO 5459).
@@ -52,11 +54,12 @@ pub(super) fn simulate(
             cone = Cone::of(feature);
             cone.as_ref().map(|cone| cone.laying(feature, &mut start.motion))
         }
-        _ => of_size(feature, offer, &start.motion, turns.len())
+        _ => of_size(feature, offer, &start.motion, turns.len())?
             .or_else(|| flat(feature, offer, &start.motion, standard)),
     };
     let Some(laying) = laying else { return Ok(fitted) };
     let shifts = if laying.is_flat { vec![] } else { offer.drawn.normals() };
+    let turns = if laying.rocks { vec![] } else { turns };
     let (motion, offset) = laying.seat.lay(&start.motion, &laying.zones, &turns, &shifts)?;
     let mut element = offer.drawn.transformed(&motion);
     if let (true, Ideal::Element(Element::Plane(_, outwards))) = (laying.is_flat, &laying.zones[0].ideal) {
@@ -88,24 +91,32 @@ fn flat(feature: &Measured, offer: &Offer, motion: &Frame, standard: Standard) -
         zones: vec![Zone::around(Element::Plane(point, outwards), 0.0, points)],
         seat,
         is_flat: true,
+        rocks: false,
     })
 }
 
-/// A pin, a ring, a ball or two jaws that close on a feature of size. Those of a common axis close together.
-fn of_size(feature: &Measured, offer: &Offer, motion: &Frame, turns: usize) -> Option<Laying> {
-    let hulls = match feature.drawn.form {
-        Form::Compound { shared: Shared::Axis, .. } => {
-            feature.members.iter().map(own_hull).collect::<Option<Vec<_>>>()?
-        }
-        _ => vec![own_hull(feature).filter(|hull| hull.fixes_turns(turns))?],
+/// A pin, a ring, a ball or two jaws that close on a feature of size. Those of a common axis close each on its own.
+fn of_size(feature: &Measured, offer: &Offer, motion: &Frame, turns: usize) -> Result<Option<Laying>, Error> {
+    let hulls: Option<Vec<Hull>> = match feature.drawn.form {
+        Form::Compound { shared: Shared::Axis, .. } => feature.members.iter().map(own_hull).collect(),
+        _ => own_hull(feature).filter(|hull| hull.fixes_turns(turns)).map(|hull| vec![hull]),
     };
-    if !hulls.iter().all(|hull| hull.suits(&offer.drawn)) {
-        return None;
-    }
-    let zones = hulls.iter().flat_map(|hull| hull.zones(&offer.drawn, motion, hull.size, Condition::MostMaterial));
+    let Some(hulls) = hulls.filter(|hulls| hulls.iter().all(|hull| hull.suits(&offer.drawn))) else { return Ok(None) };
     // A pin that grew in less than half a bore would leave it.
     let seat = if hulls.iter().all(|hull| hull.is_closed) { Seat::Mating } else { Seat::Resting };
-    Some(Laying { zones: zones.collect(), seat, is_flat: false })
+    let mut zones = vec![];
+    for hull in &hulls {
+        let at_size = |size| hull.zones(&offer.drawn, motion, size, Condition::MostMaterial);
+        let mut size = hull.size;
+        if hulls.len() > 1 {
+            // From their fitted sizes, the worse journal would stop them all and leave the better one loose.
+            let (_, offset) = seat.lay(motion, &at_size(size), &[], &offer.drawn.normals())?;
+            size += 2.0 * hull.loosens(Condition::MostMaterial) * offset;
+        }
+        zones.extend(at_size(size));
+    }
+    let rocks = matches!(&hulls[..], [only] if turns > 0 && only.rocks());
+    Ok(Some(Laying { zones, seat, is_flat: false, rocks }))
 }
 
 fn own_hull(feature: &Measured) -> Option<Hull> {
@@ -161,7 +172,12 @@ impl Cone {
         let mean = zone.deviations(motion).sum::<f64>() / zone.points.len() as f64;
         *motion *= Frame::from(*self.axis * (mean * self.sinks));
         let is_closed = crate::size::surround(&zone.points, &Element::Line(self.apex, self.axis).transformed(motion));
-        Laying { zones: vec![zone], seat: if is_closed { Seat::Mating } else { Seat::Resting }, is_flat: false }
+        Laying {
+            zones: vec![zone],
+            seat: if is_closed { Seat::Mating } else { Seat::Resting },
+            is_flat: false,
+            rocks: false,
+        }
     }
 
     fn stop(&self, motion: &Frame, offset: f64) -> Option<Datum> {

@@ -4,10 +4,13 @@ use tandem_metrology::{Direction, Element, Ends, Error, Point, Vector, direction
 
 use super::direct::PARALLEL;
 use super::{ACROSS, BLIND};
-use crate::{Extent, Form, Geometry, Measured, Reading, Tier, across, unit};
+use crate::evidence::ALIKE;
+use crate::{Extent, Fixes, Form, Geometry, Measured, Reading, Tier, across, unit};
 
 /// A drawing that is this near a distance's limits, in millimetres, has the side of it right too.
 const AS_DRAWN: f64 = 0.005;
+/// Drawn distances that differ by less than this, in millimetres, are one.
+const SAME_DISTANCE: f64 = 1e-3;
 /// A feature that reaches this share of its radius in a direction is round in it.
 const ROUND: f64 = 0.9;
 
@@ -53,31 +56,57 @@ struct Placed {
 }
 
 impl Placed {
-    fn of(feature: &Measured) -> Result<Self, Error> {
-        let (element, ends) = (feature.element()?, feature.extent()?);
-        let Some(up) = feature.chosen_depth() else { return Ok(Self { element, ends }) };
-        let depth = Element::Plane(feature.expected * feature.drawn.center(), unit(up));
-        let element = match element {
-            Element::Line(point, way) => Element::Line(point, unit(across(&up, &way))),
+    fn of(feature: &Measured, other: &Measured, along: Option<Direction>) -> Result<Self, Error> {
+        let placed = Self { element: feature.element()?, ends: feature.extent()? };
+        let Some(up) = feature.chosen_depth() else { return Ok(placed) };
+        // From a wall or a bore that runs along the depth, it is measured where it was touched. That needs no alignment.
+        let runs_along = other.actual.reduced()?.normals().iter().all(|way| way.dot(&up).abs() < ACROSS);
+        if runs_along && other.chosen_depth().is_none() && along.is_none_or(|way| way.dot(&up).abs() < ACROSS) {
+            return Ok(placed);
+        }
+        Ok(placed.at_depth(feature.expected * feature.drawn.center(), up))
+    }
+
+    /// The same as it is seen along `up`, at the depth of `point`.
+    fn at_depth(self, point: Point, up: Vector) -> Self {
+        let depth = Element::Plane(point, unit(up));
+        let element = match self.element {
+            Element::Line(point, way) if way.dot(&up).abs() < ALIKE => Element::Line(point, unit(across(&up, &way))),
             other => other,
         };
-        Ok(Self {
+        Self {
             element: element.through(depth.nearest(&element.point())),
-            ends: ends.iter().map(|end| depth.nearest(end)).collect(),
-        })
+            ends: self.ends.iter().map(|end| depth.nearest(end)).collect(),
+        }
     }
 
     /// Two features that both have no depth are as far apart in it as they are drawn, however the part lay.
-    fn pair([base, other]: [&Measured; 2]) -> Result<[Self; 2], Error> {
+    fn pair([base, other]: [&Measured; 2], along: Option<Direction>) -> Result<[Self; 2], Error> {
         let is_outline = |feature: &Measured| feature.actual.form.is_outline() && feature.chosen_depth().is_some();
         if !(is_outline(base) && is_outline(other) && other.is_blind_along(&base.actual.direction)) {
-            return Ok([Self::of(base)?, Self::of(other)?]);
+            return Ok([Self::of(base, other, along)?, Self::of(other, base, along)?]);
         }
         let (up, from) = (base.actual.direction, base.actual.point);
         let drawn_rise = base.drawn.direction.dot(&(other.drawn.point - base.drawn.point));
         let to = other.actual.point + up * (drawn_rise - up.dot(&(other.actual.point - from)));
         Ok([from, to].map(|point| Self { element: Element::Point(point), ends: vec![point] }))
     }
+}
+
+/// The direction of the `drawn` way between two features, if one is a touch on a surface that is square to it. Where that
+/// touch landed on its surface is then no part of their distance.
+fn square_to_a_touch(pair: [&Measured; 2], drawn: Vector) -> Option<Direction> {
+    let way = direction(pair[0].expected * drawn)?;
+    let faces =
+        |feature: &&Measured| matches!(feature.evidence.fixes, Fixes::Along(own) if own.dot(&way).abs() > ALIKE);
+    pair.iter().any(faces).then_some(way)
+}
+
+/// The direction of a depth that one of two features lacks, if the `stated` distance leaves that out of the `drawn` way.
+fn depth_left_out(pair: [&Measured; 2], drawn: Vector, stated: f64) -> Option<Vector> {
+    let up = pair.iter().find_map(|feature| feature.chosen_depth())?;
+    let misfit = |distance: f64| (distance - stated.abs()).abs();
+    (misfit(drawn.cross(&up).norm()) < misfit(drawn.norm()) - SAME_DISTANCE).then_some(up)
 }
 
 /// With `keeps_side`, a feature that is on the other side of its reference than it is drawn has the opposite sign.
@@ -92,17 +121,27 @@ pub(crate) fn judge(
     // The second feature is measured from the first, unless the first is the lesser kind of element.
     let is_swapped = pair[0].actual.reduced()?.normals().len() > pair[1].actual.reduced()?.normals().len();
     let [base, other] = if is_swapped { [pair[1], pair[0]] } else { pair };
-    let [Placed { element: from, .. }, Placed { element: to, ends }] = Placed::pair([base, other])?;
+    let [base_placed, mut other_placed] = Placed::pair([base, other], along)?;
+    let from = base_placed.element;
     let is_plane = matches!(from, Element::Plane(..));
     let (drawn_from, drawn_to) = (base.drawn.reduced()?, other.drawn.reduced()?);
     let directions = drawn_from.direction().zip(drawn_to.direction());
     let is_skew = matches!(from, Element::Line(..)) && directions.is_some_and(|(a, b)| a.cross(&b).norm() > PARALLEL);
+    let stated = nominal.unwrap_or(tier.upper.midpoint(tier.lower.unwrap_or(0.0)));
+    let mut along = along;
+    if along.is_none() && !is_plane && !is_skew && matches!(extent, None | Some(Extent::Average)) {
+        let drawn_way = drawn_from.offset(&drawn_to.point());
+        along = square_to_a_touch([base, other], drawn_way);
+        if let Some(up) = depth_left_out(pair, drawn_way, stated).filter(|_| along.is_none()) {
+            other_placed = other_placed.at_depth(from.nearest(&other.actual.point), up);
+        }
+    }
+    let Placed { element: to, ends } = other_placed;
     let crossing = if is_skew { to.approach(&from) } else { None };
     let center = crossing.unwrap_or(to.point());
     let middle = offset(&from, along, &center);
     let drawn = offset(&drawn_from, along, &drawn_to.nearest(&other.expected.inverse_transform_point(&center)));
 
-    let stated = nominal.unwrap_or(tier.upper.midpoint(tier.lower.unwrap_or(0.0)));
     let [least, most] = [tier.lower.unwrap_or(0.0), tier.upper].map(|limit| nominal.unwrap_or(0.0) + limit);
     let is_allowed = |distance: f64| (least.min(stated) - AS_DRAWN..=most.max(stated) + AS_DRAWN).contains(&distance);
     // A distance has no sign, unless the statement gives it one.
@@ -143,7 +182,7 @@ pub(crate) fn judge(
         Some(Extent::Least) => (low - first - second + gain(-1.0), None),
         Some(Extent::Greatest) => (high + first + second + gain(1.0), None),
     };
-    let is_blind = fixed_way.is_some_and(|way| pair.iter().any(|feature| feature.is_blind_along(&way)));
+    let is_blind = towards.is_some_and(|way| pair.iter().any(|feature| feature.is_blind_along(&way)));
     Ok(Reading { nominal: stated, spread, ..tier.read(nominal.unwrap_or(0.0), value) }
         .noting(is_blind.then_some(BLIND)))
 }

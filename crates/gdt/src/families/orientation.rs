@@ -8,7 +8,7 @@ use super::{ACROSS, BLIND, of_itself};
 use crate::datum::{Held, as_datum, keep_upright};
 use crate::derived::{Derived, Piece};
 use crate::gauge::{Demand, Placed};
-use crate::{Case, Form, Measured, Reading, ZoneForm, across, unit};
+use crate::{Case, Caveat, Form, Measured, Reading, ZoneForm, across, unit};
 
 /// The cosine of 10 degrees. A feature that is both drawn and found further from the stated angle is not meant to have it.
 const MEANT: f64 = 0.985;
@@ -60,6 +60,12 @@ pub(crate) fn judge(
     keep_upright(&mut frame, &[feature]);
     let demand = Demand::centred((0, feature), tier, &derived, Piece { drawn: zone, points }, zone, &frame.motion);
     let placed = Placed::find(&frame.floating(), std::slice::from_ref(&demand), true)?;
+    // All that the datums ask of this edge is its slope in the wall.
+    let is_slope = |datum: &Element| matches!(datum, Element::Plane(_, normal) if feature.is_blind_along(&(frame.motion * **normal)));
+    if placed.caveat == Some(Caveat::NotHeld) && facing.is_some() && asked.is_none() && references.iter().all(is_slope)
+    {
+        return Ok(tier.read(0.0, 0.0).noting(caveats).noting([BLIND]));
+    }
     let reading = demand.read(tier, &placed.motion);
     let caveat = of_itself(feature, tier, &reading);
     Ok(reading.noting(caveats).noting(placed.caveat).noting(caveat))

@@ -8,7 +8,7 @@ use crate::derived::{Derived, Piece};
 use crate::evidence::ALIKE;
 use crate::gauge::Demand;
 use crate::size::departure;
-use crate::{Along, Case, Fixes, Form, Measured, Tier, unit};
+use crate::{Along, Case, Caveat, Fixes, Form, Measured, Tier, unit};
 
 /// Planes that are drawn nearer than this, in millimetres, are one.
 const SAME_PLANE: f64 = 1e-3;
@@ -29,13 +29,12 @@ pub(super) fn demands(
     let Some(way) = zone_direction(feature, along, &pole)? else {
         let mut demands = vec![];
         for piece in &derived.pieces {
-            let ideal = round_zone(case, feature, piece.drawn, spatial);
+            let ideal = round_zone(case, tier, feature, piece.drawn, spatial);
             let is_depth =
                 matches!(ideal, Element::Plane(_, normal) if !spatial && normal.dot(&case.plane[2]).abs() > ALIKE);
             if !(is_depth && matches!(feature.drawn.form, Form::Prism { .. })) {
-                demands.push(
-                    demand(tier, Piece { drawn: ideal, ..piece.clone() }, ideal).noting(is_blind(feature, &ideal)),
-                );
+                let caveat = is_blind(feature, &ideal).or(is_edge_on(feature, &piece.drawn, &ideal));
+                demands.push(demand(tier, Piece { drawn: ideal, ..piece.clone() }, ideal).noting(caveat));
             }
         }
         // A slot's width gives nothing to its place along its length (Y14.5 5.10.1).
@@ -102,9 +101,13 @@ fn zone_direction(feature: &Measured, along: Option<Along>, pole: &Element) -> R
 }
 
 /// What the usual zone of a piece that is `drawn` so is centred on. In two dimensions a centre has no depth.
-fn round_zone(case: &Case, feature: &Measured, drawn: Element, spatial: bool) -> Element {
+fn round_zone(case: &Case, tier: &Tier, feature: &Measured, drawn: Element, spatial: bool) -> Element {
     let Element::Point(center) = drawn else { return drawn };
-    let has_own_plane = feature.drawn.form.is_outline() || feature.drawn.as_plane().is_some();
+    let primary = tier.datums.first().and_then(|datum| datum.feature.drawn.as_plane());
+    let is_on_primary = is_constructed_point(feature)
+        && primary.is_some_and(|(_, normal)| normal.dot(&feature.drawn.direction).abs() > ALIKE)
+        && case.plane[2].dot(&feature.drawn.direction).abs() < ACROSS;
+    let has_own_plane = feature.drawn.form.is_outline() || feature.drawn.as_plane().is_some() || is_on_primary;
     match (spatial, has_own_plane) {
         (true, _) => drawn,
         (false, true) => Element::Line(center, unit(feature.drawn.direction)),
@@ -112,8 +115,18 @@ fn round_zone(case: &Case, feature: &Measured, drawn: Element, spatial: bool) ->
     }
 }
 
+fn is_constructed_point(feature: &Measured) -> bool {
+    feature.drawn.form == Form::Point && feature.evidence.fixes == Fixes::All
+}
+
+/// The caveat of a constructed point that is `drawn` on a surface, along which its `ideal` leaves it free.
+fn is_edge_on(feature: &Measured, drawn: &Element, ideal: &Element) -> Option<Caveat> {
+    let (Element::Point(_), Element::Line(_, unseen)) = (drawn, ideal) else { return None };
+    (is_constructed_point(feature) && unseen.dot(&feature.drawn.direction).abs() < ACROSS).then_some(Caveat::SeenEdgeOn)
+}
+
 /// The caveat of one touch whose zone lies wholly along the surface.
-fn is_blind(feature: &Measured, ideal: &Element) -> Option<crate::Caveat> {
+fn is_blind(feature: &Measured, ideal: &Element) -> Option<Caveat> {
     let is_touch = matches!(feature.evidence.fixes, Fixes::Along(_));
     (is_touch && ideal.normals().iter().all(|way| feature.is_blind_along(&(feature.expected * way)))).then_some(BLIND)
 }

@@ -20,7 +20,7 @@ const LEAST_IN_A_ROW: usize = 3;
 const ONE_ROW: f64 = 0.02;
 
 const NO_ROWS: Error =
-    Error::Degenerate("straightness needs rows of three hits, three sections, or a dozen hits all round");
+    Error::Degenerate("straightness needs rows of three hits, three sections, or a dozen hits that go round twice");
 
 /// `across_zone` makes the zone two planes with that normal; `along` is the direction of a plane's line elements.
 pub(crate) fn judge(

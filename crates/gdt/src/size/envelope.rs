@@ -3,7 +3,9 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use tandem_metrology::{Element, Error, Frame, Ideal, Point, Seat, Side, Vector, Zone, widest_gap};
+use tandem_metrology::{
+    Element, Error, Frame, Ideal, Point, Seat, Side, Vector, Zone, extremes, linear_least_squares, widest_gap,
+};
 
 use super::Dimension;
 use crate::surface::{Round, Walls};
@@ -13,6 +15,11 @@ use crate::{Condition, Form, Measured, turn_between};
 const WIDEST_GAP: f64 = PI * 17.0 / 18.0;
 /// The same for a sphere: seen from any side, some hit's normal must lean this far towards the viewer.
 const LEAST_LEAN: f64 = 0.09;
+/// A gauge rocks where the taper is so many times the rest of the form error.
+const ROCKS: f64 = 2.0;
+/// Fewer hits than this cannot tell a waist from lobes.
+const LEAST_FOR_A_WAIST: usize = 12;
+const FEW_FOR_TAPER: usize = 499;
 
 /// The surface of a feature of size, as a gauge meets it.
 pub(crate) struct Hull {
@@ -107,10 +114,44 @@ impl Hull {
         std::mem::discriminant(ideal) == std::mem::discriminant(&self.middle)
     }
 
+    /// Whether it is so tapered or waisted that a gauge rocks in it. The gauge then keeps the fitted lean: the hits would
+    /// tip it to one side for what their uneven depths seem to give.
+    pub(crate) fn rocks(&self) -> bool {
+        let normal = self.middle.normals()[0];
+        let ways: Vec<Vector> = match self.middle {
+            Element::Line(_, axis) if !self.turns.is_empty() => vec![*axis],
+            Element::Plane(..) => self.turns.iter().map(|turn| turn.cross(&normal)).collect(),
+            _ => vec![],
+        };
+        ways.iter().any(|way| {
+            // Of a scan, a few hundred points show that well enough.
+            let few = self.points.iter().flat_map(|wall| wall.iter().step_by(wall.len() / FEW_FOR_TAPER + 1));
+            let sample = |point: &Point| (way.dot(&(point - self.middle.point())), self.middle.offset(point).norm());
+            is_mostly_taper(&few.map(sample).collect::<Vec<_>>())
+        })
+    }
+
     /// Whether its points fix how it leans in all of `count` ways.
     pub(crate) fn fixes_turns(&self, count: usize) -> bool {
         self.turns.len() >= count
     }
+}
+
+/// Whether the distances of `samples`, each a height and a distance from the middle, follow mostly from their heights.
+fn is_mostly_taper(samples: &[(f64, f64)]) -> bool {
+    let (low, high) = extremes(samples.iter().map(|(height, _)| *height));
+    let bends = f64::from(samples.len() >= LEAST_FOR_A_WAIST);
+    let terms = |height: f64| {
+        let x = (2.0 * height - low - high) / (high - low);
+        [1.0, x, bends * x * x]
+    };
+    let Some(shares) = linear_least_squares(samples.iter().map(|&(height, distance)| (terms(height), distance))) else {
+        return false;
+    };
+    let smooth = |height: f64| Vector::from(terms(height)).dot(&Vector::from(shares));
+    let (narrowest, widest) = extremes(samples.iter().map(|&(height, _)| smooth(height)));
+    let (least, most) = extremes(samples.iter().map(|&(height, distance)| distance - smooth(height)));
+    widest - narrowest > ROCKS * (most - least)
 }
 
 /// Whether `points` lie on all sides of an axis or a centre.
@@ -151,7 +192,8 @@ impl Envelope {
         let Some(hull) = Hull::of(feature, dimension).filter(|hull| hull.is_closed) else { return Ok(None) };
         let start = Frame::identity();
         let zones = hull.zones(&hull.middle, &start, hull.size, condition);
-        let (motion, offset) = Seat::Mating.lay(&start, &zones, &hull.turns, &hull.middle.normals())?;
+        let turns = if hull.rocks() { &[][..] } else { &hull.turns };
+        let (motion, offset) = Seat::Mating.lay(&start, &zones, turns, &hull.middle.normals())?;
         Ok(Some(Self { of: dimension, size: hull.size + 2.0 * hull.loosens(condition) * offset, motion }))
     }
 

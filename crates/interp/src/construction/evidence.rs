@@ -5,9 +5,10 @@ use tandem_dmis::label::IndexedFeature;
 use tandem_dmis::statement::Construction;
 use tandem_dmis::{Label, LabelKind};
 use tandem_gdt::{Measured, Source};
+use tandem_record::Code;
 
 use super::{Goal, onto_plane};
-use crate::engine::{Context, Outcome};
+use crate::engine::{Context, Fault, Outcome};
 use crate::features::{Evidence, Fixes, Form, Geometry, Hit, Operand, SurfacePoint};
 use crate::measurement::Taken;
 
@@ -51,10 +52,17 @@ pub(super) fn of_best_fit(cx: &Context, goal: &Goal, from: &[IndexedFeature]) ->
         return Ok(Taken::ByProgram);
     }
     let drawn = goal.drawn();
-    Ok(Taken::AsCentres(common_depth(
-        &sources,
-        Some(drawn.direction).filter(|_| matches!(drawn.form, Form::Line { .. })),
-    )))
+    let line = Some(drawn.direction).filter(|_| matches!(drawn.form, Form::Line { .. }));
+    let have_depth = sources.iter().all(|source| source.evidence.has_depth);
+    let up = common_depth(&sources, line).filter(|_| !(have_depth && line.is_some()));
+    if drawn.form == Form::Plane && !have_depth && up.is_some_and(|up| up.dot(&drawn.direction).abs() > NOT_ACROSS) {
+        let message = format!(
+            "FA({}) goes through centres that lie as deep as the probe was sent, so no result on it could have failed",
+            goal.name
+        );
+        cx.warn_of(Fault::new(Code::Assumed, message).help("project them onto a measured plane, or measure the face"));
+    }
+    Ok(Taken::AsCentres(up))
 }
 
 /// That of a feature of another type than its `source`, which had these `hits`.

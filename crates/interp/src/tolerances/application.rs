@@ -68,6 +68,13 @@ impl Application {
         Ok(Self { label, requirement, case, line: cx.origin().line, file: cx.job.included_file(&cx.origin()) })
     }
 
+    /// Whether it is the same tolerance on the same actuals.
+    pub(super) fn is_same(&self, other: &Self) -> bool {
+        self.label == other.label
+            && self.requirement.line == other.requirement.line
+            && self.case.has_inputs_of(&other.case)
+    }
+
     /// How messages begin that are about it.
     pub(super) fn subject(&self) -> String {
         format!("T({}) on {}", self.label, self.case.feature().name)

@@ -33,4 +33,6 @@ pub(crate) struct Tolerancing {
     block: Option<Rc<simultaneous::Block>>,
     /// The latest results of `EVAL`, which an `OUTPUT` of the same thing must not count again.
     evaluated: Vec<Rc<tandem_record::Characteristic>>,
+    /// Those of the last `SIMREQT` block, which such an `OUTPUT` must not evaluate again by themselves.
+    simultaneous: Rc<[simultaneous::Kept]>,
 }

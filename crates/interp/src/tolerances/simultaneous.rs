@@ -9,6 +9,7 @@ use tandem_gdt::Measured;
 use tandem_metrology::Frame;
 use tandem_record::Name;
 
+use super::verdict::Verdict;
 use super::{Application, Tolerancing, verdict};
 use crate::command::Origin;
 use crate::engine::{Context, Fault, Outcome, Sharing};
@@ -33,6 +34,12 @@ pub(super) struct Block {
     /// The coordinate system that its tolerances are applied in.
     frame: Frame,
     entries: RefCell<Vec<Entry>>,
+}
+
+/// What a block has found for one `EVAL`.
+pub(super) struct Kept {
+    application: Arc<Application>,
+    verdicts: Vec<Verdict>,
 }
 
 pub(crate) fn begin(cx: &mut Context, label: &Label) -> Outcome {
@@ -68,7 +75,13 @@ impl Tolerancing {
 
 /// Evaluates `T(label)` on `features`, and with `output` writes `TA()`: now, unless a block is open.
 pub(crate) async fn apply(cx: &mut Context, label: &Name, features: Vec<Measured>, output: bool) -> Outcome {
-    let entry = Entry::Evaluation { application: Application::prepare(cx, label, features)?.into(), output };
+    let application = Application::prepare(cx, label, features)?;
+    let Tolerancing { block, simultaneous, .. } = &cx.modal.tolerancing;
+    let kept = simultaneous.iter().find(|kept| output && block.is_none() && kept.application.is_same(&application));
+    if let Some(verdicts) = kept.map(|kept| kept.verdicts.clone()) {
+        return verdict::record(cx, &application, verdicts, output);
+    }
+    let entry = Entry::Evaluation { application: application.into(), output };
     let Some(block) = &cx.modal.tolerancing.block else { return carry_out(cx, vec![entry], false).await.map(drop) };
     if block.frame != cx.frames().actual {
         return Err(Fault::bad_value("the coordinate system must not change inside a SIMREQT block"));
@@ -112,14 +125,21 @@ async fn carry_out(cx: &mut Context, entries: Vec<Entry>, simultaneous: bool) ->
     } else {
         verdict::judge(cx, applications, simultaneous).await?
     };
-    let mut verdicts = verdicts.into_iter();
+    let (mut verdicts, mut kept) = (verdicts.into_iter(), vec![]);
     for entry in entries {
         match entry {
             Entry::Text(text) => cx.write_text(text),
             Entry::Evaluation { application, output } => {
-                verdict::record(cx, &application, verdicts.next().unwrap_or_default(), output)?
+                let verdicts = verdicts.next().unwrap_or_default();
+                if simultaneous && !output {
+                    kept.push(Kept { application: application.clone(), verdicts: verdicts.clone() });
+                }
+                verdict::record(cx, &application, verdicts, output)?
             }
         }
+    }
+    if simultaneous {
+        cx.modal.tolerancing.simultaneous = kept.into();
     }
     Ok(shared)
 }

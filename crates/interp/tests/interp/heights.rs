@@ -125,13 +125,14 @@ fn half_a_turn_at_one_height_is_no_circle_for_runout() {
 }
 
 #[test]
-fn a_circle_that_an_operator_tilts_gets_a_warning() {
-    let warns = |tilt: f64| {
+fn a_circle_that_an_operator_tilts_is_set_upright_by_a_spare_hit_or_gets_a_warning() {
+    let run = |count: usize, tilt: f64| {
         let flaw = move |[x, y, z]: [f64; 3]| [x, y, z + tilt * (x - 20.0) / 5.0];
-        let part = Workpiece::square().then("MODE/MAN");
-        let run =
-            part.measure("H", "CIRCLE,INNER,CART,20,20,-3,0,0,1,10", &uneven([20.0, 20.0], -3.0, 0.0), flaw).run();
-        run.document.diagnostics.iter().any(|warning| warning.message.contains("not touched at one height"))
+        let (part, spots) = (Workpiece::square().then("MODE/MAN"), bore([20.0, 20.0], 10.0, count, &[-3.0]));
+        let part = part.measure("H", "CIRCLE,INNER,CART,20,20,-3,0,0,1,10", &spots, flaw);
+        part.then("T(D)=TOL/DIAM,-0.01,0.01\nOUTPUT/FA(H),TA(D)").run()
     };
-    assert_eq!([0.01, 0.5].map(warns), [false, true]);
+    let warns = |run: Run| run.warns("not touched at one height");
+    assert_eq!([run(3, 0.01), run(3, 0.5), run(4, 0.5)].map(warns), [false, true, false]);
+    run(4, 0.5).measures("D", &[(10.0, In)]);
 }

@@ -131,6 +131,10 @@ impl Run {
         self.document.characteristics.iter().filter(|result| &*result.label == label).collect()
     }
 
+    pub(crate) fn warns(&self, words: &str) -> bool {
+        self.document.diagnostics.iter().any(|warning| !warning.is_error() && warning.message.contains(words))
+    }
+
     /// Checks the measured value and the status of each characteristic that has this label.
     #[track_caller]
     pub(crate) fn measures(&self, label: &str, want: &[(f64, Status)]) -> &Self {
