@@ -3,7 +3,7 @@
 
 use tandem_metrology::{Element, Ends, Error, Frame, Point, Vector};
 
-use crate::measured::{crossings, is_inside};
+use crate::measured::{SCATTER, crossings, is_inside};
 use crate::size::{Envelope, Hull, widths};
 use crate::surface::{Round, Walls};
 use crate::{Caveat, Condition, Form, Geometry, Measured, Standard, unit};
@@ -56,7 +56,7 @@ impl Derived {
             Form::Prism { .. } => block(drawn, &actual),
             Form::Line { .. } => vec![line(feature, scope)?],
             _ => vec![match (drawn.reduced()?, actual.reduced()?) {
-                (Element::Point(center), own) => Piece { drawn: place(feature, center), points: vec![own.point()] },
+                (Element::Point(center), own) => derived.center(feature, center, own.point(), scope),
                 (drawn, axis @ Element::Line(..)) => Piece { drawn, points: derived.axis(feature, &axis, scope) },
                 (drawn, plane) => Piece { drawn, points: plane_points(feature, &plane, scope) },
             }],
@@ -70,6 +70,15 @@ impl Derived {
     /// The points of all its pieces.
     pub(crate) fn points(&self) -> Vec<Point> {
         self.pieces.iter().flat_map(|piece| piece.points.iter().copied()).collect()
+    }
+
+    /// A centre that is `drawn` there and `found` here. A touch counts as if it had landed beside its nominal.
+    fn center(&mut self, feature: &Measured, drawn: Point, found: Point, scope: Scope) -> Piece {
+        let aside = feature.landed_aside(&(scope.motion * drawn)).unwrap_or_default();
+        if aside.norm() > SCATTER && feature.actual.form == Form::Point {
+            self.caveats.push(Caveat::TouchedAside(feature.feature.clone()));
+        }
+        Piece { drawn: place(feature, drawn), points: vec![found - aside] }
     }
 
     /// The ends of an axis, and where the standard asks for it the median line between them.

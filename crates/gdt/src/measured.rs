@@ -7,6 +7,8 @@ use crate::{Control, Evidence, Fixes, Form, Geometry, Name, SizeLimits, SurfaceP
 
 /// A point that is further beyond a bound than this, in millimetres, is outside it.
 const ON_THE_BOUND: f64 = 1e-6;
+/// A touch that lands further from its nominal than this, in millimetres along the surface, may have been put there.
+pub(crate) const SCATTER: f64 = 0.05;
 
 /// It owns all its numbers, which are in one coordinate system.
 #[derive(Clone)]
@@ -220,9 +222,24 @@ impl Measured {
         self.evidence.has_depth && self.evidence.fixes != Fixes::All && matches!(self.actual.form, Form::Line { .. })
     }
 
-    /// Its actual at the depth of `nominal`, where the touches gave it none, and without any slope in that depth.
+    /// For one touch, the way along its surface from beside `point` to where it landed. A depth that it has is left out.
+    pub(crate) fn landed_aside(&self, point: &Point) -> Option<Vector> {
+        let Fixes::Along(normal) = self.evidence.fixes else { return None };
+        let has_depth = self.evidence.has_depth && self.actual.form == Form::EdgePoint;
+        let known = [Some(normal), has_depth.then(|| across(&normal, &self.actual.secondary))];
+        Some(known.iter().flatten().fold(self.actual.point - point, |way, known| way - known * known.dot(&way)))
+    }
+
+    /// Its actual at the depth of `nominal`, where the touches gave it none, and without any slope in that depth. A touch
+    /// is also without its scatter along the surface.
     pub(crate) fn at_depth_of(&self, nominal: &Geometry) -> Geometry {
         let mut actual = self.actual.clone();
+        if let Some(aside) = self.landed_aside(&nominal.point) {
+            let level = self.chosen_depth().map_or(aside, |up| aside - up * up.dot(&aside));
+            if level.norm() <= SCATTER {
+                actual.point -= aside;
+            }
+        }
         let Some(up) = self.chosen_depth() else { return actual };
         actual.point += up * up.dot(&(nominal.point - actual.point));
         match actual.form {

@@ -49,6 +49,8 @@ pub enum Caveat {
     Binds { datum: Name, is_unproven: bool },
     /// The length of this feature's axis leads away from all its hits.
     Untouched(Name),
+    /// This point was touched further from its nominal than scatter explains.
+    TouchedAside(Name),
     /// This feature has no limits of size across the zone, so its condition gives it nothing.
     NoSizeLimits(Name, Condition),
 }
@@ -76,6 +78,9 @@ impl fmt::Display for Caveat {
                 f,
                 "the length of {feature} leads away from all its hits; check the nominal's point and direction"
             ),
+            Self::TouchedAside(feature) => {
+                write!(f, "{feature} was touched beside its nominal, and only its place along its normal is judged")
+            }
             Self::NoSizeLimits(feature, _) => {
                 write!(f, "{feature} has no size tolerance across the zone, and so no bonus")
             }

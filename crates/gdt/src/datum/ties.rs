@@ -15,7 +15,7 @@ impl Measured {
             return Ok(self.members.iter().map(Self::ties).collect::<Result<Vec<_>, _>>()?.concat());
         }
         if let Some(free_form) = FreeForm::of(&self.drawn) {
-            return Ok(free_form.zones(&self.evidence.points, &self.expected, (&self.expected, f64::INFINITY)));
+            return Ok(free_form.zones(&self.evidence.points, &self.expected));
         }
         let is_fixed_whole = self.evidence.fixes == Fixes::All && !matches!(self.drawn.form, Form::Slot { .. });
         let drawn = if is_fixed_whole { self.drawn.reduced()? } else { Offer::of(self)?.drawn };

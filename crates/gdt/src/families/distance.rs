@@ -57,6 +57,10 @@ struct Placed {
 
 impl Placed {
     fn of(feature: &Measured, other: &Measured, along: Option<Direction>) -> Result<Self, Error> {
+        if matches!(feature.evidence.fixes, Fixes::Along(_)) {
+            let point = feature.at_depth_of(&feature.drawn.transformed(&feature.expected)).point;
+            return Ok(Self { element: Element::Point(point), ends: vec![point] });
+        }
         let placed = Self { element: feature.element()?, ends: feature.extent()? };
         let Some(up) = feature.chosen_depth() else { return Ok(placed) };
         // From a wall or a bore that runs along the depth, it is measured where it was touched. That needs no alignment.

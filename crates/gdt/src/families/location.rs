@@ -20,6 +20,9 @@ fn frame(case: &Case, k: usize, features: &[&Measured]) -> Result<Held, Error> {
     let mut held = Held::by(&case.tiers[k].datums, features, case.standard)?;
     keep_upright(&mut held.frame, features);
     for feature in features {
+        if feature.drawn.form.is_free() {
+            profile::tether(&mut held.frame, feature);
+        }
         // Two planes round a line belong to one view. Several axes hold each other's roll, which is their pattern's turn.
         let is_edge = matches!(feature.drawn.form, Form::Line { .. }) && feature.facing().is_some();
         let is_lone_axis = features.len() == 1 && matches!(feature.drawn.reduced(), Ok(Element::Line(..)));

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use tandem_metrology::{
-    Datum, DatumFrame, Direction, Element, Error, Frame, Ideal, Point, Role, Side, Vector, Zone, layers,
+    Datum, DatumFrame, Direction, Element, Error, Frame, Ideal, Point, Role, Side, Spread, Vector, Zone, direction,
+    layers,
 };
 
 use super::BLIND;
@@ -14,6 +15,20 @@ use crate::{Case, Form, Geometry, Measured, Profile, Reading, SurfacePoint, Test
 /// A frame that is free may slide a hit this far along a free form, in millimetres. Further than that, a shallow surface
 /// would be compared with a part of the drawing that nobody drew.
 const MOST_SLIDE: f64 = 5.0;
+
+/// Keeps the outermost hits of a free form from sliding far from where they are in `frame` now.
+pub(super) fn tether(frame: &mut DatumFrame, feature: &Measured) {
+    let (hits, to_drawing) = (&feature.evidence.points, frame.motion.inverse());
+    let outermost =
+        |way: Vector| hits.iter().max_by(|a, b| way.dot(&a.point.coords).total_cmp(&way.dot(&b.point.coords)));
+    let axes = Spread::of(hits.iter().map(|hit| hit.point)).axes;
+    for hit in axes.iter().flat_map(|axis| [**axis, -**axis]).filter_map(outermost) {
+        let home = hit.transformed(&to_drawing);
+        let place =
+            direction(home.normal).map_or(Element::Point(home.point), |normal| Element::Line(home.point, normal));
+        frame.tether(Zone::around(place, 2.0 * MOST_SLIDE, vec![hit.point]));
+    }
+}
 
 /// The surface of `geometry`, positive out of the material.
 pub(super) fn surface(geometry: Geometry) -> Result<Ideal, Error> {
@@ -57,7 +72,7 @@ pub(super) fn demand(
             return Err(Error::Degenerate("a profile needs measured points within its bounds"));
         }
         match FreeForm::of(drawn) {
-            Some(free_form) => free_form.zones(&bounded.evidence.points, motion, (start, MOST_SLIDE)),
+            Some(free_form) => free_form.zones(&bounded.evidence.points, motion),
             None => zones_on(&bounded, drawn, start)?,
         }
     };

@@ -67,20 +67,13 @@ impl FreeForm {
         self.depth.map_or(*point, |depth| point - depth * depth.dot(&point.coords))
     }
 
-    /// A zone of no width for each of `hits`, when the drawing lies at about `motion`. A hit that slides further than
-    /// `most_slide` from where it is at `start` is taken to be far outside.
-    pub(crate) fn zones(&self, hits: &[SurfacePoint], motion: &Frame, (start, most_slide): (&Frame, f64)) -> Vec<Zone> {
-        const FAR_OUTSIDE: f64 = 1e3;
+    /// A zone of no width for each of `hits`, when the drawing lies at about `motion`.
+    pub(crate) fn zones(&self, hits: &[SurfacePoint], motion: &Frame) -> Vec<Zone> {
         let to_drawing = motion.inverse();
         let zone = |hit: &SurfacePoint| {
-            let (patch, home) = (self.patch(&hit.transformed(&to_drawing)), start.inverse_transform_point(&hit.point));
-            let gap = move |point: &Point| {
-                if (point - home).cross(&patch.normal).norm() > most_slide {
-                    return (FAR_OUTSIDE, patch.normal);
-                }
-                patch.gap(point)
-            };
-            Zone { ideal: Ideal::Surface(Arc::new(gap)), points: vec![hit.point], band: [0.0; 2], weight: 1.0 }
+            let patch = self.patch(&hit.transformed(&to_drawing));
+            let ideal = Ideal::Surface(Arc::new(move |point: &Point| patch.gap(point)));
+            Zone { ideal, points: vec![hit.point], band: [0.0; 2], weight: 1.0 }
         };
         hits.iter().map(zone).collect()
     }

@@ -84,6 +84,11 @@ impl Workpiece {
         self
     }
 
+    /// Chooses the standard that its tolerances are judged by.
+    pub(crate) fn by(self, standard: &str) -> Self {
+        self.then(&format!("DMESW/COMAND,'STANDARD({standard})'"))
+    }
+
     /// Defines and measures a feature, each of whose `spots` is really where `flaw` puts it.
     pub(crate) fn measure(mut self, label: &str, definition: &str, spots: &[Spot], flaw: impl Fn(Xyz) -> Xyz) -> Self {
         let kind = definition.split(',').next().unwrap();
@@ -141,6 +146,15 @@ impl Run {
         let got: Vec<_> = self.results(label).iter().map(|result| (result.measured.unwrap(), result.status)).collect();
         let same = got.len() == want.len() && got.iter().zip(want).all(|(a, b)| (a.0 - b.0).abs() < 2e-6 && a.1 == b.1);
         assert!(same, "{label}: got {got:?}, want {want:?}; {:?}", self.document.diagnostics);
+        self
+    }
+
+    /// Checks the measured value of the one characteristic that has this label, where that is known only so closely.
+    #[track_caller]
+    pub(crate) fn reads(&self, label: &str, want: f64, within: f64) -> &Self {
+        let got: Vec<_> = self.results(label).iter().map(|result| result.measured.unwrap()).collect();
+        let is_near = matches!(got[..], [got] if (got - want).abs() <= within);
+        assert!(is_near, "{label}: got {got:?}, want {want}; {:?}", self.document.diagnostics);
         self
     }
 

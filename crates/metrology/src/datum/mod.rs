@@ -22,6 +22,8 @@ use crate::{Direction, Element, Error, Frame, Point, Vector, direction, extremes
 
 /// The cosine of 25 degrees. No real datum feature is further from its nominal than that.
 const FAR_OFF: f64 = 0.9;
+/// What a millimetre on a tether costs, in millimetres at every point of the zones.
+const PULLS: [f64; 4] = [1e-4, 1e-3, 1e-2, 0.1];
 
 /// What a datum feature does to the frame.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -60,12 +62,14 @@ pub struct DatumFrame {
     limits: Vec<Zone>,
     /// Whether zones may shift as they like, while `limits` still say how the frame may lean.
     floats: bool,
+    /// Points that must stay in these zones however free the frame is.
+    tethers: Vec<Zone>,
 }
 
 impl DatumFrame {
     /// A frame that no datum holds yet.
     pub fn new(motion: Frame, freedom: Freedom) -> Self {
-        Self { motion, mobility: freedom.clone(), freedom, limits: vec![], floats: false }
+        Self { motion, mobility: freedom.clone(), freedom, limits: vec![], floats: false, tethers: vec![] }
     }
 
     /// The degrees of freedom that are left.
@@ -139,6 +143,12 @@ impl DatumFrame {
     #[doc(hidden)]
     pub fn confine(&mut self, limits: Vec<Zone>) {
         self.limits.extend(limits);
+    }
+
+    /// Keeps [`settle`](Self::settle) from taking the points of `zone` out of it, by motions that its own zones barely feel.
+    #[doc(hidden)]
+    pub fn tether(&mut self, zone: Zone) {
+        self.tethers.push(zone);
     }
 
     /// Moves the frame into its confines, if it can, and gives how far the worst point still stands outside them.
@@ -285,7 +295,7 @@ impl DatumFrame {
 
     /// The frame that keeps only the orientation of this one, as orientation tolerances and lower tiers do.
     pub fn oriented_only(&self) -> Self {
-        Self::new(self.motion, self.freedom.with_shifts())
+        Self { tethers: self.tethers.clone(), ..Self::new(self.motion, self.freedom.with_shifts()) }
     }
 
     /// As [`oriented_only`](Self::oriented_only) for a zone centred on `pivot`, but the frame may still lean within
@@ -330,19 +340,31 @@ impl DatumFrame {
         if self.floats {
             let mut near = Self::new(self.motion, Freedom::new([true; 3], [false; 3], &[]));
             floats = near.felt(&near.probes(zones), near.region(zones.iter()));
-            near.best_fit(zones)?;
-            drift = self.motion.inv_mul(&near.motion).translation.vector;
+            near.tethers.clone_from(&self.tethers);
+            drift = self.motion.inv_mul(&near.near(zones).ok_or(Error::NoConvergence)?).translation.vector;
         } else if self.freedom.count() > 0 {
-            let mut near = self.clone();
-            if near.best_fit(zones).is_ok() {
-                start = near.motion;
-            }
+            start = self.near(zones).unwrap_or(start);
         }
         let near = Self { motion: start, ..self.clone() };
         let probes = [near.probes(zones), near.probes(&self.limits)].concat();
         let twists = self.felt(&probes, near.region(zones.iter().chain(&self.limits)));
-        let placement = Placement::new(start, &twists, Misfit::Excesses { zones, limits: &self.limits });
+        let limits = [&self.limits[..], &self.tethers].concat();
+        let placement = Placement::new(start, &twists, Misfit::Excesses { zones, limits: &limits });
         Ok(towards_minimax(placement.floating(drift, &floats), Goal::Peak).motion())
+    }
+
+    /// The least-squares motion for `zones`, with the tethers pulling as lightly as keeps their points in.
+    fn near(&self, zones: &[Zone]) -> Option<Frame> {
+        let twists = self.freedom.clone().restrict(&self.probes(zones), self.region(zones.iter()), NEGLIGIBLE);
+        let points = zones.iter().map(|zone| zone.points.len()).sum::<usize>() as f64;
+        let with_pull = |pull: f64| {
+            let weight = pull * (points / self.tethers.len() as f64).sqrt();
+            let tethers = self.tethers.iter().map(|zone| Zone { weight, ..zone.clone() });
+            let mut near = Self::new(self.motion, self.freedom.clone());
+            near.descend(&twists, &zones.iter().cloned().chain(tethers).collect::<Vec<_>>()).ok()?;
+            self.tethers.iter().all(|zone| zone.excess(&near.motion) <= 0.0).then_some(near.motion)
+        };
+        PULLS.into_iter().take(if self.tethers.is_empty() { 1 } else { PULLS.len() }).find_map(with_pull)
     }
 }
 

@@ -6,6 +6,8 @@ use super::{MAX_UNKNOWNS, Model, Unknowns};
 use crate::Error;
 
 const MAX_ITERATIONS: usize = 300;
+/// Over a step that is shorter than this, in millimetres, a problem is linear.
+const SHORT_STEP: f64 = 1e-5;
 /// Rows reduced at a time, so that memory does not grow with the number of points.
 const BLOCK: usize = 128;
 /// A singular value this far below the greatest marks a direction that the data do not fix.
@@ -162,7 +164,8 @@ pub(crate) fn least_squares<M: Model>(mut model: M) -> Result<(M, Linearised), E
         }
         let candidate = model.stepped(&step);
         // Steps that shrink so fast leave nothing but rounding to the next, which would cost a pass over all points.
-        if flat && damping == 0.0 && last_move.is_finite() && moved * (moved / last_move) <= rounding {
+        let is_short = step.iter().all(|x| x.abs() < SHORT_STEP);
+        if flat && is_short && damping == 0.0 && last_move.is_finite() && moved * (moved / last_move) <= rounding {
             return Ok((candidate, here));
         }
         match Linearised::at(&candidate).filter(|there| flat || there.cost < here.cost) {

@@ -7,3 +7,4 @@ mod optima;
 mod properties;
 mod reference;
 mod samples;
+mod seats;

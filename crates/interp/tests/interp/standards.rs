@@ -1,0 +1,153 @@
+//! Sizes, datums and bonuses by each standard. The first three tests are the worked examples of `docs/metrology.md`.
+
+use tandem_record::Status::{self, In, Out, Undecided};
+
+use crate::rig::{Rig, Run};
+use crate::workpiece::{ABC, Spot, Workpiece, Xyz, bore, face, shifted};
+
+const HOLE: &str = "CIRCLE,INNER,CART,50,40,-3,0,0,1,10";
+const BORE: &str = "CYLNDR,INNER,CART,50,40,0,0,0,-1,20,20";
+
+/// Runs `part` and then `statements` by `asme`, `iso` and `fitted`, in that order.
+fn by_each(part: &Workpiece, statements: &str) -> [Run; 3] {
+    ["asme", "iso", "fitted"].map(|standard| part.clone().by(standard).then(statements).run().completes())
+}
+
+#[track_caller]
+fn each_measures(runs: &[Run; 3], label: &str, want: [(f64, Status); 3]) {
+    for (run, want) in runs.iter().zip(want) {
+        run.measures(label, &[want]);
+    }
+}
+
+/// The flaw of a surface about (50, 40) whose radius grows by a function of the angle and the height.
+fn widened(by: impl Fn(f64, f64) -> f64) -> impl Fn(Xyz) -> Xyz {
+    move |[x, y, z]| {
+        let angle = (y - 40.0).atan2(x - 50.0);
+        [x + by(angle, z) * angle.cos(), y + by(angle, z) * angle.sin(), z]
+    }
+}
+
+fn lobed_hole(oversize: f64, lobes: f64, off: f64) -> Workpiece {
+    let flaw = widened(move |angle, _| oversize / 2.0 + lobes * (3.0 * angle).cos());
+    let spots = bore([50.0, 40.0], 10.0, 36, &[-3.0]);
+    Workpiece::aligned().measure("H", HOLE, &spots, |at| shifted([off, 0.0, 0.0])(flaw(at)))
+}
+
+#[test]
+fn only_asme_judges_the_pin_that_goes_into_a_lobed_hole() {
+    let runs = by_each(&lobed_hole(0.01, 0.02, 0.0), "T(D)=TOL/DIAM,0,0.05\nOUTPUT/FA(H),TA(D)");
+    each_measures(&runs, "D", [(9.97, Out), (10.01, In), (10.01, In)]);
+}
+
+#[test]
+fn a_leaning_second_datum_rests_on_its_high_points() {
+    let spots: Vec<Spot> =
+        [[8.0, -5.0], [92.0, -5.0], [92.0, -25.0], [8.0, -25.0]].map(|[x, z]| ([x, 0.0, z], [0.0, -1.0, 0.0])).into();
+    let part = Workpiece::aligned()
+        .measure("SIDE", "PLANE,CART,50,0,-15,0,-1,0", &spots, |[x, y, z]| [x, y + 0.005 * (z + 15.0), z])
+        .hole("H", [50.0, 40.0], [0.0, 0.02], 0.0);
+    let runs = by_each(&part, "T(P)=TOL/POS,2D,0.1,DAT(A),FA(SIDE),DAT(C)\nOUTPUT/FA(H),TA(P)");
+    // The ball meets the leaning wall a little beside its target.
+    for (run, want) in runs.iter().zip([0.14, 0.14, 0.04]) {
+        run.reads("P", want, 3e-4);
+    }
+}
+
+#[test]
+fn a_bonus_comes_from_the_mating_size() {
+    let statements = format!("T(D)=TOL/DIAM,0,0.15\nT(P)=TOL/POS,2D,0.05,MMC,{ABC}\nOUTPUT/FA(H),TA(D),TA(P)");
+    let runs = by_each(&lobed_hole(0.06, 0.025, 0.05), &statements);
+    each_measures(&runs, "P", [(0.1, Out), (0.1, Out), (0.1, In)]);
+    for (run, bonus) in runs.iter().zip([0.01, 0.01, 0.06]) {
+        assert!((run.results("P")[0].bonus.unwrap() - bonus).abs() < 1e-6, "{:?}", run.results("P"));
+    }
+}
+
+#[test]
+fn a_pass_that_asme_would_fail_gets_a_warning_until_a_standard_is_chosen() {
+    let judged = |part: Workpiece| part.then("T(D)=TOL/DIAM,0,0.05\nOUTPUT/FA(H),TA(D)").run();
+    let unchosen = judged(lobed_hole(0.01, 0.02, 0.0));
+    assert!(unchosen.measures("D", &[(10.01, In)]).warns("fails by ASME Y14.5, with 9.9700"));
+    assert!(!judged(lobed_hole(0.01, 0.02, 0.0).by("fitted")).warns("ASME"));
+    assert!(!judged(lobed_hole(0.03, 0.005, 0.0)).warns("ASME"));
+}
+
+#[test]
+fn a_datum_that_does_not_go_on_its_gauge_leaves_a_pass_unproven() {
+    let part = lobed_hole(0.01, 0.02, 0.0).hole("G", [80.0, 40.0], [0.0; 2], 0.0);
+    let statements = "T(D)=TOL/DIAM,0,0.05\nEVAL/FA(H),T(D)\nDATDEF/FA(H),DAT(D)
+T(P)=TOL/POS,2D,0.1,RFS,DAT(A),DAT(D),MMC\nOUTPUT/FA(G),TA(P)";
+    let runs = by_each(&part, statements);
+    each_measures(&runs, "P", [(0.0, Undecided), (0.0, Undecided), (0.0, In)]);
+    assert!(runs[0].warns("does not fit a gauge"));
+}
+
+#[test]
+fn a_gauge_that_could_rock_in_a_taper_is_not_tipped_by_uneven_depths() {
+    let mut spots = bore([50.0, 40.0], 20.0, 6, &[-3.0, -17.0]);
+    spots.iter_mut().for_each(|(at, normal)| at[2] -= normal[0]);
+    let part = Workpiece::aligned().measure("B", BORE, &spots, widened(|_, z| 0.02 - 0.002 * z));
+    let statements =
+        "T(AXIS)=TOL/PERP,0.01,DAT(A)\nOUTPUT/FA(B),TA(AXIS)\nT(FACE)=TOL/PERP,0.02,FA(B)\nOUTPUT/FA(TOP),TA(FACE)";
+    for run in by_each(&part, statements) {
+        run.reads("AXIS", 0.0, 0.002).reads("FACE", 0.0, 0.01);
+    }
+}
+
+#[test]
+fn each_journal_of_a_common_axis_centres_its_own_end() {
+    let journal = |part: Workpiece, label: &str, z: f64, flaw: &dyn Fn(Xyz) -> Xyz| {
+        let definition = format!("CYLNDR,INNER,CART,50,40,{z},0,0,1,20,10");
+        part.measure(label, &definition, &bore([50.0, 40.0], 20.0, 24, &[z + 2.0, z + 8.0]), flaw)
+    };
+    let part = journal(Workpiece::aligned(), "LEANING", 0.0, &|[x, y, z]| [x + 0.005 * (z - 5.0), y, z]);
+    let part = journal(journal(part, "TRUE", 90.0, &|at| at), "SEAT", 70.0, &shifted([-0.03, 0.0, 0.0]));
+    let statements = "F(AXIS)=FEAT/COMPOUND,AXIAL,CART,50,40,0,0,0,1,F(LEANING),F(TRUE)\nCONST/COMPOUND,F(AXIS),BUILD
+T(R)=TOL/CRNOUT,0.05,FA(AXIS)\nT(OWN)=TOL/CRNOUT,0.05,FA(AXIS)\nOUTPUT/FA(SEAT),TA(R)\nOUTPUT/FA(TRUE),TA(OWN)";
+    for run in &by_each(&part, statements)[..2] {
+        run.reads("R", 0.06, 0.001).reads("OWN", 0.0, 0.001);
+    }
+}
+
+#[test]
+fn a_saved_feature_keeps_its_evidence_and_its_algorithm() {
+    // Neither shows in the features' numbers: the crooked row's form, and that the program chose the hole's fit.
+    let row = [20.0, 50.0, 80.0].into_iter().zip([0.0, 0.09, 0.0]).enumerate();
+    let part =
+        row.fold(Workpiece::square(), |part, (k, (x, off))| part.hole(&format!("H{k}"), [x, 20.0], [0.0, off], 0.0));
+    let lobes = widened(|angle, _| 0.005 + 0.02 * (3.0 * angle).cos());
+    let first = part
+        .then("F(ROW)=FEAT/LINE,UNBND,CART,20,20,-3,1,0,0,0,0,1\nCONST/LINE,F(ROW),BF,FA(H0),FA(H1),FA(H2)")
+        .measure("FREE", HOLE, &bore([50.0, 40.0], 10.0, 36, &[-3.0]), &lobes)
+        .then("GEOALG/CIRCLE,LSTSQR")
+        .measure("CHOSEN", HOLE, &bore([50.0, 40.0], 10.0, 36, &[-3.0]), &lobes)
+        .then("SAVE/FA(ROW)\nSAVE/FA(FREE)\nSAVE/FA(CHOSEN)")
+        .run()
+        .completes();
+    let later = Workpiece::square().by("asme").then(
+        "RECALL/FA(ROW)\nRECALL/FA(FREE)\nRECALL/FA(CHOSEN)\nT(S)=TOL/STRGHT,0.05\nT(D)=TOL/DIAM,0,0.05
+OUTPUT/FA(ROW),TA(S)\nOUTPUT/FA(FREE),TA(D)\nOUTPUT/FA(CHOSEN),TA(D)",
+    );
+    let later = later.run_on(Rig::default().setup(|setup| setup.saved = first.saved));
+    later.measures("S", &[(0.09, Out)]).measures("D", &[(9.97, Out), (10.01, In)]);
+}
+
+#[test]
+fn a_face_is_a_datum_by_least_squares_or_by_its_narrowest_zone() {
+    // A flat face has a ridge along X at y = 20, which is 0.04 high. A plane rocks on that.
+    let rows = [0.0, 20.0, 65.0, 70.0, 75.0, 80.0];
+    let height = |y: f64| if y == 20.0 { 0.04 } else { 0.0 };
+    let part = Workpiece::aligned().measure(
+        "RIDGE",
+        "PLANE,CART,50,40,0,0,0,1",
+        &face(&[8.0, 92.0], &rows, 0.0),
+        |[x, y, _]| [x, y, height(y)],
+    );
+    let runs = by_each(&part, "T(P)=TOL/PARLEL,1,FA(RIDGE)\nOUTPUT/FA(TOP),TA(P)");
+    // A plane on the ridge with the slope s has the gaps 0.04 + s (y - 20). The top was touched over 64 mm.
+    let levers = rows.map(|y| y - 20.0);
+    let resting = 0.04 * levers.iter().sum::<f64>() / levers.iter().map(|lever| lever * lever).sum::<f64>();
+    runs[0].reads("P", 64.0 * resting, 1e-5);
+    runs[1].reads("P", 0.0, 1e-5);
+}
