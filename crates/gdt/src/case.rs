@@ -6,7 +6,7 @@ use tandem_metrology::{Conformance, Element, Error, Frame, Vector};
 
 use crate::derived::Scope;
 use crate::families::{coaxial, direct, distance, form, location, orientation, runout, straightness};
-use crate::{Fixes, Form, Measured, Profile, Reading, Standard, Test, Tier, size};
+use crate::{Caveat, Fixes, Form, Measured, Profile, Reading, Standard, Test, Tier, size};
 
 /// Everything is in one coordinate system.
 #[derive(Clone)]
@@ -28,6 +28,10 @@ pub struct Case {
 pub fn shared_motion(cases: &[&Case]) -> Result<Frame, Error> {
     let located: Vec<Cow<Case>> = cases.iter().filter(|case| case.is_located()).map(|case| case.in_space()).collect();
     location::shared_motion(&located.iter().map(Cow::as_ref).collect::<Vec<_>>())
+}
+
+fn passes(reading: &Reading) -> bool {
+    reading.conformance(0.0) == Conformance::Proven
 }
 
 impl Case {
@@ -92,6 +96,23 @@ impl Case {
 
     /// One reading for each tier. With `shared`, a first tier that is located is judged at that motion.
     pub fn evaluate(&self, shared: Option<&Frame>) -> Result<Vec<Reading>, Error> {
+        let readings = self.readings(shared)?;
+        if self.standard == Standard::Fitted
+            || self.all_features().iter().all(|feature| feature.algorithm.is_none())
+            || !self.may_differ(&readings, shared)
+        {
+            return Ok(readings);
+        }
+        // A program may name an algorithm only to have a filter with it.
+        let mut unasked = self.clone();
+        unasked.inputs().for_each(Measured::forget_algorithm);
+        let mut failures = unasked.failures_of(&readings, shared).into_iter();
+        let noted =
+            |reading: Reading| reading.noting(failures.next().flatten().map(|other| Caveat::Outranked(other.shown())));
+        Ok(readings.into_iter().map(noted).collect())
+    }
+
+    pub(crate) fn readings(&self, shared: Option<&Frame>) -> Result<Vec<Reading>, Error> {
         let (case, mut readings) = (self.in_space(), vec![]);
         for (k, tier) in case.tiers.iter().enumerate() {
             let reading = if case.is_located() {
@@ -121,6 +142,7 @@ impl Case {
             Test::Size { size, local: false, average: false } => {
                 !self.feature().each().iter().all(|feature| size::is_clear(feature, tier, size))
             }
+            Test::Distance { .. } => self.all_features().into_iter().any(distance::has_form),
             Test::Straightness { .. } => tier.condition.is_some(),
             Test::Profile(_) => !tier.datums.is_empty(),
             Test::Orientation { .. } | Test::Position { .. } | Test::Concentricity | Test::Symmetry { .. } => true,
@@ -131,12 +153,20 @@ impl Case {
 
     /// For each of its `readings` that passes, the reading of the same tier by Y14.5 if that does not.
     pub fn failures_by_asme(&self, readings: &[Reading], shared: Option<&Frame>) -> Vec<Option<Reading>> {
-        let passes = |reading: &Reading| reading.conformance(0.0) == Conformance::Proven;
-        if !readings.iter().any(passes) || !((shared.is_some() && self.is_located()) || self.may_depend_on_standard()) {
+        if !self.may_differ(readings, shared) {
             return vec![];
         }
-        let by_asme = Self { standard: Standard::Asme, ..self.clone() }.evaluate(shared).unwrap_or_default();
-        readings.iter().zip(by_asme).map(|(own, other)| (passes(own) && !passes(&other)).then_some(other)).collect()
+        Self { standard: Standard::Asme, ..self.clone() }.failures_of(readings, shared)
+    }
+
+    fn may_differ(&self, readings: &[Reading], shared: Option<&Frame>) -> bool {
+        readings.iter().any(passes) && ((shared.is_some() && self.is_located()) || self.may_depend_on_standard())
+    }
+
+    /// For each of some `others` that passes, its own reading of the same tier if that does not.
+    fn failures_of(&self, others: &[Reading], shared: Option<&Frame>) -> Vec<Option<Reading>> {
+        let own = self.readings(shared).unwrap_or_default();
+        others.iter().zip(own).map(|(other, own)| (passes(other) && !passes(&own)).then_some(own)).collect()
     }
 
     /// Judges a tolerance that takes the features of a pattern one by one.
@@ -156,7 +186,7 @@ impl Case {
             }
             Test::AngleTo { nominal, seen_along } => direct::angle(pair()?, tier, nominal, seen_along),
             Test::Distance { nominal, along, extent } => {
-                distance::judge(pair()?, tier, nominal, along, extent, reference.is_some())
+                distance::judge(pair()?, tier, nominal, along, extent, (reference.is_some(), self.standard))
             }
             Test::Circularity => form::circularity(&bounded(), tier),
             Test::Cylindricity => form::cylindricity(&bounded(), tier),

@@ -79,6 +79,12 @@ impl Measured {
         self.members.iter_mut().for_each(Self::use_bare_numbers);
     }
 
+    /// Takes it, and its members, to have been fitted as nobody has asked.
+    pub(crate) fn forget_algorithm(&mut self) {
+        self.algorithm = None;
+        self.members.iter_mut().for_each(Self::forget_algorithm);
+    }
+
     pub fn is_pattern(&self) -> bool {
         matches!(self.actual.form, Form::Pattern { .. })
     }
@@ -171,6 +177,14 @@ impl Measured {
     pub fn extent(&self) -> Result<Vec<Point>, Error> {
         let element = self.element()?;
         Ok(self.drawn_ends(&element, &self.expected).unwrap_or_else(|| self.touched(&element)))
+    }
+
+    /// The actual as its sizes are taken from it. Drafted walls may spread only as they are drawn to; a wedge is a flaw.
+    pub(crate) fn as_sized(&self) -> Geometry {
+        let Form::SymmetricPlanes { width, draft } = self.actual.form else { return self.actual.clone() };
+        let secondary = across(&self.actual.direction, &(self.expected * self.drawn.secondary));
+        let draft = (draft.tan() * secondary.dot(&self.actual.secondary)).atan();
+        Geometry { form: Form::SymmetricPlanes { width, draft }, secondary, ..self.actual }
     }
 
     /// The direction of the depth that its touches do not fix, on the drawing.

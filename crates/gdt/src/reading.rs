@@ -51,6 +51,12 @@ pub enum Caveat {
     Untouched(Name),
     /// This point was touched further from its nominal than scatter explains.
     TouchedAside(Name),
+    /// This feature has hits that would break its limits of size if the opposite side, which was not touched, were alike.
+    Unopposed(Name),
+    /// This elongated cylinder is further off along its length than its zone would allow, if it were round.
+    OffLengthwise(Name),
+    /// It passes only since the program has chosen how to fit. Otherwise it would read so.
+    Outranked(f64),
     /// This feature has no limits of size across the zone, so its condition gives it nothing.
     NoSizeLimits(Name, Condition),
 }
@@ -80,6 +86,19 @@ impl fmt::Display for Caveat {
             ),
             Self::TouchedAside(feature) => {
                 write!(f, "{feature} was touched beside its nominal, and only its place along its normal is judged")
+            }
+            Self::Unopposed(feature) => write!(
+                f,
+                "hits of {feature} lie beyond its limits of size, and have none opposite to prove its size there"
+            ),
+            Self::OffLengthwise(feature) => {
+                write!(f, "only the centre plane of {feature} is judged, and it lies further off along its length")
+            }
+            Self::Outranked(value) => {
+                write!(
+                    f,
+                    "it passes by the fit that the program has chosen, but by the standard's it reads {value:.4} mm and does not"
+                )
             }
             Self::NoSizeLimits(feature, _) => {
                 write!(f, "{feature} has no size tolerance across the zone, and so no bonus")

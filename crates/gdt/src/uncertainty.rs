@@ -16,7 +16,7 @@ impl Case {
         let followed = |readings: Vec<Reading>| {
             readings.iter().map(|reading| reading.value - reading.bonus.unwrap_or(0.0)).collect::<Vec<_>>()
         };
-        let measured = followed(self.evaluate(None).ok()?);
+        let measured = followed(self.readings(None).ok()?);
         let trial = |error: &mut dyn FnMut() -> f64| {
             let (mut case, mut done) = (self.clone(), Vec::<(Geometry, Measured)>::new());
             for feature in case.inputs() {
@@ -26,7 +26,7 @@ impl Case {
                 done.push((feature.actual.clone(), shaken.clone()));
                 *feature = Measured { sizes: feature.sizes.clone(), controls: feature.controls.clone(), ..shaken };
             }
-            case.evaluate(None).map(followed)
+            case.readings(None).map(followed)
         };
         Uncertainty::simulate(&measured, sigma, TRIALS, trial).ok()
     }

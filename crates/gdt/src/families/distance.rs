@@ -5,7 +5,8 @@ use tandem_metrology::{Direction, Element, Ends, Error, Point, Vector, direction
 use super::direct::PARALLEL;
 use super::{ACROSS, BLIND};
 use crate::evidence::ALIKE;
-use crate::{Extent, Fixes, Form, Geometry, Measured, Reading, Tier, across, unit};
+use crate::surface::Walls;
+use crate::{Extent, Fixes, Form, Geometry, Measured, Reading, Standard, Tier, across, unit};
 
 /// A drawing that is this near a distance's limits, in millimetres, has the side of it right too.
 const AS_DRAWN: f64 = 0.005;
@@ -113,6 +114,51 @@ fn depth_left_out(pair: [&Measured; 2], drawn: Vector, stated: f64) -> Option<Ve
     (misfit(drawn.cross(&up).norm()) < misfit(drawn.norm()) - SAME_DISTANCE).then_some(up)
 }
 
+/// Whether a feature is a face or an edge that was touched along `way`.
+fn faces(feature: &Measured, way: &Vector) -> bool {
+    let surface = feature.surface();
+    matches!(feature.actual.form, Form::Plane | Form::Line { .. })
+        && !surface.is_empty()
+        && surface.iter().all(|at| at.normal.dot(way).abs() > ALIKE)
+}
+
+/// Whether a standard may find other distances between two features than their fitted elements have.
+pub(crate) fn has_form(feature: &Measured) -> bool {
+    matches!(feature.actual.form, Form::Plane | Form::Line { .. }) && feature.surface().len() > 2
+}
+
+/// By how much the hits of faces and edges are further apart along `way` than the fitted features, which are `apart` so.
+///
+/// Two walls of one body or gap are taken point against point, as a size is. Otherwise each one's hits count against the
+/// other's fitted feature, except those of an `origin` that is measured from.
+fn between_surfaces([base, other]: [&Measured; 2], way: Direction, apart: Vector, is_origin: bool) -> Option<Vec<f64>> {
+    let way = if way.dot(&apart) < 0.0 { -way } else { way };
+    let plane = |feature: &Measured| {
+        let normal = feature.facing().map_or(feature.actual.direction, |[_, facing]| *facing);
+        Some(Element::Plane(feature.element().ok()?.point(), unit(normal))).filter(|_| faces(feature, &way))
+    };
+    let (near, far) = (plane(base), plane(other));
+    if let (Some(near), Some(far), false) = (near, far, is_origin) {
+        let (half, width) = (near.offset(&far.point()) / 2.0, near.offset(&far.point()).norm());
+        let walls = Walls::of_pair([base, other], near.through(near.point() + half), width);
+        if let Some(walls) = walls.filter(|walls| !walls.turns().is_empty()) {
+            return Some(walls.opposed().iter().map(|pair| pair.excess).collect());
+        }
+    }
+    let mut gains = vec![];
+    if let Some(far) = far {
+        // From a face they count with their own feature's lean, and from a centre or an axis without.
+        let lean = |point: &Point| {
+            near.map_or(0.0, |near| way.dot(&(near.offset(&far.nearest(point)) - near.offset(&far.point()))))
+        };
+        gains.extend(other.surface().iter().map(|at| way.dot(&far.offset(&at.point)) + lean(&at.point)));
+    }
+    if let Some(near) = near.filter(|_| far.is_some() && !is_origin) {
+        gains.extend(base.surface().iter().map(|at| -way.dot(&near.offset(&at.point))));
+    }
+    Some(gains)
+}
+
 /// With `keeps_side`, a feature that is on the other side of its reference than it is drawn has the opposite sign.
 pub(crate) fn judge(
     pair: [&Measured; 2],
@@ -120,7 +166,7 @@ pub(crate) fn judge(
     nominal: Option<f64>,
     along: Option<Direction>,
     extent: Option<Extent>,
-    keeps_side: bool,
+    (keeps_side, standard): (bool, Standard),
 ) -> Result<Reading, Error> {
     // The second feature is measured from the first, unless the first is the lesser kind of element.
     let is_swapped = pair[0].actual.reduced()?.normals().len() > pair[1].actual.reduced()?.normals().len();
@@ -160,7 +206,15 @@ pub(crate) fn judge(
     };
     let is_lengthwise = matches!((along, to), (Some(axis), Element::Line(_, own)) if own.cross(&axis).norm() < ACROSS);
     let ends = if crossing.is_some() || is_lengthwise { vec![] } else { ends };
-    let distances = ends.iter().map(|end| offset(&from, along, end)).chain([middle]);
+    let mut distances: Vec<f64> = ends.iter().map(|end| offset(&from, along, end)).chain([middle]).collect();
+    if standard != Standard::Fitted && !is_skew {
+        let way = along.or(direction(from.offset(&center)));
+        let local = way.and_then(|way| between_surfaces([base, other], way, from.offset(&center), keeps_side));
+        // They are changes of the way from one to the other, whichever sense `middle` has.
+        distances.extend(local.unwrap_or_default().into_iter().map(|gain| middle + gain * middle.signum()));
+    }
+    let is_local = distances.len() > 2;
+    let distances = distances.into_iter();
     let (low, high) = extremes(distances.map(|distance| sign * distance));
 
     let [one, two] = pair.map(|feature| reach(&feature.drawn, None));
@@ -180,7 +234,7 @@ pub(crate) fn judge(
         _ => 0.0,
     };
     let (value, spread) = match extent {
-        None => (sign * middle, (ends.len() > 1).then_some([low, high])),
+        None => (sign * middle, is_local.then_some([low, high])),
         Some(Extent::Average) => (sign * middle, None),
         Some(Extent::Least) if is_nested => ((first - second).abs() - high, None),
         Some(Extent::Least) => (low - first - second + gain(-1.0), None),

@@ -92,7 +92,8 @@ fn ideal_direction(
         .ok_or(Error::Unsuitable("the feature is neither drawn nor found at that angle to its primary datum"))
 }
 
-/// What was derived of the feature; but of an edge only its hits, and of a tangent plane only where it lies over them.
+/// What was derived of the feature; but of an edge only its hits, of a tangent plane only where it lies over them, and
+/// of a torus its centre line.
 fn points(case: &Case, feature: &Measured, derived: &Derived, form: Option<ZoneForm>) -> Result<Vec<Point>, Error> {
     let actual = &feature.actual;
     let points = match actual.form {
@@ -102,6 +103,11 @@ fn points(case: &Case, feature: &Measured, derived: &Derived, form: Option<ZoneF
             let plane = Shape::new(metrology::Form::Plane, actual.point, unit(actual.direction));
             let plane = metrology::fit(&hits, &plane, metrology::Side::Outer, Algorithm::MinimumZone)?.shape;
             hits.iter().map(|hit| plane.nearest(&hit.center)).collect()
+        }
+        Form::Torus { .. } | Form::TorusSegment { .. } => {
+            let (pose, radius) = (actual.pose(), actual.form.diameter().unwrap_or(0.0) / 2.0);
+            let angles = (0..360).map(|degrees| f64::from(degrees).to_radians());
+            angles.map(|angle| pose * Point::new(radius * angle.cos(), radius * angle.sin(), 0.0)).collect()
         }
         _ => derived.points(),
     };

@@ -70,8 +70,9 @@ pub(super) fn demands(
     // Y14.5 5.9.2: a radial zone lies between two arcs, so that no turn of the frame about the pole changes it.
     let is_arc =
         along == Some(Along::Radius) && derived.pieces.len() == 1 && runs_along(&derived.pieces[0].drawn, &pole);
+    let lengthwise = along.is_none().then(|| off_lengthwise(feature, tier, &derived, motion)).flatten();
     let finished = |(piece, ideal): (Piece, Element)| {
-        let demand = demand(tier, piece, ideal).noting(is_blind(feature, &ideal));
+        let demand = demand(tier, piece, ideal).noting(is_blind(feature, &ideal)).noting(lengthwise.clone());
         if is_arc { demand.bent_about(pole) } else { demand }
     };
     Ok(zones.into_iter().map(finished).collect())
@@ -113,6 +114,15 @@ fn round_zone(case: &Case, tier: &Tier, feature: &Measured, drawn: Element, spat
         (false, true) => Element::Line(center, unit(feature.drawn.direction)),
         (false, false) => Element::Line(center, unit(case.plane[2])),
     }
+}
+
+/// DMIS locates an elongated cylinder by its centre plane (clause 6.82), which is not all that its drawing may mean.
+fn off_lengthwise(feature: &Measured, tier: &Tier, derived: &Derived, motion: &Frame) -> Option<Caveat> {
+    let is_off = |piece: &Piece| {
+        let offset = |point| piece.drawn.offset(&motion.inverse_transform_point(point));
+        piece.points.iter().any(|point| 2.0 * feature.drawn.third().dot(&offset(point)).abs() > tier.upper)
+    };
+    derived.pieces.iter().any(is_off).then(|| Caveat::OffLengthwise(feature.feature.clone()))
 }
 
 fn is_constructed_point(feature: &Measured) -> bool {

@@ -45,14 +45,15 @@ pub fn seat_gauge(
         };
         Measured { drawn, expected: Frame::identity(), ..feature.clone() }
     };
+    let ends: Vec<Vec<Point>> = gauge.iter().zip(part).map(|(gauge, feature)| engaged(gauge, feature)).collect();
     let part: Vec<Measured> = gauge.iter().zip(part).map(as_gauged).collect();
     let points: Vec<Point> = part.iter().flat_map(Measured::drawn_points).collect();
     let mut frame = DatumFrame::new(Frame::identity(), Freedom::new(shifts, turns, &points));
     keep_upright(&mut frame, &part.iter().collect::<Vec<_>>());
 
     let mut zones = vec![];
-    for feature in &part {
-        zones.extend(room(feature)?.into_iter().map(|zone| Zone { band: OUTSIDE, ..zone }));
+    for (feature, ends) in part.iter().zip(&ends) {
+        zones.extend(room(feature, ends)?.into_iter().map(|zone| Zone { band: OUTSIDE, ..zone }));
     }
     let floor = Ideal::Surface(Arc::new(|_: &Point| (-AMPLE_CLEARANCE, Vector::zeros())));
     let floor = Zone { ideal: floor, points: vec![points[0]], band: OUTSIDE, weight: 1.0 };
@@ -66,11 +67,22 @@ pub fn seat_gauge(
     Ok(Seating { motion, worst, depths: part.iter().map(depths).collect::<Result<_, Error>>()? })
 }
 
+/// The ends of the length over which a cylinder of the part is on its `gauge`.
+fn engaged(gauge: &Geometry, feature: &Measured) -> Vec<Point> {
+    let (Form::Cylinder { length, .. }, Ok(ends)) = (&gauge.form, feature.extent()) else { return vec![] };
+    let (low, high) = length.map_or((f64::NEG_INFINITY, f64::INFINITY), |length| extremes([0.0, length]));
+    let on_gauge = |end: &Point| {
+        let depth = gauge.direction.dot(&(end - gauge.point));
+        end + gauge.direction * (depth.clamp(low, high) - depth)
+    };
+    if matches!(feature.actual.form, Form::Cylinder { .. }) { ends.iter().map(on_gauge).collect() } else { vec![] }
+}
+
 /// The surface of `feature` against its gauge feature. A round one is filled in, since a pin would slip between its hits.
-fn room(feature: &Measured) -> Result<Vec<Zone>, Error> {
+fn room(feature: &Measured, ends: &[Point]) -> Result<Vec<Zone>, Error> {
     let (gauge, start) = (&feature.drawn, Frame::identity());
     if let Form::Circle { diameter } | Form::Cylinder { diameter, .. } = gauge.form
-        && let Some(hull) = Hull::filled(feature, Dimension { value: diameter, across: None }, &[])
+        && let Some(hull) = Hull::filled(feature, Dimension { value: diameter, across: None }, ends)
     {
         let axis = Element::Line(gauge.point, crate::unit(gauge.direction));
         return Ok(hull.zones(&axis, &start, diameter, Condition::MostMaterial));

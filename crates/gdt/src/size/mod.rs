@@ -9,7 +9,7 @@ pub(crate) use envelope::{Envelope, Hull, surround};
 use tandem_metrology::{Direction, Ends, Error, Side, Vector, extremes};
 
 use crate::surface::{Opposed, Round, Walls, opposed_on_sphere};
-use crate::{Condition, Form, Geometry, Measured, Reading, Standard, Tier, Wall};
+use crate::{Caveat, Condition, Form, Geometry, Measured, Reading, Standard, Tier, Wall};
 
 /// The cosine of 25 degrees. A hit whose normal is nearer to a width's direction than that is on one of its walls.
 const FACING: f64 = 0.9;
@@ -97,7 +97,8 @@ pub(crate) fn opposed(feature: &Measured, dimension: Dimension) -> Vec<Opposed> 
 
 /// The size that each point would give if the whole surface lay as far out as it does.
 fn by_each_point(feature: &Measured, size: Size, dimension: Dimension) -> Vec<f64> {
-    let (wall, outwards) = (Wall::of(&feature.actual), feature.actual.side.map_or(1.0, Side::sign));
+    let sized = feature.as_sized();
+    let (wall, outwards) = (Wall::of(&sized), feature.actual.side.map_or(1.0, Side::sign));
     let across = dimension.across.filter(|_| !matches!(feature.actual.form, Form::Ellipse { .. }));
     let feet = feature.evidence.points.iter().filter_map(|at| wall.foot(&at.point));
     let facing = feet.filter(|foot| across.is_none_or(|across| foot.normal.dot(&across).abs() > FACING));
@@ -129,18 +130,22 @@ pub(crate) fn judge(
         let value = if average { sizes.iter().sum::<f64>() / sizes.len() as f64 } else { fitted.value };
         return Ok(Reading { value, spread: local.then(|| extremes(sizes).into()), ..reading });
     }
-    // A radius has no opposed points, and is no feature of size.
-    if standard == Standard::Fitted || size == Size::Radius || !reading.is_within_limits() {
+    if standard == Standard::Fitted || !reading.is_within_limits() {
         return Ok(reading);
     }
-    // Y14.5 2.7 and ISO 14405-1: every two-point size. Y14.5 2.7.1, its rule 1: the envelope at maximum material too.
-    let mut sizes: Vec<f64> = opposed(feature, fitted).iter().map(|pair| fitted.value + pair.excess).collect();
-    if standard == Standard::Asme {
+    // Y14.5 2.7 and ISO 14405-1: every two-point size. Y14.5 2.7.1, its rule 1: the envelope at maximum material too. A
+    // radius has no opposed points, and is no feature of size.
+    let pairs = if size == Size::Radius { vec![] } else { opposed(feature, fitted) };
+    let mut sizes: Vec<f64> = pairs.iter().map(|pair| fitted.value + pair.excess).collect();
+    if standard == Standard::Asme && size != Size::Radius {
         sizes.extend(Envelope::of(feature, fitted, Condition::MostMaterial)?.map(|envelope| envelope.size));
     }
-    if sizes.is_empty() {
-        return Ok(reading);
-    }
-    let reading = Reading { spread: Some(extremes(sizes.into_iter().chain([fitted.value])).into()), ..reading };
-    Ok(Reading { value: reading.shown(), ..reading })
+    let spread = (!sizes.is_empty()).then(|| extremes(sizes.into_iter().chain([fitted.value])).into());
+    let reading = Reading { spread, ..reading };
+    let single = if feature.surface().is_empty() { vec![] } else { by_each_point(feature, size, fitted) };
+    let is_unproven = pairs.iter().filter(|pair| pair.is_local).count() < single.len()
+        && reading.is_within_limits()
+        && !Reading { spread: Some(extremes(single).into()), ..reading.clone() }.is_within_limits();
+    Ok(Reading { value: reading.shown(), ..reading }
+        .noting(is_unproven.then(|| Caveat::Unopposed(feature.feature.clone()))))
 }

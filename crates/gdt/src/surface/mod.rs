@@ -18,11 +18,13 @@ pub(crate) struct Opposed {
     pub median: Point,
     /// By how much they are further apart than the fitted size.
     pub excess: f64,
+    /// Whether both were touched, or lie between hits. Otherwise they stand for the mean of a ring or a wall.
+    pub is_local: bool,
 }
 
 impl Opposed {
     /// Those that stand `out` beyond the fitted surface along `way` from its `middle`, and the other way.
     fn new(middle: Point, way: Vector, out: [f64; 2]) -> Self {
-        Self { median: middle + way * (out[0] - out[1]) / 2.0, excess: out[0] + out[1] }
+        Self { median: middle + way * (out[0] - out[1]) / 2.0, excess: out[0] + out[1], is_local: true }
     }
 }

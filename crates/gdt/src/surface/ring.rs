@@ -47,10 +47,11 @@ impl Ring {
         }
     }
 
-    /// The middle of its least-squares circle, from the axis.
-    pub(super) fn center(&self) -> Vector2<f64> {
+    /// The middle of its least-squares circle, from the axis; and how far that stands out of the fitted surface.
+    pub(super) fn circle(&self) -> (Vector2<f64>, f64) {
         let rows = self.samples.iter().map(|sample| ([sample.angle.cos(), sample.angle.sin(), 1.0], sample.out));
-        linear_least_squares(rows).map_or(Vector2::repeat(f64::NAN), |[x, y, _]| Vector2::new(x, y))
+        let [x, y, out] = linear_least_squares(rows).unwrap_or([f64::NAN; 3]);
+        (Vector2::new(x, y), out)
     }
 
     /// How many waves its hits can tell apart: each half of the shortest must have a hit.

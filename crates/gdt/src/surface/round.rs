@@ -83,7 +83,8 @@ impl Round {
 
     /// The centres of its sections, from one end to the other; none if the hits do not show them.
     pub(crate) fn median_line(&self) -> Vec<Point> {
-        let mut centers: Vec<Point> = self.sections.iter().map(|ring| self.point(ring.center(), ring.height)).collect();
+        let mut centers: Vec<Point> =
+            self.sections.iter().map(|ring| self.point(ring.circle().0, ring.height)).collect();
         if let Some(trend) = &self.trend {
             let [low, high] = trend.heights;
             let heights = (0..=STATIONS).map(|k| low + (high - low) * k as f64 / STATIONS as f64);
@@ -97,9 +98,15 @@ impl Round {
         let mut pairs = vec![];
         for ring in &self.sections {
             let middle = self.point(Vector2::zeros(), ring.height);
+            let earlier = pairs.len();
             for sample in &ring.samples {
                 let Some(opposite) = ring.known_at(sample.angle + PI) else { continue };
                 pairs.push(Opposed::new(middle, self.pose * way(sample.angle).push(0.0), [sample.out, opposite]));
+            }
+            // A ring's own diameter is a mean of its two-point sizes, so one of those is at least as far out.
+            if pairs.len() - earlier < ring.samples.len() && self.sections.len() > 1 && ring.widest_gap < PI {
+                let (center, out) = ring.circle();
+                pairs.push(Opposed { median: self.point(center, ring.height), excess: 2.0 * out, is_local: false });
             }
         }
         if !self.is_in_rings {

@@ -15,7 +15,7 @@ const PARALLEL: f64 = 0.9986;
 /// Hits that are this near across the walls, in millimetres, are opposite to each other.
 const OPPOSITE: f64 = 0.5;
 /// On larger walls they may be this share of the walls' size apart.
-const OPPOSITE_SHARE: f64 = 0.02;
+const OPPOSITE_SHARE: f64 = 0.05;
 /// A wall with so many hits is known between them too, up to this share of its size from the nearest.
 const MANY: (usize, f64) = (12, 0.15);
 /// How many hits are blended between.
@@ -46,7 +46,8 @@ struct Relief {
 impl Walls {
     /// Those of a feature of size that are `width` apart along `normal`.
     pub(crate) fn of_size(feature: &Measured, normal: Vector, width: f64) -> Option<Self> {
-        let (center, side, wall) = (feature.actual.point, feature.actual.side?, Wall::of(&feature.actual));
+        let sized = feature.as_sized();
+        let (center, side, wall) = (sized.point, sized.side?, Wall::of(&sized));
         let mut points = [vec![], vec![]];
         for at in feature.surface() {
             let facing = side.sign() * at.normal.dot(&normal);
@@ -87,6 +88,18 @@ impl Walls {
         let wall = |sense: f64| sources.iter().filter(|at| height(at) * sense > 0.0).map(|at| at.point).collect();
         let width = 2.0 * sources.iter().map(|at| height(at).abs()).sum::<f64>() / sources.len() as f64;
         Self::new(feature, plane, width, side, [wall(1.0), wall(-1.0)])
+    }
+
+    /// Two faces or edges that are about `width` apart across `middle`, if they face each other or away from each other.
+    pub(crate) fn of_pair(pair: [&Measured; 2], middle: Element, width: f64) -> Option<Self> {
+        let normal = middle.direction()?;
+        let height = |at: &SurfacePoint| normal.dot(&(at.point - middle.point()));
+        let surfaces = || pair.iter().flat_map(|feature| feature.surface());
+        let outwards = |at: &SurfacePoint| at.normal.dot(&normal) * height(at).signum();
+        let is_side = |side: &Side| surfaces().all(|at| side.sign() * outwards(at) > FACING);
+        let side = [Side::Inner, Side::Outer].into_iter().find(is_side)?;
+        let wall = |sense: f64| surfaces().filter(|at| height(at) * sense > 0.0).map(|at| at.point).collect();
+        Self::new(pair[1], middle, width, side, [wall(1.0), wall(-1.0)])
     }
 
     fn new(feature: &Measured, plane: Element, width: f64, side: Side, points: [Vec<Point>; 2]) -> Option<Self> {
@@ -164,12 +177,14 @@ impl Walls {
                 let (place, out) = (self.place(point), self.out(wall, point));
                 let beside =
                     Vector2::from_fn(|k, _| ranges.get(k).map_or(0.0, |of| place[k].clamp(of[other].0, of[other].1)));
-                let opposite = match reliefs[other].rest_at(&place, size) {
+                let rest = reliefs[other].rest_at(&place, size);
+                let opposite = match rest {
                     Some(rest) => reliefs[other].smooth(&beside) + rest,
                     None => reliefs[other].smooth(&beside) - (out - reliefs[wall].smooth(&beside)),
                 };
                 let middle = Element::Plane(self.center, self.normal).nearest(point);
-                pairs.push(Opposed::new(middle, *self.normal * [1.0, -1.0][wall], [out, opposite]));
+                let pair = Opposed::new(middle, *self.normal * [1.0, -1.0][wall], [out, opposite]);
+                pairs.push(Opposed { is_local: rest.is_some(), ..pair });
             }
         }
         pairs

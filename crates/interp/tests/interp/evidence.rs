@@ -255,6 +255,39 @@ fn an_output_after_a_simultaneous_requirement_keeps_its_result() {
 }
 
 #[test]
+fn a_soft_gauge_meets_a_bore_over_the_length_that_both_have() {
+    let spots = bore([50.0, 40.0], 10.0, 8, &[-5.0, -15.0]);
+    let worst = |length: f64| {
+        let run = Workpiece::aligned()
+            .measure("B", "CYLNDR,INNER,CART,50,40,0,0,0,-1,10,20", &spots, |[x, y, z]| [x + 0.006 * z, y, z])
+            .then(&format!("F(PIN)=FEAT/CYLNDR,INNER,CART,50,40,0,0,0,-1,9.9,{length}"))
+            .then("CONST/SGAGE,SE(G),F(PIN)\nCONST/SPART,ST(P),FA(B)")
+            .then("T(GO)=TOL/GTOL,XYDIR,NOROT,50,0.001,0.001,PERCNT\nOUTPUT/ST(P),SE(G),TA(GO)")
+            .run();
+        run.completes().results("GO")[0].measured.unwrap()
+    };
+    // The axis leans by 0.12 over the bore, and by 0.09 over its first 15 mm. The pin has 0.1 of play.
+    for (length, want) in [(20.0, 0.01), (40.0, 0.01), (15.0, -0.005)] {
+        assert!((worst(length) - want).abs() < 3e-4, "{} with a pin of {length}", worst(length));
+    }
+}
+
+#[test]
+fn an_elongated_hole_says_when_it_is_off_along_its_length() {
+    let outline = [[40.0, 35.0, 0.0, 1.0], [60.0, 35.0, 0.0, 1.0], [60.0, 45.0, 0.0, -1.0], [40.0, 45.0, 0.0, -1.0]];
+    let outline = outline.into_iter().chain([[25.0, 40.0, 1.0, 0.0], [75.0, 40.0, -1.0, 0.0]]);
+    let spots: Vec<Spot> = outline.flat_map(|[x, y, i, j]| [-3.0, -15.0].map(|z| ([x, y, z], [i, j, 0.0]))).collect();
+    let run = |along: f64| {
+        Workpiece::aligned()
+            .measure("E", "ELONGCYL,INNER,CART,50,40,0,0,1,0,0,0,-1,50,5,20", &spots, shifted([along, 0.02, 0.0]))
+            .then(&format!("T(P)=TOL/POS,3D,0.1,{ABC}\nOUTPUT/FA(E),TA(P)"))
+            .run()
+    };
+    let warns = |along| run(along).reads("P", 0.04, 1e-4).warns("further off along its length");
+    assert_eq!([0.02, 0.5].map(warns), [false, true]);
+}
+
+#[test]
 fn a_datum_that_holds_nothing_gets_a_warning() {
     let warns = |datums: &str| {
         let part = Workpiece::aligned().hole("H", [20.0, 40.0], [0.0; 2], 0.0);

@@ -151,3 +151,74 @@ fn a_face_is_a_datum_by_least_squares_or_by_its_narrowest_zone() {
     runs[0].reads("P", 64.0 * resting, 1e-5);
     runs[1].reads("P", 0.0, 1e-5);
 }
+
+#[test]
+fn rings_of_five_hits_show_a_bell_mouth() {
+    let spots = bore([50.0, 40.0], 20.0, 5, &[-2.0, -10.0, -18.0]);
+    let part = Workpiece::aligned().measure("B", BORE, &spots, widened(|_, z| if z > -5.0 { 0.06 } else { 0.005 }));
+    let runs = by_each(&part, "T(D)=TOL/DIAM,0,0.05\nOUTPUT/FA(B),TA(D)");
+    each_measures(&runs, "D", [(20.12, Out), (20.12, Out), (20.0 + 0.14 / 3.0, In)]);
+}
+
+#[test]
+fn a_size_that_its_hits_cannot_prove_gets_a_warning() {
+    let run = |count: usize, oval: f64| {
+        let (spots, flaw) =
+            (bore([50.0, 40.0], 10.0, count, &[-3.0]), widened(move |angle, _| oval * (2.0 * angle).cos()));
+        Workpiece::aligned()
+            .by("iso")
+            .measure("H", HOLE, &spots, flaw)
+            .then("T(D)=TOL/DIAM,-0.05,0.05\nOUTPUT/FA(H),TA(D)")
+            .run()
+    };
+    let found =
+        [run(5, 0.04), run(5, 0.01), run(8, 0.04)].map(|run| (run.results("D")[0].status, run.warns("none opposite")));
+    assert_eq!(found, [(In, true), (In, false), (Out, false)]);
+}
+
+#[test]
+fn drafted_walls_that_spread_along_their_length_are_not_of_one_width() {
+    let (sin, cos) = 5f64.to_radians().sin_cos();
+    let spot = |[x, z, side]: Xyz| ([x, 40.0 + side * (10.0 + (z + 10.0) * sin / cos), z], [0.0, -side * cos, sin]);
+    let places = [20.0, 80.0].into_iter().flat_map(|x| [-4.0, -16.0].map(|z| [[x, z, 1.0], [x, z, -1.0]])).flatten();
+    let definition = format!("SYMPLN,INNER,CART,50,40,-10,50,30,-10,0,{cos},{sin},50,50,-10,0,-{cos},{sin},20");
+    let wedged = |[x, y, z]: Xyz| [x, y + (y - 40.0).signum() * 0.004 * (x - 50.0), z];
+    let part = Workpiece::aligned().measure("S", &definition, &places.map(spot).collect::<Vec<Spot>>(), wedged);
+    let [asme, iso, fitted] = by_each(&part, "T(W)=TOL/WIDTH,-0.1,0.2\nOUTPUT/FA(S),TA(W)");
+    asme.reads("W", 19.76, 0.002);
+    iso.reads("W", 19.76, 0.002);
+    fitted.reads("W", 20.0, 0.002);
+}
+
+#[test]
+fn a_distance_holds_at_the_hits_of_a_bowed_face() {
+    let bow = |x: f64| if x == 50.0 { 0.08 } else { -0.04 };
+    let spots = face(&[8.0, 50.0, 92.0], &[8.0, 72.0], 20.0);
+    let under: Vec<Spot> = spots.iter().map(|&([x, y, _], _)| ([x, y, 10.0], [0.0, 0.0, -1.0])).collect();
+    let part = Workpiece::aligned()
+        .measure("STEP", "PLANE,CART,50,40,20,0,0,1", &spots, |[x, y, z]| [x, y, z + bow(x)])
+        .measure("BENT", "PLANE,CART,50,40,10,0,0,-1", &under, |[x, y, z]| [x, y, z + bow(x)])
+        .measure("THICK", "PLANE,CART,50,40,10,0,0,-1", &under, |[x, y, z]| [x, y, z - bow(x)]);
+    let runs = by_each(
+        &part,
+        "T(STEP)=TOL/DISTB,NOMINL,20,-0.05,0.05,PT2PT\nT(BENT)=TOL/DISTB,NOMINL,10,-0.05,0.05,PT2PT
+T(THICK)=TOL/DISTB,NOMINL,10,-0.1,0.1,PT2PT\nT(BACK)=TOL/DISTB,NOMINL,20,-0.05,0.05,ZAXIS
+OUTPUT/FA(TOP),FA(STEP),TA(STEP)\nOUTPUT/FA(STEP),FA(TOP),TA(BACK)
+OUTPUT/FA(STEP),FA(BENT),TA(BENT)\nOUTPUT/FA(STEP),FA(THICK),TA(THICK)",
+    );
+    for step in ["STEP", "BACK"] {
+        each_measures(&runs, step, [(20.08, Out), (20.08, Out), (20.0, In)]);
+    }
+    each_measures(&runs, "BENT", [(10.0, In); 3]);
+    each_measures(&runs, "THICK", [(10.16, Out), (10.16, Out), (10.0, In)]);
+}
+
+#[test]
+fn a_pass_that_is_owed_to_the_programs_algorithm_gets_a_warning() {
+    let lobes = widened(|angle, _| 0.005 + 0.02 * (3.0 * angle).cos());
+    let part = Workpiece::aligned().then("GEOALG/CIRCLE,LSTSQR");
+    let part = part.measure("H", HOLE, &bore([50.0, 40.0], 10.0, 36, &[-3.0]), lobes);
+    let runs = by_each(&part, "T(D)=TOL/DIAM,0,0.05\nOUTPUT/FA(H),TA(D)");
+    each_measures(&runs, "D", [(10.01, In); 3]);
+    assert_eq!(runs.map(|run| run.warns("it reads 9.9700 mm")), [true, false, false]);
+}
