@@ -53,6 +53,12 @@ pub enum Caveat {
     TouchedAside(Name),
     /// This feature has hits that would break its limits of size if the opposite side, which was not touched, were alike.
     Unopposed(Name),
+    /// This feature's form could take the middles of opposed points out of the zone, but it has too few such points.
+    NoMedians(Name),
+    /// Some hits lie in no unit length or area that has enough of them.
+    SparseUnits,
+    /// A distance holds beside the smaller feature, but not over the whole of this one.
+    OnlyBeside(Name),
     /// This elongated cylinder is further off along its length than its zone would allow, if it were round.
     OffLengthwise(Name),
     /// It passes only since the program has chosen how to fit. Otherwise it would read so.
@@ -91,6 +97,14 @@ impl fmt::Display for Caveat {
                 f,
                 "hits of {feature} lie beyond its limits of size, and have none opposite to prove its size there"
             ),
+            Self::NoMedians(feature) => write!(
+                f,
+                "hits of {feature} have none opposite, and its form error could take its median points out of the zone"
+            ),
+            Self::SparseUnits => write!(f, "some hits are too far from the others for any unit to judge them"),
+            Self::OnlyBeside(feature) => {
+                write!(f, "it holds beside the other feature, but not over the whole of {feature}, which is askew")
+            }
             Self::OffLengthwise(feature) => {
                 write!(f, "only the centre plane of {feature} is judged, and it lies further off along its length")
             }

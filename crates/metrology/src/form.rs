@@ -45,16 +45,36 @@ pub fn section_circle(points: &[Point], axis: Direction, algorithm: Algorithm) -
 /// # Errors
 /// When that is so of every window.
 pub fn per_unit(points: &[Hit], shape: &Shape, window: &[(Vector, f64)]) -> Result<f64, Error> {
-    worst_window(points.to_vec(), shape, window)
+    per_unit_seeing(points, shape, window, &mut vec![false; points.len()])
+}
+
+/// As [`per_unit`], and marks as `seen` each of the points that lies in a window which was not passed over.
+#[doc(hidden)]
+pub fn per_unit_seeing(
+    points: &[Hit],
+    shape: &Shape,
+    window: &[(Vector, f64)],
+    seen: &mut [bool],
+) -> Result<f64, Error> {
+    worst_window(points.iter().copied().enumerate().collect(), shape, window, seen)
         .ok_or(Error::Degenerate("no unit length or area holds enough points to show a form error"))
 }
 
-fn worst_window(mut points: Vec<Hit>, shape: &Shape, window: &[(Vector, f64)]) -> Option<f64> {
+fn worst_window(
+    mut points: Vec<(usize, Hit)>,
+    shape: &Shape,
+    window: &[(Vector, f64)],
+    seen: &mut [bool],
+) -> Option<f64> {
     if points.len() <= shape.form.minimum_points() {
         return None;
     }
-    let Some(((along, size), others)) = window.split_first() else { return minimum_zone(&points, shape).ok() };
-    let level = |hit: &Hit| along.dot(&hit.center.coords);
+    let Some(((along, size), others)) = window.split_first() else {
+        let zone = minimum_zone(&points.iter().map(|(_, hit)| *hit).collect::<Vec<_>>(), shape).ok()?;
+        points.iter().for_each(|(place, _)| seen[*place] = true);
+        return Some(zone);
+    };
+    let level = |(_, hit): &(usize, Hit)| along.dot(&hit.center.coords);
     points.sort_by(|a, b| level(a).total_cmp(&level(b)));
     let (low, high) = extremes(points.iter().map(level));
     // Hits that were aimed one unit apart land a little further apart as often as not.
@@ -65,7 +85,7 @@ fn worst_window(mut points: Vec<Hit>, shape: &Shape, window: &[(Vector, f64)]) -
         let start = level(&points[from]);
         let to = points.partition_point(|hit| level(hit) <= start + size);
         if to > covered && (start >= next_start || to == points.len()) {
-            let zone = worst_window(points[from..to].to_vec(), shape, others);
+            let zone = worst_window(points[from..to].to_vec(), shape, others, seen);
             worst = zone.into_iter().chain(worst).reduce(f64::max);
             (next_start, covered) = (start + stride, to);
         }

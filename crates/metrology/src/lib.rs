@@ -29,6 +29,8 @@ pub use element::Element;
 pub use error::Error;
 pub use filter::{Conditioning, Filter, Kernel, Pass};
 pub use fit::{Algorithm, Fit, Primitive, fit, fit_points};
+#[doc(hidden)]
+pub use form::per_unit_seeing;
 pub use form::{minimum_zone, per_unit, section_circle, sections};
 pub use hit::{Hit, Side};
 #[doc(hidden)]

@@ -1,5 +1,8 @@
 //! `tandem run` as a whole process: a small program, and long jobs with and without storage.
+//!
+//! If `TANDEM_EARLIER` names the binary of an earlier release, the loop is also timed beside that.
 
+use std::ffi::OsStr;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -61,6 +64,24 @@ fn long_program(hits: usize, written_out: bool) -> String {
     format!("{head}{}{}ENDFIL\n", section(1, 600.0), section(2, 1400.0))
 }
 
+/// The least seconds of the loop with this binary and with `earlier`. They take turns, so that both meet the same load.
+fn beside(folder: &Path, earlier: &OsStr) -> [f64; 2] {
+    // Each has the cell file of its own `init`.
+    let other = folder.join("earlier");
+    std::fs::create_dir_all(&other).expect("the scratch folder is writable");
+    let binaries = [(OsStr::new(env!("CARGO_BIN_EXE_tandem")), folder), (earlier, &other)];
+    let timed = |(binary, folder): (&OsStr, &Path), args: &[&str]| {
+        let started = Instant::now();
+        let status = Command::new(binary).args(args).current_dir(folder).stdout(Stdio::null()).status();
+        assert!(status.expect("it starts").success());
+        started.elapsed().as_secs_f64()
+    };
+    timed(binaries[1], &["init"]);
+    std::fs::copy(folder.join("loop.dmi"), other.join("loop.dmi")).expect("the program is copied");
+    let rounds = (0..9).map(|_| binaries.map(|binary| timed(binary, &["run", "loop.dmi", "--cell", "cell.toml"])));
+    rounds.fold([f64::INFINITY; 2], |least, round| [least[0].min(round[0]), least[1].min(round[1])])
+}
+
 fn main() {
     let scratch = tempfile::tempdir().expect("a scratch folder");
     let folder = scratch.path();
@@ -73,6 +94,10 @@ fn main() {
     for hits in [100_000, 1_000_000] {
         for (file, written_out) in [("loop.dmi", false), ("flat.dmi", true)] {
             std::fs::write(folder.join(file), long_program(hits, written_out)).expect("the program is written");
+        }
+        if let Some(earlier) = std::env::var_os("TANDEM_EARLIER").filter(|_| hits == 100_000) {
+            let [own, other] = beside(folder, &earlier);
+            println!("run, {hits} hits in a loop, best of 9: {own:.3} s; the earlier release {other:.3} s");
         }
         let database = format!("{hits}.db");
         let cases: [(&str, &[&str]); 4] = [

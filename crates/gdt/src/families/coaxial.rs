@@ -1,6 +1,6 @@
 //! Concentricity and symmetry: the middle of a feature against the middle of its datum.
 
-use tandem_metrology::{DatumFrame, Direction, Element, Error, Point, Role, Vector, direction};
+use tandem_metrology::{DatumFrame, Direction, Element, Error, Point, Role, Vector, direction, extremes};
 
 use super::{ACROSS, BLIND, OFF_CENTRE, lies_about, of_itself};
 use crate::datum::{Held, Offer, keep_upright};
@@ -8,7 +8,9 @@ use crate::derived::{Derived, Piece, Scope, medians};
 use crate::gauge::{Demand, Placed};
 use crate::measured::is_inside;
 use crate::size::{Dimension, opposed};
-use crate::{Case, Caveat, Form, Measured, Reading, Standard, across, unit};
+use crate::{Case, Caveat, Form, Measured, Reading, Standard, Wall, across, unit};
+
+const ALL_ROUND: Dimension = Dimension { value: 0.0, across: None };
 
 /// The frame, the datum as drawn, and what is judged of the feature.
 struct Setting {
@@ -61,8 +63,13 @@ fn median_points(case: &Case, feature: &Measured) -> Vec<Point> {
     if case.standard != Standard::Asme {
         return vec![];
     }
-    let pairs = opposed(feature, Dimension { value: 0.0, across: None });
+    let pairs = opposed(feature, ALL_ROUND);
     pairs.into_iter().map(|pair| pair.median).filter(|point| is_inside(&case.bounds, point)).collect()
+}
+
+/// Of a slot, an ellipse or a block, only its centre.
+fn centre_of(feature: &Measured) -> Piece {
+    Piece { drawn: Element::Point(feature.drawn.point), points: vec![feature.actual.point] }
 }
 
 pub(crate) fn concentricity(case: &Case, feature: &Measured) -> Result<Reading, Error> {
@@ -74,8 +81,7 @@ pub(crate) fn concentricity(case: &Case, feature: &Measured) -> Result<Reading, 
     }
     let is_centre = matches!(feature.element()?, Element::Point(_));
     if is_centre && setting.derived.pieces.len() > 1 {
-        let drawn = Element::Point(feature.drawn.point);
-        setting.derived.pieces = vec![Piece { drawn, points: vec![feature.actual.point] }];
+        setting.derived.pieces = vec![centre_of(feature)];
     }
     let mut ideal = setting.datum.drawn;
     if let Element::Point(center) = ideal {
@@ -87,7 +93,17 @@ pub(crate) fn concentricity(case: &Case, feature: &Measured) -> Result<Reading, 
         ideal = feature.drawn_up().map_or(ideal, |up| Element::Line(center, unit(up)));
     }
     let points = [setting.derived.points(), median_points(case, feature)].concat();
-    setting.read(case, feature, ideal, points, APART)
+    let reading = setting.read(case, feature, ideal, points, APART)?;
+    let is_unproven = case.standard == Standard::Asme && hides_medians(feature, &reading);
+    Ok(reading.noting(is_unproven.then(|| Caveat::NoMedians(feature.feature.clone()))))
+}
+
+/// Whether a `reading` passes only if the form error of `feature` is the same on opposite sides, which its hits do not show.
+fn hides_medians(feature: &Measured, reading: &Reading) -> bool {
+    let wall = Wall::of(&feature.actual);
+    let (low, high) = extremes(feature.surface().iter().filter_map(|at| Some(wall.foot(&at.point)?.gap)));
+    let could_fail = reading.is_within_limits() && high - low > reading.margin();
+    could_fail && opposed(feature, ALL_ROUND).iter().filter(|pair| pair.is_local).count() < feature.surface().len()
 }
 
 pub(crate) fn symmetry(case: &Case, feature: &Measured, along: Option<Direction>) -> Result<Reading, Error> {
@@ -122,8 +138,14 @@ pub(crate) fn symmetry(case: &Case, feature: &Measured, along: Option<Direction>
             .pieces
             .retain(|piece| piece.drawn.direction().is_none_or(|own| own.cross(&normal).norm() < ACROSS));
     }
+    let is_lengthwise = setting.derived.pieces.len() == 2
+        && feature.drawn.form.is_outline()
+        && feature.drawn.secondary.cross(&normal).norm() < ACROSS;
+    if is_lengthwise {
+        setting.derived.pieces = vec![centre_of(feature)];
+    }
     let mut points = [setting.derived.points(), median_points(case, feature)].concat();
-    if case.standard != Standard::Fitted && feature.actual.form.is_outline() {
+    if case.standard != Standard::Fitted && feature.actual.form.is_outline() && !is_lengthwise {
         points.extend(medians(feature));
     }
     if feature.is_blind_along(&(feature.expected * *normal)) {

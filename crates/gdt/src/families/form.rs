@@ -1,7 +1,8 @@
 //! Circularity, cylindricity and flatness: minimum zones of the hits, however the feature was fitted.
 
 use tandem_metrology::{
-    self as metrology, Algorithm, Element, Error, Hit, Point, Shape, minimum_zone, per_unit, section_circle,
+    self as metrology, Algorithm, Element, Error, Hit, Point, Shape, Vector, minimum_zone, per_unit_seeing,
+    section_circle,
 };
 
 use super::BLIND;
@@ -83,23 +84,55 @@ pub(crate) fn flatness(feature: &Measured, tier: &Tier, bounds: &[Element]) -> R
         }
         _ => return Err(Error::Unsuitable("flatness applies to planes")),
     };
-    let mut worst: f64 = 0.0;
+    let mut worst = Width::default();
     for face in &faces {
         if face.is_empty() {
             return Err(NO_POINTS);
         }
-        worst = worst.max(flat_zone(&bare(face), &plane, &tier.unit)?);
+        worst = worst.or_wider(flat_zone(&bare(face), &plane, &tier.unit)?);
     }
     let is_exact = faces.iter().all(|face| face.len() <= plane.form.minimum_points());
     let is_blind = feature.is_blind_along(&actual.direction);
-    Ok(tier.read(0.0, worst).noting(is_exact.then_some(EXACT)).noting(is_blind.then_some(BLIND)))
+    Ok(tier
+        .read(0.0, worst.value)
+        .noting(worst.caveat())
+        .noting(is_exact.then_some(EXACT))
+        .noting(is_blind.then_some(BLIND)))
 }
 
-fn flat_zone(points: &[Hit], plane: &Shape, unit_area: &[f64]) -> Result<f64, Error> {
-    let &[a, b] = unit_area else { return minimum_zone(points, plane) };
+fn flat_zone(points: &[Hit], plane: &Shape, unit_area: &[f64]) -> Result<Width, Error> {
     let (x, y) = (*plane.x_axis(), plane.direction().cross(&plane.x_axis()));
-    match [[(x, a), (y, b)], [(x, b), (y, a)]].map(|window| per_unit(points, plane, &window)) {
-        [Ok(first), Ok(second)] => Ok(first.max(second)),
-        [first, second] => first.or(second),
+    match *unit_area {
+        [a, b] => Width::of(points, plane, &[&[(x, a), (y, b)], &[(x, b), (y, a)]]),
+        _ => Width::of(points, plane, &[]),
+    }
+}
+
+/// That of a zone of form.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Width {
+    pub value: f64,
+    /// Whether some hit lies in no unit that has hits enough to show a form error.
+    misses_hits: bool,
+}
+
+impl Width {
+    /// That of all `points`; or with `units`, that of the worst window of any of those sizes.
+    pub(super) fn of(points: &[Hit], shape: &Shape, units: &[&[(Vector, f64)]]) -> Result<Self, Error> {
+        let mut seen = vec![units.is_empty(); points.len()];
+        let zones = units.iter().map(|window| per_unit_seeing(points, shape, window, &mut seen));
+        let worst = zones.reduce(|first, second| match (first, second) {
+            (Ok(first), Ok(second)) => Ok(first.max(second)),
+            (first, second) => first.or(second),
+        });
+        Ok(Self { value: worst.unwrap_or_else(|| minimum_zone(points, shape))?, misses_hits: seen.contains(&false) })
+    }
+
+    pub(super) fn or_wider(self, other: Self) -> Self {
+        Self { value: self.value.max(other.value), misses_hits: self.misses_hits || other.misses_hits }
+    }
+
+    pub(super) fn caveat(&self) -> Option<Caveat> {
+        self.misses_hits.then_some(Caveat::SparseUnits)
     }
 }

@@ -2,13 +2,15 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use tandem_metrology::{self as metrology, Algorithm, Direction, Element, Error, Hit, Point, Shape, at_angle};
+use tandem_metrology::{
+    self as metrology, Algorithm, Direction, Element, Error, Hit, Point, Seat, Shape, Zone, at_angle,
+};
 
 use super::{ACROSS, BLIND, of_itself};
 use crate::datum::{Held, as_datum, keep_upright};
 use crate::derived::{Derived, Piece};
 use crate::gauge::{Demand, Placed};
-use crate::{Case, Caveat, Form, Measured, Reading, ZoneForm, across, unit};
+use crate::{Case, Caveat, Form, Measured, Reading, Standard, ZoneForm, across, unit};
 
 /// The cosine of 10 degrees. A feature that is both drawn and found further from the stated angle is not meant to have it.
 const MEANT: f64 = 0.985;
@@ -95,10 +97,13 @@ fn ideal_direction(
 /// What was derived of the feature; but of an edge only its hits, of a tangent plane only where it lies over them, and
 /// of a torus its centre line.
 fn points(case: &Case, feature: &Measured, derived: &Derived, form: Option<ZoneForm>) -> Result<Vec<Point>, Error> {
-    let actual = &feature.actual;
+    let (actual, is_tangent) = (&feature.actual, form == Some(ZoneForm::TangentPlane));
     let points = match actual.form {
         Form::Line { .. } if !feature.surface().is_empty() => feature.within(&case.bounds).all_points(),
-        Form::Plane if form == Some(ZoneForm::TangentPlane) && feature.point_count() > 0 => {
+        Form::Plane if is_tangent && case.standard == Standard::Asme && !feature.surface().is_empty() => {
+            resting_on(feature, derived.points())?
+        }
+        Form::Plane if is_tangent && feature.point_count() > 0 => {
             let hits: Vec<Hit> = derived.points().into_iter().map(Hit::at).collect();
             let plane = Shape::new(metrology::Form::Plane, actual.point, unit(actual.direction));
             let plane = metrology::fit(&hits, &plane, metrology::Side::Outer, Algorithm::MinimumZone)?.shape;
@@ -115,4 +120,14 @@ fn points(case: &Case, feature: &Measured, derived: &Derived, form: Option<ZoneF
         return Err(Error::Degenerate("the feature has no extent to judge; measure it, give it a length, or bound it"));
     }
     Ok(points)
+}
+
+/// The places over some `points` of a face on the plane that rests on them, as a datum's simulator does.
+fn resting_on(face: &Measured, points: Vec<Point>) -> Result<Vec<Point>, Error> {
+    let (normal, probed) = (face.actual.direction, face.surface()[0].normal);
+    let fitted = Element::Plane(points[0], unit(normal * normal.dot(&probed).signum()));
+    let turns = Element::Line(points[0], unit(normal)).normals();
+    let zones = [Zone::around(fitted, 0.0, points)];
+    let (motion, _) = Seat::Resting.lay(&metrology::Frame::identity(), &zones, &turns, &[])?;
+    Ok(zones[0].points.iter().map(|point| fitted.transformed(&motion).nearest(point)).collect())
 }

@@ -2,11 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use tandem_metrology::{
-    self as metrology, Direction, Element, Error, Hit, Point, Shape, Vector, extremes, layers, minimum_zone, per_unit,
-};
+use tandem_metrology::{self as metrology, Direction, Element, Error, Hit, Point, Shape, Vector, extremes, layers};
 
-use super::form::{EXACT, NO_POINTS, bare};
+use super::form::{EXACT, NO_POINTS, Width, bare};
 use super::{ACROSS, BLIND};
 use crate::derived::medians;
 use crate::measured::is_inside;
@@ -43,7 +41,7 @@ pub(crate) fn judge(
                 .is_some_and(|way| feature.evidence.fixes.is_blind_along(&way) && way.dot(&facing).abs() < ACROSS) =>
         {
             caveat = Some(BLIND);
-            0.0
+            Width::default()
         }
         (_, Some([_, facing])) => {
             let (points, way) = (own_or_medians()?, feature.actual.directed()?.direction().unwrap_or(facing));
@@ -59,7 +57,7 @@ pub(crate) fn judge(
         (Element::Plane(_, normal), _) => of_plane(feature, &own_or_medians()?, normal, along, tier)?,
         (Element::Point(_), _) => return Err(Error::Unsuitable("straightness applies to lines, axes and planes")),
     };
-    Ok(with_bonus(case.standard, feature, tier, width)?.noting(caveat))
+    Ok(with_bonus(case.standard, feature, tier, width.value)?.noting(caveat).noting(width.caveat()))
 }
 
 /// At how many different places along `way` there are `points`.
@@ -69,7 +67,7 @@ fn stations(points: &[Point], way: &Vector) -> usize {
 }
 
 /// The zone of `points` along `way`: two lines or planes across `normal`, or else a cylinder.
-fn row(points: &[Point], way: &Vector, normal: Option<Direction>, tier: &Tier) -> Result<f64, Error> {
+fn row(points: &[Point], way: &Vector, normal: Option<Direction>, tier: &Tier) -> Result<Width, Error> {
     let mut hits = bare(points);
     if let Some(normal) = normal {
         if normal.cross(way).norm() < ACROSS {
@@ -82,8 +80,8 @@ fn row(points: &[Point], way: &Vector, normal: Option<Direction>, tier: &Tier) -
     }
     let line = Shape::new(metrology::Form::Line, points[0], unit(*way));
     match tier.unit.first() {
-        Some(&length) => per_unit(&hits, &line, &[(*way, length)]),
-        None => minimum_zone(&hits, &line),
+        Some(&length) => Width::of(&hits, &line, &[&[(*way, length)]]),
+        None => Width::of(&hits, &line, &[]),
     }
 }
 
@@ -107,22 +105,22 @@ fn of_plane(
     normal: Direction,
     along: Option<Direction>,
     tier: &Tier,
-) -> Result<f64, Error> {
+) -> Result<Width, Error> {
     let is_centre_plane = feature.actual.side.is_some() || feature.point_count() == 0;
     let way = match (along, feature.evidence.fixes.up()) {
         (Some(along), _) => across(&normal, &along),
         (None, Some(up)) if is_centre_plane => normal.cross(&across(&normal, &up)),
         (None, None) if is_centre_plane && tier.unit.is_empty() => {
-            return minimum_zone(&bare(points), &Shape::new(metrology::Form::Plane, points[0], normal));
+            return Width::of(&bare(points), &Shape::new(metrology::Form::Plane, points[0], normal), &[]);
         }
         (None, _) => return Err(Error::Unsuitable("the straightness of a plane needs the direction of its lines")),
     };
     let found = rows(points, |point| normal.cross(&way).dot(&point.coords), &way).ok_or(NO_ROWS)?;
-    found.iter().try_fold(0.0, |worst, points| Ok(row(points, &way, Some(normal), tier)?.max(worst)))
+    found.iter().try_fold(Width::default(), |worst, points| Ok(row(points, &way, Some(normal), tier)?.or_wider(worst)))
 }
 
 /// The median line of a surface of revolution (Y14.5 6.4.1.1.2); or its generators, where it was touched along those.
-fn of_axis(feature: &Measured, axis: &Element, across_zone: Option<Direction>, tier: &Tier) -> Result<f64, Error> {
+fn of_axis(feature: &Measured, axis: &Element, across_zone: Option<Direction>, tier: &Tier) -> Result<Width, Error> {
     let (round, way) = (Round::of(feature).ok_or(NO_POINTS)?, feature.actual.direction);
     let (centers, points) = (round.median_line(), feature.all_points());
     let median = if centers.len() >= LEAST_IN_A_ROW { Some(row(&centers, &way, across_zone, tier)?) } else { None };
@@ -138,7 +136,7 @@ fn of_axis(feature: &Measured, axis: &Element, across_zone: Option<Direction>, t
         let along =
             *metrology::fit(&bare(&generator), &own, metrology::Side::Outer, Default::default())?.shape.direction();
         let outwards = across_zone.unwrap_or(unit(axis.offset(&generator[0])));
-        worst = Some(row(&generator, &along, Some(outwards), tier)?.max(worst.unwrap_or(0.0)));
+        worst = Some(row(&generator, &along, Some(outwards), tier)?.or_wider(worst.unwrap_or_default()));
     }
     worst.ok_or(NO_ROWS)
 }

@@ -17,6 +17,57 @@ fn row_of_holes(part: Workpiece, aside: f64) -> Workpiece {
         .then("F(ROW)=FEAT/LINE,UNBND,CART,20,40,-3,1,0,0,0,0,1\nCONST/LINE,F(ROW),BF,FA(H1),FA(H2)")
 }
 
+/// The block with a `SLOT` of 40 by 10 along X, about (50, 40).
+fn with_slot(flaw: impl Fn(Xyz) -> Xyz) -> Workpiece {
+    let walls = [[40.0, 35.0, 1.0], [60.0, 35.0, 1.0], [60.0, 45.0, -1.0], [40.0, 45.0, -1.0]];
+    let mut spots: Vec<Spot> = walls.map(|[x, y, side]| ([x, y, -3.0], [0.0, side, 0.0])).into();
+    spots.extend([([30.0, 40.0, -3.0], [1.0, 0.0, 0.0]), ([70.0, 40.0, -3.0], [-1.0, 0.0, 0.0])]);
+    Workpiece::aligned().measure("SLOT", "CPARLN,INNER,ROUND,CART,50,40,-3,0,0,1,1,0,0,40,10", &spots, flaw)
+}
+
+#[test]
+fn a_turned_slot_has_its_distance_from_a_face_at_its_ends() {
+    let run = with_slot(|[x, y, z]| [x, y + 0.01 * (x - 49.0), z])
+        .then("T(ACROSS)=TOL/DISTB,NOMINL,40,-0.05,0.05,PT2PT\nT(ALONG)=TOL/DISTB,NOMINL,50,-0.05,0.05,PT2PT")
+        .then("OUTPUT/FA(FRONT),FA(SLOT),TA(ACROSS)\nOUTPUT/FA(LEFT),FA(SLOT),TA(ALONG)")
+        .run();
+    run.reads("ACROSS", 40.16, 1e-3).reads("ALONG", 50.0, 1e-3);
+}
+
+#[test]
+fn a_slot_is_symmetric_along_its_length_by_its_centre() {
+    let run = with_slot(shifted([0.05, 0.0, 0.0]))
+        .then("F(MID)=FEAT/PLANE,CART,50,40,0,1,0,0\nT(S)=TOL/SYM,0.05,F(MID)\nOUTPUT/FA(SLOT),TA(S)")
+        .run();
+    run.measures("S", &[(0.1, Out)]);
+}
+
+#[test]
+fn a_face_that_is_askew_is_not_at_one_distance_from_a_hole() {
+    let spots: Vec<Spot> =
+        [10.0, 70.0].into_iter().flat_map(|y| [-4.0, -26.0].map(|z| ([100.0, y, z], [1.0, 0.0, 0.0]))).collect();
+    let part = Workpiece::aligned().hole("H", [50.0, 40.0], [0.0; 2], 0.0).measure(
+        "END",
+        "PLANE,CART,100,40,-15,1,0,0",
+        &spots,
+        |[x, y, z]| [x + 0.01 * (y - 39.0), y, z],
+    );
+    let own = part.clone().then("T(D)=TOL/DISTWRT,NOMINL,50,-0.05,0.05,FA(H),XAXIS\nOUTPUT/FA(END),TA(D)").run();
+    own.reads("D", 50.31, 1e-3);
+    let between = part.then("T(D)=TOL/DISTB,NOMINL,50,-0.05,0.05,XAXIS\nOUTPUT/FA(END),FA(H),TA(D)").run();
+    assert!(between.reads("D", 50.01, 1e-3).warns("which is askew"));
+}
+
+#[test]
+fn hits_that_no_unit_can_judge_get_a_warning() {
+    let warns = |xs: &[f64]| {
+        let spots: Vec<Spot> = xs.iter().map(|&x| ([x, 80.0, -3.0], [0.0, 1.0, 0.0])).collect();
+        let part = Workpiece::aligned().measure("E", "LINE,BND,CART,0,80,-3,100,80,-3,0,0,1", &spots, |at| at);
+        part.then("T(S)=TOL/STRGHT,0.05,25\nOUTPUT/FA(E),TA(S)").run().completes().warns("too far from the others")
+    };
+    assert_eq!([warns(&[0.0, 12.0, 24.0, 36.0, 48.0]), warns(&[0.0, 12.0, 24.0, 38.0, 52.0])], [false, true]);
+}
+
 #[test]
 fn a_line_that_is_projected_onto_a_face_has_its_height() {
     let pad = face(&[10.0, 90.0], &[10.0, 70.0], 10.0);
@@ -299,13 +350,8 @@ fn a_datum_that_holds_nothing_gets_a_warning() {
 
 #[test]
 fn pairings_that_have_no_meaning_are_refused() {
-    let walls = [[40.0, 35.0, 1.0], [60.0, 35.0, 1.0], [60.0, 45.0, -1.0], [40.0, 45.0, -1.0]];
-    let mut slot: Vec<Spot> = walls.map(|[x, y, side]| ([x, y, -3.0], [0.0, side, 0.0])).into();
-    slot.extend([([30.0, 40.0, -3.0], [1.0, 0.0, 0.0]), ([70.0, 40.0, -3.0], [-1.0, 0.0, 0.0])]);
-    let part = Workpiece::aligned()
-        .measure("SLOT", "CPARLN,INNER,ROUND,CART,50,40,-3,0,0,1,1,0,0,40,10", &slot, |at| at)
-        .hole("H", [20.0, 20.0], [0.0; 2], 0.0)
-        .then("F(BALL)=FEAT/SPHERE,OUTER,CART,20,20,30,10");
+    let part =
+        with_slot(|at| at).hole("H", [20.0, 20.0], [0.0; 2], 0.0).then("F(BALL)=FEAT/SPHERE,OUTER,CART,20,20,30,10");
     for (tolerance, feature) in [("PERP,0.1,DAT(A)", "SLOT"), ("CONCEN,0.1,F(BALL)", "H"), ("CONCEN,0.1,FA(H)", "SLOT")]
     {
         let part = part.clone().then(&format!("T(T)=TOL/{tolerance}"));

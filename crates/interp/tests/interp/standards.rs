@@ -222,3 +222,47 @@ fn a_pass_that_is_owed_to_the_programs_algorithm_gets_a_warning() {
     each_measures(&runs, "D", [(10.01, In); 3]);
     assert_eq!(runs.map(|run| run.warns("it reads 9.9700 mm")), [true, false, false]);
 }
+
+#[test]
+fn a_proud_hit_lengthens_a_part_though_none_is_opposite() {
+    let wall = |ys: &[f64], x: f64, out: f64| -> Vec<Spot> {
+        ys.iter().flat_map(|&y| [-4.0, -15.0, -26.0].map(|z| ([x, y, z], [out, 0.0, 0.0]))).collect()
+    };
+    let proud = |[x, y, z]: Xyz| [x + if (y, z) == (40.0, -15.0) { 0.3 } else { 0.0 }, y, z];
+    let part = Workpiece::aligned().measure(
+        "END",
+        "PLANE,CART,100,40,-15,1,0,0",
+        &wall(&[8.0, 40.0, 72.0], 100.0, 1.0),
+        proud,
+    );
+    let runs = by_each(&part, "T(L)=TOL/DISTB,NOMINL,100,-0.05,0.05,PT2PT\nOUTPUT/FA(LEFT),FA(END),TA(L)");
+    each_measures(&runs, "L", [(100.3, Out), (100.3, Out), (100.0 + 0.3 / 9.0, In)]);
+}
+
+#[test]
+fn a_concentricity_that_its_hits_cannot_prove_gets_a_warning() {
+    let run = |count: usize, lobes: f64| {
+        let (spots, flaw) =
+            (bore([50.0, 40.0], 10.0, count, &[-3.0]), widened(move |angle, _| lobes * (3.0 * angle).cos()));
+        let part =
+            Workpiece::aligned()
+                .by("asme")
+                .measure("AXIS", BORE, &bore([50.0, 40.0], 20.0, 8, &[-8.0, -18.0]), |at| at);
+        part.measure("H", HOLE, &spots, flaw).then("T(C)=TOL/CONCEN,0.05,FA(AXIS)\nOUTPUT/FA(H),TA(C)").run()
+    };
+    let found =
+        [run(5, 0.2), run(5, 0.005), run(12, 0.2)].map(|run| (run.results("C")[0].status, run.warns("none opposite")));
+    assert_eq!(found, [(In, true), (In, false), (Out, false)]);
+}
+
+#[test]
+fn by_asme_a_tangent_plane_lies_as_a_plate_would() {
+    let height = |x: f64| if x < 20.0 { 0.0 } else { 0.13 - x / 1000.0 };
+    let spots = face(&[10.0, 30.0, 50.0, 70.0, 90.0], &[10.0, 70.0], 5.0);
+    let part =
+        Workpiece::aligned().measure("PAD", "PLANE,CART,50,40,5,0,0,1", &spots, |[x, y, z]| [x, y, z + height(x)]);
+    let [asme, ..] = by_each(&part, "T(P)=TOL/PARLEL,0.05,DAT(A),TANGPL\nOUTPUT/FA(PAD),TA(P)");
+    // It pivots on the row at 30, with the slope that leaves the least squared gaps: 0.1 before it, and a slope of 0.001 behind.
+    let slope = (0.001 * (400.0 + 1600.0 + 3600.0) - 0.1 * 20.0) / (400.0 + 400.0 + 1600.0 + 3600.0);
+    asme.reads("P", 80.0 * slope, 1e-5);
+}

@@ -225,3 +225,29 @@ fn a_signal_aborts_the_job_and_keeps_its_results() {
         assert!(results["characteristics"][0].is_object());
     }
 }
+
+#[test]
+fn a_pattern_says_which_hole_is_out_and_which_way() {
+    let hole = |label: &str, x: f64| {
+        let touches = [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]]
+            .map(|[i, j]: [f64; 2]| format!("PTMEAS/CART,{},{},0,{},{},0\n", x + 5.0 * i, 5.0 * j, -i, -j));
+        format!(
+            "F({label})=FEAT/CIRCLE,INNER,CART,{x},0,0,0,0,1,10\nMEAS/CIRCLE,F({label}),4\n{}ENDMES\n",
+            touches.concat()
+        )
+    };
+    let program = format!(
+        "DMISMN/'holes',05.2\nFILNAM/'holes',05.2\nS(P)=SNSDEF/PROBE,FIXED,CART,0,0,-50,0,0,-1,2\nSNSLCT/S(P)\n{}{}\
+         F(BOTH)=FEAT/PATERN,F(H1),F(H2)\nT(P)=TOL/POS,2D,0.05\nOUTPUT/FA(BOTH),TA(P)\nENDFIL\n",
+        hole("H1", 20.0),
+        hole("H2", 60.0)
+    );
+    let bench = Bench::new();
+    bench.write("p.dmi", program).write("part.toml", "[feature.H2]\nshift = [0.03, -0.04, 0]\n");
+    let document = bench.tandem(&["run", "p.dmi", "--part", "part.toml", "--json"]).json();
+    let members = document["characteristics"][0]["members"].as_array().unwrap();
+    let verdicts: Vec<_> = members.iter().map(|member| [&member["feature"], &member["status"]]).collect();
+    assert_eq!(verdicts, [["H1", "in"], ["H2", "out"]]);
+    let components: [f64; 3] = serde_json::from_value(members[1]["components"].clone()).unwrap();
+    assert!((components[0] - 0.03).hypot(components[1] + 0.04) < 1e-4, "{components:?}");
+}
