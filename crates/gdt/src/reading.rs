@@ -53,6 +53,8 @@ pub enum Caveat {
     TouchedAside(Name),
     /// This feature has hits that would break its limits of size if the opposite side, which was not touched, were alike.
     Unopposed(Name),
+    /// The same for the distance between two walls.
+    UnopposedWalls,
     /// This feature's form could take the middles of opposed points out of the zone, but it has too few such points.
     NoMedians(Name),
     /// Some hits lie in no unit length or area that has enough of them.
@@ -101,6 +103,12 @@ impl fmt::Display for Caveat {
                 f,
                 "hits of {feature} have none opposite, and its form error could take its median points out of the zone"
             ),
+            Self::UnopposedWalls => {
+                write!(
+                    f,
+                    "hits of the two walls have none opposite, and their form errors together could break its limits"
+                )
+            }
             Self::SparseUnits => write!(f, "some hits are too far from the others for any unit to judge them"),
             Self::OnlyBeside(feature) => {
                 write!(f, "it holds beside the other feature, but not over the whole of {feature}, which is askew")

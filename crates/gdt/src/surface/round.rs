@@ -16,6 +16,7 @@ use crate::{Form, Measured, Wall, unit};
 const LEAST_FOR_TURNS: usize = 36;
 /// The fewest hits of one turn.
 const LEAST_IN_A_TURN: usize = 8;
+const LEAST_IN_AN_UNEVEN_RING: usize = 4;
 /// A turn may have a gap this much wider, in radians, than the whole surface has.
 const SPARSER: f64 = 0.26;
 /// A hit that is within this share of the radius of another's mirror image is opposite to it.
@@ -61,7 +62,11 @@ impl Round {
             if is_outline { Some(vec![samples.clone()]) } else { rings(&samples, |s| s.height, |s| s.angle) };
         let trend = if in_rings.is_none() { Trend::of(&samples) } else { None };
         let is_in_rings = in_rings.is_some();
-        let sections = in_rings.or_else(|| Some(turns(&samples, trend.as_ref()?))).unwrap_or_default();
+        let sections = in_rings
+            .or_else(|| {
+                trend.as_ref().map(|trend| uneven_rings(&samples, trend).unwrap_or_else(|| turns(&samples, trend)))
+            })
+            .unwrap_or_default();
         Some(Self { pose, samples, sections: sections.into_iter().map(Ring::new).collect(), trend, is_in_rings })
     }
 
@@ -149,6 +154,24 @@ fn fitted_radius(ring: &Ring) -> f64 {
     ring.samples.iter().map(|sample| sample.radius - sample.out).sum::<f64>() / ring.samples.len() as f64
 }
 
+/// Sparse rings whose hits' depths vary so much that no gap parts them. In the order of their depths, every few hits still go
+/// evenly round.
+fn uneven_rings(samples: &[Sample], trend: &Trend) -> Option<Vec<Vec<Sample>>> {
+    let mut sorted = samples.to_vec();
+    sorted.sort_by(|a, b| a.height.total_cmp(&b.height));
+    let is_even =
+        |ring: &[Sample]| widest_gap(ring.iter().map(|sample| sample.angle)) <= TAU / ring.len() as f64 + SPARSER;
+    let mut counts = (LEAST_IN_AN_UNEVEN_RING..=LEAST_IN_A_TURN).filter(|&count| sorted.len().is_multiple_of(count));
+    let count = counts.find(|&count| sorted.chunks(count).all(is_even))?;
+    Some(sorted.chunks(count).map(|ring| levelled(ring, trend)).collect())
+}
+
+/// `samples`, which are in the order of their heights, as if they had all been touched half way.
+fn levelled(samples: &[Sample], trend: &Trend) -> Vec<Sample> {
+    let height = samples[0].height.midpoint(samples[samples.len() - 1].height);
+    samples.iter().map(|sample| trend.moved(sample, height)).collect()
+}
+
 /// Cuts a surface into the shortest lengths that each go round it.
 fn turns(samples: &[Sample], trend: &Trend) -> Vec<Vec<Sample>> {
     if samples.len() < LEAST_FOR_TURNS {
@@ -173,8 +196,7 @@ fn turns(samples: &[Sample], trend: &Trend) -> Vec<Vec<Sample>> {
         while from > 0 && (end - from < LEAST_IN_A_TURN || gap(&sorted[from..end]) > widest) {
             from = from.saturating_sub((end - from) / 4 + 1);
         }
-        let height = sorted[from].height.midpoint(sorted[end - 1].height);
-        turns.push(sorted[from..end].iter().map(|sample| trend.moved(sample, height)).collect());
+        turns.push(levelled(&sorted[from..end], trend));
         start = end;
     }
     turns

@@ -266,3 +266,30 @@ fn by_asme_a_tangent_plane_lies_as_a_plate_would() {
     let slope = (0.001 * (400.0 + 1600.0 + 3600.0) - 0.1 * 20.0) / (400.0 + 400.0 + 1600.0 + 3600.0);
     asme.reads("P", 80.0 * slope, 1e-5);
 }
+
+#[test]
+fn a_plate_whose_hollows_are_not_opposed_gets_a_warning() {
+    let warns = |depth: f64| {
+        let dish = move |x: f64, y: f64| if (x - 50.0).hypot(y - 40.0) < 10.0 { depth } else { 0.0 };
+        let upper = face(&[10.0, 50.0, 90.0], &[10.0, 40.0, 70.0], 20.0);
+        let lower: Vec<Spot> = upper.iter().map(|&([x, y, _], _)| ([x + 6.0, y, 10.0], [0.0, 0.0, -1.0])).collect();
+        let part = Workpiece::aligned()
+            .by("iso")
+            .measure("UP", "PLANE,CART,50,40,20,0,0,1", &upper, |[x, y, z]| [x, y, z - dish(x, y)])
+            .measure("DOWN", "PLANE,CART,50,40,10,0,0,-1", &lower, |[x, y, z]| [x, y, z + dish(x, y)]);
+        let run = part.then("T(D)=TOL/DISTB,NOMINL,10,-0.05,0.05,PT2PT\nOUTPUT/FA(UP),FA(DOWN),TA(D)").run();
+        assert_eq!(run.results("D")[0].status, In);
+        run.warns("none opposite")
+    };
+    assert_eq!([0.02, 0.03].map(warns), [false, true]);
+}
+
+#[test]
+fn sparse_rings_at_uneven_depths_show_one_that_is_off_the_axis() {
+    let mut spots = bore([50.0, 40.0], 20.0, 6, &[-3.0, -6.0, -9.0, -12.0, -15.0]);
+    spots.iter_mut().enumerate().for_each(|(k, (at, _))| at[2] += 1.2 * (2.4 * k as f64).sin());
+    let part = Workpiece::aligned()
+        .measure("B", BORE, &spots, |[x, y, z]| [x + if (z + 9.0).abs() < 1.5 { 0.024 } else { 0.0 }, y, z]);
+    let [_, iso, _] = by_each(&part, &format!("T(P)=TOL/POS,3D,0.04,{ABC}\nOUTPUT/FA(B),TA(P)"));
+    iso.reads("P", 0.048, 0.003);
+}

@@ -38,7 +38,7 @@ fn a_plane_lies_outside_a_face_with_the_least_gaps() {
         let zone = Zone::around(Element::Plane(Point::origin(), Vector::z_axis()), 0.0, points.clone());
         for (seat, cost) in [(Seat::Resting, &squares as &dyn Fn(&[f64]) -> f64), (Seat::Closest, &greatest)] {
             let (motion, offset) =
-                seat.lay(&Frame::identity(), &[zone.clone()], &[Vector::x(), Vector::y()], &[]).unwrap();
+                seat.lay(&Frame::identity(), std::slice::from_ref(&zone), &[Vector::x(), Vector::y()], &[]).unwrap();
             let heights: Vec<f64> = zone.deviations(&motion).collect();
             let best = least(|a, b| cost(&points.iter().map(|p| p.z - a * p.x - b * p.y).collect::<Vec<_>>()), 0.01);
             assert_near(cost(&heights), best, 2e-5);

@@ -80,11 +80,14 @@ pub(crate) fn judge(
     let is_lengthwise = matches!((along, to), (Some(axis), Element::Line(_, own)) if own.cross(&axis).norm() < ACROSS);
     let ends = if crossing.is_some() || is_lengthwise { vec![] } else { ends };
     let mut distances: Vec<f64> = ends.iter().map(|end| offset(&from, along, end)).chain([middle]).collect();
+    let mut unproven = vec![];
     if standard != Standard::Fitted && !is_skew {
         let way = along.or(direction(from.offset(&center)));
         let local = way.map(|way| between_surfaces([base, other], way, from.offset(&center), keeps_side));
         // They are changes of the way from one to the other, whichever sense `middle` has.
-        distances.extend(local.unwrap_or_default().into_iter().map(|gain| middle + gain * middle.signum()));
+        let (local, distance) = (local.unwrap_or_default(), |gain: f64| middle + gain * middle.signum());
+        distances.extend(local.known.into_iter().map(distance));
+        unproven.extend(local.possible.into_iter().map(distance));
     }
     if extent.is_none() {
         let drawn_way = along.or(direction(drawn_from.offset(&drawn_to.point())));
@@ -136,5 +139,11 @@ pub(crate) fn judge(
         && !keeps_side
         && reading.is_within_limits()
         && over_base.iter().any(fails_there);
-    Ok(reading.noting(is_blind.then_some(BLIND)).noting(is_askew.then(|| Caveat::OnlyBeside(base.feature.clone()))))
+    let is_unopposed = extent.is_none() && reading.is_within_limits() && unproven.iter().any(fails_there);
+    let caveats = [
+        is_blind.then_some(BLIND),
+        is_askew.then(|| Caveat::OnlyBeside(base.feature.clone())),
+        is_unopposed.then_some(Caveat::UnopposedWalls),
+    ];
+    Ok(reading.noting(caveats.into_iter().flatten()))
 }
