@@ -8,6 +8,8 @@ const SCATTER: f64 = 0.02;
 const CLOSE: f64 = 2.0;
 /// A ring may have a gap this much wider, in radians, than all the hits together have.
 const SPARSER: f64 = 0.3;
+/// The shares of the hits that whole rings must hold. They are tried in turn, so that no ring is broken up needlessly.
+const WHOLE_SHARES: [f64; 3] = [1.0, 0.8, 0.5];
 /// Half a turn, and a little for hits that were aimed at opposite sides.
 const HALF_TURN: f64 = PI + 0.01;
 
@@ -41,8 +43,24 @@ fn gap_between<T>(pair: &[&[T]], level: impl Fn(&T) -> f64) -> f64 {
     level(&pair[1][0]) - level(&pair[0][pair[0].len() - 1])
 }
 
-/// As [`layers`] that each have three items or more, and go about as far round an axis as all the items do.
-pub fn rings<T: Clone>(items: &[T], level: impl Fn(&T) -> f64, angle: impl Fn(&T) -> f64) -> Option<Vec<Vec<T>>> {
+/// The layers of a round surface.
+pub struct Rings<T> {
+    /// Those that have three items or more, and go about as far round the axis as all the items do.
+    pub whole: Vec<Vec<T>>,
+    /// The few others, such as an arc beside a port.
+    pub partial: Vec<Vec<T>>,
+}
+
+impl<T> Rings<T> {
+    /// Both kinds.
+    pub fn all(mut self) -> Vec<Vec<T>> {
+        self.whole.append(&mut self.partial);
+        self.whole
+    }
+}
+
+/// As [`layers`], if they are rings round an axis; or else if most items are in such rings.
+pub fn rings<T: Clone>(items: &[T], level: impl Fn(&T) -> f64, angle: impl Fn(&T) -> f64) -> Option<Rings<T>> {
     let gap = |ring: &[T]| widest_gap(ring.iter().map(&angle));
     let widest = (gap(items) + SPARSER).max(HALF_TURN);
     let are_one = |pair: &[&[T]]| {
@@ -50,9 +68,18 @@ pub fn rings<T: Clone>(items: &[T], level: impl Fn(&T) -> f64, angle: impl Fn(&T
         let together = || widest_gap(pair[0].iter().chain(pair[1]).map(&angle));
         gap_between(pair, &level) < CLOSE && sparser() > FRAC_PI_4 + 0.01 && together() < sparser() - SPARSER
     };
-    layers(items, &level, |found| {
-        found.iter().all(|ring| ring.len() > 2 && gap(ring) <= widest) && !found.windows(2).any(are_one)
-    })
+    let is_whole = |ring: &[T]| ring.len() > 2 && gap(ring) <= widest;
+    let with_share = |share: f64| {
+        layers(items, &level, |found| {
+            let whole: Vec<usize> = found.iter().filter(|ring| is_whole(ring)).map(|ring| ring.len()).collect();
+            whole.iter().sum::<usize>() as f64 >= share * items.len() as f64
+                && whole.len() > 1
+                && found.len() <= 2 * whole.len() + 1
+                && !found.windows(2).any(are_one)
+        })
+    };
+    let (whole, partial) = WHOLE_SHARES.into_iter().find_map(with_share)?.into_iter().partition(|ring| is_whole(ring));
+    Some(Rings { whole, partial })
 }
 
 /// The greatest part of a turn in which there is none of `angles`.

@@ -34,7 +34,7 @@ pub use form::per_unit_seeing;
 pub use form::{minimum_zone, per_unit, section_circle, sections};
 pub use hit::{Hit, Side};
 #[doc(hidden)]
-pub use layers::{layers, rings, widest_gap};
+pub use layers::{Rings, layers, rings, widest_gap};
 pub use shape::{Ends, Form, Shape};
 #[doc(hidden)]
 pub use solve::linear_least_squares;

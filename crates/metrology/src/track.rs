@@ -64,10 +64,13 @@ impl Track {
 fn in_rings(feet: &[Point], form: Form, circular: bool) -> Option<Vec<Vec<usize>>> {
     let angles: Vec<f64> = feet.iter().map(|foot| foot.y.atan2(foot.x)).collect();
     let all: Vec<usize> = (0..feet.len()).collect();
+    let whole = |found: crate::Rings<usize>| found.partial.is_empty().then_some(found.whole);
     let mut found = match form {
         Form::Circle { .. } => vec![all],
-        Form::Cylinder { .. } | Form::Cone { .. } | Form::Sphere { .. } => rings(&all, |&k| feet[k].z, |&k| angles[k])?,
-        Form::Plane if circular => rings(&all, |&k| feet[k].coords.xy().norm(), |&k| angles[k])?,
+        Form::Cylinder { .. } | Form::Cone { .. } | Form::Sphere { .. } => {
+            rings(&all, |&k| feet[k].z, |&k| angles[k]).and_then(whole)?
+        }
+        Form::Plane if circular => rings(&all, |&k| feet[k].coords.xy().norm(), |&k| angles[k]).and_then(whole)?,
         _ => return None,
     };
     for ring in &mut found {

@@ -8,11 +8,8 @@ use tandem_metrology::{
 use super::BLIND;
 use crate::derived::medians;
 use crate::measured::is_inside;
-use crate::surface::Round;
+use crate::surface::{LEAST_IN_A_SECTION, Round};
 use crate::{Caveat, Form, Measured, Reading, Tier, unit};
-
-/// A section needs one hit more than a circle has unknowns, to show any form error.
-const LEAST_IN_A_SECTION: usize = 4;
 
 pub(super) const EXACT: Caveat = Caveat::CannotFail("so few points always fit exactly, and can show no form error");
 pub(super) const NO_POINTS: Error =

@@ -52,7 +52,7 @@ pub(crate) fn judge(case: &Case, feature: &Measured, total: bool, along: Option<
         _ => rings(&points, |point| direction.dot(&point.coords), angle),
     };
     let mut worst: f64 = 0.0;
-    for circle in circles.unwrap_or(vec![points]) {
+    for circle in circles.map_or(vec![points], tandem_metrology::Rings::all) {
         let (low, high) = extremes(circle.iter().map(indicated).collect::<Result<Vec<_>, _>>()?);
         worst = worst.max(high - low);
     }

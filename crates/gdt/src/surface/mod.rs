@@ -7,7 +7,7 @@ mod trend;
 mod walls;
 
 pub(crate) use free_form::FreeForm;
-pub(crate) use round::{Round, opposed_on_sphere};
+pub(crate) use round::{LEAST_IN_A_SECTION, Round, opposed_on_sphere};
 use tandem_metrology::{Point, Vector};
 pub(crate) use walls::Walls;
 

@@ -25,6 +25,8 @@ pub(super) struct Sample {
     pub radius: f64,
     /// How much of the radius is beyond the fitted surface.
     pub out: f64,
+    /// By how much the surface is wider where it was touched than at the height that it has been moved to.
+    pub shed: f64,
 }
 
 pub(super) struct Ring {

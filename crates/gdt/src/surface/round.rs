@@ -16,7 +16,8 @@ use crate::{Form, Measured, Wall, unit};
 const LEAST_FOR_TURNS: usize = 36;
 /// The fewest hits of one turn.
 const LEAST_IN_A_TURN: usize = 8;
-const LEAST_IN_AN_UNEVEN_RING: usize = 4;
+/// A section needs one hit more than a circle has unknowns, to show any form error.
+pub(crate) const LEAST_IN_A_SECTION: usize = 4;
 /// A turn may have a gap this much wider, in radians, than the whole surface has.
 const SPARSER: f64 = 0.26;
 /// A hit that is within this share of the radius of another's mirror image is opposite to it.
@@ -33,6 +34,8 @@ pub(crate) struct Round {
     samples: Vec<Sample>,
     /// As it was touched; or else the turns of a helix or a cloud, each brought to one height by `trend`.
     sections: Vec<Ring>,
+    /// Layers beside the sections that do not go round. They show a form, but neither a centre nor a size.
+    arcs: Vec<Ring>,
     trend: Option<Trend>,
     pub is_in_rings: bool,
 }
@@ -52,14 +55,18 @@ impl Round {
             // A face that is square to the axis has no radius to be beyond.
             let radial = foot.normal.cross(&actual.direction).norm().max(0.1);
             let (angle, radius) = (local.y.atan2(local.x).rem_euclid(TAU), local.coords.xy().norm());
-            Some(Sample { angle, height: local.z, radius, out: outwards * foot.gap / radial })
+            Some(Sample { angle, height: local.z, radius, out: outwards * foot.gap / radial, shed: 0.0 })
         };
         let samples: Vec<Sample> = feature.evidence.points.iter().map(|at| sample(&at.point)).collect::<Option<_>>()?;
         if samples.is_empty() {
             return None;
         }
-        let in_rings =
-            if is_outline { Some(vec![samples.clone()]) } else { rings(&samples, |s| s.height, |s| s.angle) };
+        let (in_rings, arcs) = match is_outline {
+            true => (Some(vec![samples.clone()]), vec![]),
+            false => rings(&samples, |s| s.height, |s| s.angle)
+                .map_or((None, vec![]), |found| (Some(found.whole), found.partial)),
+        };
+        let arcs = arcs.into_iter().map(Ring::new).collect();
         let trend = if in_rings.is_none() { Trend::of(&samples) } else { None };
         let is_in_rings = in_rings.is_some();
         let sections = in_rings
@@ -67,7 +74,7 @@ impl Round {
                 trend.as_ref().map(|trend| uneven_rings(&samples, trend).unwrap_or_else(|| turns(&samples, trend)))
             })
             .unwrap_or_default();
-        Some(Self { pose, samples, sections: sections.into_iter().map(Ring::new).collect(), trend, is_in_rings })
+        Some(Self { pose, samples, sections: sections.into_iter().map(Ring::new).collect(), arcs, trend, is_in_rings })
     }
 
     fn point(&self, across: Vector2<f64>, height: f64) -> Point {
@@ -83,7 +90,8 @@ impl Round {
                 .map(|sample| self.point(way(sample.angle) * (radius + sample.out), ring.height))
                 .collect()
         };
-        self.sections.iter().map(in_plane).collect()
+        let arcs = self.arcs.iter().filter(|arc| arc.samples.len() >= LEAST_IN_A_SECTION);
+        self.sections.iter().chain(arcs).map(in_plane).collect()
     }
 
     /// The centres of its sections, from one end to the other; none if the hits do not show them.
@@ -106,7 +114,8 @@ impl Round {
             let earlier = pairs.len();
             for sample in &ring.samples {
                 let Some(opposite) = ring.known_at(sample.angle + PI) else { continue };
-                pairs.push(Opposed::new(middle, self.pose * way(sample.angle).push(0.0), [sample.out, opposite]));
+                let outs = [sample.out, opposite].map(|out| out + sample.shed);
+                pairs.push(Opposed::new(middle, self.pose * way(sample.angle).push(0.0), outs));
             }
             // A ring's own diameter is a mean of its two-point sizes, so one of those is at least as far out.
             if pairs.len() - earlier < ring.samples.len() && self.sections.len() > 1 && ring.widest_gap < PI {
@@ -161,7 +170,7 @@ fn uneven_rings(samples: &[Sample], trend: &Trend) -> Option<Vec<Vec<Sample>>> {
     sorted.sort_by(|a, b| a.height.total_cmp(&b.height));
     let is_even =
         |ring: &[Sample]| widest_gap(ring.iter().map(|sample| sample.angle)) <= TAU / ring.len() as f64 + SPARSER;
-    let mut counts = (LEAST_IN_AN_UNEVEN_RING..=LEAST_IN_A_TURN).filter(|&count| sorted.len().is_multiple_of(count));
+    let mut counts = (LEAST_IN_A_SECTION..=LEAST_IN_A_TURN).filter(|&count| sorted.len().is_multiple_of(count));
     let count = counts.find(|&count| sorted.chunks(count).all(is_even))?;
     Some(sorted.chunks(count).map(|ring| levelled(ring, trend)).collect())
 }

@@ -67,6 +67,7 @@ impl Trend {
         let way = Vector2::new(sample.angle.cos(), sample.angle.sin());
         let out = |height| self.center(height).dot(&way) + self.value(height, 2);
         let change = out(height) - out(sample.height);
-        Sample { height, radius: sample.radius + change, out: sample.out + change, ..*sample }
+        let shed = self.value(sample.height, 2) - self.value(height, 2);
+        Sample { height, radius: sample.radius + change, out: sample.out + change, shed, ..*sample }
     }
 }

@@ -293,3 +293,28 @@ fn sparse_rings_at_uneven_depths_show_one_that_is_off_the_axis() {
     let [_, iso, _] = by_each(&part, &format!("T(P)=TOL/POS,3D,0.04,{ABC}\nOUTPUT/FA(B),TA(P)"));
     iso.reads("P", 0.048, 0.003);
 }
+
+#[test]
+fn a_helix_shows_the_size_at_its_ends() {
+    let spot = |k: i32| {
+        let (sin, cos) = (std::f64::consts::TAU * f64::from(k) / 36.0).sin_cos();
+        ([50.0 + 10.0 * cos, 40.0 + 10.0 * sin, -20.0 * f64::from(k) / 144.0], [-cos, -sin, 0.0])
+    };
+    let bell_mouths = widened(|_, z| 0.002 + 0.038 * (z / 10.0 + 1.0).powi(2));
+    let part = Workpiece::aligned().measure("B", BORE, &(0..=144).map(spot).collect::<Vec<Spot>>(), bell_mouths);
+    let [_, iso, _] = by_each(&part, "T(D)=TOL/DIAM,0,0.05\nOUTPUT/FA(B),TA(D)");
+    iso.reads("D", 20.08, 1e-3);
+}
+
+#[test]
+fn an_arc_beside_a_port_leaves_the_whole_rings_their_size_and_form() {
+    let mut spots = bore([50.0, 40.0], 20.0, 7, &[-2.0, -18.0]);
+    spots.extend(&bore([50.0, 40.0], 20.0, 14, &[-10.0])[..6]);
+    let part = Workpiece::aligned()
+        .measure("AXIS", BORE, &bore([50.0, 40.0], 20.0, 8, &[-2.0, -18.0]), |at| at)
+        .measure("B", BORE, &spots, widened(|_, z| 0.03 + 0.00175 * (z + 2.0)));
+    let statements =
+        "T(D)=TOL/DIAM,0,0.05\nT(C)=TOL/CIRLTY,0.005\nT(R)=TOL/CRNOUT,0.005,FA(AXIS)\nOUTPUT/FA(B),TA(D),TA(C),TA(R)";
+    let [_, iso, _] = by_each(&part, statements);
+    iso.reads("D", 20.06, 1e-4).reads("C", 0.0, 1e-4).reads("R", 0.0, 1e-4);
+}
