@@ -19,6 +19,8 @@ const ONE_DEPTH: f64 = 2e-3;
 /// Hits that were aimed at one depth, and are spread in it by less than this many millimetres or this share of their
 /// size, owe that spread to scatter.
 const SCATTER: (f64, f64) = (1.0, 0.2);
+/// Taught targets are never quite in a row. They are meant to be if they are spread by less than this, in the same terms.
+const TAUGHT: (f64, f64) = (0.1, 0.01);
 
 /// How a fit's points came about.
 #[derive(Clone, Copy, PartialEq)]
@@ -144,13 +146,18 @@ fn in_plane(start: &Geometry, hits: Vec<Hit>, up: Vector3<f64>, solve: Solver) -
 /// other surface that only its scatter keeps from leaning is refused, as it would be without scatter.
 fn unfixed_lean(start: &Geometry, hits: &[Hit]) -> Result<Option<Vector3<f64>>, Error> {
     const ONE_LINE: Error = Error::Degenerate("the points all lie on one line");
+    // Two walls have a width without their lean, and a lean that one row barely fixes would only swallow errors of it.
+    let in_a_row = if matches!(start.form, Form::ParallelPlanes { .. }) { SCATTER } else { TAUGHT };
     let is_open = |hits: &[Hit], up: &Vector3<f64>| {
         let depths = |place: fn(&Hit) -> Point3<f64>| {
             let (low, high) = extremes(hits.iter().map(|hit| up.dot(&place(hit).coords)));
             high - low
         };
-        let size = || Spread::of(hits.iter().map(|hit| hit.center)).reach();
-        depths(|hit| hit.target.point) <= ONE_DEPTH && depths(|hit| hit.center) < SCATTER.0.min(SCATTER.1 * size())
+        let limit = |(most, share): (f64, f64)| most.min(share * Spread::of(hits.iter().map(|hit| hit.center)).reach());
+        let aimed = depths(|hit| hit.target.point);
+        aimed <= in_a_row.0
+            && aimed <= limit(in_a_row).max(ONE_DEPTH)
+            && depths(|hit| hit.center) < aimed + limit(SCATTER)
     };
     let normal = start.direction;
     // Across the longest way in which the targets are spread over a flat surface.

@@ -359,3 +359,29 @@ fn pairings_that_have_no_meaning_are_refused() {
         part.then(&format!("OUTPUT/FA({feature}),TA(T)")).run().fails(Code::Type, line);
     }
 }
+
+/// Targets in a row along X at `y`, each a little off the depth of 3, as taught ones are.
+fn taught_row(y: f64, facing: f64, rng: &mut ChaCha8Rng, spread: f64) -> [Spot; 3] {
+    [30.0, 50.0, 70.0].map(|x| ([x, y, -3.0 + spread * rng.random_range(-1.0..1.0)], [0.0, facing, 0.0]))
+}
+
+#[test]
+fn a_keyway_that_was_taught_at_about_one_depth_has_its_width() {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    for spread in [0.003, 0.02, 0.1, 0.2].repeat(5) {
+        let spots = [taught_row(44.0, -1.0, &mut rng, spread), taught_row(36.0, 1.0, &mut rng, spread)].concat();
+        let bulge = |[x, y, z]: Xyz| [x, if x == 50.0 && y > 40.0 { y + 0.016 } else { y }, z];
+        let run = Workpiece::aligned()
+            .measure("KEY", "PARPLN,INNER,MIDPL,CART,50,40,-3,0,1,0,8", &spots, bulge)
+            .then("T(W)=TOL/WIDTH,-0.01,0.01\nOUTPUT/FA(KEY),TA(W)")
+            .run();
+        run.reads("W", 8.0 + 0.016 / 3.0, 1e-4);
+    }
+}
+
+#[test]
+fn a_plane_that_was_taught_along_one_line_is_refused() {
+    let spots = taught_row(44.0, -1.0, &mut ChaCha8Rng::seed_from_u64(1), 0.02);
+    let run = Workpiece::aligned().measure("WALL", "PLANE,CART,50,44,-3,0,-1,0", &spots, |at| at).run();
+    assert!(run.document.diagnostics.iter().any(|fault| fault.message.contains("on one line")));
+}
