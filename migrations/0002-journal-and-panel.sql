@@ -25,8 +25,3 @@ CREATE TABLE commands (
 -- Whether the job was submitted to wait for its part, so that it does so again when it is requeued.
 ALTER TABLE job_details ADD COLUMN gated INTEGER NOT NULL DEFAULT 0;
 UPDATE job_details SET gated = 1 WHERE job IN (SELECT id FROM jobs WHERE waiting_for_part = 1);
-
--- The standard that the job was submitted with, which a requeued job has too.
-ALTER TABLE job_details ADD COLUMN asked_standard TEXT;
--- The standard that the job, its program or its cell file has chosen. A job that ran without one was judged by `fitted`.
-ALTER TABLE job_details ADD COLUMN standard TEXT;

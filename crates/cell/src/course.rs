@@ -28,6 +28,11 @@ impl Leg {
         Self { kind, from, to, duration: profile.duration(), profile, path: None }
     }
 
+    /// A selection, in which the tip ends elsewhere without the carriage going anywhere.
+    pub(crate) fn change(from: Place, to: Place, duration: f64) -> Self {
+        Self { duration, ..Self::new(SpanKind::Change, from, to, Profile::steady((to.tip() - from.tip()).norm(), 1.0)) }
+    }
+
     fn line(from: Point, to: Point, rate: Rate) -> Self {
         Self::new(SpanKind::Move, Place::Tip(from), Place::Tip(to), Profile::new((to - from).norm(), rate))
     }
@@ -122,7 +127,8 @@ pub(crate) fn scan_centers(scan: &Scan, tip_radius: f64) -> Vec<Point> {
 
 impl Operation {
     /// The touch, or the one that begins the scan.
-    pub(crate) fn probe(&self) -> Option<(&Touch, &Probing)> {
+    #[doc(hidden)]
+    pub fn probe(&self) -> Option<(&Touch, &Probing)> {
         match self {
             Self::Touch(touch, probing) => Some((touch, probing)),
             Self::Scan(scan, probing, _) => Some((&scan.start, probing)),
@@ -138,7 +144,7 @@ impl Operation {
         }
     }
 
-    /// Where it leaves a device that starts at `from`.
+    /// Where it leaves a device that starts at `from`. What a selection does to the tip only the layout knows.
     pub(crate) fn destination(&self, from: Place) -> Place {
         match self {
             Self::Move { to, .. } => Place::Tip(*to),
@@ -182,9 +188,7 @@ pub(crate) fn legs(from: Place, entry_speed: f64, operation: &Operation, outcome
             let whole = std::iter::once(from.tip()).chain(path.iter().copied()).collect();
             Leg::curve(SpanKind::Move, whole, *rate).into_iter().collect()
         }
-        (Operation::Select { duration, .. }, _) => {
-            vec![Leg { duration: *duration, ..Leg::new(SpanKind::Change, from, from, Profile::steady(0.0, 1.0)) }]
-        }
+        (Operation::Select { duration, .. }, _) => vec![Leg::change(from, from, *duration)],
         (Operation::Rotate { to, by, rate }, _) => {
             vec![Leg::new(SpanKind::Rotate, from, Place::Angle(*to), Profile::new(by.abs(), *rate))]
         }

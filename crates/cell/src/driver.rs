@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use tandem_interp::{CarriageId, Contact, Scan, Sensor, TableId, Touch};
-use tandem_motion::{Axis, Point, Pose, Rate};
+use tandem_motion::{Axis, Point, Pose, Rate, Vector};
 use tandem_record::Diagnostic;
 
 use crate::files::CellConfig;
@@ -145,6 +145,36 @@ pub trait Driver: Send {
     /// After a missed or illegal touch a real device ends every new operation as [`Failure::Stopped`], since it was
     /// planned from the wrong place. This says that the cell knows, and that operations may run again.
     fn resume(&mut self) {}
+
+    /// Says how the head is to be set in the [`Operation::Select`] that is started next.
+    #[doc(hidden)]
+    fn align_next(&mut self, _alignment: Alignment) {}
+
+    /// The way a carriage's stylus pointed when the session began, if its controller said.
+    #[doc(hidden)]
+    fn found_pointing(&self) -> Option<Vector> {
+        None
+    }
+}
+
+/// How a controller is to set its head for a sensor.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Alignment {
+    /// Along the sensor's direction, if it has one.
+    #[default]
+    ByDirection,
+    /// The same, with its tip off to this side.
+    Cranked(Vector),
+    /// The tool is all that it needs to know.
+    OfTheTool,
+}
+
+/// What a carriage needs to know of a selection besides the operation.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Mounting {
+    /// How far it moves the tip.
+    pub(crate) shift: Vector,
+    pub(crate) alignment: Alignment,
 }
 
 /// What a real device tells the cell.

@@ -4,10 +4,12 @@
 //! simulator, recorded hits and real controllers all stand behind the one [`Driver`] trait. [`nominal_run`] and
 //! [`Survey`] answer questions about a program or a cell without running a job.
 //!
-//! Inside, read `scheduler/mod.rs` for the rules, `layout/` for the geometry, and `actors/` for the messages. Units are
+//! Inside, read `scheduler/mod.rs` for the rules, `layout/` for the geometry, `anatomy/` for a carriage's body, and `actors/` for the messages. Units are
 //! millimetres, radians and seconds, but degrees in the files. The crate knows neither HTTP nor SQL.
 
 mod actors;
+mod anatomy;
+mod compat;
 mod course;
 mod driver;
 mod drivers;
@@ -20,10 +22,17 @@ mod layout;
 mod nominal;
 mod preparation;
 mod rehearsal;
+mod routines;
 mod scheduler;
 mod survey;
 mod virtual_part;
 
+#[doc(hidden)]
+pub use anatomy::{Anatomy, Probes};
+#[allow(deprecated)]
+pub use compat::body_with;
+#[doc(hidden)]
+pub use driver::Alignment;
 pub use driver::{Connect, Device, Driver, Failure, Link, Operation, Outcome, Place, Probing, Reporter, Signal};
 pub use dry_run::dry_run;
 pub use files::*;
@@ -33,7 +42,8 @@ pub use job::{JobHandle, JobSpec, Refusal, Source, Trace, Tracer, start};
 pub use job::{Launch, Receipt, launch};
 #[doc(hidden)]
 pub use journal::{Journal, Past, Unjournaled};
-pub use layout::body_with;
+#[doc(hidden)]
+pub use layout::sweeps_of;
 pub use nominal::{Act, Deed, Executed, Motion, NominalRun, Stage, nominal_run};
 #[doc(hidden)]
 pub use preparation::lack_of;

@@ -1,19 +1,23 @@
 //! A program's nominal run: what each carriage would sweep and wait for, with no timing and no guard.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
 use tandem_dmis::Program;
-use tandem_interp::{CarriageId, CarriageMode, Command, Extension, Inspection, Lane, Order, Origin, Setup, TableId};
-use tandem_motion::{Point, Sweep};
-use tandem_record::{Code, Diagnostic, Name};
+use tandem_interp::{
+    Assembly, CarriageId, CarriageMode, Command, Extension, Inspection, Lane, Order, Origin, Setup, TableId,
+};
+use tandem_motion::{Bounds, Point, Sweep};
+use tandem_record::{Code, Diagnostic, Name, Severity};
 
+use crate::anatomy::{Anatomy, Probes};
 use crate::course;
 use crate::driver::{Device, Operation, Outcome};
 use crate::drivers::Simulator;
-use crate::files::CellConfig;
-use crate::layout::Layout;
+use crate::files::{CellConfig, SIMULATED};
+use crate::layout::{Layout, error_at};
 use crate::rehearsal::{Cast, Stop, on_deep_stack, rehearse};
+use crate::routines::Interrupter;
 
 /// A nominal run is kept whole in memory, so it ends after this many statements.
 const MOST_STEPS: usize = 2_000_000;
@@ -36,6 +40,15 @@ pub struct NominalRun {
     pub completed: bool,
     /// The statements that were executed: a phase's in text order, each section whole.
     pub steps: Vec<Executed>,
+    /// The places in the program's statements of those that only interrupt routines execute.
+    #[doc(hidden)]
+    pub routine_statements: BTreeSet<usize>,
+    /// What its sensors are built from.
+    #[doc(hidden)]
+    pub probes: Probes,
+    /// Each carriage's body and travel, once the program's `CRGDEF` has spoken.
+    #[doc(hidden)]
+    pub arms: Vec<(Anatomy, Bounds)>,
 }
 
 /// One execution of a statement.
@@ -60,8 +73,11 @@ pub struct Executed {
 pub struct Stage {
     /// The phase's mode; `None` for common sections, in which a program for one carriage does all that it does.
     pub mode: Option<CarriageMode>,
-    /// The space that each carriage of the cell takes up when the stage begins.
+    /// The space that the ram of each carriage of the cell takes up when the stage begins, and a straight probe with it.
     pub rests: Vec<Sweep>,
+    /// That of their whole bodies.
+    #[doc(hidden)]
+    pub whole_rests: Vec<Vec<Sweep>>,
     /// In text order; those of one carriage are in the order in which it does them.
     pub acts: Vec<Act>,
 }
@@ -113,10 +129,12 @@ pub struct Motion {
     pub operation: Operation,
     /// Where the tip starts.
     pub from: Point,
-    /// All that the body passes through.
+    /// All that the body passes through, or might in flying round the corner before it or in an interrupt routine.
     pub sweeps: Vec<Sweep>,
-    /// The space that it takes up afterwards.
+    /// The space that its ram takes up afterwards, and a straight probe with it.
     pub rest: Sweep,
+    /// That of its whole body, where that is more.
+    more_rest: Vec<Sweep>,
     /// How long it takes, stopping at its end.
     pub duration: f64,
     /// For a touch or scan that `SYNC` holds back, how long after its start it makes contact. Its first sweep is then the
@@ -124,27 +142,76 @@ pub struct Motion {
     pub contact: Option<f64>,
 }
 
+impl Motion {
+    /// The space that the whole body takes up afterwards.
+    #[doc(hidden)]
+    pub fn whole_rest(&self) -> &[Sweep] {
+        if self.more_rest.is_empty() { std::slice::from_ref(&self.rest) } else { &self.more_rest }
+    }
+}
+
 /// Runs a program against a cell, with every touch landing on its target.
 pub fn nominal_run(program: &Arc<Program>, cell: &Arc<CellConfig>, setup: &Setup, with_values: bool) -> NominalRun {
-    on_deep_stack(|| {
+    let layout = || {
         let mut layout = Layout::new(cell.clone(), true, None);
         // No part is judged here, so nobody is to be warned that no standard is chosen.
         layout.standards.cell.get_or_insert_default();
-        let carriages = layout.arms.iter().map(|arm| arm.name.clone()).collect();
+        layout
+    };
+    on_deep_stack(|| {
+        let (layout, count) = (&layout, cell.carriages.len());
         let mut observer = Observer {
-            run: NominalRun { carriages, ..NominalRun::default() },
+            run: NominalRun::default(),
             sections_left: 0,
             with_values,
             violations: HashSet::new(),
+            flown_from: vec![None; count],
+            has_routines: false,
         };
-        observer.begin_stage(&layout, None);
-        let ending = rehearse(program, setup, layout, None, true, &mut observer);
+        let first = layout();
+        observer.run.carriages = first.arms.iter().map(|arm| arm.name.clone()).collect();
+        observer.reshape(&first);
+        let ending = rehearse(program, setup, first, None, true, &mut observer);
         observer.run.completed = ending.is_ok();
         if let Err(Stop::Fault(fault) | Stop::Question(fault)) = ending {
             observer.run.diagnostics.push(*fault);
         }
+        if observer.has_routines && observer.run.completed {
+            let mut interrupter = Interrupter::new(count);
+            let ending = rehearse(program, setup, layout(), None, true, &mut interrupter);
+            observer.run.add_routines(interrupter, ending);
+        }
         observer.run
     })
+}
+
+impl NominalRun {
+    /// Adds to each motion what the interrupt routines would sweep, as far as the run with them went the same way.
+    fn add_routines(&mut self, found: Interrupter, ending: Result<(), Stop>) {
+        let mut added: Vec<_> = found.motions.into_iter().map(Vec::into_iter).collect();
+        let mut strayed_at = None;
+        for act in self.stages.iter_mut().flat_map(|stage| &mut stage.acts) {
+            let Deed::Motion(motion) = &mut act.deed else { continue };
+            match added[act.carriage.0].next().filter(|(origin, _)| *origin == act.origin) {
+                Some((_, sweeps)) => motion.sweeps.extend(sweeps),
+                None => {
+                    added[act.carriage.0] = Vec::new().into_iter();
+                    strayed_at.get_or_insert(&act.origin);
+                }
+            }
+        }
+        if let Some(origin) = strayed_at {
+            let why = match ending {
+                Err(Stop::Fault(fault)) => fault.message,
+                _ => "they measure or ask, or change the program's course".into(),
+            };
+            let message = format!("the interrupt routines are not verified from here on: {why}");
+            self.diagnostics
+                .push(Diagnostic::new(Severity::Note, Code::Assumed, message).at(&*origin.file, origin.line));
+        }
+        self.diagnostics.extend(found.violations.into_iter().take(MOST_VIOLATIONS));
+        self.routine_statements = found.reached;
+    }
 }
 
 struct Observer {
@@ -154,13 +221,55 @@ struct Observer {
     run: NominalRun,
     /// Of the present phase.
     sections_left: usize,
+    /// For each carriage that may fly on from its last motion, where that began.
+    flown_from: Vec<Option<Point>>,
+    has_routines: bool,
 }
 
 impl Observer {
     fn begin_stage(&mut self, layout: &Layout, mode: Option<CarriageMode>) {
         self.run.stages.pop_if(|stage| stage.acts.is_empty());
-        let rests = layout.carriages().map(|carriage| layout.at_rest(carriage)).collect();
-        self.run.stages.push(Stage { mode, rests, acts: vec![] });
+        let whole_rests: Vec<_> = layout.carriages().map(|carriage| layout.at_rest(carriage)).collect();
+        let rests = whole_rests.iter().map(|whole| whole[0]).collect();
+        self.run.stages.push(Stage { mode, rests, whole_rests, acts: vec![] });
+    }
+
+    /// Reports what is wrong with an operation, once for each line.
+    fn report(&mut self, checked: Result<(), Box<Diagnostic>>, origin: &Origin) {
+        if let Err(violation) = checked
+            && self.violations.len() < MOST_VIOLATIONS
+            && self.violations.insert((violation.code, origin.clone()))
+        {
+            self.run.diagnostics.push(*violation);
+            if self.violations.len() == MOST_VIOLATIONS {
+                let message = "there may be more violations of travel and zones than these";
+                self.run.diagnostics.push(Diagnostic::warning(Code::Limit, message));
+            }
+        }
+    }
+
+    /// What a carriage may cut off the corner before `operation`.
+    fn rounding(
+        &mut self,
+        layout: &Layout,
+        carriage: CarriageId,
+        operation: &Operation,
+        origin: &Origin,
+    ) -> Vec<Sweep> {
+        let arm = &layout.arms[carriage.0];
+        let before = std::mem::take(&mut self.flown_from[carriage.0]);
+        let (Operation::Move { to, .. }, Some(radius)) = (operation, arm.fly) else { return vec![] };
+        self.flown_from[carriage.0] = Some(arm.position);
+        let rounding = before.map_or(vec![], |before| layout.rounding(carriage, [before, arm.position, *to], radius));
+        if let Some(zone) = rounding.iter().find_map(|sweep| layout.zone_hit(carriage, sweep)) {
+            let message = format!(
+                "{} could enter protection zone {} in flying round the corner before this",
+                arm.name, zone.name
+            );
+            let fault = error_at(Code::Collision, origin, message).with_help("give FLY a smaller radius here");
+            self.report(Err(fault.with_place(&arm.name, arm.position.into()).into()), origin);
+        }
+        rounding
     }
 
     fn note(&mut self, carriage: CarriageId, origin: &Origin, deed: Deed) {
@@ -184,16 +293,9 @@ impl Cast for Observer {
         origin: &Origin,
     ) -> Result<Outcome, Stop> {
         let (from, outcome) = (layout.place_of(device), Simulator::default().simulate(operation));
-        let sweeps = layout.sweeps(device, from.tip(), operation);
-        if self.violations.len() < MOST_VIOLATIONS
-            && let Err(violation) = layout.check(device, operation, &sweeps, origin)
-            && self.violations.insert((violation.code, origin.clone()))
-        {
-            self.run.diagnostics.push(*violation);
-            if self.violations.len() == MOST_VIOLATIONS {
-                let message = "there may be more violations of travel and zones than these";
-                self.run.diagnostics.push(Diagnostic::warning(Code::Limit, message));
-            }
+        let mut sweeps = layout.sweeps(device, from.tip(), operation);
+        if self.violations.len() < MOST_VIOLATIONS {
+            self.report(layout.check(device, operation, &sweeps, origin), origin);
         }
         let legs = course::legs(from, 0.0, operation, &outcome);
         let duration = course::duration(&legs);
@@ -206,15 +308,45 @@ impl Cast for Observer {
                 let is_manual = operation.probe().is_some_and(|(touch, _)| touch.manual);
                 let contact = course::legs_before_contact(&legs).filter(|_| !is_manual);
                 let contact = contact.map(|count| course::duration(&legs[..count]));
-                let rest = layout.body_after(carriage, operation).at(operation.destination(from).tip());
-                let motion = Motion { operation: operation.clone(), from: from.tip(), sweeps, rest, duration, contact };
+                if let Operation::Select { sensor, .. } = operation {
+                    self.run.probes.add(sensor, Assembly::clone(&layout.probes.of(sensor)));
+                }
+                if layout.config.carriages[carriage.0].driver != SIMULATED {
+                    self.report(layout.check_telling(carriage, operation, origin), origin);
+                }
+                sweeps.extend(self.rounding(layout, carriage, operation, origin));
+                let mut more_rest: Vec<Sweep> =
+                    layout.figure_after(carriage, operation).at(layout.destination(device, operation).tip()).collect();
+                let rest = more_rest[0];
+                if more_rest.len() == 1 {
+                    more_rest = vec![];
+                }
+                let motion = Motion {
+                    operation: operation.clone(),
+                    from: from.tip(),
+                    sweeps,
+                    rest,
+                    more_rest,
+                    duration,
+                    contact,
+                };
                 self.note(carriage, origin, Deed::Motion(Box::new(motion)));
             }
         }
         Ok(outcome)
     }
 
-    fn hear(&mut self, layout: &Layout, order: &Order) {
+    fn reshape(&mut self, layout: &Layout) {
+        self.run.arms = layout.arms.iter().map(|arm| (arm.anatomy.clone(), arm.travel)).collect();
+        self.begin_stage(layout, self.run.stages.last().and_then(|stage| stage.mode));
+    }
+
+    fn hear(&mut self, layout: &Layout, lane: Lane, order: &Order) {
+        // Anything but a `WAITMC` waits until the carriage stands.
+        if !matches!(order.command, Command::Extension(Extension::WaitMarker { flying: true, .. })) {
+            layout.concerned(lane).for_each(|carriage| self.flown_from[carriage.0] = None);
+        }
+        self.has_routines |= matches!(order.command, Command::Extension(Extension::SetInterrupt(_)));
         let deed = match &order.command {
             Command::Phase { mode, sections } => {
                 self.sections_left = sections.len();

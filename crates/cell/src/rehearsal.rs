@@ -6,8 +6,10 @@ use std::sync::Arc;
 
 use tandem_dmis::Program;
 use tandem_interp::{
-    CarriageId, Command, Host, HostError, Inspection, Lane, Mishap, Order, Origin, Recovery, Reply, Setup, Step,
+    CarriageId, Command, Host, HostError, Inspection, Lane, Mishap, Order, Origin, Recovery, Reply, Routine, Setup,
+    Step,
 };
+use tandem_motion::Point;
 use tandem_record::journal::Told;
 use tandem_record::{Code, Diagnostic, Event, PromptKind};
 
@@ -30,7 +32,15 @@ pub(crate) trait Cast {
     ) -> Result<Outcome, Stop>;
 
     /// A command that needs no device.
-    fn hear(&mut self, _layout: &Layout, _order: &Order) {}
+    fn hear(&mut self, _layout: &Layout, _lane: Lane, _order: &Order) {}
+
+    /// A carriage is about to do an operation, and could be interrupted first.
+    fn interrupt(&mut self, _: &mut Interruption, _operation: &Operation, _origin: &Origin) -> Result<(), Stop> {
+        Ok(())
+    }
+
+    /// A `CRGDEF` may have changed a body.
+    fn reshape(&mut self, _layout: &Layout) {}
 
     /// A statement begins. Only called if the rehearsal is `stepping`.
     fn statement(&mut self, _lane: Lane, _origin: Origin, _statement: Inspection) -> Result<(), Stop> {
@@ -57,6 +67,53 @@ pub(crate) trait Cast {
         _fault: &Diagnostic,
     ) -> Option<Recovery> {
         None
+    }
+}
+
+/// A lane whose command has not been answered yet.
+pub(crate) struct Interruption<'a> {
+    interpreter: &'a mut Journaled,
+    pub(crate) layout: &'a mut Layout,
+    lane: Lane,
+    pub(crate) carriage: CarriageId,
+}
+
+impl Interruption<'_> {
+    /// Runs `routine` as if the tip were `at` that place, and gives where the tip goes until it is back.
+    pub(crate) fn path_of(&mut self, routine: &Routine, at: Point, cast: &mut dyn Cast) -> Result<Vec<Point>, Stop> {
+        let arm = &self.layout.arms[self.carriage.0];
+        let start: Vec<Point> =
+            [at].into_iter().chain(routine.retract.map(|distance| arm.lifted(at, distance))).collect();
+        let (mut path, home) = (start.clone(), self.layout.config.carriages[self.carriage.0].home());
+        self.interpreter.interrupt(self.lane, routine.name.clone(), false);
+        loop {
+            let order = match self.interpreter.next(self.lane) {
+                Step::Command(order) => order,
+                Step::Statement(origin) => {
+                    let statement = self.interpreter.inspect(self.lane, false);
+                    statement.map_or(Ok(()), |statement| cast.statement(self.lane, origin, statement))?;
+                    continue;
+                }
+                Step::Fault(fault) => return Err(Stop::Fault(fault)),
+                Step::Finished => return Err(Stop::Exhausted),
+            };
+            let reply = match order.command {
+                Command::Return => return Ok(path.into_iter().chain(start.into_iter().rev()).collect()),
+                Command::Touch(_) | Command::Scan(_) | Command::Ask(_) => return Err(Stop::Exhausted),
+                Command::Compute(work) => Reply::Computed(work.0()),
+                Command::Move { .. } | Command::Home(_) | Command::Follow { .. } | Command::Locate => {
+                    match order.command {
+                        Command::Move { to, .. } => path.push(to),
+                        Command::Home(_) => path.push(home),
+                        Command::Follow { path: points, .. } => path.extend(points),
+                        _ => {}
+                    }
+                    Reply::At(path[path.len() - 1])
+                }
+                _ => Reply::Done,
+            };
+            self.interpreter.reply(self.lane, reply);
+        }
     }
 }
 
@@ -144,12 +201,27 @@ impl<C: Cast> Rehearsal<'_, C> {
     fn obey(&mut self, lane: Lane, order: Order) -> Result<Reply, Stop> {
         let Order { carriage, origin, command } = order;
         self.carriage = carriage;
-        let order = match self.layout.resolve(lane, carriage, &origin, command).map_err(Stop::Fault)? {
-            Resolved::Operation(device, operation) => return self.operate(device, &operation, &origin),
+        let order = match self
+            .layout
+            .resolve(&self.interpreter, lane, carriage, &origin, command)
+            .map_err(Stop::Fault)?
+        {
+            Resolved::Operation(device, operation) => {
+                if matches!(device, Device::Carriage(_)) {
+                    let mut interruption =
+                        Interruption { interpreter: &mut self.interpreter, layout: &mut self.layout, lane, carriage };
+                    self.cast.interrupt(&mut interruption, &operation, &origin)?;
+                }
+                return self.operate(device, &operation, &origin);
+            }
+            Resolved::Reshaped(_) => {
+                self.cast.reshape(&self.layout);
+                return Ok(Reply::Done);
+            }
             Resolved::Done(reply) => return Ok(reply),
             Resolved::Other(command) => Order { carriage, origin, command },
         };
-        self.cast.hear(&self.layout, &order);
+        self.cast.hear(&self.layout, lane, &order);
         Ok(match order.command {
             Command::Phase { sections, .. } => {
                 self.run_phase(sections.iter().map(|section| Lane::Carriage(section.carriage)).collect())?;

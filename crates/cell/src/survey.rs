@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use serde::Serialize;
-use tandem_interp::{CarriageId, TableId};
-use tandem_motion::{Gap, Point};
-use tandem_record::{Activity, CarriageState, CellState, Name, TableState, Xyz};
+use tandem_interp::{Assembly, CarriageId, Sensor, TableId};
+use tandem_motion::{Gap, Point, Sweep};
+use tandem_record::{Activity, CarriageBody, CarriageState, CellState, Name, TableState, Xyz};
 use utoipa::ToSchema;
 
+use crate::anatomy::shown;
 use crate::driver::{Device, Place};
 use crate::files::CellConfig;
-use crate::layout::Layout;
+use crate::layout::{Arm, Layout};
 
 /// How closely the farthest reachable point of a blocked move is found.
 const REACH_RESOLUTION: f64 = 1e-4;
@@ -83,7 +84,10 @@ impl Survey {
         for carriage in &state.carriages {
             if let Some(arm) = config.carriage_named(&carriage.name).map(|place| &mut layout.arms[place]) {
                 arm.position = carriage.position.into();
-                (arm.body.tip_radius, arm.body.offset) = (carriage.tip_radius, carriage.offset.into());
+                let (name, offset) = (carriage.sensor.clone().unwrap_or_default(), carriage.offset.into());
+                arm.hold(
+                    Assembly::plain(&Sensor { name, radius: carriage.tip_radius, offset, direction: None }).into(),
+                );
                 arm.zones_on = layout.zones.iter().map(|zone| state.active_zones.contains(&zone.name)).collect();
             }
         }
@@ -93,6 +97,24 @@ impl Survey {
             }
         }
         Self { layout }
+    }
+
+    /// The same with the bodies that a job has told of. A state alone shows only a straight probe.
+    #[doc(hidden)]
+    pub fn with_bodies(mut self, bodies: &[CarriageBody]) -> Self {
+        for body in bodies {
+            if let Some(arm) = self.layout.arms.iter_mut().find(|arm| arm.name == body.carriage) {
+                arm.figure = arm.anatomy.figure_of(&body.parts).into();
+            }
+        }
+        self
+    }
+
+    /// Each carriage's body.
+    #[doc(hidden)]
+    pub fn bodies(&self) -> Vec<CarriageBody> {
+        let body = |arm: &Arm| CarriageBody { carriage: arm.name.clone(), time: 0.0, parts: shown(&arm.figure) };
+        self.layout.arms.iter().map(body).collect()
     }
 
     /// Whether a carriage could move straight to `to` with all else standing still, and if not, how far and why not.
@@ -124,14 +146,13 @@ impl Survey {
 
     fn obstacle(&self, carriage: CarriageId, to: Point) -> Option<Blocker> {
         let (layout, arm) = (&self.layout, &self.layout.arms[carriage.0]);
-        let sweep = arm.body.sweep(arm.position, to);
-        let is_in_the_way = |&other: &CarriageId| {
-            other != carriage && !sweep.is_clear_of(&layout.at_rest(other), layout.config.clearance)
-        };
+        let sweeps: Vec<Sweep> = arm.figure.sweep(arm.position, to).collect();
+        let is_clear = |rest: &Sweep| sweeps.iter().all(|sweep| sweep.is_clear_of(rest, layout.config.clearance));
+        let is_in_the_way = |&other: &CarriageId| other != carriage && !layout.at_rest(other).iter().all(is_clear);
         let other = layout.carriages().find(is_in_the_way).map(|other| layout.arms[other.0].name.to_string());
-        other
-            .map(Blocker::Carriage)
-            .or_else(|| Some(Blocker::Zone(layout.zone_hit(carriage, &sweep)?.name.to_string())))
+        other.map(Blocker::Carriage).or_else(|| {
+            Some(Blocker::Zone(sweeps.iter().find_map(|sweep| layout.zone_hit(carriage, sweep))?.name.to_string()))
+        })
     }
 
     /// The least distance between a carriage and another carriage or a zone that is on; `None` if there are no two such.
@@ -148,17 +169,18 @@ impl Survey {
 
 /// The least clearance with the carriages' tips at these places.
 fn least_clearance(layout: &Layout, tips: &[Point]) -> Option<Clearance> {
-    let arms = layout.arms.iter().zip(tips).filter(|_| layout.guarded);
-    let bodies: Vec<_> = arms.map(|(arm, tip)| (&arm.name, arm.body.at(*tip))).collect();
+    let arms = layout.arms.iter().zip(tips).enumerate().filter(|_| layout.guarded);
+    let bodies: Vec<_> =
+        arms.flat_map(|(place, (arm, tip))| arm.figure.at(*tip).map(move |body| (place, &arm.name, body))).collect();
     let mut least: Option<(Gap, &Name, &Name)> = None;
-    for (place, (name, body)) in bodies.iter().enumerate() {
+    for &(place, name, body) in &bodies {
         let mut consider = |other, bounds, gap: &dyn Fn() -> Gap| {
             let so_far = least.map_or(f64::INFINITY, |(gap, ..)| gap.distance);
             if !body.bounds().is_apart(bounds, so_far) {
-                least = Some((gap(), *name, other)).filter(|(gap, ..)| gap.distance < so_far).or(least);
+                least = Some((gap(), name, other)).filter(|(gap, ..)| gap.distance < so_far).or(least);
             }
         };
-        for (other, other_body) in &bodies[place + 1..] {
+        for (_, other, other_body) in bodies.iter().filter(|(other, ..)| *other > place) {
             consider(*other, other_body.bounds(), &|| body.gap(other_body));
         }
         for zone in layout.zones_on(CarriageId(place)) {
@@ -183,8 +205,8 @@ impl Layout {
                 name: arm.name.clone(),
                 position: place.tip().into(),
                 sensor: arm.sensor.as_ref().map(|sensor| sensor.name.clone()),
-                tip_radius: arm.body.tip_radius,
-                offset: arm.body.offset.into(),
+                tip_radius: arm.probe.radius(),
+                offset: arm.probe.offset().into(),
                 activity,
                 holds: vec![],
             }

@@ -42,6 +42,8 @@ pub enum Found {
 
 /// One touch of the nominal run.
 struct Site {
+    /// What its feature rides.
+    stand: tandem_interp::Stand,
     touch: Touch,
     probing: Probing,
     /// The tables' angles at that moment.
@@ -106,7 +108,7 @@ impl VirtualPart {
         let normal = Unit::new_normalize(normal);
         let touch = Touch { target, normal, approach, search, index, manual: false, ..site.touch.clone() };
         // With the tables as the program had them, the part is where they have really taken it.
-        let real = if is_same_side { self.tables.part_poses.1 } else { site.probing.real };
+        let real = if is_same_side { self.tables.poses_of(site.stand).1 } else { site.probing.real };
         let probing = Probing { tip_radius: radius, real, ..site.probing };
         let Some(simulator) = self.simulators.get_mut(carriage) else { return Found::Surface(0.0) };
         site.select.iter().for_each(|select| drop(simulator.simulate(select)));
@@ -153,7 +155,13 @@ impl Cast for VirtualPart {
             let select = layout.arms[carriage.0].sensor.clone().map(|sensor| layout.selection(carriage, sensor));
             for touch in touches_of(operation, touch) {
                 let angles = layout.tables.iter().map(|table| table.angle).collect();
-                let site = Site { touch, probing: *probing, angles, select: select.clone() };
+                let site = Site {
+                    touch,
+                    probing: *probing,
+                    stand: layout.arms[carriage.0].stand,
+                    angles,
+                    select: select.clone(),
+                };
                 self.sites.entry(cube_of(site.touch.target)).or_default().push(site);
             }
         }

@@ -117,6 +117,36 @@ impl Extension {
 }
 
 /// A name, bare or as DMIS writes it: `ARM1` or `CR(ARM1)`.
+/// The words on which the carriages' safety depends. The first few are no English, and so are meant even without brackets.
+const COORDINATING: [&str; 12] =
+    ["WAITMC", "WAITM", "WAITE", "SETM", "CLEARM", "CPROT", "SETINT", "CLRINT", "GET", "RELEASE", "DISABLE", "ENABLE"];
+const NO_ENGLISH: usize = 8;
+
+/// The form of the coordination command that `text`, which is none, is a slip of the pen for.
+///
+/// Other software has commands too. So a word that is spelt otherwise counts only with arguments that fit.
+pub(crate) fn nearly(text: &str, carriages: &[Name]) -> Option<String> {
+    let text = text.trim();
+    let (word, arguments) = text.split_at(text.find(['(', '[', '/', ',']).unwrap_or(text.len()));
+    let word_and_more = text.split_once([' ', '\t', '=', ':']);
+    let letters = |word: &str| word.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_uppercase();
+    let inside = arguments.get(1..).unwrap_or_default().trim_end_matches([')', ']', ';']);
+    let is_meant = |&(place, known): &(usize, &&str)| {
+        let fits = || matches!(Extension::parse(&format!("{known}({inside})"), carriages), Some(Ok(_)));
+        let is_bare = place < NO_ENGLISH && word_and_more.is_some_and(|(first, _)| letters(first) == **known);
+        let runs_on = place < NO_ENGLISH && letters(word).trim_end_matches(|c: char| c.is_ascii_digit()) == *known;
+        // One other letter in a word of three makes another word, such as SET.
+        let has_its_letters = || letters(word).chars().all(|letter| known.contains(letter));
+        let is_slip = strsim::damerau_levenshtein(&letters(word), known) == 1 && (known.len() > 3 || has_its_letters());
+        is_bare
+            || runs_on
+            || letters(word) == **known && (place < NO_ENGLISH || fits())
+            || is_slip && !inside.is_empty() && fits()
+    };
+    let (_, known) = COORDINATING.iter().enumerate().find(is_meant)?;
+    FORMS.iter().find(|form| form.0 == *known).map(|(word, form, ..)| format!("{word}({form})"))
+}
+
 fn label(text: &str) -> Result<Name, String> {
     let text = text.trim();
     let bare = text.strip_suffix(')').and_then(|text| text.split_once('(')).map_or(text, |(_, inside)| inside.trim());

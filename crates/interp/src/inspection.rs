@@ -31,7 +31,7 @@ impl Inspection {
         let text = with_text.then(print).flatten();
         cx.thread.random.set(random);
         cx.thread.idle.set(idle);
-        let frame = cx.modal.probing.tables.mount.actual * cx.frames().actual;
+        let frame = cx.tables().mount().actual * cx.frames().actual;
         Self {
             statement: cx.thread.at,
             depth: cx.thread.calls.len() - 1,

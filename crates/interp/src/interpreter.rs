@@ -46,6 +46,19 @@ impl Interpreter {
         Self { common: engine::start(job.clone()), job, carriages: vec![] }
     }
 
+    /// Tells it the load of each table.
+    #[doc(hidden)]
+    pub fn with_loads(self, loads: Vec<crate::Load>) -> Self {
+        self.job.loads.replace(loads);
+        self
+    }
+
+    /// More about the latest commands for `carriage`.
+    #[doc(hidden)]
+    pub fn aside(&self, carriage: CarriageId) -> std::cell::Ref<'_, crate::Aside> {
+        std::cell::Ref::map(self.job.asides.borrow(), |asides| &asides[carriage.0])
+    }
+
     /// Runs a lane up to its next step. A carriage that has no section left is [`Step::Finished`].
     pub fn next(&mut self, lane: Lane) -> Step {
         let step = self.lane(lane).map_or(Step::Finished, Coroutine::resume);

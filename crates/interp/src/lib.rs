@@ -5,6 +5,7 @@
 //!
 //! Start with [`Interpreter`] and [`Command`]. Inside, `engine/dispatch.rs` leads from each statement to its handler.
 
+mod aside;
 mod command;
 mod construction;
 mod derived;
@@ -27,6 +28,8 @@ mod sensors;
 mod setup;
 mod tolerances;
 
+#[doc(hidden)]
+pub use aside::{Aside, Load, Stand};
 pub use command::*;
 pub use extension::{Extension, Routine};
 pub use host::{Host, HostError, MemoryHost};
@@ -38,4 +41,6 @@ pub use language::standard::Standards;
 #[doc(hidden)]
 pub use measurement::{Again, Rest, WayOut};
 pub use probing::*;
+#[doc(hidden)]
+pub use sensors::{Assembly, Limb};
 pub use setup::{CarriageSetup, Limits, Setup};

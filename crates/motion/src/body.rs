@@ -1,13 +1,11 @@
-//! A carriage's body, and the space that it sweeps.
+//! The simplest body: a straight stylus and a ram.
 
-use crate::convex::{Convex, Slab, gap};
-use crate::path::chords;
-use crate::{Bounds, Gap, Point, Solid, TOLERANCE, Vector};
+use crate::part::{Part, Role, Way};
+use crate::{Figure, Point, Sweep, Vector};
 
 /// The thinnest stylus that is modelled, so that a sensor without a ball still takes up space.
-const LEAST_STYLUS_RADIUS: f64 = 0.01;
-/// How far a curved path may lie from the chords that stand for it.
-const CHORD_SLACK: f64 = 0.05;
+#[doc(hidden)]
+pub const LEAST_STYLUS_RADIUS: f64 = 0.01;
 
 /// A stylus that runs back from the tip, and behind it the ram, a capsule.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,125 +32,36 @@ impl Body {
 
     /// The space swept by a straight move.
     pub fn sweep(&self, from: Point, to: Point) -> Sweep {
-        Sweep::new(self.stylus(from, to - from), self.ram(from, to - from))
+        Sweep::new(self.parts().map(Some), from, Way::straight(to - from))
     }
 
     /// The space swept along a polyline, in few pieces.
     pub fn sweep_path(&self, path: &[Point]) -> Vec<Sweep> {
-        let slack = if path.len() > 2 { CHORD_SLACK } else { 0.0 };
-        chords(path, CHORD_SLACK).into_iter().map(|(from, to)| self.sweep(from, to).widened(slack)).collect()
+        Figure::new(self.parts()).sweep_path(path).collect()
     }
 
     /// The space swept while this body becomes `other` with the tip staying at `tip`.
     pub fn sweep_change(&self, other: &Self, tip: Point) -> Sweep {
-        let still = Vector::zeros();
-        let (before, after) = (self.ram(tip, still), other.ram(tip, still));
-        let stylus = Slab {
+        let ([stylus, ram], [other_stylus, other_ram]) = (self.parts(), other.parts());
+        let stylus = Part {
+            near: tip.coords,
             along: -self.ram * self.stylus_length.max(other.stylus_length),
-            radius: self.tip_radius.max(other.tip_radius).max(LEAST_STYLUS_RADIUS),
-            ..self.stylus(tip, still)
+            radius: stylus.radius.max(other_stylus.radius),
+            follows: [false; 3],
+            ..stylus
         };
-        Sweep::new(stylus, Slab { travel: after.corner - before.corner, ..before })
+        let still = Vector::zeros();
+        Sweep::new([Some(stylus), Some(ram)], tip, Way::Among([still, other_ram.near - ram.near, still]))
     }
 
-    fn stylus(&self, tip: Point, travel: Vector) -> Slab {
-        let radius = self.tip_radius.max(LEAST_STYLUS_RADIUS);
-        Slab { corner: tip, along: -self.ram * self.stylus_length, travel, radius }
-    }
-
-    fn ram(&self, tip: Point, travel: Vector) -> Slab {
+    fn parts(&self) -> [Part; 2] {
         let sideways = self.offset - self.ram * self.offset.dot(&self.ram);
-        let corner = tip - sideways - self.ram * (self.stylus_length + self.ram_radius);
-        Slab { corner, along: -self.ram * self.ram_length, travel, radius: self.ram_radius }
-    }
-}
-
-/// The space that a body passes through on one straight move, or takes up at rest.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Sweep {
-    stylus: Slab,
-    ram: Slab,
-    bounds: Bounds,
-    search: bool,
-}
-
-impl Sweep {
-    fn new(stylus: Slab, ram: Slab) -> Self {
-        Self { stylus, ram, bounds: stylus.bounds().union(&ram.bounds()), search: false }
-    }
-
-    /// The same space as search travel beyond the nominal surface, which does not count against another stylus.
-    pub fn searching(self) -> Self {
-        Self { search: true, ..self }
-    }
-
-    /// The same space with `margin` added all round.
-    pub fn widened(mut self, margin: f64) -> Self {
-        self.stylus.radius += margin;
-        self.ram.radius += margin;
-        self.bounds = self.bounds.grown(margin);
-        self
-    }
-
-    /// Where the tip starts.
-    pub fn from(&self) -> Point {
-        self.stylus.corner
-    }
-
-    /// Where the tip ends.
-    pub fn to(&self) -> Point {
-        self.stylus.corner + self.stylus.travel
-    }
-
-    /// A box around it. Sweeps whose boxes are apart by the clearance are clear of each other.
-    pub fn bounds(&self) -> &Bounds {
-        &self.bounds
-    }
-
-    /// Whether each ram keeps `clearance` from the other body and the styli do not meet.
-    pub fn is_clear_of(&self, other: &Self, clearance: f64) -> bool {
-        let styli = (!self.search && !other.search).then_some((&self.stylus, &other.stylus, 0.0));
-        let rams = [(&self.ram, &other.ram), (&self.ram, &other.stylus), (&self.stylus, &other.ram)];
-        self.bounds.is_apart(&other.bounds, clearance)
-            || rams
-                .into_iter()
-                .map(|(a, b)| (a, b, clearance))
-                .chain(styli)
-                .all(|(a, b, least)| a.bounds().is_apart(&b.bounds(), least) || gap(a, b).distance >= least - TOLERANCE)
-    }
-
-    /// Whether the ram keeps `clearance` from the solid and the stylus stays out of it.
-    pub fn is_clear_of_solid(&self, solid: &Solid, clearance: f64) -> bool {
-        self.bounds.is_apart(solid.bounds(), clearance) || self.margin_to(solid, clearance) >= -TOLERANCE
-    }
-
-    /// The least gap between the two bodies, whichever parts are nearest.
-    pub fn gap(&self, other: &Self) -> Gap {
-        let to_other = |part: &Slab| gap(part, &other.ram).least(gap(part, &other.stylus));
-        to_other(&self.ram).least(to_other(&self.stylus))
-    }
-
-    /// The body at the point of this move where it is nearest to `other`; where they overlap, where that begins.
-    pub fn nearest_moment(&self, other: &Self) -> Self {
-        const SAMPLES: u32 = 64;
-        let at = |sample: u32| {
-            let gone = |slab: Slab| slab.corner + slab.travel * f64::from(sample) / f64::from(SAMPLES);
-            let [stylus, ram] =
-                [self.stylus, self.ram].map(|slab| Slab { corner: gone(slab), travel: Vector::zeros(), ..slab });
-            Self::new(stylus, ram)
-        };
-        let gaps = (0..=SAMPLES).map(|sample| (at(sample).gap(other).distance.max(0.0), sample));
-        at(gaps.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, sample)| sample))
-    }
-
-    /// The least gap between the body and a solid.
-    pub fn gap_to_solid(&self, solid: &Solid) -> Gap {
-        solid.gap(&self.ram).least(solid.gap(&self.stylus))
-    }
-
-    /// How much nearer the solid could come before it is too near.
-    pub(crate) fn margin_to(&self, solid: &Solid, clearance: f64) -> f64 {
-        (solid.gap(&self.ram).distance - clearance).min(solid.gap(&self.stylus).distance)
+        let front = -sideways - self.ram * (self.stylus_length + self.ram_radius);
+        let radius = self.tip_radius.max(LEAST_STYLUS_RADIUS);
+        [
+            Part::rod(Role::Stylus, Vector::zeros(), -self.ram * self.stylus_length, radius),
+            Part::rod(Role::Ram, front, front - self.ram * self.ram_length, self.ram_radius),
+        ]
     }
 }
 

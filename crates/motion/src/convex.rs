@@ -39,33 +39,6 @@ pub(crate) trait Convex {
     }
 }
 
-/// A capsule moved along a line: a parallelogram with a skin.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Slab {
-    pub(crate) corner: Point,
-    pub(crate) along: Vector,
-    pub(crate) travel: Vector,
-    pub(crate) radius: f64,
-}
-
-impl Convex for Slab {
-    fn support(&self, direction: Vector) -> Point {
-        let edges = [self.along, self.travel].into_iter().filter(|edge| edge.dot(&direction) > 0.0);
-        edges.fold(self.corner, |point, edge| point + edge)
-    }
-
-    fn skin(&self) -> f64 {
-        self.radius
-    }
-
-    fn bounds(&self) -> Bounds {
-        let zero = Vector::zeros();
-        let min = self.corner + self.along.inf(&zero) + self.travel.inf(&zero);
-        let max = self.corner + self.along.sup(&zero) + self.travel.sup(&zero);
-        Bounds { min, max }.grown(self.radius)
-    }
-}
-
 /// One convex part of a solid.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Piece {

@@ -21,7 +21,8 @@ pub fn point_along(path: &[Point], distance: f64) -> Option<Point> {
 }
 
 /// Few chords, in order, that no point of the polyline is farther from than `slack` (Douglas and Peucker).
-pub(crate) fn chords(path: &[Point], slack: f64) -> Vec<(Point, Point)> {
+#[doc(hidden)]
+pub fn chords(path: &[Point], slack: f64) -> Vec<(Point, Point)> {
     let mut found = Vec::new();
     let mut pending = vec![path];
     while let Some(part) = pending.pop() {

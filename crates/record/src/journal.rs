@@ -10,6 +10,8 @@ pub enum Told {
     Details(Details),
     /// The program has chosen the job's standard.
     Standard(Standard),
+    /// A carriage has another body than its cell file alone gives it.
+    Body(crate::CarriageBody),
     /// The hits of one scan, to be stored all or none.
     Scan(Vec<Hit>),
     /// Something that entered the job from outside.
@@ -34,6 +36,7 @@ impl Told {
             Self::Event(event) => Some(Self::Event(event.clone())),
             Self::Details(details) => Some(Self::Details(details.clone())),
             Self::Standard(standard) => Some(Self::Standard(*standard)),
+            Self::Body(body) => Some(Self::Body(body.clone())),
             Self::Scan(hits) => Some(Self::Scan(hits.clone())),
             Self::Entry(_) | Self::Sync(_) => None,
         }
@@ -44,7 +47,7 @@ impl Told {
         match self {
             Self::Event(event) => take(event),
             Self::Scan(hits) => hits.into_iter().map(Event::Hit).try_for_each(take),
-            Self::Details(_) | Self::Standard(_) | Self::Entry(_) => Ok(()),
+            Self::Details(_) | Self::Standard(_) | Self::Body(_) | Self::Entry(_) => Ok(()),
             Self::Sync(done) => {
                 done(true);
                 Ok(())

@@ -4,6 +4,7 @@
 //! Everything here is at the edge of the system, so it is in millimetres, **degrees** and seconds.
 
 mod annex;
+mod bodies;
 mod control;
 mod details;
 mod diagnostic;
@@ -19,6 +20,8 @@ mod timeline;
 
 #[doc(hidden)]
 pub use annex::{Annex, Detailed};
+#[doc(hidden)]
+pub use bodies::{BodyPart, CarriageBody, PartKind};
 pub use control::{Alarm, Control, Prompt, PromptKind, Reaction};
 #[doc(hidden)]
 pub use details::{Details, Member};

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::Serialize;
 use tandem_cell::{CellConfig, Device, Place, SIMULATED, Survey};
 use tandem_ipp::{DeviceReport, Readiness};
-use tandem_record::CellState;
+use tandem_record::{CarriageBody, CellState};
 use utoipa::ToSchema;
 
 /// Whether a device could run a job.
@@ -40,6 +40,8 @@ pub(crate) struct Devices {
     pub(crate) statuses: Vec<DeviceStatus>,
     /// How the last job left it, and what the controllers have said since.
     pub(crate) rest: CellState,
+    /// The bodies that the last job left its carriages with.
+    pub(crate) bodies: Vec<CarriageBody>,
 }
 
 impl Devices {
@@ -50,7 +52,7 @@ impl Devices {
             let state = if driver == SIMULATED { DeviceState::Ready } else { DeviceState::Unknown };
             DeviceStatus { name: name.to_uppercase(), state, reason: None }
         };
-        Self { statuses: all.map(status).collect(), rest: Survey::new(cell, None).state() }
+        Self { statuses: all.map(status).collect(), rest: Survey::new(cell, None).state(), bodies: vec![] }
     }
 
     /// Takes what the controllers say, and gives the devices whose state has changed by it.
@@ -76,12 +78,12 @@ impl Devices {
                 _ => {}
             }
         }
-        self.rest.clearance = Survey::new(cell, Some(&self.rest)).state().clearance;
+        self.rest.clearance = Survey::new(cell, Some(&self.rest)).with_bodies(&self.bodies).state().clearance;
         changed
     }
 
     /// A job has left the cell so.
-    pub(crate) fn come_to_rest(&mut self, mut state: CellState) {
+    pub(crate) fn come_to_rest(&mut self, mut state: CellState, bodies: Vec<CarriageBody>) {
         // A job that was refused says nothing of the cell.
         if state.carriages.is_empty() {
             return;
@@ -92,6 +94,7 @@ impl Devices {
         for table in &mut state.tables {
             table.activity = None;
         }
+        self.bodies = bodies;
         self.rest = CellState { prompts: vec![], fault: None, ..state };
     }
 }

@@ -60,6 +60,8 @@ pub struct Live {
     pub progress: Option<(f64, f64)>,
     /// With the alarms that nobody has acknowledged.
     pub state: CellState,
+    /// Those of the carriages that have selected a sensor.
+    pub bodies: Vec<tandem_record::CarriageBody>,
     /// Why no job starts.
     pub hold: Option<Hold>,
     /// The carriages, and then the tables.

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use tandem_cell::{JobHandle, Receipt};
 use tandem_record::journal::Told;
-use tandem_record::{CellState, Control, Event, JobState, PromptKind};
+use tandem_record::{CarriageBody, CellState, Control, Event, JobState, PromptKind};
 use tandem_store::{Answer, JobId, Recorder};
 
 use crate::handle::Address;
@@ -39,6 +39,8 @@ struct Heard {
     /// The names of the questions that wait, by id.
     questions: BTreeMap<u32, String>,
     first_error: Option<String>,
+    /// The latest of each carriage that has had another than its bare one.
+    bodies: Vec<CarriageBody>,
     /// True until a resumed job runs. If it is refused, it stays interrupted rather than fail.
     is_resuming: bool,
     /// The job is leaving the cell unfinished, and its end is no part of its record.
@@ -56,6 +58,7 @@ impl Run {
             state: JobState::Running,
             questions: BTreeMap::new(),
             first_error: None,
+            bodies: vec![],
             is_resuming: is_resumed,
             is_suspended: false,
         };
@@ -84,6 +87,10 @@ impl Run {
 
     pub(crate) fn state(&self) -> CellState {
         self.handle.state()
+    }
+
+    pub(crate) fn bodies(&self) -> Vec<CarriageBody> {
+        self.listener.heard().bodies.clone()
     }
 
     pub(crate) fn has_stopped(&self) -> bool {
@@ -149,6 +156,10 @@ impl Listener {
         let (mut alarm, mut trouble) = (None, None);
         match &told {
             Told::Event(Event::Alarm(raised)) => alarm = Some(*raised.clone()),
+            Told::Body(body) => {
+                heard.bodies.retain(|earlier| earlier.carriage != body.carriage);
+                heard.bodies.push(body.clone());
+            }
             Told::Event(Event::Message(text)) => {
                 let text = text.clone();
                 self.station.tell(move |station| station.show_message(text));

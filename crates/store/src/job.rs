@@ -179,6 +179,14 @@ impl Store {
         })
     }
 
+    /// Each body that a job's carriages took, in order.
+    #[doc(hidden)]
+    pub fn bodies(&self, id: JobId) -> Result<Vec<tandem_record::CarriageBody>> {
+        self.job(id)?;
+        let body = |row: &rusqlite::Row| row.get(0).map(|crate::sql::Json(body)| body);
+        self.read(|db| db.rows("SELECT body FROM bodies WHERE job = ? ORDER BY id", [id], body))
+    }
+
     /// The entries of a job's journal, in order.
     #[doc(hidden)]
     pub fn journal(&self, id: JobId) -> Result<Vec<String>> {

@@ -12,6 +12,7 @@ use crate::{Error, Result};
 const MIGRATIONS: &[M] = &[
     M::up(include_str!("../../../migrations/0001-initial.sql")),
     M::up(include_str!("../../../migrations/0002-journal-and-panel.sql")),
+    M::up(include_str!("../../../migrations/0003-standards-and-bodies.sql")),
 ];
 
 /// "TNDM", which marks a SQLite file as ours.

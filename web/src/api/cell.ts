@@ -1,6 +1,6 @@
 import { get, send } from "./client";
 import type { Job } from "./jobs";
-import type { Layout } from "./layout";
+import type { CarriageBody, Layout } from "./layout";
 import type { CarriageState, Diagnostic, Prompt, TableState } from "./record";
 
 /** Why no job starts until an operator says so. */
@@ -31,6 +31,7 @@ export interface CellStatus {
   feed_override: number;
   temperatures: Record<string, number>;
   active_zones: string[];
+  bodies: CarriageBody[];
   alarms: { number: number | null; text: string; reaction: string; device: string | null; line: number | null }[];
   prompts: Prompt[];
   fault: Diagnostic | null;

@@ -1,6 +1,6 @@
 import { queryString } from "../state/route";
 import { download, get, post } from "./client";
-import type { Layout } from "./layout";
+import type { CarriageBody, Layout } from "./layout";
 import type { JobState, Standard, Verdict } from "./record";
 
 export const SOURCES = ["real", "simulated", "imported"] as const;
@@ -63,6 +63,7 @@ export const jobs = {
     get<JobPage>(`/jobs${queryString({ ...filter, ...paging })}`, abort),
   get: (id: JobId, abort: AbortSignal) => get<Job>(jobPath(id), abort),
   details: (id: JobId, abort: AbortSignal) => get<JobDetails>(`${jobPath(id)}/details`, abort),
+  bodies: (id: JobId, abort: AbortSignal) => get<CarriageBody[]>(`${jobPath(id)}/bodies`, abort),
   /** The same `key` never makes a second job, so a submission whose answer was lost can be sent again. */
   submit: (request: object, key: string) => post<Job>("/jobs", request, { headers: { "Idempotency-Key": key } }),
   command: (id: JobId, command: Command) => post<Job>(`${jobPath(id)}/${command}`),

@@ -11,6 +11,27 @@ export interface CarriageLayout {
   ram_radius: number;
   ram_length: number;
   stylus_length: number;
+  rail: string | null;
+  width: number;
+  along: Xyz;
+  rack: { min: Xyz; max: Xyz } | null;
+  solid: { follows: string; min: Xyz; max: Xyz }[];
+}
+
+/** One rigid part of a carriage. Its ends count from the tip along the axes that it follows. */
+export interface BodyPart {
+  kind: "stylus" | "probe" | "ram" | "solid" | "rail";
+  from: Xyz;
+  to: Xyz;
+  radius: number;
+  follows: readonly [boolean, boolean, boolean];
+}
+
+/** A carriage as the guard checks it, from `time` on. */
+export interface CarriageBody {
+  carriage: string;
+  time: number;
+  parts: BodyPart[];
 }
 
 /** A box, a cylinder or an extruded contour. */

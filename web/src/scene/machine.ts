@@ -1,66 +1,32 @@
 // The cell at one moment, as a 3D scene.
 
-import type { CarriageLayout } from "../api/layout";
+import type { BodyPart, CarriageBody, CarriageLayout } from "../api/layout";
 import type { Xyz } from "../api/record";
+import { bareParts, partShapes } from "./body";
 import { turnsOf, type Pose } from "./pose";
-import { around, bounds, boundsOfCloud, boxEdges, cloud, corners, type Cloud, type Scene, type Shape } from "./shapes";
+import { around, boundsOfCloud, boxEdges, cloud, type Cloud, type Scene, type Shape } from "./shapes";
 import { carriageColor, type Stage } from "./stage";
-import { along, basis, dot, minus, norm, turned, unit } from "./vector";
+import { along, basis, turned, unit } from "./vector";
 
 // Millimetres, for what the cell file does not say.
 const BARE_TABLE_RADIUS = 150;
 const TABLE_THICKNESS = 24;
 const CLOSE_UP_ROOM = 20;
 
-/** The column that carries a horizontal ram, or the beam over an upright one. It is only there for the eye. */
-function support(at: Xyz, ram: Xyz, radius: number, color: string, { min, max }: Stage): Shape[] {
-  const [x, y, z] = at;
-  const ends: Xyz[] =
-    Math.abs(ram[2]) > 0.7
-      ? [
-          [x, min[1], z],
-          [x, max[1], z],
-        ]
-      : [
-          [x, y, min[2]],
-          [x, y, max[2]],
-        ];
-  const box = (points: Xyz[], half: number) => {
-    const [low, high] = bounds(points);
-    return { min: along(low, [1, 1, 1], -half), max: along(high, [1, 1, 1], half) };
-  };
-  const beam = box(ends, 1.3 * radius);
-  return [
-    { kind: "glass", ...beam, color },
-    cloud("lines", boxEdges(beam.min, beam.max), `${color}-faint`, 1),
-    { kind: "block", ...box([at], 1.9 * radius), color },
-  ];
-}
+/** A carriage's name stands so many radii up its ram. */
+const LABEL_PLACE = 5;
 
-/** The ram is drawn as far as its support, which stands just outside its travel. */
-function carriageShapes(carriage: CarriageLayout, tip: Xyz, color: string, stage: Stage) {
-  const { min, max } = stage;
-  const ram = unit(carriage.ram);
-  const size = norm(minus(max, min));
-  const radius = Math.max(carriage.ram_radius, size / 400);
-  const back = (distance: number) => along(tip, ram, -distance);
-  const neck = carriage.stylus_length + radius;
-  const travel = carriage.min && carriage.max ? corners(carriage.min, carriage.max) : undefined;
-  const mount =
-    neck +
-    3 * radius +
-    (travel ? Math.max(...travel.map((corner) => dot(minus(tip, corner), ram))) : carriage.ram_length);
+function carriageShapes(carriage: CarriageLayout, parts: BodyPart[], tip: Xyz, color: string, { min }: Stage) {
+  const rack = carriage.rack ? [cloud("lines", boxEdges(carriage.rack.min, carriage.rack.max), color, 1)] : [];
   const shapes: Shape[] = [
     cloud("lines", [tip, [tip[0], tip[1], min[2]]], `${color}-faint`, 1),
-    cloud("lines", [tip, back(neck)], "outline", 2.5),
     cloud("dots", [tip], "bad", 6),
-    { kind: "ball", at: back(neck), radius, color: "steel" },
-    { kind: "rod", from: back(neck), to: back(mount + 3 * radius), radius, color },
-    ...(travel ? support(back(mount), ram, radius, color, stage) : []),
+    ...parts.flatMap((part) => partShapes(part, tip, color, min[2])),
+    ...rack,
   ];
-  const [x, y, z] = back(mount);
-  const top: Xyz = [x, y, travel ? Math.max(z, max[2]) : z];
-  return { shapes, label: { at: top, text: carriage.name, color } };
+  const ram = parts.find((part) => part.kind === "ram");
+  const at = ram ? along(along(tip, ram.from, 1), unit(carriage.ram), -LABEL_PLACE * ram.radius) : tip;
+  return { shapes, label: { at, text: carriage.name, color } };
 }
 
 function tableShapes({ layout }: Stage, pose: Pose): Shape[] {
@@ -83,15 +49,18 @@ interface Moment {
   onPart: (Shape & Cloud)[];
   /** The zones that are switched on; all by default. */
   activeZones?: string[] | undefined;
+  /** The bodies that the carriages have had until now, of which each one's last counts. */
+  bodies?: CarriageBody[] | undefined;
 }
 
-export function machineScene(stage: Stage, { pose, onPart, activeZones }: Moment): Scene {
+export function machineScene(stage: Stage, { pose, onPart, activeZones, bodies }: Moment): Scene {
   const { layout } = stage;
   const turns = turnsOf(layout, pose);
   const carriages = layout.carriage.flatMap((carriage) => {
     const tip = pose[carriage.name.toUpperCase()] ?? carriage.home;
+    const body = bodies?.findLast((own) => own.carriage === carriage.name.toUpperCase());
     return typeof tip === "object" && tip
-      ? [carriageShapes(carriage, tip, carriageColor(layout, carriage.name), stage)]
+      ? [carriageShapes(carriage, body?.parts ?? bareParts(carriage), tip, carriageColor(layout, carriage.name), stage)]
       : [];
   });
   const zones = stage.zones.map(({ zone, outline, foot }) => {

@@ -20,8 +20,12 @@ export function bareLayout(carriages: string[]): Layout {
     ram_radius: 4,
     ram_length: 80,
     stylus_length: 30,
+    rail: null,
+    width: 0,
+    along: [1, 0, 0],
+    rack: null,
   } as const;
-  return { carriage: carriages.map((name) => ({ name, ...probe })), table: [], zone: [] };
+  return { carriage: carriages.map((name) => ({ name, ...probe, solid: [] })), table: [], zone: [] };
 }
 
 export function carriageColor(layout: Layout, name: string): string {

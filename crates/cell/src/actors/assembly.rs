@@ -5,7 +5,7 @@ use tandem_record::{Code, Diagnostic, Name};
 
 use super::devices::{Devices, LastWords, Unmanned, start_thermometers};
 use super::scheduler::{Notice, SchedulerActor};
-use crate::driver::{Device, Place};
+use crate::driver::{Device, Link, Place};
 use crate::job::{JobSpec, Launch, Source};
 use crate::journal::{Journaled, Start, Tape};
 use crate::layout::Layout;
@@ -31,6 +31,11 @@ pub(super) fn assemble(
         links = unmanned.connect(&layout, spec.connect.take(), last_words).map_err(|fault| vec![*fault])?;
     }
     let real: Vec<_> = links.iter().map(|link| (link.device, link.position)).collect();
+    let pointing = |link: &Link| match link.device {
+        Device::Carriage(carriage) => Some((carriage, link.driver.found_pointing()?)),
+        Device::Table(_) => None,
+    };
+    let pointings: Vec<_> = links.iter().filter_map(pointing).collect();
     let measures = matches!(spec.source, Source::Drivers(_));
     let is_resumed = measures && journal.as_ref().is_some_and(|journal| journal.past.is_some());
     if is_resumed && tape.as_ref().is_some_and(|tape| has_turned(tape, &layout, &real)) {
@@ -77,6 +82,7 @@ pub(super) fn assemble(
     };
     let interpreter = Journaled::new(program, setup, &layout, journal.as_ref().zip(tape));
     let mut scheduler = Scheduler::new(interpreter, layout, options);
+    scheduler.note_pointings(pointings);
     warnings.into_iter().for_each(|warning| scheduler.remark(warning));
     readings.into_iter().for_each(|(name, reading)| scheduler.set_temperature(name, reading));
     scheduler.raise_inputs(&inputs);

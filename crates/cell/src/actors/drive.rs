@@ -3,10 +3,11 @@
 use std::collections::VecDeque;
 
 use actix::Message;
+use tandem_motion::Vector;
 use tandem_record::{Code, Diagnostic};
 
 use crate::course::{self, Leg};
-use crate::driver::{Driver, Failure, Operation, Outcome, Place, Signal};
+use crate::driver::{Driver, Failure, Mounting, Operation, Outcome, Place, Signal};
 use crate::scheduler::{Report, Ticket};
 
 /// What a carriage or a table can be told.
@@ -18,6 +19,8 @@ pub(super) enum Instruction {
         operation: Operation,
         from_rest: bool,
     },
+    /// More about the selection that is started next.
+    Mount(Mounting),
     Halt,
     Put(Place),
     GoLive,
@@ -43,13 +46,24 @@ pub(super) struct Drive {
     speed: f64,
     /// Where a controller says that the next operation to end leaves it.
     settled: Option<Place>,
+    /// How far the selection that ends next moves the tip.
+    shift: Vector,
     failed: bool,
     under_way: VecDeque<(Ticket, Operation)>,
 }
 
 impl Drive {
     pub(super) fn new(driver: Box<dyn Driver>, standby: Option<Box<dyn Driver>>, place: Place) -> Self {
-        Self { driver, standby, place, speed: 0.0, settled: None, failed: false, under_way: VecDeque::new() }
+        Self {
+            driver,
+            standby,
+            place,
+            speed: 0.0,
+            settled: None,
+            shift: Vector::zeros(),
+            failed: false,
+            under_way: VecDeque::new(),
+        }
     }
 
     pub(super) fn obey(&mut self, instruction: Instruction) -> Option<News> {
@@ -63,6 +77,10 @@ impl Drive {
                     Some(outcome) => return Some(self.end(ticket, operation, outcome)),
                     None => self.under_way.push_back((ticket, operation)),
                 }
+            }
+            Instruction::Mount(mounting) => {
+                self.shift = mounting.shift;
+                self.driver.align_next(mounting.alignment);
             }
             Instruction::Halt => self.driver.stop(),
             Instruction::Put(place) => (self.place, self.speed) = (place, 0.0),
@@ -90,6 +108,14 @@ impl Drive {
         let outcome = if fits(&operation, &outcome) { outcome } else { nonsense(&operation) };
         let mut legs = course::legs(self.place, self.speed, &operation, &outcome);
         let planned = match &outcome {
+            Outcome::Mounted { .. } => {
+                let to = self.settled.unwrap_or(Place::Tip(self.place.tip() + self.shift));
+                // The choice of another tip takes no time, and still belongs on the timeline.
+                if self.shift != Vector::zeros() {
+                    legs = vec![Leg::change(self.place, to, course::duration(&legs))];
+                }
+                Place::Tip(self.place.tip() + self.shift)
+            }
             Outcome::Failed { position: Some(place), .. } => *place,
             Outcome::Failed { .. } | Outcome::Contact { .. } => legs.last().map_or(self.place, |leg| leg.to),
             _ => operation.destination(self.place),

@@ -185,6 +185,7 @@ impl SchedulerActor {
                 Effect::Start { device, ticket, operation, from_rest } => {
                     (device, Instruction::Start { ticket, operation, from_rest })
                 }
+                Effect::Mount(device, mounting) => (device, Instruction::Mount(mounting)),
                 Effect::Halt(device) => (device, Instruction::Halt),
                 Effect::Put(device, place) => (device, Instruction::Put(place)),
                 Effect::GoLive(device) => (device, Instruction::GoLive),

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use tandem_dmis::Options;
 use tandem_expr::{Watch, WatchCommand};
-use tandem_motion::Bounds;
+use tandem_motion::{Bounds, Vector};
 use tandem_record::{Diagnostic, Reaction, Standard, Xyz, same_name};
 
 use super::checks::{Checks, Problem};
 use super::devices::{CarriageConfig, SIMULATED, TableConfig};
-use super::text::read_toml;
+use super::text::{parse_toml, read_toml};
 use super::zone::ZoneConfig;
 
 /// How far apart carriages start that have neither a home nor limits.
@@ -66,7 +66,7 @@ fn default_carriages() -> Vec<CarriageConfig> {
     vec![CarriageConfig::named("CMM")]
 }
 
-/// A box in machine coordinates, outside which a carriage may travel freely.
+/// A box in machine coordinates.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Envelope {
@@ -105,7 +105,17 @@ impl CellConfig {
     pub fn read(file: &str, bytes: &[u8]) -> Result<Self, Vec<Diagnostic>> {
         let mut cell = read_toml(file, bytes, Self::problems)?;
         cell.spread_homes();
+        cell.note_stated_rams(file, bytes);
         Ok(cell)
+    }
+
+    /// `ram` has a default, so its value does not show whether the file has it.
+    fn note_stated_rams(&mut self, file: &str, bytes: &[u8]) {
+        let Ok((written, _)) = parse_toml::<toml::Table>(file, bytes) else { return };
+        let written = written.get("carriage").and_then(toml::Value::as_array).into_iter().flatten();
+        for (carriage, written) in self.carriages.iter_mut().zip(written) {
+            carriage.states_ram = written.get("ram").is_some();
+        }
     }
 
     /// Keeps carriages that have no `home` from all starting in one place.
@@ -193,6 +203,12 @@ impl CellConfig {
         }
         checks.require("carriage", !self.carriages.is_empty(), "is empty; a cell needs a carriage");
         checks.named("carriage", &self.carriages, |carriage| &carriage.name, |checks, carriage| carriage.check(checks));
+        checks.list("carriage", &self.carriages, |checks, carriage, earlier| {
+            let along = |carriage: &CarriageConfig| Vector::from(carriage.along).normalize();
+            let mut fellows = earlier.iter().filter(|other| other.shares_rail_with(carriage));
+            let is_alike = fellows.all(|other| along(other).cross(&along(carriage)).norm() < 1e-6);
+            checks.require("along", is_alike, "must be that of the other carriages on its rail");
+        });
         checks.named("table", &self.tables, |table| &table.name, |checks, table| table.check(checks));
         checks.list("table", &self.tables, |checks, table, earlier| {
             let is_known = |base: &String| earlier.iter().any(|other| same_name(&other.name, base));

@@ -65,6 +65,13 @@ impl Checks {
         self.require(key, value.iter().any(|part| part.abs() > 1e-9), "must be a direction, not zero");
     }
 
+    /// The keys `min` and `max`.
+    pub(super) fn box_of(&mut self, min: [f64; 3], max: [f64; 3]) {
+        self.numbers("min", &min);
+        self.numbers("max", &max);
+        self.require("max", (0..3).all(|axis| min[axis] <= max[axis]), "must not be below `min` on any axis");
+    }
+
     pub(super) fn within(&mut self, key: &str, check: impl FnOnce(&mut Self)) {
         self.path.push(Key::Name(key.into()));
         check(self);

@@ -3,8 +3,10 @@
 use serde::{Deserialize, Serialize};
 use tandem_interp::Sensor;
 use tandem_motion::{Body, Bounds, Point, Vector};
-use tandem_record::Xyz;
+use tandem_record::{Xyz, same_name};
 
+use super::body::{SolidConfig, VariantConfig};
+use super::cell::Envelope;
 use super::checks::Checks;
 use super::ipp::{CarriageIpp, TableIpp};
 
@@ -30,8 +32,28 @@ pub struct CarriageConfig {
     pub ram_radius: f64,
     /// The ram's length.
     pub ram_length: f64,
-    /// From the tip's centre to the ram.
+    /// The least distance along the probe from the tip's centre to the ram.
     pub stylus_length: f64,
+    /// The radius of a head that turns.
+    pub head_radius: f64,
+    /// The radius of extensions, and of a probe up to its stem.
+    pub probe_radius: f64,
+    /// How much of a probe, from the ball's centre, is as thin as the ball.
+    pub stem_length: f64,
+    /// The name of a rail that it shares with others.
+    pub rail: Option<String>,
+    /// How much of that it takes, centred on its ram.
+    pub width: f64,
+    /// The rail's direction.
+    pub along: Xyz,
+    /// Where its tip goes during a change of sensors.
+    pub rack: Option<Envelope>,
+    /// Its column, its bridge and the like.
+    #[serde(rename = "solid")]
+    pub solids: Vec<SolidConfig>,
+    /// Whether its file has the key `ram`.
+    #[serde(skip)]
+    pub(crate) states_ram: bool,
     /// The top speed along the path, and the default for moves.
     pub speed: f64,
     /// The top acceleration, and the default.
@@ -66,6 +88,15 @@ impl Default for CarriageConfig {
             ram_radius: 50.0,
             ram_length: 2000.0,
             stylus_length: 80.0,
+            head_radius: 0.0,
+            probe_radius: 0.0,
+            stem_length: 20.0,
+            rail: None,
+            width: 0.0,
+            along: [1.0, 0.0, 0.0],
+            rack: None,
+            solids: vec![],
+            states_ram: false,
             speed: 500.0,
             accel: 1000.0,
             touch_speed: 5.0,
@@ -117,6 +148,17 @@ impl CarriageConfig {
         }
     }
 
+    /// Whether both are on one rail.
+    #[doc(hidden)]
+    pub fn shares_rail_with(&self, other: &Self) -> bool {
+        self.rail.as_ref().zip(other.rail.as_ref()).is_some_and(|(own, theirs)| same_name(own, theirs))
+    }
+
+    /// Whether it leaves its ram for a `CRGDEF` to say.
+    pub(crate) fn is_silent_on_ram(&self) -> bool {
+        !self.states_ram && self.ram == Self::default().ram
+    }
+
     /// How long it takes to go from one sensor to another: by turning the head, or at the rack.
     pub fn selection_time(&self, old: &Sensor, new: &Sensor) -> f64 {
         if old.radius == new.radius && old.direction != new.direction {
@@ -140,6 +182,19 @@ impl CarriageConfig {
         checks.not_negative("ram_radius", self.ram_radius);
         checks.not_negative("ram_length", self.ram_length);
         checks.not_negative("stylus_length", self.stylus_length);
+        checks.not_negative("head_radius", self.head_radius);
+        checks.not_negative("probe_radius", self.probe_radius);
+        checks.not_negative("stem_length", self.stem_length);
+        checks.not_negative("width", self.width);
+        checks.require("width", self.rail.is_some() || self.width == 0.0, "means nothing without a `rail`");
+        checks.require(
+            "rail",
+            self.rail.is_none() || self.width > 0.0,
+            "needs a `width`: how much of the rail the carriage takes",
+        );
+        checks.direction("along", self.along);
+        self.rack.into_iter().for_each(|rack| checks.within("rack", |checks| checks.box_of(rack.min, rack.max)));
+        checks.list("solid", &self.solids, |checks, solid, _| solid.check(checks));
         checks.positive("speed", self.speed);
         checks.positive("accel", self.accel);
         checks.positive("touch_speed", self.touch_speed);
@@ -166,11 +221,26 @@ pub struct SensorConfig {
     pub offset: Xyz,
     /// Its name on the controller, if that is not `name`.
     pub tool: Option<String>,
+    /// Its own, if that is not the carriage's.
+    pub probe_radius: Option<f64>,
+    /// Its own, if that is not the carriage's.
+    pub stem_length: Option<f64>,
+    /// The controller's tools for its other tips, and for settings of its head.
+    #[serde(rename = "variant")]
+    pub variants: Vec<VariantConfig>,
 }
 
 impl Default for SensorConfig {
     fn default() -> Self {
-        Self { name: String::new(), diameter: 2.0, offset: [0.0; 3], tool: None }
+        Self {
+            name: String::new(),
+            diameter: 2.0,
+            offset: [0.0; 3],
+            tool: None,
+            probe_radius: None,
+            stem_length: None,
+            variants: vec![],
+        }
     }
 }
 
@@ -178,6 +248,9 @@ impl SensorConfig {
     pub(super) fn check(checks: &mut Checks, sensor: &Self) {
         checks.not_negative("diameter", sensor.diameter);
         checks.numbers("offset", &sensor.offset);
+        checks.not_negative("probe_radius", sensor.probe_radius.unwrap_or_default());
+        checks.not_negative("stem_length", sensor.stem_length.unwrap_or_default());
+        checks.list("variant", &sensor.variants, VariantConfig::check);
     }
 }
 

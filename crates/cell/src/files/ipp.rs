@@ -17,6 +17,8 @@ pub struct CarriageIpp {
     pub coupled: bool,
     /// By how many degrees a head may miss the direction that it is aligned to.
     pub align_tolerance: f64,
+    /// The controller takes a second vector in `AlignTool`, which says to which side a probe is cranked.
+    pub aligns_fully: bool,
     /// The probe can scan. Otherwise each point of a scan is a touch of its own.
     pub scanning: bool,
     /// An operator takes the hits of `MODE/MAN`. Otherwise the machine does, as in a rehearsal.
@@ -36,6 +38,7 @@ impl Default for CarriageIpp {
             change_timeout: 120.0,
             coupled: false,
             align_tolerance: 2.0,
+            aligns_fully: false,
             scanning: true,
             jog_box: true,
             adds_tip_radius: true,

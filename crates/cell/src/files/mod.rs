@@ -1,5 +1,6 @@
 //! The cell, part and hits files. Their values are as written: millimetres, **degrees** and seconds.
 
+mod body;
 mod cell;
 mod checks;
 mod devices;
@@ -10,6 +11,7 @@ mod part_file;
 mod text;
 mod zone;
 
+pub use body::{SolidConfig, VariantConfig};
 pub use cell::{CellConfig, Envelope, InputConfig, ThermometerConfig};
 pub use checks::Problem;
 pub use devices::{CarriageConfig, SIMULATED, SensorConfig, TableConfig};

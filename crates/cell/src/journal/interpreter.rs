@@ -59,7 +59,7 @@ impl Journaled {
     ) -> Self {
         layout.describe(&mut setup);
         let Some((journal, tape)) = journal else {
-            return Self { interpreter: Interpreter::with_standards(program, setup, layout.standards), keeper: None };
+            return Self { interpreter: start(program, setup, layout), keeper: None };
         };
         let own = MemoryHost { files: journal.own_files.clone(), ..MemoryHost::default() };
         setup.host = Arc::new(JournaledHost::new(own, setup.host, tape.clone()));
@@ -79,7 +79,7 @@ impl Journaled {
             may_retry: false,
             tape,
         };
-        Self { interpreter: Interpreter::with_standards(program, setup, layout.standards), keeper: Some(keeper) }
+        Self { interpreter: start(program, setup, layout), keeper: Some(keeper) }
     }
 
     /// The lane's next step that the tape has no answer to.
@@ -216,4 +216,8 @@ impl Journaled {
             keeper.tape.lock().close();
         }
     }
+}
+
+fn start(program: Arc<Program>, setup: Setup, layout: &Layout) -> Interpreter {
+    Interpreter::with_standards(program, setup, layout.standards).with_loads(layout.tables.loads())
 }

@@ -1,43 +1,36 @@
 //! The space that an operation needs, and the limits that hold whatever the other carriages do.
 
 use tandem_interp::{CarriageId, Origin, TableId};
-use tandem_motion::{Point, Rate, Solid, Sweep};
+use tandem_motion::{Figure, Point, Rate, Solid, Sweep};
 use tandem_record::{Code, Diagnostic};
 
-use super::{Layout, Zone, body_with, error_at, show};
+use super::{Layout, Zone, error_at, show};
 use crate::course::scan_centers;
 use crate::driver::{Device, Operation};
 
 impl Layout {
     /// The space that a carriage takes up where it is.
-    pub(crate) fn at_rest(&self, carriage: CarriageId) -> Sweep {
+    pub(crate) fn at_rest(&self, carriage: CarriageId) -> Vec<Sweep> {
         let arm = &self.arms[carriage.0];
-        arm.body.at(arm.position)
+        arm.figure.at(arm.position).collect()
     }
 
     /// All that a carriage sweeps in an operation that starts at `from`. Without bodies that is nothing.
     pub(crate) fn sweeps(&self, device: Device, from: Point, operation: &Operation) -> Vec<Sweep> {
         let (Device::Carriage(carriage), true) = (device, self.guarded) else { return vec![] };
-        let body = &self.arms[carriage.0].body;
-        match (operation, operation.stations()) {
-            (Operation::Move { to, .. }, _) => vec![body.sweep(from, *to)],
-            (Operation::Follow { path, .. }, _) => body.sweep_path(&[&[from], &path[..]].concat()),
-            (Operation::Select { sensor, .. }, _) => vec![body.sweep_change(&body_with(body, sensor), from)],
-            (_, None) => vec![],
-            (_, Some(at)) => {
-                let mut sweeps = Vec::with_capacity(4);
-                sweeps.push(body.sweep(from, at.approach));
-                sweeps.push(body.sweep(at.approach, at.contact));
-                sweeps.push(body.sweep(at.contact, at.search_end).searching());
-                if let Operation::Scan(scan, probing, _) = operation {
-                    sweeps.extend(body.sweep_path(&scan_centers(scan, probing.tip_radius)));
-                }
-                if at.lift_off != at.contact || at.retract != at.approach {
-                    sweeps.push(body.sweep(at.lift_off, at.retract));
-                }
-                sweeps
-            }
+        match operation {
+            Operation::Select { sensor, .. } => self.selection_sweeps(carriage, sensor, from),
+            _ => sweeps_of(&self.arms[carriage.0].figure, from, operation),
         }
+    }
+
+    /// What a carriage may sweep beside its two moves when it flies round the `corner` between them.
+    pub(crate) fn rounding(&self, carriage: CarriageId, [from, corner, to]: [Point; 3], radius: f64) -> Vec<Sweep> {
+        let (before, after) = (corner - from, to - corner);
+        let cut = radius.min(before.norm() / 2.0).min(after.norm() / 2.0);
+        let [leaves, joins] = [-before, after].map(|way| corner + way.cap_magnitude(cut));
+        let figure = &self.arms[carriage.0].figure;
+        if self.guarded { figure.sweep_among(leaves, joins, [corner; 2]).collect() } else { vec![] }
     }
 
     /// Checks an operation, given its sweeps, against travel, protection zones and what a turning table sweeps.
@@ -57,8 +50,21 @@ impl Layout {
             if let Some((zone, sweep)) = sweeps.iter().find_map(|sweep| Some((self.zone_hit(carriage, sweep)?, sweep)))
             {
                 let (name, from, to) = (self.name_of(device), show(sweep.from()), show(sweep.to()));
-                let message = format!("{name} would enter protection zone {} between {from} and {to}", zone.name);
-                let help = format!("go round it; the ram keeps {} mm from a zone", self.config.clearance);
+                let (way, help) = match operation {
+                    Operation::Select { .. } if sweep.is_into_box() => (
+                        format!("between {from} and its rack"),
+                        "select the sensor where the way to the rack is free".into(),
+                    ),
+                    Operation::Select { .. } => (
+                        format!("with this sensor, its tip at {from}"),
+                        "move clear first; the head stays, and the probe swings".into(),
+                    ),
+                    _ => (
+                        format!("between {from} and {to}"),
+                        format!("go round it; the ram keeps {} mm from a zone", self.config.clearance),
+                    ),
+                };
+                let message = format!("{name} would enter protection zone {} {way}", zone.name);
                 let fault = error_at(Code::Collision, origin, message).with_help(help);
                 return Err(fault.with_place(name, sweep.to().into()).into());
             }
@@ -71,7 +77,13 @@ impl Layout {
 
     /// The first zone that is on for this carriage and that the sweep is not clear of.
     pub(crate) fn zone_hit(&self, carriage: CarriageId, sweep: &Sweep) -> Option<&Zone> {
-        self.zones_on(carriage).find(|zone| !sweep.is_clear_of_solid(&zone.solid, self.config.clearance))
+        // A zone round the rack is there to keep the program's own moves out.
+        let guards_rack = |zone: &Zone| {
+            sweep.is_into_box()
+                && self.arms[carriage.0].anatomy.rack().is_some_and(|rack| !rack.is_apart(zone.solid.bounds(), 0.0))
+        };
+        self.zones_on(carriage)
+            .find(|zone| !sweep.is_clear_of_solid(&zone.solid, self.config.clearance) && !guards_rack(zone))
     }
 
     pub(crate) fn zones_on(&self, carriage: CarriageId) -> impl Iterator<Item = &Zone> {
@@ -117,7 +129,7 @@ impl Layout {
         let carried = self.tables.ids().filter(|&other| self.tables.carries(table, other));
         let loads: Vec<_> = carried.filter_map(|other| self.tables.load(other)).collect();
         for carriage in self.carriages() {
-            let (scans, rest) = (mover == Device::Carriage(carriage), [self.at_rest(carriage)]);
+            let (scans, rest) = (mover == Device::Carriage(carriage), self.at_rest(carriage));
             let meets = |solid: &Solid| {
                 let mut sweeps = if scans { own_sweeps.iter() } else { rest.iter() };
                 sweeps.any(|sweep| !solid.turns_clear_of(&axis, by, sweep, self.config.clearance))
@@ -137,6 +149,28 @@ impl Layout {
                 .into());
         }
         Ok(())
+    }
+}
+
+/// All that `figure` sweeps in a move, a touch or a scan that starts at `from`. Its first way comes first.
+pub fn sweeps_of(figure: &Figure, from: Point, operation: &Operation) -> Vec<Sweep> {
+    match (operation, operation.stations()) {
+        (Operation::Move { to, .. }, _) => figure.sweep(from, *to).collect(),
+        (Operation::Follow { path, .. }, _) => figure.sweep_path(&[&[from], &path[..]].concat()).collect(),
+        (_, None) => vec![],
+        (_, Some(at)) => {
+            let mut sweeps = Vec::with_capacity(4);
+            sweeps.extend(figure.sweep(from, at.approach));
+            sweeps.extend(figure.sweep(at.approach, at.contact));
+            sweeps.extend(figure.sweep(at.contact, at.search_end).map(Sweep::searching));
+            if let Operation::Scan(scan, probing, _) = operation {
+                sweeps.extend(figure.sweep_path(&scan_centers(scan, probing.tip_radius)));
+            }
+            if at.lift_off != at.contact || at.retract != at.approach {
+                sweeps.extend(figure.sweep(at.lift_off, at.retract));
+            }
+            sweeps
+        }
     }
 }
 

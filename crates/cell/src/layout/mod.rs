@@ -5,19 +5,23 @@
 
 mod limits;
 mod operations;
+mod selection;
 mod tables;
+mod turns;
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
-use tandem_interp::{CarriageId, CarriageSetup, Origin, Reply, Sensor, Setup, Standards, TableId};
-use tandem_motion::{Body, Bounds, Point, Solid, Vector};
+use tandem_interp::{Assembly, CarriageId, CarriageSetup, Origin, Reply, Sensor, Setup, Standards, TableId};
+use tandem_motion::{Bounds, Figure, Point, Solid, Vector};
 use tandem_record::{Code, Diagnostic, Name};
 
+pub use self::limits::sweeps_of;
 pub(crate) use self::limits::turn_of;
 pub(crate) use self::operations::Resolved;
 use self::operations::TouchCounter;
 pub(crate) use self::tables::Tables;
+use crate::anatomy::{Anatomy, Probes};
 use crate::driver::{Device, Operation, Outcome, Place};
 use crate::files::{CellConfig, Part};
 
@@ -28,14 +32,36 @@ pub(crate) struct Arm {
     pub(crate) position: Point,
     /// The statement that brought it there.
     pub(crate) last_motion: Option<Origin>,
-    pub(crate) body: Body,
+    pub(crate) anatomy: Anatomy,
     pub(crate) sensor: Option<Arc<Sensor>>,
+    /// What that is built from, with the radius that the controller has given its ball.
+    pub(crate) probe: Arc<Assembly>,
+    /// Its body with that probe.
+    pub(crate) figure: Arc<Figure>,
+    /// The probe that each tool of its controller has stood for.
+    tools: HashMap<String, Arc<Assembly>>,
+    /// The way a real carriage's stylus points, until the job has set its head.
+    pub(crate) found_pointing: Option<Vector>,
     /// The radius within which it may round corners.
     pub(crate) fly: Option<f64>,
     pub(crate) touches: TouchCounter,
+    /// What the feature of its latest touch rides.
+    pub(crate) stand: tandem_interp::Stand,
     pub(crate) travel: Bounds,
     /// Which of the cell's zones it must keep out of.
     pub(crate) zones_on: Vec<bool>,
+}
+
+impl Arm {
+    pub(crate) fn hold(&mut self, probe: Arc<Assembly>) {
+        (self.figure, self.probe) = (Arc::new(self.anatomy.figure(&probe)), probe);
+    }
+
+    /// Where a routine that is to `retract` first takes its tip from `at`: back along the stylus, as far as its travel allows.
+    pub(crate) fn lifted(&self, at: Point, retract: f64) -> Point {
+        let wanted = at + self.anatomy.way_out(&self.probe) * retract;
+        at.lerp(&wanted, self.travel.share_inside(&at, &wanted))
+    }
 }
 
 /// A protection zone.
@@ -57,6 +83,8 @@ pub(crate) struct Layout {
     pub(crate) arms: Vec<Arm>,
     pub(crate) tables: Tables,
     pub(crate) zones: Vec<Zone>,
+    pub(crate) probes: Probes,
+    hindrances: turns::Hindrances,
     /// The features that the part file changes and no touch has come to yet.
     untouched: BTreeSet<Name>,
     warnings: Vec<Diagnostic>,
@@ -73,21 +101,41 @@ impl Layout {
             Some((Zone { name: upper(&zone.name), solid: Arc::new(solid), rides }, zone.active.unwrap_or(true)))
         });
         let (zones, zones_on): (Vec<_>, Vec<_>) = zones.unzip();
-        let arms = config.carriages.iter().map(|carriage| Arm {
-            name: upper(&carriage.name),
-            position: carriage.home(),
-            last_motion: None,
-            body: carriage.body(),
-            sensor: None,
-            fly: None,
-            touches: TouchCounter::default(),
-            travel: carriage.travel(),
-            zones_on: zones_on.clone(),
+        let arms = config.carriages.iter().map(|carriage| {
+            let anatomy = Anatomy::new(&config, carriage);
+            Arm {
+                name: upper(&carriage.name),
+                position: carriage.home(),
+                last_motion: None,
+                sensor: None,
+                probe: anatomy.bare().into(),
+                figure: anatomy.figure(&anatomy.bare()).into(),
+                anatomy,
+                tools: HashMap::new(),
+                found_pointing: None,
+                fly: None,
+                stand: Default::default(),
+                touches: TouchCounter::default(),
+                travel: carriage.travel(),
+                zones_on: zones_on.clone(),
+            }
         });
         let (arms, tables) = (arms.collect(), Tables::new(&config, part));
         let untouched = part.iter().flat_map(|part| part.features.keys()).map(|label| upper(label)).collect();
         let standards = Standards { job: None, cell: config.standard };
-        Self { config, guarded, standards, arms, tables, zones, untouched, warnings: vec![], warned: HashSet::new() }
+        Self {
+            config,
+            guarded,
+            standards,
+            arms,
+            tables,
+            zones,
+            probes: Probes::default(),
+            hindrances: Default::default(),
+            untouched,
+            warnings: vec![],
+            warned: HashSet::new(),
+        }
     }
 
     /// Tells an interpreter's setup about the devices.
@@ -146,12 +194,13 @@ impl Layout {
 
     /// Takes it that an operation will be completed.
     pub(crate) fn commit(&mut self, device: Device, operation: &Operation, origin: &Origin) {
-        self.put(device, operation.destination(self.place_of(device)));
+        self.put(device, self.destination(device, operation));
         let Device::Carriage(carriage) = device else { return };
         let arm = &mut self.arms[carriage.0];
         match operation {
             Operation::Select { sensor, .. } => {
-                (arm.body, arm.sensor) = (body_with(&arm.body, sensor), Some(sensor.clone()));
+                arm.hold(self.probes.of(sensor));
+                (arm.sensor, arm.found_pointing) = (Some(sensor.clone()), None);
             }
             _ => arm.last_motion = Some(origin.clone()),
         }
@@ -168,9 +217,11 @@ impl Layout {
             }
             (_, Outcome::Contact { contacts, .. }) => Reply::Hits(contacts),
             (Device::Carriage(carriage), Outcome::Mounted { radius }) => {
-                let body = &mut self.arms[carriage.0].body;
-                body.tip_radius = radius.unwrap_or(body.tip_radius);
-                Reply::Sensor { radius: body.tip_radius }
+                let arm = &mut self.arms[carriage.0];
+                if let Some(radius) = radius {
+                    arm.hold(Assembly::clone(&arm.probe).with_radius(radius).into());
+                }
+                Reply::Sensor { radius: arm.probe.radius() }
             }
             (Device::Carriage(carriage), _) => Reply::At(self.arms[carriage.0].position),
             (Device::Table(table), _) => {
@@ -181,10 +232,21 @@ impl Layout {
         }
     }
 
+    /// Where an operation that starts now leaves its device.
+    pub(crate) fn destination(&self, device: Device, operation: &Operation) -> Place {
+        match (device, operation) {
+            (Device::Carriage(carriage), Operation::Select { sensor, .. }) => {
+                Place::Tip(self.arms[carriage.0].position + self.shift_of(carriage, sensor))
+            }
+            _ => operation.destination(self.place_of(device)),
+        }
+    }
+
     /// A carriage's body once an operation has ended.
-    pub(crate) fn body_after(&self, carriage: CarriageId, operation: &Operation) -> Body {
-        let body = &self.arms[carriage.0].body;
-        if let Operation::Select { sensor, .. } = operation { body_with(body, sensor) } else { *body }
+    pub(crate) fn figure_after(&self, carriage: CarriageId, operation: &Operation) -> Arc<Figure> {
+        let arm = &self.arms[carriage.0];
+        let Operation::Select { sensor, .. } = operation else { return arm.figure.clone() };
+        Arc::new(arm.anatomy.figure(&self.probes.of(sensor)))
     }
 
     /// At the end of a program: a label in the part file that nothing touched is probably misspelt.
@@ -214,11 +276,6 @@ impl Layout {
             }
         }
     }
-}
-
-/// A carriage's body once it holds this sensor.
-pub fn body_with(body: &Body, sensor: &Sensor) -> Body {
-    Body { tip_radius: sensor.radius, offset: sensor.offset, ..*body }
 }
 
 /// Labels are upper case in programs and results, however a file writes them.

@@ -2,12 +2,16 @@
 
 use std::sync::Arc;
 
-use tandem_interp::{CarriageId, Command, Extension, Lane, Origin, Pace, Reply, Sensor, Touch};
-use tandem_motion::{Axis, Bounds, Rate};
-use tandem_record::{Code, Diagnostic, Name, same_name};
+use tandem_interp::{CarriageId, Command, Extension, Interpreter, Lane, Origin, Pace, Reply, Stand, Touch};
+use tandem_motion::{Axis, Bounds, Point, Rate, Sweep, Vector};
+use tandem_record::{Code, Diagnostic, Name};
 
 use super::{Layout, error_at};
 use crate::driver::{Device, Operation, Probing};
+
+/// How far a `CRGDEF` may differ from the cell file before it is worth a warning: in millimetres, and as a sine.
+const SAME_TRAVEL: f64 = 1.0;
+const SAME_RAM: f64 = 0.02;
 
 /// What the layout makes of a command.
 pub(crate) enum Resolved {
@@ -15,6 +19,8 @@ pub(crate) enum Resolved {
     Operation(Device, Operation),
     /// It was about the layout alone, and is done.
     Done(Reply),
+    /// It may have changed this carriage's body, and is done.
+    Reshaped(CarriageId),
     /// It is none of the layout's business.
     Other(Command),
 }
@@ -60,11 +66,18 @@ impl Layout {
     /// Makes an operation of a command, or carries it out if it only changes the layout.
     pub(crate) fn resolve(
         &mut self,
+        interpreter: &Interpreter,
         lane: Lane,
         carriage: CarriageId,
         origin: &Origin,
         command: Command,
     ) -> Result<Resolved, Box<Diagnostic>> {
+        let turned = match &command {
+            Command::Rotate { table, .. } => Some(*table),
+            Command::Scan(scan) => scan.turn.map(|(table, _)| table),
+            _ => None,
+        };
+        turned.map_or(Ok(()), |table| self.check_hindrances(lane, table, origin))?;
         let config = &self.config.carriages[carriage.0];
         let (top, home) = (Rate { speed: config.speed, accel: config.accel }, config.home());
         let scan_speed = config.scan_speed;
@@ -79,17 +92,32 @@ impl Layout {
                 Operation::Follow { path: path.into(), rate: self.rate(pace, top.speed, top, origin) }
             }
             Command::Touch(touch) => {
-                let probing = self.probing(carriage, &touch, top, origin);
+                let probing = self.probing(carriage, &touch, interpreter.aside(carriage).stand, origin);
                 Operation::Touch(touch, probing.into())
             }
             Command::Scan(scan) => {
                 let turning =
                     scan.turn.map(|(table, _)| (self.tables.real_axis(table), self.top_rate(Device::Table(table))));
-                let probing = Probing { turning, ..self.probing(carriage, &scan.start, top, origin) };
+                let probing = Probing {
+                    turning,
+                    ..self.probing(carriage, &scan.start, interpreter.aside(carriage).stand, origin)
+                };
                 let rate = self.rate(scan.pace, scan_speed, top, origin);
                 Operation::Scan(scan, probing.into(), rate)
             }
-            Command::SelectSensor(sensor) => self.selection(carriage, sensor.into()),
+            Command::SelectSensor(sensor) => {
+                let sensor = Arc::from(sensor);
+                interpreter
+                    .aside(carriage)
+                    .assembly
+                    .iter()
+                    .for_each(|assembly| self.probes.add(&sensor, assembly.clone()));
+                self.selection(carriage, sensor)
+            }
+            Command::DefineVolume { carriage, corners: [a, b] } => {
+                self.define_carriage(carriage, Bounds::between(a, b), interpreter.aside(carriage).ram, origin);
+                return Ok(Resolved::Reshaped(carriage));
+            }
             Command::Rotate { table, by, pace } => {
                 let top = self.top_rate(Device::Table(table));
                 let sent_to = self.tables[table].believed - self.tables[table].off_target;
@@ -115,9 +143,6 @@ impl Layout {
                     self.arms[carriage.0].fly = radius.filter(|&radius| radius > 0.0);
                 }
             }
-            // A cell file knows the machine better than a program does.
-            Command::DefineVolume { .. } if self.guarded => {}
-            Command::DefineVolume { carriage, corners: [a, b] } => self.arms[carriage.0].travel = Bounds::between(a, b),
             Command::DefineTable { table, center, axis, base } => {
                 if !self.tables.define(table, Axis { point: center, direction: *axis }, base) {
                     let name = &self.tables[table].name;
@@ -127,9 +152,34 @@ impl Layout {
                 self.place_zones();
             }
             Command::Extension(Extension::Protect { zone, on }) => self.protect(lane, origin, &zone, on)?,
-            other => return Ok(Resolved::Other(other)),
+            other => {
+                self.note_hindrance(lane, carriage, origin, &other);
+                return Ok(Resolved::Other(other));
+            }
         }
         Ok(Resolved::Done(Reply::Done))
+    }
+
+    /// Takes from a `CRGDEF` what the cell file is silent on. Where it speaks, it knows the machine better.
+    fn define_carriage(&mut self, carriage: CarriageId, volume: Bounds, ram: Option<Vector>, origin: &Origin) {
+        let (config, arm) = (&self.config.carriages[carriage.0], &mut self.arms[carriage.0]);
+        arm.travel =
+            Bounds { min: config.min.map_or(volume.min, Point::from), max: config.max.map_or(volume.max, Point::from) };
+        if let Some(ram) = ram.filter(|_| config.is_silent_on_ram()) {
+            arm.anatomy.ram = ram;
+            arm.hold(arm.probe.clone());
+        }
+        let is_other_volume =
+            (arm.travel.min - volume.min).amax().max((arm.travel.max - volume.max).amax()) > SAME_TRAVEL;
+        let is_other_ram = ram.is_some_and(|ram| ram.cross(&arm.anatomy.ram).norm() > SAME_RAM);
+        let what = match (is_other_ram, is_other_volume) {
+            (false, false) => return,
+            (true, false) => "ram",
+            (false, true) => "travel",
+            (true, true) => "ram and travel",
+        };
+        let message = format!("the cell file gives {} another {what} than this; the cell file's counts", arm.name);
+        self.warn(Code::Assumed, origin, message);
     }
 
     /// A modal command in a common section is for every carriage.
@@ -148,7 +198,8 @@ impl Layout {
         })?;
         for carriage in self.concerned(lane) {
             let arm = &mut self.arms[carriage.0];
-            if on && !arm.body.at(arm.position).is_clear_of_solid(&self.zones[zone].solid, self.config.clearance) {
+            let is_clear = |rest: Sweep| rest.is_clear_of_solid(&self.zones[zone].solid, self.config.clearance);
+            if on && !arm.figure.at(arm.position).all(is_clear) {
                 let message = format!("protection zone {name} cannot be switched on: {} is in it", arm.name);
                 return Err(error_at(Code::Collision, origin, message).with_help("move the carriage out first").into());
             }
@@ -157,27 +208,20 @@ impl Layout {
         Ok(())
     }
 
-    fn probing(&mut self, carriage: CarriageId, touch: &Touch, top: Rate, origin: &Origin) -> Probing {
+    fn probing(&mut self, carriage: CarriageId, touch: &Touch, stand: Stand, origin: &Origin) -> Probing {
+        let top = self.top_rate(Device::Carriage(carriage));
         self.untouched.remove(&touch.subject.label);
-        let (believed, real) = self.tables.part_poses;
+        self.arms[carriage.0].stand = stand;
+        let (believed, real) = self.tables.poses_of(stand);
         Probing {
             number: self.arms[carriage.0].touches.count(touch),
-            tip_radius: self.arms[carriage.0].body.tip_radius,
+            tip_radius: self.arms[carriage.0].probe.radius(),
             travel: self.rate(touch.travel, top.speed, top, origin),
             probing: self.rate(touch.probing, self.config.carriages[carriage.0].touch_speed, top, origin),
             believed,
             real,
             turning: None,
         }
-    }
-
-    /// A job's first sensor is taken to be mounted already. The same ball pointing another way is an index move.
-    pub(crate) fn selection(&self, carriage: CarriageId, sensor: Arc<Sensor>) -> Operation {
-        let config = &self.config.carriages[carriage.0];
-        let duration = self.arms[carriage.0].sensor.as_ref().map_or(0.0, |old| config.selection_time(old, &sensor));
-        let listed = config.sensors.iter().find(|listed| same_name(&listed.name, &sensor.name));
-        let tool = listed.map_or(&*sensor.name, |listed| listed.tool.as_ref().unwrap_or(&listed.name)).to_owned();
-        Operation::Select { sensor, tool, duration }
     }
 
     pub(crate) fn top_rate(&self, device: Device) -> Rate {

@@ -1,6 +1,6 @@
 //! Rotary tables, alone or in a cascade, and the placement that they give to what rides on them.
 
-use tandem_interp::TableId;
+use tandem_interp::{Load, Stand, TableId};
 use tandem_motion::{Axis, Point, Pose, Solid, Vector};
 use tandem_record::{Name, same_name};
 
@@ -50,8 +50,8 @@ impl Table {
 #[derive(Clone)]
 pub(crate) struct Tables {
     tables: Vec<Table>,
-    /// The placement of the part if the axes were as defined, and as they are in the simulator.
-    pub(crate) part_poses: (Pose, Pose),
+    /// Those of what rides the table that turned last.
+    part_poses: (Pose, Pose),
 }
 
 impl Tables {
@@ -90,10 +90,34 @@ impl Tables {
 
     pub(crate) fn turn_to(&mut self, id: TableId, angle: f64) {
         self.tables[id.0].angle = angle;
-        // The part rides the last table of the cascade.
+        self.part_poses = self.poses_on(id);
+    }
+
+    /// The part rides the last table of the cascade.
+    fn poses_on(&self, id: TableId) -> (Pose, Pose) {
         let last = self.ids().filter(|&other| self.carries(id, other)).max_by_key(|&other| self.chain(other).count());
         let last = last.unwrap_or(id);
-        self.part_poses = (self.compose(last, |table| table.defined), self.compose(last, Table::real_axis));
+        (self.compose(last, |table| table.defined), self.compose(last, Table::real_axis))
+    }
+
+    /// The placement of what rides `stand` if the axes were as defined, and as they are in the simulator.
+    pub(crate) fn poses_of(&self, stand: Stand) -> (Pose, Pose) {
+        match stand {
+            Stand::Part => self.part_poses,
+            Stand::Table(id) => self.poses_on(id),
+            Stand::Bed => Default::default(),
+        }
+    }
+
+    /// As the cell file gives them.
+    pub(crate) fn loads(&self) -> Vec<Load> {
+        let load = |Table { config, .. }: &Table| Load {
+            center: config.center.map(Point::from),
+            axis: config.axis.map(|axis| Vector::from(axis).normalize()),
+            radius: config.load_radius,
+            height: config.load_height,
+        };
+        self.tables.iter().map(load).collect()
     }
 
     /// Whether turning `id` moves `other`. A table moves itself.

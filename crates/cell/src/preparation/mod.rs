@@ -2,6 +2,7 @@
 
 mod record;
 mod rows;
+mod tips;
 mod version;
 
 use std::sync::Arc;
@@ -42,6 +43,9 @@ impl Preparation {
         let mut tape = tape.map_err(|fault| vec![*fault])?;
         let start = tape.as_ref().and_then(|tape| tape.start.clone());
         let layout = || layout_at(launch, &config, part.as_deref(), start.as_ref());
+        if !spec.is_simulated() {
+            tips::check_selections(spec, layout())?;
+        }
         let record = |hits| Record::new(spec, journal, &config, hits, tape.as_ref());
         let (takes, goes_on) = match &spec.source {
             Source::File(file) => (assign_rows(spec, layout(), file)?, false),

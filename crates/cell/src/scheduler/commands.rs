@@ -50,7 +50,7 @@ impl Scheduler {
 
     fn obey(&mut self, track: usize, order: Order) -> Fallible<Progress> {
         let Order { carriage, origin, command } = order;
-        let resolved = self.layout.resolve(self.tracks[track].lane, carriage, &origin, command);
+        let resolved = self.layout.resolve(&self.interpreter, self.tracks[track].lane, carriage, &origin, command);
         self.collect_warnings();
         let command = match resolved? {
             Resolved::Operation(device, operation) => {
@@ -59,6 +59,11 @@ impl Scheduler {
             }
             Resolved::Done(reply) => {
                 self.reply(track, reply);
+                return Ok(Progress::Made);
+            }
+            Resolved::Reshaped(carriage) => {
+                self.reshape(carriage);
+                self.reply(track, Reply::Done);
                 return Ok(Progress::Made);
             }
             Resolved::Other(command) => command,
@@ -92,6 +97,11 @@ impl Scheduler {
         if !task.is_travel() && !self.tracks[track].suspended.is_empty() {
             let message = "an interrupt routine may move its carriage, but not measure, change sensors or turn a table";
             return Err(error_at(Code::Unsupported, &task.origin, message).into());
+        }
+        if let Device::Carriage(carriage) = task.device
+            && self.real.iter().any(|(real, _)| *real == task.device)
+        {
+            self.layout.check_telling(carriage, &task.operation, &task.origin)?;
         }
         if let Some((touch, probing)) = task.operation.probe() {
             self.number_touch(track, probing.number);
@@ -243,6 +253,12 @@ impl Scheduler {
             },
             _ => false,
         }
+    }
+
+    /// Whether the track's next step is a `WAITMC`.
+    pub(super) fn is_before_flying_marker(&self, track: usize) -> bool {
+        let Status::Holding(Step::Command(order)) = &self.tracks[track].status else { return false };
+        matches!(order.command, Command::Extension(Extension::WaitMarker { flying: true, .. }))
     }
 
     fn read_temperatures(&mut self, track: usize, origin: &Origin) {

@@ -111,7 +111,13 @@ impl Scheduler {
                 });
                 let (goal, there) = (show(goal.unwrap_or_default()), show(self.layout.arms[other.0].position));
                 let (layout, mover) = (&self.layout, own.carriage);
-                if layout.at_rest(mover).is_clear_of(&layout.at_rest(*other), layout.config.clearance) {
+                let theirs = layout.at_rest(*other);
+                let is_clear = |own: &tandem_motion::Sweep| {
+                    theirs.iter().all(|theirs| own.is_clear_of(theirs, layout.config.clearance))
+                };
+                if task.is_some_and(|task| matches!(task.operation, crate::driver::Operation::Select { .. })) {
+                    format!("{name} has no room to select its sensor at {goal}: at {there} stands {others}")
+                } else if layout.at_rest(mover).iter().all(is_clear) {
                     format!("{name} cannot get to {goal}: at {there} stands {others}")
                 } else {
                     format!(

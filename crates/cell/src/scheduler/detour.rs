@@ -99,7 +99,7 @@ impl Scheduler {
                 ));
             }
             (Recovery::Skip, _, Rest::Way(rest)) => {
-                rest.iter().map(|(point, away)| point + away * arm.body.tip_radius).collect()
+                rest.iter().map(|(point, away)| point + away * arm.probe.radius()).collect()
             }
             (Recovery::Skip, _, Rest::Generated) | (Recovery::Retry, Again::Block, _) => own.trail.back_from(here),
             (Recovery::Retry, Again::Step, _) => return Ok(()),

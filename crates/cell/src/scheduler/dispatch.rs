@@ -56,7 +56,7 @@ impl Scheduler {
         if gathers && !self.gather(track) {
             return Ok(Some(Progress::Waits(Wait::Rendezvous)));
         }
-        let exit_speed = self.plan_corner(track, from).unwrap_or(0.0);
+        let exit_speed = self.split_before_marker(track, from).or_else(|| self.plan_corner(track, from)).unwrap_or(0.0);
         self.launch(track, exit_speed);
         Ok(Some(Progress::Made))
     }
@@ -128,7 +128,7 @@ impl Scheduler {
     /// The carriage is through the oldest `count` of its sweeps, with its tip at `tip`.
     pub(super) fn free_space(&mut self, carriage: CarriageId, count: usize, tip: Point) {
         if self.layout.guarded {
-            self.guard.release(carriage, count, self.layout.arms[carriage.0].body.at(tip));
+            self.guard.release(carriage, count, self.layout.arms[carriage.0].figure.at(tip));
             self.wake_waiting(|wait| matches!(wait, Wait::Way(other) if *other == carriage));
         }
     }
@@ -171,10 +171,8 @@ impl Scheduler {
         if first.purpose != Purpose::Plain || second.device != first.device || self.replay.is_returning() {
             return None;
         }
-        let (before, after) = (corner - from, to - corner);
-        let cut = radius.min(before.norm() / 2.0).min(after.norm() / 2.0);
-        let rounding = self.layout.guarded.then(|| self.layout.arms[carriage.0].body.at(corner).widened(cut));
-        if rounding.is_some_and(|rounding| self.layout.zone_hit(carriage, &rounding).is_some()) {
+        let rounding = self.layout.rounding(carriage, [from, corner, to], radius);
+        if rounding.iter().any(|sweep| self.layout.zone_hit(carriage, sweep).is_some()) {
             return None;
         }
         let mut sweeps = self.layout.sweeps(second.device, corner, &second.operation);
@@ -182,7 +180,33 @@ impl Scheduler {
         sweeps.extend(rounding);
         self.guard.reserve(carriage, &sweeps).ok()?;
         self.tracks[track].backlog[1].claim = Claim::Reserved(sweeps.len());
-        Some(corner_speed(before, after, radius, rate))
+        Some(corner_speed(corner - from, to - corner, radius, rate))
+    }
+
+    /// A simulated move is timed whole when it starts, and the partners of a `WAITMC` after it may arrive on the way. So it goes
+    /// as far as where it must begin to brake, inside the whole move's reservation. Gives its speed there.
+    fn split_before_marker(&mut self, track: usize, from: Point) -> Option<f64> {
+        let backlog = &self.tracks[track].backlog;
+        let whole =
+            backlog.front().filter(|task| backlog.len() == 1 && task.purpose == Purpose::Plain && !task.is_braking)?;
+        self.fly_radius(whole).filter(|_| self.is_before_flying_marker(track) && !self.is_real(whole.device))?;
+        let Operation::Move { to, rate, .. } =
+            self.layout.overridden(whole.device, &whole.operation, self.feed_override())
+        else {
+            return None;
+        };
+        let (way, Operation::Move { rate: own, .. }) = (to - from, &whole.operation) else { return None };
+        let braking = (rate.speed.powi(2) / (2.0 * rate.accel)).min(way.norm() / 2.0);
+        let operation = Operation::Move { to: to - way.try_normalize(ON_PATH)? * braking, rate: *own, exit_speed: 0.0 };
+        let lead = Task {
+            claim: Claim::Reserved(0),
+            purpose: Purpose::LeadIn,
+            ..Task::new(whole.device, operation, whole.origin.clone())
+        };
+        let backlog = &mut self.tracks[track].backlog;
+        backlog[0].is_braking = true;
+        backlog.push_front(lead);
+        Some((2.0 * rate.accel * braking).sqrt())
     }
 
     fn launch(&mut self, track: usize, exit_speed: f64) {
@@ -198,6 +222,9 @@ impl Scheduler {
         }
         self.tell_of_move_by_hand(device);
         self.log_start(&task, from);
+        if let (Device::Carriage(carriage), Operation::Select { sensor, .. }) = (device, &operation) {
+            self.effects.push(Effect::Mount(device, self.layout.mounting(carriage, sensor)));
+        }
         self.layout.commit(device, &operation, &task.origin);
         if !self.is_real(device) {
             self.outstanding += 1;

@@ -124,8 +124,12 @@ impl Scheduler {
         self.emit_hits(std::mem::take(&mut report.hits));
         if !self.back_out(track, &mut flight.task, &report) {
             self.come_to(track, &flight.task, report.place);
+            let mounted = matches!(report.outcome, Outcome::Mounted { .. }).then_some(flight.task.device);
             if let Err(fault) = self.conclude(track, flight, *report) {
                 self.fail(*fault);
+            }
+            if let Some(Device::Carriage(carriage)) = mounted {
+                self.reshape(carriage);
             }
         }
         let own = &mut self.tracks[track];

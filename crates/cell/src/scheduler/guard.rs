@@ -17,14 +17,14 @@ pub(super) struct Guard {
 }
 
 struct Claims {
-    rest: Sweep,
+    rest: Vec<Sweep>,
     /// In the order in which they will be swept.
     reserved: VecDeque<Sweep>,
 }
 
 impl Claims {
     fn iter(&self) -> impl Iterator<Item = &Sweep> {
-        std::iter::once(&self.rest).chain(&self.reserved)
+        self.rest.iter().chain(&self.reserved)
     }
 }
 
@@ -32,7 +32,7 @@ impl Guard {
     pub(super) fn new(layout: &Layout) -> Self {
         let rests = layout.carriages().filter(|_| layout.guarded).map(|carriage| layout.at_rest(carriage));
         let claims: Vec<_> = rests.map(|rest| Claims { rest, reserved: VecDeque::new() }).collect();
-        let bounds = claims.iter().map(|claims| *claims.rest.bounds()).collect();
+        let bounds = claims.iter().map(|claims| around(&claims.rest)).collect();
         Self { clearance: layout.config.clearance, claims, bounds }
     }
 
@@ -65,16 +65,17 @@ impl Guard {
     /// The other carriages that have reserved some of the space where this one stands.
     pub(super) fn heading_for(&self, carriage: CarriageId) -> Vec<CarriageId> {
         let Some(own) = self.claims.get(carriage.0) else { return vec![] };
-        let is_in_the_way =
-            |claims: &Claims| !claims.reserved.iter().all(|sweep| sweep.is_clear_of(&own.rest, self.clearance));
+        let is_clear = |sweep: &Sweep| own.rest.iter().all(|rest| sweep.is_clear_of(rest, self.clearance));
+        let is_in_the_way = |claims: &Claims| !claims.reserved.iter().all(is_clear);
         let others = (0..self.claims.len()).filter(|&other| other != carriage.0);
         others.filter(|&other| is_in_the_way(&self.claims[other])).map(CarriageId).collect()
     }
 
     /// The carriage has passed through the oldest `count` of its sweeps, and is now at `rest`.
-    pub(super) fn release(&mut self, carriage: CarriageId, count: usize, rest: Sweep) {
+    pub(super) fn release(&mut self, carriage: CarriageId, count: usize, rest: impl Iterator<Item = Sweep>) {
         if let Some(claims) = self.claims.get_mut(carriage.0) {
-            claims.rest = rest;
+            claims.rest.clear();
+            claims.rest.extend(rest);
             claims.reserved.drain(..count.min(claims.reserved.len()));
             self.bounds[carriage.0] = around(claims.iter());
         }

@@ -243,10 +243,7 @@ impl Scheduler {
         self.due[track] = f64::INFINITY;
         let (carriage, origin) = (self.tracks[track].carriage, self.tracks[track].origin.clone());
         let arm = &self.layout.arms[carriage.0];
-        let lifted = routine.retract.map(|distance| {
-            let wanted = arm.position - arm.body.ram * distance;
-            arm.position.lerp(&wanted, arm.travel.share_inside(&arm.position, &wanted))
-        });
+        let lifted = routine.retract.map(|distance| arm.lifted(arm.position, distance));
         let way_back = lifted.into_iter().chain([arm.position]).collect();
         let text = format!("input {} interrupted {} with {}", routine.input, arm.name, routine.name);
         let (device, line) = (Some(arm.name.clone()), Some(origin.line));

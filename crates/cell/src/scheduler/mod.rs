@@ -7,6 +7,7 @@
 //! A simulated device reports as soon as it is started, and its report is kept until its time has come. Time stands
 //! still while any such report is outstanding, so the order of the actors' messages never shows in a result.
 
+mod bodies;
 mod commands;
 mod control;
 mod deadlock;
@@ -70,6 +71,8 @@ pub(crate) struct Ticket(usize);
 pub(crate) enum Effect {
     /// Begin an operation. `from_rest` if nothing was under way when it was planned.
     Start { device: Device, ticket: Ticket, operation: Operation, from_rest: bool },
+    /// Tell a carriage more about the selection that it is started on next.
+    Mount(Device, crate::driver::Mounting),
     /// Stop a device at once.
     Halt(Device),
     /// A simulated device is here, and not where its last operation would have left it.
@@ -154,6 +157,8 @@ pub(crate) struct Scheduler {
     /// Some track has begun a wait that could be part of a deadlock.
     newly_blocked: bool,
     guard: Guard,
+    /// The way each real carriage's stylus was found to point, while a replay stands in for it.
+    pointings: Vec<(tandem_interp::CarriageId, tandem_motion::Vector)>,
     locks: Locks,
     markers: Markers,
     inputs: Inputs,
@@ -204,6 +209,7 @@ impl Scheduler {
             had_phase: false,
             newly_blocked: false,
             guard: Guard::new(&layout),
+            pointings: vec![],
             locks: Locks::default(),
             markers: Markers::default(),
             inputs: Inputs::new(layout.arms.len(), &options.script),

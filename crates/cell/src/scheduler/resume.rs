@@ -166,6 +166,7 @@ impl Scheduler {
         (0..self.tracks.len()).for_each(|track| self.give_up_claims(track));
         self.leave_record();
         self.interpreter.go_on_machine();
+        self.take_pointings();
         let (mut turns, mut moves) = (vec![], vec![]);
         for (device, place) in self.real.clone() {
             let planned = self.layout.place_of(device);

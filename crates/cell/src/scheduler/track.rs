@@ -71,6 +71,8 @@ pub(super) struct Task {
     /// It is the first of a block that a resumed job has to measure anew.
     pub(super) ends_replay: bool,
     pub(super) purpose: Purpose,
+    /// Whether it is what is left of a move that was cut where it must brake.
+    pub(super) is_braking: bool,
     pub(super) claim: Claim,
     pub(super) sync: Sync,
     /// The marker that the carriage reaches at its end, and those who meet there (`WAITMC`).
@@ -224,6 +226,7 @@ impl Task {
             origin,
             answers: false,
             ends_replay: false,
+            is_braking: false,
             purpose,
             claim,
             sync: Sync::Alone,

@@ -111,10 +111,11 @@ fn waitmc_brakes_only_for_a_partner_that_is_late() {
         let flier = arm(1, &format!("DMESW/DELAY,1\nFLY/5\nGOTO/600,500,100\n{meet}GOTO/1100,500,100\n"));
         let partner = arm(2, &format!("DMESW/DELAY,{delay}\n{meet}GOTO/1900,510,100\n"));
         let run = run(&carriages(2, "SIMUL", &[&flier, &partner]), &twin(), "").completes();
-        (run.spans("ARM1", SpanKind::Move)[1].end, first_start(&run, "ARM2"))
+        (run.spans("ARM1", SpanKind::Move).last().unwrap().end, first_start(&run, "ARM2"))
     };
     assert_eq!(timing("WAITM", 0.0), (4.0, 2.5));
     assert_eq!(timing("WAITMC", 0.0), (3.5, 2.25));
+    assert_eq!(timing("WAITMC", 1.5), (3.5, 2.25));
     assert_eq!(timing("WAITMC", 3.0), (4.5, 3.0));
 }
 
@@ -122,4 +123,24 @@ fn waitmc_brakes_only_for_a_partner_that_is_late() {
 fn in_a_common_section_every_carriage_is_at_the_marker() {
     let body = [&*command("WAITM(1,ARM1,ARM2)"), &command("SETM(2)"), &arm(1, &command("WAITM(2,ARM2)"))];
     assert_eq!(run(&carriages(2, "SIMUL", &body), &twin(), "").completes().document.cycle_time, 0.0);
+}
+
+#[test]
+fn a_near_miss_of_a_coordinating_word_is_an_error_and_other_softwares_commands_are_not() {
+    let with = |text: &str| carriages(2, "SIMUL", &[&arm(1, &command(text))]);
+    for slip in [
+        "WAIT_M(1,ARM1,ARM2)",
+        "WIATM(1,ARM1,ARM2)",
+        "WAITM 1,ARM1,ARM2",
+        "WAITM[1,ARM1,ARM2]",
+        "RELASE(RACK)",
+        "GTE(RACK)",
+        "WAITMC1,ARM1,ARM2",
+        "DISABEL(DOOR)",
+    ] {
+        assert_eq!(run(&with(slip), &twin(), "").document.state, tandem_record::JobState::Failed, "{slip}");
+    }
+    for foreign in ["WAIT FOR COOLING", "SET(LAMP)", "GET TOOL LIST"] {
+        run(&with(foreign), &twin(), "").completes();
+    }
 }

@@ -66,11 +66,11 @@ fn styli_face_each_other_across_a_thin_wall() {
 }
 
 #[test]
-fn a_sensor_change_that_swings_the_ram_into_a_neighbour_is_stopped() {
+fn a_sensor_change_that_puts_the_tip_into_a_neighbour_is_stopped() {
     let text =
-        program(&format!("{PROBE}GOTO/1750,500,100\nS(P2)=SNSDEF/PROBE,FIXED,CART,-60,0,-50,0,0,-1,4\nSNSLCT/S(P2)\n"));
+        program(&format!("{PROBE}GOTO/1750,500,100\nS(P2)=SNSDEF/PROBE,FIXED,CART,150,0,-50,0,0,-1,4\nSNSLCT/S(P2)\n"));
     run(&text, &twin(), "").fails(Code::Collision, &[line_of(&text, "SNSLCT/S(P2)")]);
-    run(&text.replace("-60,0", "60,0"), &twin(), "").completes();
+    run(&text.replace("CART,150", "CART,-150"), &twin(), "").completes();
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Whole jobs, from DMIS text through the actors to their events.
 
+mod bodies;
 mod calibration;
 mod control;
 mod controller;
@@ -19,4 +20,5 @@ mod scatter;
 mod simulator;
 mod stops;
 mod survey;
+mod tables;
 mod watch;

@@ -56,7 +56,10 @@ fn each_example_of_the_carriages_page_has_the_outcome_that_it_shows() {
 
 #[test]
 fn the_files_of_the_cell_page_can_be_read() {
-    let [(_, cell), (_, part), (_, hits)] = &blocks("cell.md")[..] else { panic!("the page has three files") };
+    let [(_, cell), (_, solid), (_, part), (_, hits)] = &blocks("cell.md")[..] else {
+        panic!("the page has four files")
+    };
+    assert_eq!(crate::rig::read_cell(solid).carriages[0].solids.len(), 1);
     assert_eq!(CellConfig::read("cell.toml", cell.as_bytes()).unwrap().zones.len(), 3);
     assert_eq!(Part::read("part.toml", part.as_bytes()).unwrap().inputs.len(), 1);
     HitsFile::read("hits.csv", hits.as_bytes()).unwrap();

@@ -75,6 +75,7 @@ impl<'c> LaneSource<'c> {
     /// One that was recalled rather than made is its label's only instance.
     fn instance(&self, label: &str, instance: usize) -> Option<Rc<Feature>> {
         let made = self.cx.job.history.borrow().features.get(self.cx, label, instance).cloned();
+        let made = made.map(|feature| feature.seen(self.cx).map_or(feature, Rc::new));
         made.or_else(|| self.cx.find::<Feature>(&label.into()).ok().flatten())
     }
 

@@ -86,6 +86,9 @@ pub(super) async fn define(cx: &mut Context, crgdef: &Crgdef) -> Outcome {
         let (near, size) = (Point3::from(cx.offset(&volume.corner)?), cx.offset(&volume.size)?);
         let (x, y, z) = (cx.direction(&volume.x)?, cx.direction(&volume.y)?, cx.direction(&volume.z)?);
         let far = near + *x * size.x + *y * size.y + *z * size.z;
+        // The standard gives the ram's axis no sense, and no ram points up.
+        let ram = cx.components(&volume.ram)?.try_normalize(0.0);
+        cx.aside(id).ram = ram.map(|ram| if ram.z > 0.5 { -ram } else { ram });
         cx.issue(Command::DefineVolume { carriage: id, corners: [near, far] }).await?;
     }
     cx.echo()

@@ -88,6 +88,11 @@ impl Context {
         self.job.origin(self.thread.at)
     }
 
+    /// What the cell is told of `carriage` beside the next command.
+    pub(crate) fn aside(&self, carriage: crate::CarriageId) -> std::cell::RefMut<'_, crate::Aside> {
+        std::cell::RefMut::map(self.job.asides.borrow_mut(), |asides| &mut asides[carriage.0])
+    }
+
     /// Changes a setting: in a common section for every carriage, else for this one (clause 5.4.5.4).
     pub(crate) fn set_modal(&mut self, change: impl Fn(&mut Modal)) {
         change(&mut self.modal);
@@ -103,6 +108,9 @@ impl Context {
         if self.thread.interrupted && changes_machine {
             return Err(Fault::new(Code::Section, "an interrupt's routine cannot turn a table or change the sensor")
                 .help("the interrupted move was worked out for the present ones; do this after it instead"));
+        }
+        if let Some(open) = &self.block {
+            self.aside(self.carriage).stand = open.stand;
         }
         if command.is_motion() && self.modal.hold.take() {
             self.send(Command::Hold).await?;
@@ -175,7 +183,7 @@ impl Context {
     /// What a label means here, if anything. It is a fault to ask for one that this lane may not use.
     pub(crate) fn find<T: Labelled>(&self, name: &Name) -> Outcome<Option<Rc<T>>> {
         let found = self.find_key(&(T::KIND, name.clone()))?;
-        Ok(found.and_then(|found| (found as Rc<dyn Any>).downcast().ok()))
+        Ok(found.and_then(|found| (found as Rc<dyn Any>).downcast().ok()).map(|found: Rc<T>| found.in_view(self)))
     }
 
     /// What a label means here.

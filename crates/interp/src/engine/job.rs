@@ -44,6 +44,10 @@ pub(crate) struct Job {
     pub(crate) attached: RefCell<Vec<External>>,
     pub(crate) macros: FxHashMap<Name, usize>,
     pub(crate) interest: Interest,
+    /// By carriage.
+    pub(crate) asides: RefCell<Vec<crate::Aside>>,
+    /// By table, as far as the cell has told them.
+    pub(crate) loads: RefCell<Vec<crate::Load>>,
     /// Whether the program defines several carriages, so that each needs a lane.
     pub(super) has_lanes: bool,
     /// How often each label was measured before the present phase.
@@ -71,6 +75,8 @@ impl Job {
             has_lanes: program.statements().iter().filter(|s| matches!(s.kind, Kind::Crgdef(_))).nth(1).is_some(),
             file_names: program.files().iter().map(|file| file.name.as_str().into()).collect(),
             attached: RefCell::default(),
+            asides: RefCell::new(vec![crate::Aside::default(); setup.carriages.len().max(1)]),
+            loads: RefCell::default(),
             interest: program.statements().iter().fold(Interest::default(), |interest, statement| {
                 match &statement.kind {
                     Kind::Report(report) => interest.including(report),

@@ -26,6 +26,11 @@ pub(crate) trait Labelled: Definition {
     /// The label type, such as `FA`.
     const KIND: &'static str;
     const SHARING: Sharing = Sharing::Nominal;
+
+    /// The same in the part space of the active coordinate system, if it is kept in another.
+    fn in_view(self: Rc<Self>, _: &Context) -> Rc<Self> {
+        self
+    }
 }
 
 /// What other lanes see of a name that a carriage makes.

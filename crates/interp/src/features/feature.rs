@@ -10,7 +10,9 @@ use tandem_metrology::Algorithm;
 use tandem_record::{Code, Name};
 
 use super::{Evidence, Geometry, InDmis, SurfacePoint};
+use crate::Stand;
 use crate::engine::{Context, Fault, Outcome};
+use crate::frames::Frames;
 use crate::output::FeatureSlot;
 
 /// How a nominal was written. Its actual is written the same way.
@@ -78,6 +80,10 @@ pub(crate) struct Feature {
     /// The line that made it.
     pub line: u32,
     pub slot: FeatureSlot,
+    /// Whose part space it is in.
+    pub stand: Stand,
+    /// Where that space lay in the machine when it was made.
+    pub made_at: Isometry3<f64>,
 }
 
 /// What a fit or a construction gives.
@@ -143,7 +149,36 @@ impl Feature {
             carriages: vec![],
             line: cx.origin().line,
             slot: FeatureSlot::default(),
+            stand: cx.tables().active,
+            made_at: cx.tables().mount().actual,
         }
+    }
+
+    /// The same in the part space of `stand`, to which `change` leads. Its members stay in their own.
+    fn moved(&self, stand: Stand, change: &Frames) -> Self {
+        let by = &change.actual;
+        Self {
+            nominal_frame: change.nominal * self.nominal_frame,
+            actual_frame: by * self.actual_frame,
+            actual: self.actual.transformed(by),
+            hits: self.hits.iter().map(|hit| hit.transformed(by)).collect(),
+            evidence: self.evidence.transformed(by),
+            made_at: self.made_at * by.inverse(),
+            stand,
+            ..self.clone()
+        }
+    }
+
+    /// The same in the part space of the active coordinate system, unless it is there.
+    pub(crate) fn seen(&self, cx: &Context) -> Option<Self> {
+        cx.change_of_view(self.stand, &self.actual.center()).map(|change| self.moved(cx.tables().active, &change))
+    }
+
+    /// The same in the part space of the table that it rides, unless it is there.
+    pub(crate) fn homed(&self, cx: &Context) -> Outcome<Option<Self>> {
+        let stand = cx.stand_at(self.stand, &self.actual.center())?;
+        let is_there = stand == self.stand || self.stand == Stand::Part && cx.tables().active != Stand::Part;
+        Ok((!is_there).then(|| self.moved(stand, &cx.tables().between(self.stand, stand))))
     }
 
     /// Makes it the meaning of its label, and adds it to the result document.
@@ -157,10 +192,10 @@ impl Feature {
                 format!("what it is made from gives FA({}) no finite numbers", self.label),
             ));
         }
-        let feature = Rc::new(self);
+        let feature = Rc::new(self.homed(cx)?.unwrap_or(self));
         cx.define::<Self>(&feature.label, feature.clone())?;
         cx.job.history.borrow_mut().features.note(cx, &feature.label, || feature.clone());
-        feature.report(cx);
+        feature.seen(cx).as_ref().unwrap_or(&feature).report(cx);
         Ok(())
     }
 

@@ -45,6 +45,7 @@ impl Operand {
     }
 
     pub(crate) fn actual(cx: &Context, feature: Rc<Feature>) -> Self {
+        let feature = feature.seen(cx).map_or(feature, Rc::new);
         let frames = cx.frames();
         Self {
             label: format!("FA({})", feature.label),

@@ -14,7 +14,10 @@ use crate::sensors::{self, TableCalibration};
 pub(crate) fn save(cx: &Context, label: &Label, device: Option<&Label>) -> Outcome {
     let key = cx.key(label)?;
     match label.kind {
-        LabelKind::Fa => cx.save(&key, device, &*cx.get::<Feature>(&key.1)?),
+        LabelKind::Fa => {
+            let feature = cx.get::<Feature>(&key.1)?;
+            cx.save(&key, device, feature.homed(cx)?.as_ref().unwrap_or(&feature))
+        }
         LabelKind::Rt => {
             let table = cx.get::<Table>(&key.1)?;
             cx.save(

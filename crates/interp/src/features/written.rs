@@ -25,11 +25,15 @@ impl Definition for Nominal {
 impl Labelled for Feature {
     const KIND: &'static str = "FA";
     const SHARING: Sharing = Sharing::Actual;
+
+    fn in_view(self: std::rc::Rc<Self>, cx: &Context) -> std::rc::Rc<Self> {
+        self.seen(cx).map_or(self, Into::into)
+    }
 }
 
 impl Definition for Feature {
     fn statement(&self, name: &Name, cx: &Context) -> Outcome<Line> {
-        let actual = self.actual.transformed(&cx.frames().actual.inverse());
+        let actual = self.seen(cx).as_ref().unwrap_or(self).actual.transformed(&cx.frames().actual.inverse());
         let long = self.nominal.notation.long && !matches!(actual.form, Form::Sphere { .. });
         Ok(Writer::new(cx, "FA", name, Notation { long, ..self.nominal.notation }).geometry(&actual).line)
     }

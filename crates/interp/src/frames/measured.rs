@@ -31,6 +31,8 @@ impl Context {
 
     /// Its actual comes by the `DA()` chain, and its drawing by the `D()` chain from the system in which it was made.
     pub(super) fn beside_its_drawing(&self, feature: &Feature) -> Measured {
+        let seen = feature.seen(self);
+        let feature = seen.as_ref().unwrap_or(feature);
         let to_active = self.frames().inverse();
         let (drawing, part) = (to_active.nominal * feature.nominal_frame, to_active.actual * feature.actual_frame);
         let actual = feature.actual.transformed(&to_active.actual);

@@ -167,7 +167,7 @@ fn from_datums(cx: &Context, roles: &[DatumRole]) -> Outcome<Frames> {
 
 pub(crate) fn datset(cx: &mut Context, Datset { label, frame }: &Datset) -> Outcome {
     let change = match frame {
-        FrameSource::Machine => cx.frames().inverse() * cx.modal.probing.tables.mount.inverse(),
+        FrameSource::Machine => cx.frames().inverse() * cx.tables().mount().inverse(),
         FrameSource::Matrix(matrix) => Frames::both(cx.matrix(matrix)?.inverse()),
         FrameSource::Datums(roles) => from_datums(cx, roles)?,
         FrameSource::DatumFrame { tolerance, tier, primary, secondary } => {
@@ -180,7 +180,8 @@ pub(crate) fn datset(cx: &mut Context, Datset { label, frame }: &Datset) -> Outc
         }
     };
     cx.echo()?;
-    cx.establish(label, change)
+    cx.establish(label, change)?;
+    if matches!(frame, FrameSource::Machine) { cx.keep_on_the_bed(label) } else { Ok(()) }
 }
 
 pub(crate) fn rotate(cx: &mut Context, Rotate { label, axis, by }: &Rotate) -> Outcome {

@@ -1,14 +1,16 @@
 //! The active coordinate system, and those that have labels.
 
 use std::ops::Mul;
+use std::rc::Rc;
 
 use nalgebra::{Matrix3, Rotation3, UnitQuaternion};
 use tandem_dmis::statement::Matrix;
 use tandem_dmis::{Label, LabelKind};
-use tandem_metrology::Frame;
+use tandem_metrology::{Frame, Point};
 use tandem_record::Name;
 
 use super::iterate::Iteration;
+use crate::Stand;
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome, Sharing};
 use crate::output::Line;
 
@@ -52,9 +54,16 @@ pub(crate) struct ActiveFrames {
     /// `None` until the program has made one.
     pub label: Option<Name>,
     pub(super) iteration: Option<Iteration>,
+    /// Where it lay in the machine when it became active, before any table turned it.
+    pub began_at: Frame,
 }
 
 impl ActiveFrames {
+    /// Where its origin is in the machine, if its part space lies at `mount`.
+    pub(crate) fn origin(&self, mount: &Frames) -> Point {
+        mount.actual * self.frames.actual * Point::origin()
+    }
+
     /// Turns the axes about their origin by the rotation of `by`, which is a motion of part space.
     pub(crate) fn turn_axes(&mut self, by: &Frames) {
         self.frames.nominal.append_rotation_wrt_center_mut(&by.nominal.rotation);
@@ -67,11 +76,33 @@ pub(super) struct System {
     pub(super) frames: Frames,
     /// Its output format.
     pub(super) line: Line,
+    /// Whose part space `frames` are in. The machine's own system rides nothing.
+    pub(super) stand: Stand,
+}
+
+impl System {
+    /// One that lies at `frames` in the part space of the active system.
+    pub(super) fn new(cx: &Context, frames: Frames, line: Line) -> Self {
+        Self { frames, line, stand: cx.tables().active }
+    }
+
+    /// `frames` of the part space of `stand`, in that of the active system.
+    pub(super) fn seen(cx: &Context, stand: Stand, frames: Frames) -> Frames {
+        if stand == Stand::Bed {
+            return cx.tables().mount().inverse();
+        }
+        cx.change_of_view(stand, &(frames.actual * Point::origin())).map_or(frames, |change| change * frames)
+    }
 }
 
 impl Labelled for System {
     const KIND: &'static str = "DA";
     const SHARING: Sharing = Sharing::Actual;
+
+    fn in_view(self: Rc<Self>, cx: &Context) -> Rc<Self> {
+        let stand = if self.stand == Stand::Bed { Stand::Bed } else { cx.tables().active };
+        Rc::new(Self { frames: Self::seen(cx, self.stand, self.frames), line: self.line.clone(), stand })
+    }
 }
 
 impl Definition for System {
@@ -96,8 +127,21 @@ impl Context {
         }
         let line = with_matrix(Line::labelled("DA", name, major), &change);
         self.write(&line);
-        self.set_modal(|modal| (modal.frames.frames, modal.frames.label) = (frames, Some(name.clone())));
+        let (began_at, (stand, frames)) = (self.tables().mount().actual * frames.actual, self.homed(frames)?);
+        self.set_modal(|modal| {
+            (modal.frames.frames, modal.frames.label) = (frames, Some(name.clone()));
+            (modal.frames.began_at, modal.probing.tables.active) = (began_at, stand);
+        });
         Ok(line)
+    }
+
+    /// What a system rides that lies at `frames` in the active one's part space, and where it lies in its own.
+    pub(super) fn homed(&self, frames: Frames) -> Outcome<(Stand, Frames)> {
+        let active = self.tables().active;
+        // An open block's hits belong to the part space in which it began.
+        let stand =
+            if self.block.is_some() { active } else { self.stand_at(active, &(frames.actual * Point::origin()))? };
+        Ok((stand, if stand == active { frames } else { self.tables().between(active, stand) * frames }))
     }
 
     /// Ends a statement that makes `D(label)`, which lies at `change` in the active coordinate system.
@@ -105,7 +149,20 @@ impl Context {
         self.define_as_written(label)?;
         let name = self.name(label)?;
         let line = self.activate(&name, self.frames() * change)?;
-        self.define_system(&name, System { frames: self.frames(), line })
+        self.define_system(&name, System::new(self, self.frames(), line))
+    }
+
+    /// Whether the active system was made by `DATSET/MCS`.
+    pub(crate) fn is_in_machine_system(&self) -> bool {
+        let active = self.modal.frames.label.as_ref().and_then(|name| self.find::<System>(name).ok()?);
+        active.is_some_and(|system| system.stand == Stand::Bed)
+    }
+
+    /// Notes that `D(label)` is the machine's own system, which it is again whenever it is recalled.
+    pub(super) fn keep_on_the_bed(&self, label: &Label) -> Outcome {
+        let name = self.name(label)?;
+        let made = self.get::<System>(&name)?;
+        self.define(&name, System { frames: made.frames, line: made.line.clone(), stand: Stand::Bed })
     }
 
     pub(super) fn define_system(&self, name: &Name, system: System) -> Outcome {
@@ -131,7 +188,7 @@ impl Context {
 
 /// From the active coordinate system to the machine's, with lengths in the program's unit, for `VMCS` and `VPCS`.
 pub(crate) fn active_to_machine(cx: &Context) -> Frame {
-    let mut frame = cx.modal.probing.tables.mount.actual * cx.frames().actual;
+    let mut frame = cx.tables().mount().actual * cx.frames().actual;
     frame.translation.vector /= cx.modal.units.millimetres();
     frame
 }

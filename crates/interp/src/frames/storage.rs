@@ -2,10 +2,12 @@
 
 use tandem_dmis::statement::{Delete, DeletedItem, Equate, Equated, Stored, StoredItem};
 use tandem_dmis::{Label, LabelKind};
+use tandem_metrology::Frame;
 use tandem_record::Code;
 
 use super::state::System;
 use super::{Frames, with_matrix};
+use crate::Stand;
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome, Sharing, names};
 use crate::features;
 use crate::output::Line;
@@ -37,7 +39,9 @@ pub(crate) fn save(cx: &Context, statement: &Stored) -> Outcome {
         return features::save(cx, label, device);
     }
     let name = cx.name(label)?;
-    cx.save(&("DA", name.clone()), device, &cx.get::<System>(&name)?.frames)?;
+    let system = cx.get::<System>(&name)?;
+    let frames = if system.stand == Stand::Bed { Frames::default() } else { cx.homed(system.frames)?.1 };
+    cx.save(&("DA", name.clone()), device, &frames)?;
     cx.define(&name, SavedNow)
 }
 
@@ -50,6 +54,9 @@ pub(crate) fn recall(cx: &mut Context, statement: &Stored) -> Outcome {
     let name = cx.name(label)?;
     let made = cx.find::<System>(&name)?.map(|system| system.frames);
     let saved = cx.recall::<Frames>(&("DA", name.clone()), device)?;
+    let is_the_machines = saved.is_some_and(|saved| [saved.nominal, saved.actual] == [Frame::identity(); 2]);
+    let stand = if is_the_machines { Stand::Bed } else { Stand::Part };
+    let saved = saved.map(|frames| System::seen(cx, stand, frames));
     let frames =
         if device.is_some() || cx.find::<SavedNow>(&name)?.is_some() { saved.or(made) } else { made.or(saved) };
     let frames =
@@ -57,7 +64,11 @@ pub(crate) fn recall(cx: &mut Context, statement: &Stored) -> Outcome {
     cx.echo()?;
     let line = cx.activate(&name, frames)?;
     // Several carriages may recall one system at once, so it is defined only where it is new.
-    if made.is_none() { cx.define_system(&name, System { frames, line }) } else { Ok(()) }
+    if made.is_some() {
+        return Ok(());
+    }
+    let system = System::new(cx, cx.frames(), line);
+    cx.define_system(&name, if is_the_machines { System { stand, ..system } } else { system })
 }
 
 pub(crate) fn delete(cx: &Context, Delete { item, device }: &Delete) -> Outcome {
@@ -88,9 +99,10 @@ pub(crate) fn equate(cx: &mut Context, Equate { frame, with }: &Equate) -> Outco
     let moved = now.frames * before.inverse();
     cx.echo()?;
     cx.write(&with_matrix(Line::new("EQUATE"), &(before.actual.inverse() * now.frames.actual)));
-    cx.define_system(&name, System { frames: before, line: now.line.clone() })?;
+    cx.define_system(&name, System::new(cx, before, now.line.clone()))?;
     cx.set_modal(|modal| {
-        modal.probing.tables.mount = (modal.probing.tables.mount * moved).renormalized();
+        let tables = &mut modal.probing.tables;
+        tables.change(tables.active, |turned| turned.mount = (turned.mount * moved).renormalized());
         modal.frames.frames = (moved.inverse() * modal.frames.frames).renormalized();
     });
     Ok(())

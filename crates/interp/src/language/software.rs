@@ -40,7 +40,16 @@ fn read(text: &str, carriages: &[Name]) -> Outcome<Request> {
     if let Some(standard) = Standard::from_command(text) {
         return standard.map(Request::Standard).map_err(|problem| Fault::new(Code::Syntax, problem));
     }
-    Ok(Directive::parse(text).transpose()?.map_or(Request::Unknown, Request::Derived))
+    if let Some(directive) = Directive::parse(text).transpose()? {
+        return Ok(Request::Derived(directive));
+    }
+    crate::extension::nearly(text, carriages).map_or(Ok(Request::Unknown), |form| {
+        let fault = Fault::new(
+            Code::Syntax,
+            "this is nearly a command that coordinates carriages, and they would run without it",
+        );
+        Err(fault.help(format!("write it as {form}")))
+    })
 }
 
 const UNKNOWN: &str = "Tandem does not know this command, and does nothing for it";

@@ -11,6 +11,7 @@ use tandem_record::{Code, Name};
 use super::relative::Relative;
 use super::touch::{Placement, Target};
 use super::{Guidance, Taken, automatic, fit, pattern};
+use crate::Stand;
 use crate::engine::{Context, Fault, Outcome};
 use crate::features::{self, Feature, Form, Geometry, Hit, InDmis, Made, Nominal, Operand, SurfacePoint, Wall};
 use crate::frames::Frames;
@@ -43,6 +44,8 @@ pub(crate) struct Block {
     pub frames: Frames,
     /// From its numbers to where they would lie in the machine if no table had turned.
     pub at_rest: Frames,
+    /// What its feature rides.
+    pub stand: Stand,
     pub(super) relative: Relative,
     pub(super) occurrence: u32,
     /// Tells the next hit from all others of the block.
@@ -202,7 +205,13 @@ pub(crate) fn open(cx: &mut Context, label: Name, nominal: Rc<Nominal>, count: u
     }
     let guidance = Guidance::choose(cx, &nominal);
     let occurrence = cx.count_measurement(&label);
-    let (frames, tables) = (cx.frames(), &cx.modal.probing.tables);
+    let (frames, tables) = (cx.frames(), cx.tables());
+    let stand = match &purpose {
+        Purpose::Calibration(task) => {
+            task.stand(cx, &(tables.mount().actual * frames.actual * nominal.geometry.point))?
+        }
+        _ => cx.stand_at(tables.active, &(frames.actual * nominal.geometry.center()))?,
+    };
     cx.block = Some(Block {
         label,
         shape: nominal.geometry.shape(),
@@ -214,7 +223,8 @@ pub(crate) fn open(cx: &mut Context, label: Name, nominal: Rc<Nominal>, count: u
         waypoints: vec![],
         stations: vec![],
         frames,
-        at_rest: tables.carried.inverse() * tables.mount * frames,
+        at_rest: tables.of(stand).carried.inverse() * tables.mount() * frames,
+        stand,
         relative: Relative::default(),
         occurrence,
         next_index: 0,

@@ -37,6 +37,7 @@ pub(crate) struct Probing {
     pub sensor: Option<Rc<Selected>>,
     /// `SNSMNT`
     pub sensor_mount: Option<Isometry3<f64>>,
+    pub clusters: crate::sensors::Clusters,
     pub mapping: Rc<Mapping>,
 }
 
@@ -76,6 +77,7 @@ impl Default for Probing {
             tables: Tables::default(),
             sensor: None,
             sensor_mount: None,
+            clusters: Default::default(),
             mapping: Rc::default(),
         }
     }

@@ -53,7 +53,7 @@ fn to_carriage(cx: &Context) -> Isometry3<f64> {
 
 /// From the numbers of a move to the coordinates that the carriage is told. In `RMEAS`, moves shift with the touches.
 pub(crate) fn program_to_machine(cx: &Context) -> Isometry3<f64> {
-    let active = to_carriage(cx) * cx.modal.probing.tables.mount.actual * cx.frames().actual;
+    let active = to_carriage(cx) * cx.tables().mount().actual * cx.frames().actual;
     match &cx.block {
         Some(open) => {
             let into_block = Placement::of(cx, open).from_active.actual;
@@ -82,12 +82,12 @@ impl Placement {
 
     fn of(cx: &Context, open: &Block) -> Self {
         let (probing, to_carriage) = (&cx.modal.probing, to_carriage(cx));
-        let placed = probing.tables.carried * open.at_rest;
+        let placed = probing.tables.of(open.stand).carried * open.at_rest;
         Self {
             to_machine: to_carriage * placed.actual,
             drawn: placed.nominal,
             to_carriage,
-            from_active: placed.inverse() * probing.tables.mount * cx.frames(),
+            from_active: placed.inverse() * probing.tables.mount() * cx.frames(),
             growth: probing.sensor.as_ref().map_or(0.0, |sensor| sensor.growth),
         }
     }
@@ -248,7 +248,8 @@ pub(crate) async fn take(cx: &mut Context, target: Target, room: Option<f64>) ->
 
 /// Adds hits of this lane's carriage to the open block.
 pub(crate) fn keep(cx: &mut Context, hits: impl IntoIterator<Item = Hit>) -> Outcome {
-    let (carriage, carried) = (cx.carriage_name(), cx.modal.probing.tables.carried.actual);
+    let (carriage, stand) = (cx.carriage_name(), block(cx)?.stand);
+    let carried = cx.tables().of(stand).carried.actual;
     let open = block(cx)?;
     open.note_station(open.hits.len(), carried);
     open.hits.extend(hits);

@@ -2,6 +2,7 @@
 
 mod moves;
 mod rates;
+mod stands;
 mod tables;
 
 pub(crate) use moves::{
@@ -9,4 +10,5 @@ pub(crate) use moves::{
     update_fly,
 };
 pub(crate) use rates::{Paces, aclrat, fedrat, speed};
-pub(crate) use tables::{Table, TableAxis, Tables, rotab, rotdef, rotset, turn};
+pub(crate) use stands::{Stands, Tables};
+pub(crate) use tables::{Table, TableAxis, rotab, rotdef, rotset, turn};

@@ -11,6 +11,8 @@ use tandem_dmis::Label;
 use tandem_dmis::statement::{self as dmis, Angle, FrameUpdate, Sense, Turn, Way};
 use tandem_record::{Code, Name, same_name};
 
+use super::Stands;
+use crate::Stand;
 use crate::command::{Command, TableId};
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome};
 use crate::features::{Operand, turn_between};
@@ -43,15 +45,6 @@ pub(crate) struct Table {
     pub counter: f64,
     /// How far past that it came to rest.
     pub off_target: f64,
-}
-
-/// Where the tables have taken the part. Each motion is known by `ROTDEF` (nominal) and by calibration (actual).
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Tables {
-    /// From part space to the machine. `ROTNUL` leaves it as it is.
-    pub mount: Frames,
-    /// How the part has really moved since the job began.
-    pub carried: Frames,
 }
 
 impl Labelled for Table {
@@ -93,6 +86,15 @@ impl Table {
         Ok(pose)
     }
 
+    /// What its part rides.
+    pub(crate) fn stand(&self, cx: &Context) -> Outcome<Stand> {
+        match &self.base {
+            _ if !cx.has_several_tables() => Ok(Stand::Part),
+            Some(base) => cx.get::<Self>(base)?.stand(cx),
+            None => Ok(Stand::Table(self.id)),
+        }
+    }
+
     /// The motion in the machine of whatever rides it, when it turns by `angle` from where it stands.
     pub(crate) fn motion(&self, base: &Frames, angle: f64) -> Frames {
         *base * Frames { nominal: self.nominal.turn(angle), actual: self.actual().turn(angle) } * base.inverse()
@@ -101,12 +103,19 @@ impl Table {
     /// Notes that it has turned. With `update`, the coordinate systems go with it.
     pub(crate) fn advance(&self, cx: &mut Context, name: &Name, by: f64, update: bool) -> Outcome {
         let motion = self.motion(&self.base_pose(cx)?, by);
+        let (stand, stands) = (self.stand(cx)?, Stands::of(cx)?);
         cx.set_modal(|modal| {
             let tables = &mut modal.probing.tables;
-            tables.carried = (motion * tables.carried).renormalized();
-            if update {
-                tables.mount = (motion * tables.mount).renormalized();
+            // A system that was made before the tables were defined has not been given one.
+            if tables.active == Stand::Part {
+                tables.active = stands.at(&modal.frames.origin(&tables.mount()));
             }
+            tables.change(stand, |turned| {
+                turned.carried = (motion * turned.carried).renormalized();
+                if update {
+                    turned.mount = (motion * turned.mount).renormalized();
+                }
+            });
         });
         cx.define(name, Self { turned: self.turned + by, counter: within_a_turn(self.counter + by), ..self.clone() })
     }
@@ -169,12 +178,31 @@ pub(crate) async fn rotab(cx: &mut Context, statement: &dmis::Rotab) -> Outcome 
         }
         Turn::ToFeature { .. } => None,
     };
-    let before = cx.modal.probing.tables.mount;
+    let stand = table.stand(cx)?;
+    let before = cx.tables().of(stand).mount;
     let off_target = turn_as_sent(cx, &name, by, update != FrameUpdate::None).await?;
     if update == FrameUpdate::Origin {
         // The origin and the features have gone with the part; the axes go back to where they pointed.
-        let back = cx.modal.probing.tables.mount.inverse() * before;
-        cx.set_modal(|modal| modal.frames.turn_axes(&back));
+        let back = cx.tables().of(stand).mount.inverse() * before;
+        cx.set_modal(|modal| {
+            if modal.probing.tables.active == stand {
+                modal.frames.turn_axes(&back);
+            }
+        });
+    }
+    let mut lanes = std::iter::once(&*cx).chain(&cx.carriages);
+    if update != FrameUpdate::None && !lanes.any(|lane| lane.tables().active == stand) {
+        let message = format!("the active coordinate system does not ride table {name}, and stays where it is");
+        cx.warn_of(
+            Fault::new(Code::Assumed, message).help("a system rides the table that its origin is on, or nearest to"),
+        );
+    }
+    let turns_the_machines = |lane: &Context| lane.tables().active == stand && lane.is_in_machine_system();
+    if update != FrameUpdate::None && std::iter::once(&*cx).chain(&cx.carriages).any(turns_the_machines) {
+        let message = format!("the machine's system is active, and turns with table {name} like any other");
+        cx.warn_of(
+            Fault::new(Code::Assumed, message).help("RECALL it before a move to a fixed place, such as for parking"),
+        );
     }
     settle(cx, &name, off_target)?;
     if let Some(allowed) = allowed.filter(|allowed| off_target.abs() > allowed.abs()) {
@@ -219,7 +247,7 @@ fn settle(cx: &mut Context, name: &Name, off_target: f64) -> Outcome {
 /// The counter-clockwise turn after which a feature faces the stylus.
 fn facing_the_stylus(cx: &Context, table: &Table, feature: &Label) -> Outcome<f64> {
     let axis = table.base_pose(cx)?.actual * table.actual().direction;
-    let facing = cx.modal.probing.tables.mount.actual * cx.frames().actual * Operand::read(cx, feature)?.direction()?;
+    let facing = cx.tables().mount().actual * cx.frames().actual * Operand::read(cx, feature)?.direction()?;
     let shank = -crate::sensors::selected(cx)?.direction();
     if [facing, shank].iter().any(|vector| vector.cross(&axis).norm() < 1e-3) {
         return Err(Fault::new(

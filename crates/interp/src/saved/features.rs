@@ -234,6 +234,8 @@ impl Savable for Feature {
             carriages: record.carriages,
             line: record.line,
             slot: Default::default(),
+            stand: Default::default(),
+            made_at: Default::default(),
         })
     }
 }

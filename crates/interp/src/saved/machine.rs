@@ -108,14 +108,14 @@ impl From<stored::Link> for Link {
 
 impl From<&Tip> for stored::Tip {
     fn from(tip: &Tip) -> Self {
-        let Tip { id, offset, direction, radius, rim } = tip.clone();
+        let Tip { id, offset, direction, radius, rim, .. } = tip.clone();
         Self { id, offset: offset.into(), direction: direction.into(), radius, rim }
     }
 }
 
 impl From<stored::Tip> for Tip {
     fn from(stored::Tip { id, offset, direction, radius, rim }: stored::Tip) -> Self {
-        Self { id, offset: offset.into(), direction: direction.into(), radius, rim }
+        Self { id, offset: offset.into(), direction: direction.into(), radius, rim, overhang: 0.0 }
     }
 }
 

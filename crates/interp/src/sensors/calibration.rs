@@ -5,15 +5,18 @@
 
 use std::rc::Rc;
 
+use nalgebra::Isometry3;
 use tandem_dmis::statement::Calib;
 use tandem_record::{Code, Name};
 
 use super::calibrated::{Calibrated, Calibration, to_save};
 use super::selection::{self, Selected};
 use super::{mapping, table};
+use crate::Stand;
 use crate::engine::{Context, Fault, Outcome};
 use crate::features::{Form, Geometry, Hit, Made, Nominal, Operand};
 use crate::measurement::{self, Placement, Purpose};
+use crate::motion::{Stands, Table};
 
 /// The most that a tip may be off its nominal place, and its radius off its nominal size. More means the wrong
 /// stylus, the wrong artefact or a bent probe.
@@ -49,14 +52,16 @@ pub(crate) async fn calib(cx: &mut Context, statement: &Calib) -> Outcome {
             if cx.modal.probing.sensor.as_ref().is_none_or(|selected| selected.name != name) {
                 selection::select(cx, selection::by_label(cx, sensor)?).await?;
             }
-            open_on(cx, cx.name(artefact)?, known(&Operand::read(cx, artefact)?, true)?, count, Task::Sensor)
+            let operand = Operand::read(cx, artefact)?;
+            let made_at = operand.feature.as_ref().map(|feature| feature.made_at * cx.frames().actual);
+            open_on(cx, cx.name(artefact)?, where_it_stands(cx, known(&operand, true)?, made_at)?, count, Task::Sensor)
         }
         Calib::SensorAgain => {
             let selected = selection::selected(cx)?;
             let calibration = to_save(cx, &selected.name)?;
             let never = || Fault::new(Code::Undefined, format!("S({}) has no calibration to repeat", selected.name));
             let last = calibration.of(&selected).or(calibration.poses.last()).ok_or_else(never)?;
-            let to_active = (cx.modal.probing.tables.mount.actual * cx.frames().actual).inverse();
+            let to_active = (cx.tables().mount().actual * cx.frames().actual).inverse();
 
             open_on(cx, last.artefact.clone(), last.known.transformed(&to_active), TOUCHES, Task::Sensor)
         }
@@ -66,6 +71,8 @@ pub(crate) async fn calib(cx: &mut Context, statement: &Calib) -> Outcome {
                 .get::<Nominal>(&name)
                 .map_err(|fault| fault.help("define the artefact as a FEAT/SPHERE with this label"))?;
             crate::features::expect_type(&name, &sphere, "SPHERE")?;
+            let geometry = where_it_stands(cx, sphere.geometry.clone(), None)?;
+            let sphere = Rc::new(Nominal { geometry, ..Nominal::clone(&sphere) });
             measurement::open(cx, name, sphere, TOUCHES, Purpose::Calibration(Task::Master))
         }
         Calib::Table { table, artefact, touches } => {
@@ -82,6 +89,24 @@ pub(crate) async fn calib(cx: &mut Context, statement: &Calib) -> Outcome {
             open_on(cx, artefact, sphere, TOUCHES, Task::Table(task))
         }
     }
+}
+
+impl Task {
+    /// What its artefact rides, which is at this point of the machine.
+    pub(crate) fn stand(&self, cx: &Context, artefact: &nalgebra::Point3<f64>) -> Outcome<Stand> {
+        match self {
+            Self::Table(task) => cx.get::<Table>(&task.table)?.stand(cx),
+            _ => Ok(Stands::of(cx)?.holding(artefact).unwrap_or(Stand::Bed)),
+        }
+    }
+}
+
+/// An artefact that no table's load holds has stayed where it was, whatever has turned the active system since. That system's
+/// numbers then lay at `made_at` in the machine; for a nominal, where they lay when the system became active.
+fn where_it_stands(cx: &Context, artefact: Geometry, made_at: Option<Isometry3<f64>>) -> Outcome<Geometry> {
+    let (then, now) = (made_at.unwrap_or(cx.modal.frames.began_at), cx.tables().mount().actual * cx.frames().actual);
+    let stays = then != now && Stands::of(cx)?.holding(&(then * artefact.point)).is_none();
+    Ok(if stays { artefact.transformed(&now.inv_mul(&then)) } else { artefact })
 }
 
 /// An artefact where it was found, with the size that its nominal certifies.

@@ -127,7 +127,7 @@ pub(crate) fn sensor(cx: &Context, statement: &dmis::Sensor) -> Outcome {
         Outcome::Ok(Tip { direction: *cx.direction(&stylus.normal)?, ..ball })
     };
     let tips = match &statement.head {
-        SensorHead::Probe { stylus, tip } => vec![ball(stylus)?.shaped(tip.as_ref())],
+        SensorHead::Probe { stylus, tip } => vec![ball(stylus)?.shaped(cx, tip.as_ref())?],
         SensorHead::Star { count, tips } => {
             if cx.integer(count)? != tips.len() as i64 {
                 return Err(Fault::bad_value(format!(

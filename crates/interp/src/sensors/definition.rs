@@ -1,5 +1,6 @@
 //! `SNSDEF` and `SNSMNT` (clauses 6.171 to 6.176 and 6.180).
 
+use std::f64::consts::PI;
 use std::rc::Rc;
 
 use nalgebra::{Isometry3, Vector3};
@@ -7,13 +8,16 @@ use tandem_dmis::statement::{
     self as dmis, BuildPart, Mounting, ProbeLocation, SensorDefinition, SensorLocation, TipShape,
 };
 use tandem_dmis::{Label, LabelKind};
-use tandem_record::Name;
+use tandem_record::{Code, Name};
 
 use super::wrist::{self, Joint, Link};
 use super::{Calibration, components, selection};
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome, Sharing};
 use crate::features::{Form, Geometry, vector};
 use crate::output::Line;
+
+/// No head brings a stylus nearer than these 75 degrees to its own ram.
+const INTO_THE_RAM: f64 = 1.3;
 
 /// One ball of a probe, or the measuring point of a non-contact sensor. Its vectors are given at the chain's end.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,6 +31,8 @@ pub(crate) struct Tip {
     pub radius: f64,
     /// A cylinder or a disk, which touches only with its rim.
     pub rim: bool,
+    /// How much further than a ball a cylinder reaches beyond its centre.
+    pub overhang: f64,
 }
 
 /// `S()`: a sensor, with its wrists at some angles.
@@ -57,11 +63,20 @@ impl Definition for Sensor {
 impl Tip {
     /// A ball at the end of a straight stylus.
     pub(super) fn ball(offset: Vector3<f64>, radius: f64) -> Self {
-        Self { id: None, offset, direction: offset.try_normalize(0.0).unwrap_or(-Vector3::z()), radius, rim: false }
+        Self {
+            id: None,
+            offset,
+            direction: offset.try_normalize(0.0).unwrap_or(-Vector3::z()),
+            radius,
+            rim: false,
+            overhang: 0.0,
+        }
     }
 
-    pub(super) fn shaped(self, shape: Option<&TipShape>) -> Self {
-        Self { rim: matches!(shape, Some(TipShape::Cylinder(_) | TipShape::Disk(_))), ..self }
+    pub(super) fn shaped(self, cx: &Context, shape: Option<&TipShape>) -> Outcome<Self> {
+        let length = if let Some(TipShape::Cylinder(length)) = shape { cx.length(length)? } else { 0.0 };
+        let rim = matches!(shape, Some(TipShape::Cylinder(_) | TipShape::Disk(_)));
+        Ok(Self { rim, overhang: (length / 2.0 - self.radius).max(0.0), ..self })
     }
 }
 
@@ -111,7 +126,7 @@ pub(crate) fn snsdef(cx: &mut Context, statement: &dmis::Snsdef) -> Outcome {
         SensorDefinition::Probe { mounting, location, diameter, tip } => {
             let mut sensor = probe(cx, &name, *mounting, location)?;
             let radius = components::radius(cx, diameter)?;
-            sensor.tips = vec![Tip { radius, ..sensor.tips[0].clone() }.shaped(tip.as_ref())];
+            sensor.tips = vec![Tip { radius, ..sensor.tips[0].clone() }.shaped(cx, tip.as_ref())?];
             sensor
         }
         SensorDefinition::Video { mounting, location, .. }
@@ -134,6 +149,14 @@ pub(crate) fn snsdef(cx: &mut Context, statement: &dmis::Snsdef) -> Outcome {
             ));
         }
     };
+    let master = match &statement.sensor {
+        SensorDefinition::Probe {
+            location: ProbeLocation::OffsetFrom { sensor, .. } | ProbeLocation::AlongFrom { sensor, .. },
+            ..
+        } => Some(cx.name(sensor)?),
+        _ => None,
+    };
+    cx.set_modal(|modal| modal.probing.clusters.define(&name, master.as_ref()));
     cx.define(&name, Sensor { written: Some(cx.evaluated()?), ..sensor })
 }
 
@@ -166,7 +189,8 @@ fn probe(cx: &Context, name: &Name, mounting: Mounting, location: &ProbeLocation
     let master = Sensor::named(cx, master)?;
     let in_machine = cx.modal.probing.sensor_mount.unwrap_or_default() * offset;
     let arm = Tip::ball(wrist::pose(&master.chain).inverse_transform_vector(&in_machine), 0.0);
-    Ok(Sensor { tips: vec![Tip { offset: master.tips[0].offset + arm.offset, ..arm }], ..Sensor::clone(&master) })
+    let chain = [&master.chain[..], &[Link::shift(master.tips[0].offset)]].concat();
+    Ok(Sensor { chain, ..Sensor::fixed(arm) })
 }
 
 /// A sensor with one tip. An indexable one gets a head that turns about the ram's axis and then tilts.
@@ -184,6 +208,14 @@ fn on_head(cx: &Context, name: &Name, mounting: Mounting, place: Place, socket: 
     let (tilt, rotation, length) = match place {
         Place::Offset(offset) => polar(offset.try_normalize(0.0).unwrap_or(ram), offset.norm()),
         Place::Along(direction, length) => polar(direction, length),
+        Place::Polar(tilt, rotation, length)
+            if tilt.abs() < INTO_THE_RAM && (head * Vector3::z()).dot(&ram) < -0.99 =>
+        {
+            let message =
+                format!("S({name}) would point into its ram, so its tilt is counted from the way that the ram points");
+            cx.warn(Code::Assumed, message);
+            (PI - tilt, rotation, length)
+        }
         Place::Polar(tilt, rotation, length) => (tilt, rotation, length),
     };
     let joint = |axis_name: &str, axis, angle| {

@@ -10,7 +10,7 @@ use tandem_record::{Code, Name};
 use super::calibrated::{Calibrated, Calibration, Group};
 use super::definition::Sensor;
 use super::wrist::{self, Joint, Link};
-use super::{Mapping, components};
+use super::{Mapping, cluster, components};
 use crate::command::{self, Command};
 use crate::engine::{Context, Fault, Outcome};
 use crate::features::Operand;
@@ -293,6 +293,8 @@ pub(super) async fn select(cx: &mut Context, mut choice: Selected) -> Outcome {
     let direction = turns.then(|| Unit::new_normalize(choice.direction()));
     let sensor =
         command::Sensor { name: choice.name.clone(), radius: choice.radius(), offset: choice.offset(), direction };
+    let assembly = cluster::assembly(cx, &choice)?;
+    cx.aside(cx.carriage).assembly = Some(assembly);
     cx.issue(Command::SelectSensor(Box::new(sensor))).await?;
     if cx.modal.probing.sensor.is_none() {
         cx.modal.probing.mapping = Mapping::recalled(cx)?;

@@ -24,7 +24,7 @@ const MOST_POSITIONS: usize = 360;
 /// How one table is to be calibrated.
 #[derive(Clone)]
 pub(crate) struct Task {
-    table: Name,
+    pub(super) table: Name,
     method: Method,
 }
 
@@ -88,7 +88,7 @@ impl Task {
             }
             (None, None) => return Err(first.is_not("an axis or a plane")),
         };
-        let to_machine = cx.modal.probing.tables.mount.actual * cx.frames().actual;
+        let to_machine = cx.tables().mount().actual * cx.frames().actual;
         let axis = TableAxis { center: to_machine * center, direction: to_machine * direction };
         Ok(Self { table: cx.name(table)?, method: Method::Known(axis) })
     }
@@ -104,8 +104,8 @@ impl Task {
             let fault = Fault::new(Code::Undefined, "RECALIB needs exactly one table that was calibrated on a sphere");
             return Err(fault.help("name the table and the sphere: CALIB/RTAB,RT(name),F(sphere),n"));
         };
-        let tables = &cx.modal.probing.tables;
-        let to_active = (tables.mount.actual * cx.frames().actual).inverse() * tables.carried.actual;
+        let carried = cx.tables().of(cx.get::<Table>(table)?.stand(cx)?).carried;
+        let to_active = (cx.tables().mount().actual * cx.frames().actual).inverse() * carried.actual;
         Ok((label.clone(), sphere.transformed(&to_active), Self { table: table.clone(), method: Method::Turning(3) }))
     }
 }
@@ -143,9 +143,14 @@ async fn turn_and_measure(cx: &mut Context, table: &Name, positions: usize) -> O
         let sphere = measure_artefact(cx).await?.geometry;
         let placement = Placement::now(cx)?;
         centers.push(placement.to_carriage.inverse() * placement.to_machine * sphere.point);
-        // The sphere must pass clear of the tip.
-        let above = sphere.point + sphere.direction * 2.0 * sphere.form.diameter().unwrap_or(0.0);
-        motion::move_to(cx, placement.to_machine * above).await?;
+        // The sphere must pass clear of the tip, and so must the load that holds it.
+        let up = placement.to_machine * sphere.direction * sphere.form.diameter().unwrap_or(0.0);
+        let above = placement.to_machine * sphere.point + up * 2.0;
+        motion::move_to(cx, above).await?;
+        let on_top = motion::Stands::of(cx)?.on_top_of_load(above - up);
+        if on_top != above - up {
+            motion::move_to(cx, on_top + up).await?;
+        }
         motion::turn(cx, table, TAU / positions as f64, false).await?;
     }
     Ok(centers)

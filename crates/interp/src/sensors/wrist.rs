@@ -34,7 +34,7 @@ impl Link {
         Self::Rigid(Translation3::from(by).into())
     }
 
-    fn pose(&self) -> Isometry3<f64> {
+    pub(super) fn pose(&self) -> Isometry3<f64> {
         match self {
             Self::Rigid(pose) => *pose,
             Self::Joint(joint) => {
@@ -97,14 +97,7 @@ pub(super) fn aim(
     };
     let travel = |to: &[Link]| joints(chain).zip(joints(to)).map(|(a, b)| (a.angle - b.angle).abs()).sum::<f64>();
     let mut best = (miss(chain), 0.0, chain.clone());
-    // Joint by joint descent stalls where the stylus lies along an axis, so it starts from several poses.
-    for start in 0..16 {
-        let mut trial = chain.clone();
-        for (place, joint) in joints_mut(&mut trial).filter(|joint| free(joint)).enumerate() {
-            let quarter = if place == 0 { start % 4 } else { start / 4 };
-            joint.angle = joint.stop_near(joint.angle + f64::from(quarter) * TAU / 4.0);
-        }
-        descend(&mut trial, stylus, wanted, free);
+    for trial in attitudes(chain, stylus, wanted, free) {
         let (missed, travelled) = (miss(&trial), travel(&trial));
         if missed < best.0 - 1e-7 || (missed < best.0 + 1e-7 && travelled < best.1) {
             best = (missed, travelled, trial);
@@ -112,6 +105,25 @@ pub(super) fn aim(
     }
     *chain = best.2;
     best.0
+}
+
+/// Poses of the `free` joints in which `stylus` points as nearly along `wanted` as it can from there. Joint by joint descent
+/// stalls where the stylus lies along an axis, so it starts from several.
+pub(super) fn attitudes(
+    chain: &[Link],
+    stylus: &Vector3<f64>,
+    wanted: &Vector3<f64>,
+    free: &dyn Fn(&Joint) -> bool,
+) -> impl Iterator<Item = Vec<Link>> {
+    (0..16).map(move |start| {
+        let mut trial = chain.to_vec();
+        for (place, joint) in joints_mut(&mut trial).filter(|joint| free(joint)).enumerate() {
+            let quarter = if place == 0 { start % 4 } else { start / 4 };
+            joint.angle = joint.stop_near(joint.angle + f64::from(quarter) * TAU / 4.0);
+        }
+        descend(&mut trial, stylus, wanted, free);
+        trial
+    })
 }
 
 fn descend(chain: &mut [Link], stylus: &Vector3<f64>, wanted: &Vector3<f64>, free: &dyn Fn(&Joint) -> bool) {

@@ -118,7 +118,11 @@ impl Controllers {
             let thread = thread.map_err(|cause| fault(&station, Trouble(format!("cannot be served: {cause}"))))?;
             let worker = Arc::new(Worker { requests, thread: Some(thread) });
             for (device, position) in opened.places {
-                links.push(Link { device, position, driver: Box::new(Handle { device, worker: worker.clone() }) });
+                links.push(Link {
+                    device,
+                    position,
+                    driver: Box::new(Handle { device, worker: worker.clone(), pointing: opened.pointing }),
+                });
             }
         }
         Ok(links)

@@ -79,6 +79,7 @@ impl Drop for Worker {
 struct Handle {
     device: Device,
     worker: Arc<Worker>,
+    pointing: Option<tandem_motion::Vector>,
 }
 
 impl Driver for Handle {
@@ -93,5 +94,13 @@ impl Driver for Handle {
 
     fn resume(&mut self) {
         self.worker.ask(Request::Resume);
+    }
+
+    fn align_next(&mut self, alignment: tandem_cell::Alignment) {
+        self.worker.ask(Request::Align(alignment));
+    }
+
+    fn found_pointing(&self) -> Option<tandem_motion::Vector> {
+        self.pointing
     }
 }

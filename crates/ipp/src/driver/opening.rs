@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use tandem_cell::{Device, Place};
 use tandem_interp::{CarriageId, TableId};
+use tandem_motion::Vector;
 
 use super::connection::{Connection, Trouble};
 use crate::REHEARSAL;
@@ -31,6 +32,8 @@ pub(super) struct Opened {
     pub(super) reports_positions: bool,
     /// It is Tandem's virtual CMM.
     pub(super) is_virtual: bool,
+    /// The way the carriage's stylus points, if the controller says.
+    pub(super) pointing: Option<Vector>,
 }
 
 /// Why a controller has no session.
@@ -94,6 +97,16 @@ fn is_virtual(connection: &mut Connection) -> Result<bool, Trouble> {
     Ok(matches!(answer.inside("GetMachineClass"), Some([Item::Text(class)]) if class.ends_with(REHEARSAL)))
 }
 
+/// A tool that cannot turn has no such property. It points away from the surface, and a stylus towards it.
+fn ask_pointing(connection: &mut Connection) -> Result<Option<Vector>, Trouble> {
+    const ALIGNMENT: &str = "Tool.Alignment";
+    let answer = try_call(connection, &Command::new(Method::GetProp, Item::queries(&[ALIGNMENT])))?.unwrap_or_default();
+    let Some([Item::Number(i), Item::Number(j), Item::Number(k), ..]) = answer.inside(ALIGNMENT) else {
+        return Ok(None);
+    };
+    Ok((-Vector::new(*i, *j, *k)).try_normalize(0.5))
+}
+
 /// Starts a session, and says where the devices are. Nothing moves.
 pub(super) fn prepare(connection: &mut Connection, station: &Station, intent: Intent) -> Result<Opened, Unready> {
     start_session(connection, intent)?;
@@ -104,16 +117,23 @@ pub(super) fn prepare(connection: &mut Connection, station: &Station, intent: In
     let system = if station.settings().coupled { "MultipleArmCsy" } else { "MachineCsy" };
     connection.call(Command::new(Method::SetCoordSystem, vec![Item::Word(system.into())]))?;
     if intent == Intent::Look {
-        return Ok(Opened { places: locate(connection, station)?, reports_positions: false, is_virtual: false });
+        return Ok(Opened {
+            places: locate(connection, station)?,
+            reports_positions: false,
+            is_virtual: false,
+            pointing: None,
+        });
     }
     let is_virtual = is_virtual(connection)?;
+    let mut pointing = None;
     if station.carriage.is_some() {
         connection.call(Command::new(Method::OnPtMeasReport, Item::queries(&HIT)))?;
+        pointing = ask_pointing(connection)?;
     }
     let places = locate(connection, station)?;
     let wanted = [vec![Item::call("Time", &[REPORT_INTERVAL])], axes(station)].concat();
     let reports_positions = try_call(connection, &Command::new(Method::OnMoveReportE, wanted))?.is_some();
-    Ok(Opened { places, reports_positions, is_virtual })
+    Ok(Opened { places, reports_positions, is_virtual, pointing })
 }
 
 /// Asks where each device is.

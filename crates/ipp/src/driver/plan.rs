@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use std::time::Duration;
 
 use nalgebra::{Rotation3, Unit};
-use tandem_cell::{AngleRange, CarriageIpp, Device, Operation, Place, Probing, TableCommand, TableConfig};
+use tandem_cell::{Alignment, AngleRange, CarriageIpp, Device, Operation, Place, Probing, TableCommand, TableConfig};
 use tandem_interp::{Scan, Sensor, Touch};
 use tandem_motion::{Point, Profile, Rate, Vector, path_length};
 
@@ -50,14 +50,24 @@ pub(super) struct Planner {
     /// Where the table last was, counted on through whole turns.
     angle: f64,
     tool: Option<String>,
+    /// How the head is to be set in the next selection.
+    pub(super) alignment: Alignment,
     parameters: HashMap<&'static str, f64>,
 }
 
 impl Planner {
     pub(super) fn new(station: Station, places: &[(Device, Place)]) -> Self {
         let (settings, steps, parameters) = (station.settings(), VecDeque::new(), HashMap::new());
-        let mut planner =
-            Self { station, settings, steps, position: Point::origin(), angle: 0.0, tool: None, parameters };
+        let mut planner = Self {
+            station,
+            settings,
+            steps,
+            position: Point::origin(),
+            angle: 0.0,
+            tool: None,
+            alignment: Alignment::default(),
+            parameters,
+        };
         places.iter().for_each(|(_, place)| planner.put(*place));
         planner
     }
@@ -200,9 +210,14 @@ impl Planner {
         // A tool change puts every parameter back to its default (6.3.7).
         self.forget_parameters();
         self.tool = Some(tool.into());
-        if let Some(direction) = sensor.direction {
-            let away = -direction.into_inner();
-            self.send(Method::AlignTool, Item::numbers(&[away.x, away.y, away.z, self.settings.align_tolerance]), slow);
+        let (away, miss) = (sensor.direction.map(|direction| -direction.into_inner()), self.settings.align_tolerance);
+        let numbers = away.and_then(|away| match std::mem::take(&mut self.alignment) {
+            Alignment::ByDirection => Some([away.as_slice(), &[miss]].concat()),
+            Alignment::Cranked(side) => Some([away.as_slice(), side.as_slice(), &[miss, miss]].concat()),
+            Alignment::OfTheTool => None,
+        });
+        if let Some(numbers) = numbers {
+            self.send(Method::AlignTool, Item::numbers(&numbers), slow);
         }
         let optional = Sending { alone: true, optional: true, ..Sending::default() };
         self.ask_position();

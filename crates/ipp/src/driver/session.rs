@@ -29,6 +29,8 @@ const WRONG_ANGLE: f64 = 1.0;
 /// What the cell asks.
 pub(super) enum Request {
     Start(Device, Box<Operation>),
+    /// For the next selection.
+    Align(tandem_cell::Alignment),
     Stop,
     Resume,
     Close,
@@ -112,6 +114,7 @@ impl Session {
             select_biased! {
                 recv(requests) -> request => match request {
                     Ok(Request::Start(device, operation)) => self.start(device, operation)?,
+                    Ok(Request::Align(alignment)) => self.planner.alignment = alignment,
                     Ok(Request::Stop) => self.stop(),
                     Ok(Request::Resume) => self.state = State::Running,
                     Ok(Request::Close) | Err(_) => return Ok(()),

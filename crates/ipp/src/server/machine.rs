@@ -112,7 +112,13 @@ impl Machine {
             }
             ChangeTool => {
                 let old = std::mem::replace(&mut self.tool, Tool::named(&self.carriage, name)?);
-                return Ok(vec![Leg::pause(self.axes, if old.name == name { 0.0 } else { self.carriage.change_time })]);
+                if old.name == name {
+                    (self.tool.alignment, self.tool.offset) = (old.alignment, old.offset);
+                    return Ok(vec![Leg::pause(self.axes, 0.0)]);
+                }
+                let are_known = old.offset != Vector::zeros() && self.tool.offset != Vector::zeros();
+                let by = if are_known { self.tool.offset - old.offset } else { Vector::zeros() };
+                return Ok(Leg::swing(self.axes, by, self.carriage.change_time).into());
             }
             SetTool => self.tool = Tool::named(&self.carriage, name)?,
             FindTool => self.found_tool = Some(Tool::named(&self.carriage, name)?),
@@ -172,9 +178,10 @@ impl Machine {
             Method::GoTo => self.go_to(arguments),
             Method::AlignPart => self.align_part(numbers),
             Method::AlignTool => {
-                self.tool.alignment = self.direction(&numbers[..3])?;
-                let reached = vec![Item::call("", &numbers[..numbers.len() / 4 * 3])];
-                Ok(vec![Leg::pause(self.axes, self.carriage.index_time), Leg::answer(self.axes, vec![reached])])
+                let by = self.tool.align(self.direction(&numbers[..3])?);
+                let mut legs = Leg::swing(self.axes, by, self.carriage.index_time);
+                legs[1].data = vec![vec![Item::call("", &numbers[..numbers.len() / 4 * 3])]];
+                Ok(legs.into())
             }
             _ if !self.tool.can_measure() => Err(ErrorCode::WRONG_PROBE),
             Method::PtMeas => self.touch(arguments),
@@ -206,7 +213,8 @@ impl Machine {
             let [a, b] = self.head_angles();
             let [a, b] =
                 [arguments.number("Tool.A").unwrap_or(a), arguments.number("Tool.B").unwrap_or(b)].map(f64::to_radians);
-            self.tool.alignment = Vector::new(a.sin() * b.sin(), -a.sin() * b.cos(), a.cos());
+            // Here the tip goes where it is sent, and the carriage makes up for the head.
+            self.tool.align(Vector::new(a.sin() * b.sin(), -a.sin() * b.cos(), a.cos()));
         }
         Ok(vec![leg])
     }

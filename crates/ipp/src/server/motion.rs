@@ -36,6 +36,11 @@ impl Leg {
         Self { data, ..Self::pause(at, 0.0) }
     }
 
+    /// A change or a turn of the tool, which leaves the tip `by` so much elsewhere. It cannot be cut short half way.
+    pub(super) fn swing(at: Axes, by: tandem_motion::Vector, seconds: f64) -> [Self; 2] {
+        [Self::pause(at, seconds), Self::pause(Axes { tip: at.tip + by, ..at }, 0.0)]
+    }
+
     pub(super) fn pause(at: Axes, seconds: f64) -> Self {
         let (path, profile) = (vec![at.tip], Profile::steady(seconds, 1.0));
         Self {

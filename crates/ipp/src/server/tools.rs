@@ -20,6 +20,8 @@ pub(super) struct Tool {
     pub(super) radius: f64,
     /// Away from the surface.
     pub(super) alignment: Vector,
+    /// From the mount to the ball's centre; zero where the cell file does not say.
+    pub(super) offset: Vector,
     /// `Min`, `Max`, `Def` and `Act` of each of [`PARAMETERS`].
     parameters: [[f64; 4]; PARAMETERS.len()],
 }
@@ -42,22 +44,36 @@ impl Tool {
             name: name.into(),
             radius: diameter / 2.0,
             alignment: -Vector::from(carriage.ram).normalize(),
+            offset: Vector::zeros(),
             parameters,
         }
+    }
+
+    /// The same with its ball at `offset`, which it is taken to point to.
+    fn at(self, offset: [f64; 3]) -> Self {
+        let offset = Vector::from(offset);
+        Self { offset, alignment: (-offset).try_normalize(0.0).unwrap_or(self.alignment), ..self }
+    }
+
+    /// Turns it about its mount, and gives how far that moves the ball.
+    pub(super) fn align(&mut self, alignment: Vector) -> Vector {
+        let offset = -alignment * self.offset.norm();
+        self.alignment = alignment;
+        offset - std::mem::replace(&mut self.offset, offset)
     }
 
     /// The one that a carriage starts with.
     pub(super) fn first(carriage: &CarriageConfig) -> Self {
         let first = carriage.sensors.first();
-        let sensor = first.map(|sensor| Self::new(carriage, tool_name(sensor), sensor.diameter));
+        let sensor = first.map(|sensor| Self::new(carriage, tool_name(sensor), sensor.diameter).at(sensor.offset));
         sensor.unwrap_or_else(|| Self::new(carriage, DEFAULT_TOOL, SensorConfig::default().diameter))
     }
 
     /// A carriage whose cell file lists no sensors has a default ball of any name.
     pub(super) fn named(carriage: &CarriageConfig, name: &str) -> Result<Self, ErrorCode> {
         let is_standard = STANDARD.contains(&name) || name == "BaseTool";
-        match carriage.sensors.iter().find(|sensor| tandem_record::same_name(tool_name(sensor), name)) {
-            Some(sensor) => Ok(Self::new(carriage, name, sensor.diameter)),
+        match listed(carriage).find(|(tool, ..)| tandem_record::same_name(tool, name)) {
+            Some((_, diameter, offset)) => Ok(Self::new(carriage, name, diameter).at(offset)),
             None if name == "UnDefTool" => Err(ErrorCode::TOOL_NOT_DEFINED),
             None if is_standard || carriage.sensors.is_empty() => {
                 Ok(Self::new(carriage, name, SensorConfig::default().diameter))
@@ -67,7 +83,7 @@ impl Tool {
     }
 
     pub(super) fn names(carriage: &CarriageConfig) -> impl Iterator<Item = &str> {
-        let own = carriage.sensors.iter().map(tool_name);
+        let own = listed(carriage).map(|(tool, ..)| tool);
         STANDARD.into_iter().chain(own).chain(carriage.sensors.is_empty().then_some(DEFAULT_TOOL))
     }
 
@@ -103,6 +119,16 @@ impl Tool {
                 .ok_or(ErrorCode::BAD_PROPERTY)?,
         })
     }
+}
+
+/// The name, the diameter and the offset of each tool that the cell file gives a carriage.
+fn listed(carriage: &CarriageConfig) -> impl Iterator<Item = (&str, f64, [f64; 3])> {
+    carriage.sensors.iter().flat_map(|sensor| {
+        let variants = sensor.variants.iter().map(|variant| {
+            (&*variant.tool, variant.diameter.unwrap_or(sensor.diameter), variant.offset.unwrap_or_default())
+        });
+        std::iter::once((tool_name(sensor), sensor.diameter, sensor.offset)).chain(variants)
+    })
 }
 
 fn tool_name(sensor: &SensorConfig) -> &str {

@@ -7,4 +7,5 @@ mod jobs;
 mod nist;
 mod scripted;
 mod server;
+mod tips;
 mod wire;

@@ -63,8 +63,12 @@ impl Controller {
     /// Closes the session, and gives the commands that followed its opening.
     pub(crate) fn heard(self, rig: Rig) -> Vec<String> {
         drop(rig);
-        let all = self.thread.join().unwrap();
-        all.into_iter().skip_while(|command| !command.starts_with("OnMoveReportE")).skip(1).collect()
+        self.all_heard().into_iter().skip_while(|command| !command.starts_with("OnMoveReportE")).skip(1).collect()
+    }
+
+    /// Every command of a session that has been closed.
+    pub(crate) fn all_heard(self) -> Vec<String> {
+        self.thread.join().unwrap()
     }
 }
 

@@ -3,11 +3,14 @@
 //! *Height* is distance towards the ram's far end. The program's own moves show the [`Heights`] at which nothing is in
 //! the way. A carriage draws back along its ram to one of them, crosses there, and goes in along its ram again.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
 use std::sync::Arc;
 
-use tandem_cell::{CarriageConfig, CellConfig, Motion, Operation, body_with};
+use tandem_cell::{Anatomy, CarriageConfig, CellConfig, Motion, NominalRun, Operation, Probes};
 use tandem_interp::Sensor;
-use tandem_motion::{Body, Bounds, Point, Profile, Rate, Solid, Vector};
+use tandem_motion::{Bounds, Figure, Point, Profile, Rate, Solid, Sweep, Vector};
 
 use super::settings::is_alike;
 
@@ -40,7 +43,12 @@ pub(super) struct Heights {
 pub(super) struct Arm<'a> {
     pub(super) config: &'a CarriageConfig,
     pub(super) travel: Bounds,
-    body: Body,
+    anatomy: &'a Anatomy,
+    probes: &'a Probes,
+    /// Its body with each sensor that it has been asked about, by that sensor's address.
+    figures: RefCell<HashMap<usize, Rc<Figure>>>,
+    /// Likewise for each pair of sensors, how far below the first's tip any of the probe comes while it becomes the second.
+    dips: RefCell<HashMap<[usize; 2], f64>>,
     pub(super) clearance: f64,
     pub(super) heights: Heights,
     envelope: Option<Solid>,
@@ -53,23 +61,36 @@ pub(super) struct Arm<'a> {
 pub(super) struct Way {
     /// The two corners between them; either may be one of the ends.
     pub(super) via: [Point; 2],
+    /// Where a selection at the first corner leaves the tip.
+    pub(super) selected: Point,
     pub(super) seconds: f64,
 }
 
 impl<'a> Arm<'a> {
     /// Its heights are still to be set.
-    pub(super) fn new(cell: &'a CellConfig, config: &'a CarriageConfig) -> Self {
-        let body = config.body();
+    pub(super) fn new(cell: &'a CellConfig, run: &'a NominalRun, carriage: usize) -> Self {
+        let (config, (anatomy, travel)) = (&cell.carriages[carriage], &run.arms[carriage]);
         let zones = cell.zones.iter().filter(|zone| zone.table.is_none() && zone.active != Some(false));
         let zones = zones.filter_map(|zone| zone.solid().ok()).map(|solid| {
-            let top = top_of(solid.bounds(), -body.ram);
+            let top = top_of(solid.bounds(), -anatomy.ram);
             (solid, top)
         });
         let mut zones: Vec<_> = zones.collect();
         zones.sort_by(|a, b| a.1.total_cmp(&b.1));
         let envelope = cell.envelope.map(|envelope| Solid::cuboid(envelope.min.into(), envelope.max.into()));
-        let (travel, clearance) = (config.travel(), cell.clearance);
-        Self { config, travel, body, clearance, heights: Heights::default(), envelope, zones }
+        let (figures, dips, heights) = Default::default();
+        Self {
+            config,
+            travel: *travel,
+            anatomy,
+            probes: &run.probes,
+            figures,
+            dips,
+            clearance: cell.clearance,
+            heights,
+            envelope,
+            zones,
+        }
     }
 
     /// Takes the heights that the input shows. An envelope overrules them: all is free above it, and nothing in it.
@@ -81,12 +102,12 @@ impl<'a> Arm<'a> {
     }
 
     fn envelope_top(&self) -> Option<f64> {
-        self.envelope.as_ref().map(|envelope| top_of(envelope.bounds(), -self.body.ram))
+        self.envelope.as_ref().map(|envelope| top_of(envelope.bounds(), -self.anatomy.ram))
     }
 
     /// The greatest height in its travel.
     pub(super) fn roof(&self) -> f64 {
-        top_of(&self.travel, -self.body.ram)
+        top_of(&self.travel, -self.anatomy.ram)
     }
 
     pub(super) fn is_home(&self, point: &Point) -> bool {
@@ -105,33 +126,54 @@ impl<'a> Arm<'a> {
         let inside = self.well_inside(point);
         let lowest = self.envelope_top().unwrap_or(f64::NEG_INFINITY).max(self.heights.top) + TRAVEL_MARGIN;
         let drop = (self.height(point) - self.height(&inside).max(lowest)).max(0.0);
-        if self.sideways(point, &self.config.home()) < NEAR { inside } else { point + self.body.ram * drop }
+        if self.sideways(point, &self.config.home()) < NEAR { inside } else { point + self.anatomy.ram * drop }
     }
 
     pub(super) fn ram(&self) -> Vector {
-        self.body.ram
+        self.anatomy.ram
     }
 
     pub(super) fn height(&self, point: &Point) -> f64 {
-        -self.body.ram.dot(&point.coords)
+        -self.anatomy.ram.dot(&point.coords)
     }
 
     /// The length of a move, seen along the ram.
     pub(super) fn sideways(&self, from: &Point, to: &Point) -> f64 {
-        (to - from).cross(&self.body.ram).norm()
+        (to - from).cross(&self.anatomy.ram).norm()
     }
 
     pub(super) fn lifted(&self, point: &Point, level: f64) -> Point {
         let short = level - self.height(point);
-        if short > NEAR { point - self.body.ram * short } else { *point }
+        if short > NEAR { point - self.anatomy.ram * short } else { *point }
     }
 
     pub(super) fn reaches(&self, point: &Point) -> bool {
         self.travel.exceeded_by(point).is_none()
     }
 
-    pub(super) fn body(&self, sensor: Option<&Arc<Sensor>>) -> Body {
-        sensor.map_or(self.body, |sensor| body_with(&self.body, sensor))
+    pub(super) fn body(&self, sensor: Option<&Arc<Sensor>>) -> Rc<Figure> {
+        let figure =
+            || self.anatomy.figure(&sensor.map_or_else(|| self.anatomy.bare().into(), |sensor| self.probes.of(sensor)));
+        let key = sensor.map_or(0, |sensor| Arc::as_ptr(sensor).addr());
+        self.figures.borrow_mut().entry(key).or_insert_with(|| figure().into()).clone()
+    }
+
+    /// What it sweeps in selecting the second sensor, from where the first has its tip `at`.
+    pub(super) fn selection(&self, sensors: [&Arc<Sensor>; 2], at: Point) -> Vec<Sweep> {
+        let [old, new] = sensors.map(|sensor| self.probes.of(sensor));
+        [self.anatomy.sweep_selection(&old, &new, at), self.anatomy.sweep_rack(&old, &new, at)].concat()
+    }
+
+    /// How much lower than the first sensor's ball any of the probe comes while that becomes the second.
+    fn dip(&self, sensors: [&Arc<Sensor>; 2]) -> f64 {
+        let [old, new] = sensors.map(|sensor| self.probes.of(sensor));
+        let dip = || self.anatomy.reach_of_selection(&old, &new, &self.anatomy.ram) - old.radius();
+        *self.dips.borrow_mut().entry(sensors.map(|sensor| Arc::as_ptr(sensor).addr())).or_insert_with(dip)
+    }
+
+    /// How much lower than the ball other parts of the probe hang, such as the other tips of a star.
+    fn overhang(&self, sensor: Option<&Arc<Sensor>>) -> f64 {
+        sensor.map_or(0.0, |own| (self.body(sensor).reach(&self.anatomy.ram) - own.radius).max(0.0))
     }
 
     pub(super) fn top_rate(&self) -> Rate {
@@ -149,7 +191,7 @@ impl<'a> Arm<'a> {
 
     /// Whether the ram can come at a surface with this outward normal.
     pub(super) fn faces(&self, normal: &Vector) -> bool {
-        faces(&self.body.ram, normal)
+        faces(&self.anatomy.ram, normal)
     }
 
     /// The way a stylus points, unless it is fixed along the ram. A fixed sensor has no direction for the cell to turn
@@ -162,16 +204,16 @@ impl<'a> Arm<'a> {
 
     /// Whether the ball is off the ram's axis by more than a straight stylus's would be.
     fn is_offset(&self, sensor: &Sensor) -> bool {
-        sensor.offset.cross(&self.body.ram).norm() > sensor.radius.max(1.0)
+        sensor.offset.cross(&self.anatomy.ram).norm() > sensor.radius.max(1.0)
     }
 
     fn is_cranked(&self, sensor: &Sensor) -> bool {
-        self.is_offset(sensor) || sensor.direction.is_some_and(|direction| direction.dot(&self.body.ram) <= 0.99)
+        self.is_offset(sensor) || sensor.direction.is_some_and(|direction| direction.dot(&self.anatomy.ram) <= 0.99)
     }
 
     /// Whether this sensor can hang from the ram, rather than point back into it.
     pub(super) fn carries(&self, sensor: Option<&Arc<Sensor>>) -> bool {
-        self.stylus(sensor).is_none_or(|direction| direction.dot(&self.body.ram) >= -GRAZING)
+        self.stylus(sensor).is_none_or(|direction| direction.dot(&self.anatomy.ram) >= -GRAZING)
     }
 
     /// Whether drawing back from here is known to be safe. A straight stylus leaves by the space that it stands in; a
@@ -184,11 +226,15 @@ impl<'a> Arm<'a> {
     }
 
     fn is_outside(&self, envelope: &Solid, from: &Point, to: &Point, sensor: Option<&Arc<Sensor>>) -> bool {
-        self.body(sensor).sweep(*from, *to).gap_to_solid(envelope).distance >= self.clearance
+        self.body(sensor).sweep(*from, *to).all(|sweep| sweep.gap_to_solid(envelope).distance >= self.clearance)
     }
 
     pub(super) fn misses_zones(&self, from: &Point, to: &Point, sensor: Option<&Arc<Sensor>>) -> bool {
-        self.zones.iter().all(|(zone, _)| self.body(sensor).sweep(*from, *to).is_clear_of_solid(zone, self.clearance))
+        self.zones.iter().all(|(zone, _)| self.misses(zone, self.body(sensor).sweep(*from, *to)))
+    }
+
+    fn misses(&self, zone: &Solid, sweeps: impl IntoIterator<Item = Sweep>) -> bool {
+        sweeps.into_iter().all(|sweep| sweep.is_clear_of_solid(zone, self.clearance))
     }
 
     pub(super) fn change_time(&self, from: Option<&Arc<Sensor>>, to: Option<&Arc<Sensor>>) -> f64 {
@@ -214,26 +260,50 @@ impl<'a> Arm<'a> {
                 || self.envelope.as_ref().is_some_and(|envelope| {
                     self.is_outside(envelope, from, to, sensors[1]) && self.misses_zones(from, to, sensors[1])
                 }));
+        let change = sensors[0].zip(sensors[1]).filter(|_| changes).map(<[_; 2]>::from);
+        let shift = change.map_or(Vector::zeros(), |[old, new]| new.offset - old.offset);
         let mut via = [*from, *to];
         if !is_direct {
-            let body = self.body(sensors[1]);
+            let (radius, overhang) = (self.body_radius(sensors[1]), self.overhang(sensors[1]));
             let floor = if self.is_home(from) || self.is_home(to) { self.heights.ceiling } else { floor };
             // The ball may be larger than the clearance.
-            let over = self.envelope_top().map_or(floor, |top| floor.max(top + body.tip_radius + 1.0));
-            let level = over.max(self.height(from)).max(self.height(to));
-            via = [
-                self.lifted(from, if changes { self.heights.change.max(level) } else { level }),
-                self.lifted(to, level),
-            ];
-            let room = body.tip_radius.max(self.clearance - body.stylus_length) + 1.0;
-            for (zone, top) in self.zones.iter().filter(|(_, top)| top + room > level) {
-                if !body.sweep(via[0], via[1]).is_clear_of_solid(zone, self.clearance) {
-                    via = via.map(|corner| self.lifted(&corner, top + room));
+            let over = |floor: f64| self.envelope_top().map_or(floor, |top| floor.max(top + radius + 1.0));
+            let level = (over(floor) + overhang).max(self.height(from)).max(self.height(to));
+            via = [self.lifted(from, level), self.lifted(to, level)];
+            let room = radius.max(self.clearance - self.config.stylus_length) + 1.0;
+            if let Some(change) = change {
+                // The head stays and the probe swings, perhaps to where the input never went: all of that must be in the free.
+                let is_in_place =
+                    shift.cross(&self.anatomy.ram).norm() < NEAR && change[0].direction == change[1].direction;
+                let free = over(if is_in_place { floor } else { self.heights.ceiling });
+                via[0] = self.lifted(&via[0], self.heights.change.max(free + self.dip(change)));
+                for (zone, top) in &self.zones {
+                    if !self
+                        .misses(zone, self.selection(change, via[0]).into_iter().filter(|sweep| !sweep.is_into_box()))
+                    {
+                        via[0] = self.lifted(&via[0], top + room + self.dip(change));
+                    }
+                }
+                if self.dip(change) > NEAR && self.height(&self.with_margin(&via[0])) < self.height(&via[0]) - NEAR {
+                    return None;
+                }
+            }
+            for (zone, top) in self.zones.iter().filter(|(_, top)| top + room + overhang > over(floor)) {
+                if !self.misses(zone, self.body(sensors[1]).sweep(via[0] + shift, via[1])) {
+                    let dip = change.map_or(overhang, |change| self.dip(change));
+                    via = [self.lifted(&via[0], top + room + dip), self.lifted(&via[1], top + room + overhang)];
                 }
             }
         }
-        let seconds = path_time([*from, via[0], via[1], *to], rate) + self.change_time(sensors[0], sensors[1]);
-        via.iter().all(|corner| self.reaches(corner)).then_some(Way { via, seconds })
+        let selected = via[0] + shift;
+        let seconds = path_time([*from, via[0]], rate)
+            + self.change_time(sensors[0], sensors[1])
+            + path_time([selected, via[1], *to], rate);
+        via.iter().all(|corner| self.reaches(corner)).then_some(Way { via, selected, seconds })
+    }
+
+    fn body_radius(&self, sensor: Option<&Arc<Sensor>>) -> f64 {
+        sensor.map_or_else(|| self.anatomy.bare().radius(), |sensor| sensor.radius)
     }
 
     /// How long this carriage takes over a motion of `other`'s, from `from`.
@@ -266,7 +336,7 @@ pub(super) fn path_time(points: impl IntoIterator<Item = Point>, rate: Rate) -> 
 
 /// Where a motion's first straight move ends: a touch's approach point.
 pub(super) fn first_stop(motion: &Motion) -> Point {
-    motion.sweeps.first().map_or(motion.from, |sweep| sweep.to())
+    motion.sweeps.first().map_or(motion.from, Sweep::to)
 }
 
 fn top_of(bounds: &Bounds, up: Vector) -> f64 {

@@ -211,7 +211,7 @@ impl Composer<'_> {
             for &place in route {
                 let task = &self.outline.tasks[round.tasks[place]];
                 match round.approach(own, &self.stands[own], place).map(|(approach, _)| approach) {
-                    Some(Approach::New(way)) => self.writer.approach(own, self.stands[own].at, way.via, task),
+                    Some(Approach::New(way)) => self.writer.approach(own, self.stands[own].at, way, task),
                     Some(Approach::Own(lines)) => lines.iter().for_each(|&line| self.writer.moved(line, own)),
                     None => return Err(format!("there is no way to line {}", self.lines[task.anchor].number)),
                 }

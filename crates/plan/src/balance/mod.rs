@@ -6,6 +6,7 @@
 
 mod arm;
 mod compose;
+mod probing;
 mod proof;
 mod read;
 mod search;

@@ -7,7 +7,8 @@ use tandem_dmis::{Options, Program};
 use tandem_record::{Characteristic, Code, Diagnostic, Document, JobState};
 
 use super::Timing;
-use crate::fix::fix;
+use super::probing::Holds;
+use crate::fix::fix_after;
 use crate::source::Source;
 
 /// Values that differ by less than this, in millimetres or degrees, are the same.
@@ -20,6 +21,7 @@ pub(super) struct Baseline {
     /// input does not run to its end on that.
     part: Option<Part>,
     results: Vec<Characteristic>,
+    holds: Holds,
 }
 
 impl Baseline {
@@ -47,7 +49,7 @@ impl Baseline {
             JobState::Completed => (Some(part), imperfect.characteristics),
             _ => (None, timed.characteristics.clone()),
         };
-        Ok(Self { timing: timed.into(), part, results })
+        Ok(Self { timing: timed.into(), part, results, holds: Holds::of(run) })
     }
 
     /// Adds the zones that a planned program needs, and times it. The error says what is wrong with it.
@@ -56,7 +58,14 @@ impl Baseline {
             let first = errors.iter().find(|error| error.is_error()).map_or("", |error| &error.message);
             format!("no plan was found that runs safely ({first})")
         };
-        let fixed = fix(&Source { bytes: text.as_bytes(), ..*source }).map_err(|errors| refusal(&errors))?;
+        let planned = Source { bytes: text.as_bytes(), ..*source };
+        let program = planned.load().map_err(|errors| refusal(&errors))?;
+        let nominal = tandem_cell::nominal_run(&program, source.cell, source.setup, false);
+        if !self.holds.are_kept_by(&nominal) {
+            return Err("no plan was found that turns its heads clear of the part".into());
+        }
+        let fixed = fix_after(&planned, &program, &nominal);
+        drop(nominal);
         if !fixed.remaining.is_empty() {
             return Err(refusal(&fixed.remaining));
         }

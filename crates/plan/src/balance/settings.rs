@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use tandem_dmis::statement::Goto;
 use tandem_dmis::{Kind, Major, Parameter, Placement};
-use tandem_interp::Sensor;
+use tandem_interp::{Assembly, Sensor};
 
 /// One modal statement, or one that defines a piece of a carriage's equipment.
 #[derive(Debug, PartialEq)]
@@ -66,6 +66,39 @@ pub(super) struct Kit {
     pub(super) sensor: Option<Arc<Sensor>>,
     /// The program has calibrated a sensor on this carriage, which holds for no other.
     pub(super) is_calibrated: bool,
+}
+
+impl Kit {
+    /// Notes the `SNSLCT` that does what a move or a touch at `line` has done to the sensor.
+    pub(super) fn select_as(&mut self, probe: &Assembly, by: &Kind, line: u32) {
+        let (name, angles) = (probe.name(), probe.angles());
+        let calibrated = format!("SA({name})");
+        let was_calibrated = self.selection.as_ref().is_some_and(|earlier| earlier.text.contains(&calibrated));
+        let label =
+            if was_calibrated || by.to_string().contains(&calibrated) { calibrated } else { format!("S({name})") };
+        let mut text = format!("SNSLCT/{label}");
+        match probe.star_tip() {
+            Some((_, tip)) if tip.parse::<i64>().is_ok() => text += &format!(",{tip}"),
+            Some((_, tip)) => text += &format!(",'{}'", tip.replace('\'', "''")),
+            None => {}
+        }
+        if !angles.is_empty() {
+            text += ",HEADCS";
+            text.extend(angles.iter().map(|angle| format!(",{}", (angle.to_degrees() * 1e9).round() / 1e9 + 0.0)));
+        }
+        // `HEADCS` takes two angles or three.
+        self.selection = Some(if matches!(angles.len(), 0 | 2 | 3) {
+            Rc::new(Setting {
+                key: "SNSLCT".into(),
+                text,
+                units: "UNITS/MM,ANGDEC".into(),
+                is_common: false,
+                doubt: None,
+            })
+        } else {
+            Setting::in_doubt("SNSLCT", false, Doubt { line, is_private: true })
+        });
+    }
 }
 
 /// All that is in force on one carriage, or in the common sections.

@@ -7,7 +7,7 @@ use tandem_dmis::{Kind, Major};
 use tandem_interp::CarriageMode;
 use tandem_motion::{Point, Vector};
 
-use super::arm::NEAR;
+use super::arm::{NEAR, Way};
 use super::read::{Frame, Kept, Line, Outline, Role, Task, role};
 use super::settings::{Doubt, Kit, Setting, Settings, State, replace};
 
@@ -200,15 +200,16 @@ impl<'a> Writer<'a> {
     }
 
     /// The new way to a task. Sensors are changed at its first corner.
-    pub(super) fn approach(&mut self, own: usize, from: Point, via: [Point; 2], task: &Task) {
-        let first = &self.lines[task.lines[0]];
+    pub(super) fn approach(&mut self, own: usize, from: Point, Way { via, selected, .. }: Way, task: &Task) {
+        let mut lines = task.lines.iter().map(|&line| &self.lines[line]);
+        let first = lines.find(|line| role(line.kind) != Role::Definition).unwrap_or(&self.lines[task.anchor]);
         self.enter(Some(own));
         self.set_for(own, first);
         self.travel(own, from, &via[..1], None);
         task.follows.iter().flat_map(|(_, skipped)| skipped).for_each(|&line| self.comments_of(line));
         self.ready(own, first);
         if (via[1] - task.entry).norm() > NEAR {
-            self.travel(own, via[0], &via[1..], None);
+            self.travel(own, selected, &via[1..], None);
         }
     }
 
@@ -236,6 +237,10 @@ impl<'a> Writer<'a> {
 
     fn ready(&mut self, own: usize, line: &Line) {
         self.set_for(own, line);
+        // A definition may have been moved here from where another sensor was selected, and the tip may be in a bore.
+        if role(line.kind) == Role::Definition && !line.needs_carriage {
+            return;
+        }
         if let Some(kit) = self.outline.crew.kit(own, line) {
             self.equip(own, kit, false, &line.frame);
         }
@@ -361,6 +366,9 @@ impl<'a> Writer<'a> {
         self.is_in_block &= !matches!(line.kind, Kind::Endmes);
         self.statement(&line.text);
         self.is_in_block |= line.kept.is_none() && line.kind.opens_measurement();
+        if let (Some(own), Some(_)) = (self.section, &line.selects) {
+            self.states[own].kit.selection.clone_from(&line.selects);
+        }
     }
 
     fn statement(&mut self, text: &str) {

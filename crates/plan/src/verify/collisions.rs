@@ -39,7 +39,7 @@ impl<'a> Conflicts<'a> {
         let (first, last) = (run.claims.start, run.claims.end - 1);
         let is_unsafe_after = |claim: usize, step: u32| {
             let rest = match track.causes[claim] {
-                Cause::Moves(Act { deed: Deed::Motion(motion), .. }) => std::slice::from_ref(&motion.rest),
+                Cause::Moves(Act { deed: Deed::Motion(motion), .. }) => motion.whole_rest(),
                 _ => track.claims[claim].sweeps,
             };
             let rest = Claim::new(rest, step..step + 1, track.steps[step as usize].locks);
@@ -130,11 +130,12 @@ fn finding(phase: &Phase, pairs: &BTreeSet<[Side; 2]>, is_parked: bool, clearanc
     sides.sort_by_key(|&side| (act(side).is_none(), matches!(cause(side), Cause::Stands(_))));
     let [one, other] = sides;
     let [own, theirs] = sides.map(|(carriage, claim)| phase.laid.tracks[carriage].claims[claim].sweeps);
-    let (tips, gap) = closest(own, theirs, clearance)?;
+    let (tips, gap, is_on_rail) = closest(own, theirs, clearance)?;
     let outcome = if gap > 0.0 { format!("come within {gap:.1} mm of") } else { "hit".to_owned() };
+    let place = if is_on_rail { ", on their rail" } else { "" };
     let [here, there] = tips.map(|tip| format!("({:.0}, {:.0}, {:.0})", tip.x + 0.0, tip.y + 0.0, tip.z + 0.0));
     let message = format!(
-        "{}, {}, could {outcome} {}, {}: their tips are then at {here} and {there}",
+        "{}, {}, could {outcome} {}, {}{place}: their tips are then at {here} and {there}",
         name(one),
         doing(one),
         name(other),
@@ -159,12 +160,12 @@ fn finding(phase: &Phase, pairs: &BTreeSet<[Side; 2]>, is_parked: bool, clearanc
     Some(finding.with_place(name(one), tips[0].into()).with_place(name(other), tips[1].into()))
 }
 
-/// Where the two tips are when the bodies are nearest, and the gap that is then left.
-fn closest(own: &[Sweep], theirs: &[Sweep], clearance: f64) -> Option<([Point; 2], f64)> {
+/// Where the two tips are when the bodies are nearest, the gap that is then left, and whether that is on a rail.
+fn closest(own: &[Sweep], theirs: &[Sweep], clearance: f64) -> Option<([Point; 2], f64, bool)> {
     let pairs = own.iter().flat_map(|own| theirs.iter().map(move |theirs| (own, theirs)));
     let (own, theirs) = pairs.into_iter().find(|(own, theirs)| !own.is_clear_of(theirs, clearance))?;
     let own_at = own.nearest_moment(theirs);
-    Some(([own_at.from(), theirs.nearest_moment(&own_at).from()], own.gap(theirs).distance))
+    Some(([own_at.from(), theirs.nearest_moment(&own_at).from()], own.gap(theirs).distance, own.is_rail()))
 }
 
 /// For an act inside a macro, the `CALL` in the carriage's section.

@@ -9,6 +9,7 @@ pub(super) fn not_verified(program: &Program, run: &NominalRun) -> Vec<Diagnosti
     let statements = program.statements();
     let mut reached = vec![false; statements.len()];
     run.steps.iter().for_each(|step| reached[step.statement] = true);
+    run.routine_statements.iter().for_each(|&statement| reached[statement] = true);
     let mut stretches: Vec<(usize, usize)> = vec![];
     let (mut at, mut is_open) = (0, false);
     while let Some(statement) = statements.get(at) {

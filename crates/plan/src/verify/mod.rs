@@ -8,6 +8,7 @@ mod coverage;
 mod deadlocks;
 mod order;
 mod tracks;
+mod unchecked;
 
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
@@ -28,7 +29,7 @@ const MOST_FINDINGS: usize = 1000;
 /// What [`verify`] found.
 #[derive(Clone, Debug, Serialize, ToSchema)]
 pub struct Verification {
-    /// The hazards are errors; what could not be verified is a warning.
+    /// The hazards are errors; lines that were not reached are warnings, and what the cell file leaves out is a note.
     pub diagnostics: Vec<Diagnostic>,
     /// Whether the nominal run reached `ENDFIL`. If not, its fault is among the diagnostics and the rest of the program
     /// is not verified.
@@ -71,6 +72,7 @@ pub fn verify(program: &Arc<Program>, cell: &Arc<CellConfig>, setup: &Setup) -> 
     if completed {
         diagnostics.extend(coverage::not_verified(program, &run));
     }
+    diagnostics.extend(unchecked::notes(&run, cell));
     drop(run);
     let mut verification = Verification { diagnostics, completed, cycle_time: None, usage: vec![], waits: vec![] };
     if completed {

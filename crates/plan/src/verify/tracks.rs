@@ -103,7 +103,7 @@ struct Flag {
 struct Player<'a> {
     /// With their places in the stage, which rank them under `SEQNTL`.
     acts: VecDeque<(usize, &'a Act)>,
-    rest: &'a Sweep,
+    rest: &'a [Sweep],
     /// The step in which it arrived at the marker or rendezvous that it now waits at.
     arrived: Option<u32>,
     /// The step in which it arrived for each `SYNC` touch.
@@ -124,7 +124,7 @@ struct Layer<'a, 'b> {
 }
 
 pub(crate) fn lay<'a>(stage: &'a Stage, carried: &mut Carried<'a>) -> Tracks<'a> {
-    let players = stage.rests.iter().zip(&carried.0).map(|(rest, luggage)| {
+    let players = stage.whole_rests.iter().zip(&carried.0).map(|(rest, luggage)| {
         let flags = luggage.markers.iter().map(|&marker| (marker, vec![Flag { set: 0, cleared: None }])).collect();
         Player { acts: VecDeque::new(), rest, arrived: None, touches: vec![], flags }
     });
@@ -252,7 +252,7 @@ impl<'a> Layer<'a, '_> {
             return true;
         }
         self.claim(carriage, &motion.sweeps, Cause::Moves(act));
-        (self.players[carriage].rest, self.luggage[carriage].last_motion) = (&motion.rest, Some(act));
+        (self.players[carriage].rest, self.luggage[carriage].last_motion) = (motion.whole_rest(), Some(act));
         if !self.is_rendezvous(motion) {
             return true;
         }
@@ -372,7 +372,7 @@ impl<'a> Layer<'a, '_> {
         let track = &self.laid.tracks[carriage];
         if track.claims.last().map_or(0, |claim| claim.during.end as usize) < track.steps.len() {
             let cause = Cause::Stands(self.luggage[carriage].last_motion);
-            self.claim(carriage, std::slice::from_ref(self.players[carriage].rest), cause);
+            self.claim(carriage, self.players[carriage].rest, cause);
         }
     }
 }

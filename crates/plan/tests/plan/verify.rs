@@ -13,7 +13,7 @@ fn found(mode: &str, one: &str, two: &str) -> Vec<Code> {
 fn a_finding_names_both_lines_and_the_place() {
     let text = phase("SIMUL", &[(1, "400;980;401"), (2, "DMESW/DELAY,60;1600;1040;1601")]);
     let verification = verify(&text, &gantry(2, 2000.0));
-    let [finding] = &verification.diagnostics[..] else { panic!("{verification:?}") };
+    let [finding, _columns] = &verification.diagnostics[..] else { panic!("{verification:?}") };
     assert_eq!((finding.line, finding.related[0].line), (Some(line_of(&text, "/980")), line_of(&text, "/1040")));
     let [here, there] = [0, 1].map(|side| finding.places[side].position[0]);
     assert!((900.0..=980.0).contains(&here) && (1040.0..1080.0).contains(&there), "{finding:?}");
@@ -108,7 +108,7 @@ fn every_violation_of_travel_zones_and_loads_is_listed() {
 fn a_branch_that_was_not_taken_is_listed() {
     let text = phase("SIMUL", &[(1, "IF/(1.GT.2);1000;1001;ELSE;10;ENDIF"), (2, "1000")]);
     let verification = verify(&text, &gantry(2, 2000.0));
-    let [warning] = &verification.diagnostics[..] else { panic!("{verification:?}") };
+    let [warning, _columns] = &verification.diagnostics[..] else { panic!("{verification:?}") };
     let first = line_of(&text, "/1000");
     assert_eq!(warning.severity, Severity::Warning);
     assert!(warning.message.starts_with(&format!("lines {first} to {} are not verified", first + 1)), "{warning}");

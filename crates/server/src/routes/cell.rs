@@ -4,7 +4,7 @@ use axum::Json;
 use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use tandem_cell::{CellConfig, Clearance, MoveCheck, Survey, SurveyError};
-use tandem_record::{CellState, JobState};
+use tandem_record::{CarriageBody, CellState, JobState};
 use tandem_station::{DeviceStatus, Hold};
 use tandem_store::{Job, JobWithStandard};
 use utoipa::{IntoParams, ToSchema};
@@ -49,6 +49,8 @@ struct CellStatus {
     /// An alarm stays until it is acknowledged.
     #[serde(flatten)]
     state: CellState,
+    /// What each carriage is made of, as the guard checks it; empty without a cell file.
+    bodies: Vec<CarriageBody>,
     /// Why no job starts until an operator releases the cell; null while it is not held.
     hold: Option<Hold>,
     /// Whether each carriage and table could run a job.
@@ -83,6 +85,7 @@ async fn get_cell(app: State) -> Reply<Json<CellStatus>> {
             speed: app.config.speed.factor(),
             layout: app.cell.layout(),
             job: job.map(|job| JobStatus::on(&live, job)),
+            bodies: app.cell.described().map_or(vec![], |cell| survey_of(cell, &live).bodies()),
             state: live.state,
             hold: live.hold,
             devices: live.devices,
@@ -203,7 +206,11 @@ async fn acknowledge_alarms(app: State, _: May<Operate>) -> Reply<StatusCode> {
 }
 
 fn survey(app: &App) -> Reply<Survey> {
-    Ok(Survey::new(app.cell.described()?, Some(&app.station.live()?.state)))
+    Ok(survey_of(app.cell.described()?, &app.station.live()?))
+}
+
+fn survey_of(cell: &CellConfig, live: &tandem_station::Live) -> Survey {
+    Survey::new(cell, Some(&live.state)).with_bodies(&live.bodies)
 }
 
 #[derive(Deserialize, IntoParams)]

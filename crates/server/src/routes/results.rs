@@ -27,6 +27,7 @@ pub(super) fn routes() -> Routes {
     Routes::new()
         .routes(routes!(get_results))
         .routes(routes!(get_measurements))
+        .routes(routes!(get_bodies))
         .routes(routes!(list_spans))
         .routes(routes!(list_hits))
         .routes(routes!(get_details))
@@ -55,6 +56,16 @@ async fn get_results(app: State, Path(id): Path<JobId>, Query(wanted): Query<Wan
     let text = app.blocking(move |app| Ok(export(&app.store, id, format)?)).await?;
     let name = [(header::CONTENT_DISPOSITION, format!("inline; filename=\"job-{id}.{}\"", format.extension()))];
     Ok(([(header::CONTENT_TYPE, format.media_type()), (header::CONTENT_SECURITY_POLICY, REPORT_POLICY)], name, text))
+}
+
+/// Get the bodies that a job's carriages had
+///
+/// One for each selection of a sensor. Before its first, and in a job of release 0.1, a carriage has the cell file's ram
+/// and a straight stylus.
+#[utoipa::path(get, path = "/jobs/{id}/bodies", tag = "results", params(("id" = i64, Path)),
+    responses((status = 200, body = Vec<tandem_record::CarriageBody>, description = "In the order of their times")))]
+async fn get_bodies(app: State, Path(id): Path<JobId>) -> Reply<impl IntoResponse> {
+    app.blocking(move |app| Ok(Json(app.store.bodies(id)?))).await
 }
 
 /// Get a job's results without the timeline

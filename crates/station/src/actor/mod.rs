@@ -230,7 +230,7 @@ impl StationActor {
     pub(crate) fn job_left(&mut self, ending: tandem_store::Result<JobState>) {
         let Floor::Running { run, aborted_at } = std::mem::replace(&mut self.floor, Floor::Free) else { return };
         let job = run.id();
-        self.devices.come_to_rest(run.state());
+        self.devices.come_to_rest(run.state(), run.bodies());
         match ending {
             Ok(state) if state.has_ended() => tracing::info!(job, %state, "job ends"),
             unfinished => {

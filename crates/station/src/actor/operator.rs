@@ -95,6 +95,8 @@ impl StationActor {
         // A job says nothing of the cell until its devices are up.
         let running = self.run().map(|run| run.state()).filter(|state| !state.carriages.is_empty());
         let progress = self.run().and_then(|run| run.progress(running.as_ref().unwrap_or(&CellState::default())));
+        let bodies =
+            self.run().filter(|_| running.is_some()).map_or_else(|| self.devices.bodies.clone(), |run| run.bodies());
         let state = running
             .unwrap_or_else(|| CellState { feed_override: self.panel.feed_override, ..self.devices.rest.clone() });
         let (job, unstored_state) = match &self.floor {
@@ -111,6 +113,7 @@ impl StationActor {
             unstored_state,
             progress,
             state: CellState { alarms: self.panel.alarms.iter().cloned().collect(), ..state },
+            bodies,
             hold: self.panel.hold.clone(),
             devices: self.devices.statuses.clone(),
             inputs: self.panel.inputs.iter().cloned().collect(),

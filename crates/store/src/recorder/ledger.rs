@@ -84,6 +84,10 @@ impl Ledger {
                     standard::choose(db, id, chosen)?;
                     continue;
                 }
+                Told::Body(body) => {
+                    db.run("INSERT INTO bodies (job, body) VALUES (?, ?)", (id, Json(body)))?;
+                    continue;
+                }
                 Told::Scan(scan) => {
                     hits.extend(scan);
                     continue;

@@ -102,7 +102,8 @@ fn summary(Report { verification, fix }: &Report) -> String {
         text += &format!("{} Cycle time {seconds:.1} s\n", console::usage(verification.usage.iter()));
     }
     let errors = verification.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
-    let hazards = errors.filter(|error| matches!(error.code, Code::Collision | Code::Deadlock | Code::Travel)).count();
+    let is_hazard = |code| verification.completed || matches!(code, Code::Collision | Code::Deadlock | Code::Travel);
+    let hazards = errors.filter(|error| is_hazard(error.code)).count();
     text += &match (verification.completed, verification.passes()) {
         (false, _) => format!(" Not verified: the nominal run stops at an error. Hazards before it: {hazards}\n"),
         (true, true) => " No hazard found\n".to_owned(),

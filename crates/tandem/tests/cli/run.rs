@@ -154,8 +154,9 @@ fn verify_fixes_a_program_and_balance_improves_one() {
     assert!(found.stderr.contains("CALL/M(PILLAR),(STRIKER_2)") && found.stdout.contains("New zones: 1"), "{found:?}");
     bench.tandem(&["verify", "fixed.dmi", "--cell", &cell]).exits(0);
 
-    let times =
-        bench.tandem(&["balance", "fixed.dmi", "--cell", &cell, "--output", "new.dmi", "--json"]).exits(0).json();
+    let [program, cell] =
+        ["program.dmi", "cell.toml"].map(|file| repository().join("examples/rail").join(file).display().to_string());
+    let times = bench.tandem(&["balance", &program, "--cell", &cell, "--output", "new.dmi", "--json"]).exits(0).json();
     assert!(times["after"]["cycle_time"].as_f64() < times["before"]["cycle_time"].as_f64(), "{times}");
     bench.tandem(&["verify", "new.dmi", "--cell", &cell]).exits(0);
     bench.tandem(&["check", "new.dmi", "--strict"]).exits(0);

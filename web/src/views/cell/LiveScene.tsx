@@ -72,10 +72,11 @@ export function LiveScene({ now, layout }: { now: CellStatus; layout: Layout }) 
     () =>
       machineScene(stage, {
         pose,
+        bodies: now.bodies,
         onPart: lastPart ? [lastPart, ...dots] : dots,
         activeZones: now.job ? now.active_zones : undefined,
       }),
-    [stage, dots, lastPart, JSON.stringify([pose, now.active_zones])],
+    [stage, dots, lastPart, JSON.stringify([pose, now.active_zones, now.bodies])],
   );
   return <Viewport scene={scene} name="The cell, live" />;
 }

@@ -1,5 +1,5 @@
 import { useMemo } from "preact/hooks";
-import type { Layout } from "../../api/layout";
+import type { CarriageBody, Layout } from "../../api/layout";
 import type { Track } from "../../results/hits";
 import type { Part } from "../../results/part";
 import { machineScene } from "../../scene/machine";
@@ -12,13 +12,14 @@ import { countUntil, type Lane } from "../../timeline/lanes";
 interface Props {
   layout: Layout;
   hits: Track[];
+  bodies: CarriageBody[] | undefined;
   part: Part;
   lanes: Lane[];
   time: number;
 }
 
 /** The cell at one moment of a job, with the hits taken until then. */
-export function ReplayScene({ layout, hits, part, lanes, time }: Props) {
+export function ReplayScene({ layout, hits, bodies, part, lanes, time }: Props) {
   const trails = useMemo(() => hits.map((track) => trailOf(layout, track, lanes)), [layout, hits, lanes]);
   const stage = useMemo(
     () =>
@@ -31,7 +32,8 @@ export function ReplayScene({ layout, hits, part, lanes, time }: Props) {
   const scene = useMemo(() => {
     const taken = trails.map((dots, index) => ({ ...dots, count: countUntil(hits[index]!.times, time) }));
     const outlines = part.groups.map((group) => cloud("lines", group.outlines, "outline", 1));
-    return machineScene(stage, { pose: poseAt(lanes, time), onPart: [...outlines, ...taken] });
-  }, [stage, trails, part, time]);
+    const worn = bodies?.filter((body) => body.time <= time);
+    return machineScene(stage, { pose: poseAt(lanes, time), bodies: worn, onPart: [...outlines, ...taken] });
+  }, [stage, trails, bodies, part, time]);
   return <Viewport scene={scene} name="The cell at the chosen moment" />;
 }

@@ -1,6 +1,6 @@
 import { useMemo, useState } from "preact/hooks";
 import { bulk } from "../../api/bulk";
-import type { Job } from "../../api/jobs";
+import { jobs, type Job } from "../../api/jobs";
 import type { Layout } from "../../api/layout";
 import type { Span } from "../../api/record";
 import type { Digest } from "../../results/digest";
@@ -35,6 +35,7 @@ function Replay({ job, results, cell, timeline }: Props & { timeline: Timeline }
   const [zoom, setZoom] = useState("1");
   const [followed, follow] = useState<string>();
   const load = useLoad((abort) => bulk.hits(job.id, null, abort), [job.id], job.hits);
+  const bodies = useLoad((abort) => jobs.bodies(job.id, abort), [job.id], job.hits);
   const layout = useMemo(
     () => cell ?? bareLayout(lanes.filter((lane) => !lane.isTable).map((lane) => lane.device)),
     [cell, lanes],
@@ -78,7 +79,16 @@ function Replay({ job, results, cell, timeline }: Props & { timeline: Timeline }
     <div class="replay">
       <Panel title="Replay">
         <Loaded load={load}>
-          {(hits) => <ReplayScene layout={layout} hits={hits} part={results.part} lanes={lanes} time={time} />}
+          {(hits) => (
+            <ReplayScene
+              layout={layout}
+              hits={hits}
+              bodies={bodies.data}
+              part={results.part}
+              lanes={lanes}
+              time={time}
+            />
+          )}
         </Loaded>
       </Panel>
       <ProgramPanel job={job} markers={markers} followed={followed} onFollow={follow} />

@@ -35,7 +35,7 @@ function Hazard({ finding }: { finding: Diagnostic }) {
     };
   }, [finding]);
   return scene ? (
-    <Panel title="Where it happens" class="grow">
+    <Panel title="Where it happens" class="grow" tools={<span class="muted">Probes are drawn straight</span>}>
       <Viewport scene={scene} name="The carriages at the hazard" />
     </Panel>
   ) : null;

@@ -1,8 +1,9 @@
-//! Random programs on 2 to 8 carriages, with random speeds, pauses, interrupts and faults, in all three modes.
+//! Random programs on 2 to 8 carriages, with random heads, extensions, rails, racks, speeds, pauses, interrupts and faults, in all three modes.
 //!
 //! `TANDEM_SEEDS=FIRST..END` chooses the seeds; a failure names the seed that replays it.
 
 mod distance;
+mod kinematics;
 mod over_ipp;
 mod scene;
 
@@ -29,6 +30,7 @@ struct Tally {
     pauses: u64,
     interrupts: u64,
     recoveries: u64,
+    selections: u64,
     compared: u64,
     verified: u64,
     fixed: u64,
@@ -118,6 +120,7 @@ fn check_seed(seed: u64, tally: &mut Tally) -> Result<(), String> {
         check_zones(&scene, &run).map_err(in_mode)?;
         let waited = |reason| u64::from(scene.arms.iter().any(|arm| run.waited(&arm.name, reason) > 0.0));
         tally.runs += 1;
+        tally.selections += run.document.timeline.iter().filter(|span| span.kind == SpanKind::Change).count() as u64;
         tally.guard_waits += waited("guard");
         tally.zone_waits += waited("zone");
         tally.pauses += waited("pause");
@@ -158,7 +161,8 @@ fn bodies_stay_apart_zones_have_one_holder_runs_end_and_modes_agree() {
     }
     println!("{tally:?}");
     let endings = [tally.completed, tally.collisions, tally.deadlocks, tally.compared, tally.verified, tally.fixed];
-    let mishaps = [tally.guard_waits, tally.zone_waits, tally.pauses, tally.interrupts, tally.recoveries];
+    let mishaps =
+        [tally.guard_waits, tally.zone_waits, tally.pauses, tally.interrupts, tally.recoveries, tally.selections];
     let reaches_all = endings.iter().chain(&mishaps).all(|&count| count >= 5);
     assert!(chosen.is_some() || reaches_all, "the seeds are too tame: {tally:?}");
 }

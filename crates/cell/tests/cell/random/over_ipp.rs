@@ -14,7 +14,8 @@ use tandem_motion::{Point, Vector};
 use tandem_record::{Code, Control, Document, Event, JobState};
 
 use super::distance::segment_distance;
-use super::scene::{CLEARANCE, RAM_LENGTH, STYLUS_LENGTH, Scene};
+use super::kinematics::{CLEARANCE, RAM_LENGTH, STYLUS_LENGTH};
+use super::scene::Scene;
 use super::{chosen_seeds, operate};
 use crate::rig::{job, read_cell};
 
@@ -53,8 +54,8 @@ fn wired(scene: &Scene, server: Option<&Server>) -> String {
             cell += &format!("driver = 'ipp://{}'\nipp.timeout = 120\n", server.ports()[place].address);
         }
         cell += &format!("change_time = 0\nipp.adds_tip_radius = {}\n", place % 2 == 0);
-        for (sensor, (radius, _)) in arm.sensors.iter().enumerate() {
-            cell += &format!("[[carriage.sensor]]\nname = 'P{sensor}'\ndiameter = {}\n", 2.0 * radius);
+        for (sensor, probe) in arm.probes.iter().enumerate() {
+            cell += &format!("[[carriage.sensor]]\nname = 'P{sensor}'\ndiameter = {}\n", 2.0 * probe.ball);
         }
     }
     cell
@@ -176,7 +177,7 @@ impl<'a> Trial<'a> {
 }
 
 fn check_seed(seed: u64, tally: &mut Tally) -> Result<(), String> {
-    let (scene, mut rng) = (Scene::new(seed), ChaCha8Rng::seed_from_u64(seed));
+    let (scene, mut rng) = (Scene::plain(seed), ChaCha8Rng::seed_from_u64(seed));
     let trial = Trial::start(&scene);
     let mut disturbances = 12;
     while !trial.state().has_ended() {
@@ -232,7 +233,7 @@ fn no_carriage_goes_further_than_it_needs_to_brake_after_a_stop() {
     let mut tally = Tally::default();
     for seed in chosen_seeds().unwrap_or(USUAL_SEEDS) {
         if let Err(problem) = check_seed(seed, &mut tally) {
-            panic!("{}\nTANDEM_SEEDS={seed}..{}: {problem}", Scene::new(seed).program, seed + 1);
+            panic!("{}\nTANDEM_SEEDS={seed}..{}: {problem}", Scene::plain(seed).program, seed + 1);
         }
     }
     println!("{tally:?}");

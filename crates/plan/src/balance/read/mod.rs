@@ -73,7 +73,8 @@ impl<'a> Outline<'a> {
     pub(super) fn of(program: &'a Program, run: &'a NominalRun, cell: &'a CellConfig) -> Result<Self, Vec<Diagnostic>> {
         let mut script = script::unroll(program, run);
         let lines = &script.lines[..];
-        let mut crew = Crew::new(cell.carriages.iter().map(|config| Arm::new(cell, config)).collect(), lines);
+        let mut crew =
+            Crew::new((0..cell.carriages.len()).map(|carriage| Arm::new(cell, run, carriage)).collect(), lines);
         let items = share_out_of_reach(lines, &crew, items::items(lines));
         let shares_a_feature = items.iter().any(|item| matches!(item, Item::Work(work) if work.len() == 1));
         crew.survey(lines, &items);

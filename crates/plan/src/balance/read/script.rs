@@ -12,7 +12,7 @@ use tandem_record::{Code, Diagnostic};
 use super::doubts::{frame_label, obstacle};
 use super::roles::{Barrier, Labels, Role, role};
 use super::units::{Unit, units};
-use crate::balance::settings::{Doubt, State, modal_keys};
+use crate::balance::settings::{Doubt, Setting, State, modal_keys};
 
 /// A coordinate system, and the `UNITS` in force.
 #[derive(Clone, Debug, PartialEq)]
@@ -41,6 +41,8 @@ pub(crate) struct Line<'a> {
     pub(crate) frame: Frame,
     /// Where each carriage stands before it, and what is in force there.
     pub(crate) before: Vec<(Point, State)>,
+    /// The selection that it leaves in force, if it turns a head or changes a sensor on its way.
+    pub(crate) selects: Option<Rc<Setting>>,
     pub(crate) kept: Option<Kept>,
 }
 
@@ -195,6 +197,7 @@ impl<'a> Unroller<'a> {
             labels: Labels::default(),
             frame: self.frame.clone(),
             before: self.now.clone(),
+            selects: None,
             kept: None,
         }
     }
@@ -226,6 +229,9 @@ impl<'a> Unroller<'a> {
                 let (position, state) = &mut self.now[act.carriage.0];
                 *position = motion.rest.from();
                 if let Operation::Select { sensor, .. } = &motion.operation {
+                    if kind.major() != Major::Snslct {
+                        state.kit.select_as(&self.run.probes.of(sensor), kind, act.origin.line);
+                    }
                     state.kit.sensor = Some(sensor.clone());
                 }
             }
@@ -252,6 +258,9 @@ impl<'a> Unroller<'a> {
             tandem_dmis::parse_statement(&line.text).iter().for_each(|exact| line.labels.add(exact));
         }
         line.acts = self.follow(step).into_iter().map(|(act, _)| act).collect();
+        if line.motions().any(|motion| matches!(motion.operation, Operation::Select { .. })) {
+            line.selects.clone_from(&self.now[line.carriage].1.kit.selection);
+        }
         self.script.lines.push(line);
     }
 

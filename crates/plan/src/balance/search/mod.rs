@@ -12,6 +12,7 @@ mod split;
 use std::cell::OnceCell;
 use std::sync::Arc;
 
+use tandem_cell::{Operation, sweeps_of};
 use tandem_interp::Sensor;
 use tandem_motion::{Point, Sweep};
 
@@ -19,7 +20,7 @@ pub(super) use self::reposition::{Wave, reposition};
 pub(super) use self::schedule::Schedule;
 use super::Watch;
 use super::arm::{Way, path_time};
-use super::read::{Departure, Outline, Task, motions, sensor_of};
+use super::read::{Departure, Outline, Task, motions};
 
 /// The cost of a way that does not exist. It is finite so that sums can still be compared.
 const IMPOSSIBLE: f64 = 1e7;
@@ -178,12 +179,16 @@ impl<'a> Round<'a> {
     fn sweeps(&self, carriage: usize, task: usize) -> &[Sweep] {
         self.sweeps[task * self.starts.len() + carriage].get_or_init(|| {
             let (arm, task) = (&self.outline.crew.arms[carriage], self.task(task));
-            let mut sweeps = vec![arm.body(task.sensors[0].as_ref()).at(task.entry)];
-            for (line, motion) in motions(&self.outline.script.lines, &task.lines) {
-                let (body, skipped) =
-                    (arm.body(sensor_of(line)), if sweeps.len() == 1 && motion.from != task.entry { 1 } else { 0 });
-                sweeps.push(body.at(motion.rest.from()));
-                sweeps.extend(motion.sweeps.iter().skip(skipped).map(|sweep| body.sweep(sweep.from(), sweep.to())));
+            let (mut held, mut at) = (task.sensors[0].as_ref(), task.entry);
+            let mut sweeps: Vec<Sweep> = arm.body(held).at(at).collect();
+            for (_, motion) in motions(&self.outline.script.lines, &task.lines) {
+                match &motion.operation {
+                    Operation::Select { sensor, .. } => {
+                        sweeps.extend(held.replace(sensor).map_or(vec![], |old| arm.selection([old, sensor], at)));
+                    }
+                    operation => sweeps.extend(sweeps_of(&arm.body(held), at, operation)),
+                }
+                at = motion.rest.from();
             }
             sweeps
         })

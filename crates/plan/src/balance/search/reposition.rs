@@ -45,7 +45,7 @@ pub(super) fn places_aside(arm: &Arm, from: &Point) -> impl Iterator<Item = Poin
 
 pub(super) fn sweeps_along(arm: &Arm, stand: &Stand, points: impl IntoIterator<Item = Point>) -> Vec<Sweep> {
     let (body, mut at) = (arm.body(stand.sensor.as_ref()), stand.at);
-    points.into_iter().map(|next| body.sweep(std::mem::replace(&mut at, next), next)).collect()
+    points.into_iter().flat_map(|next| body.sweep(std::mem::replace(&mut at, next), next)).collect()
 }
 
 /// Each carriage takes its one way, as soon as that is clear.

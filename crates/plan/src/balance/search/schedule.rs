@@ -2,6 +2,10 @@
 
 use std::collections::HashMap;
 
+use std::sync::Arc;
+
+use crate::balance::settings::is_alike;
+use tandem_interp::Sensor;
 use tandem_motion::{Point, Sweep};
 
 use super::reposition::{self, Wave, places_aside, sweeps_along};
@@ -46,7 +50,8 @@ impl Schedule {
                 claims: &claims,
             };
             let is_free = |own: usize, stand: &Stand, margin: f64| {
-                let rest = [round.outline.crew.arms[own].body(stand.sensor.as_ref()).at(stand.at).widened(margin)];
+                let body = round.outline.crew.arms[own].body(stand.sensor.as_ref());
+                let rest: Vec<Sweep> = body.at(stand.at).map(|sweep| sweep.widened(margin)).collect();
                 (0..count).all(|other| other == own || !traffic.indexes[other].meets(&Claim::new(&rest, 0..1, 0)))
             };
             let blocked_start = (0..count).find(|&own| !is_free(own, &starts[own], 0.0));
@@ -116,7 +121,7 @@ impl Course {
             let (approach, seconds) = round.approach(own, &course.end, task)?;
             let via: Vec<Point> = match approach {
                 Approach::Own(lines) => lines.iter().map(|&line| round.outline.script.lines[line].end()).collect(),
-                Approach::New(way) => way.via.into(),
+                Approach::New(way) => course.select(arm, &way, round.task(task).sensors[0].as_ref()),
             };
             course.travel(arm, via.into_iter().chain([round.task(task).entry]), seconds);
             course.legs.push((vec![], round.task(task).costs[own]?.0));
@@ -128,6 +133,20 @@ impl Course {
             course.end = course.end.moved_to(at);
         }
         Some(course)
+    }
+
+    /// Goes to the first corner of `way` and selects `sensor` there, if that is another. Gives the corners that are left.
+    fn select(&mut self, arm: &Arm, way: &Way, sensor: Option<&Arc<Sensor>>) -> Vec<Point> {
+        let held = self.end.sensor.clone();
+        let Some((old, new)) = held.as_ref().zip(sensor).filter(|_| !is_alike(held.as_ref(), sensor)) else {
+            return way.via.into();
+        };
+        self.travel(arm, [way.via[0]], 0.0);
+        self.legs.push((arm.selection([old, new], way.via[0]), 0.0));
+        self.tasks.push(None);
+        self.end = self.end.moved_to(way.selected);
+        self.end.sensor = Some(new.clone());
+        vec![way.via[1]]
     }
 
     fn travel(&mut self, arm: &Arm, points: impl IntoIterator<Item = Point>, seconds: f64) {

@@ -308,6 +308,10 @@ fn the_database_of_every_schema_version_still_serves() {
             assert_eq!(again["characteristics"], server.results(3)["characteristics"], "version {version}");
             assert_eq!(again["features"], server.results(3)["features"], "version {version}");
         }
+        if version >= 3 {
+            assert_eq!(server.job(4)["standard"], "asme", "version {version}");
+            assert_eq!(server.get("/jobs/4/bodies")[0]["parts"][0]["kind"], "ram", "version {version}");
+        }
         server.command(2, "start").is(200);
         assert_eq!(server.finish(2)["verdict"], "pass", "version {version}");
         assert_eq!(server.command(1, "reevaluate").is(201)["verdict"], "fail", "version {version}");

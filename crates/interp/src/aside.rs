@@ -1,0 +1,41 @@
+//! What the interpreter and our own cell tell each other beside the commands, whose released types cannot grow.
+
+use nalgebra::{Point3, Vector3};
+
+use crate::{Assembly, TableId};
+
+/// More about the latest commands for one carriage.
+#[derive(Clone, Debug, Default)]
+pub struct Aside {
+    /// What the sensor of its last `SelectSensor` is built from.
+    pub assembly: Option<Assembly>,
+    /// The way its ram points by its last `DefineVolume`.
+    pub ram: Option<Vector3<f64>>,
+    /// What its last touch or scan is aimed at stands on.
+    pub stand: Stand,
+}
+
+/// What a feature or a coordinate system rides.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Stand {
+    /// The one table or cascade, if there is any.
+    #[default]
+    Part,
+    /// Among separate tables, the one at the bottom of its cascade.
+    Table(TableId),
+    /// Nothing.
+    Bed,
+}
+
+/// The cylinder that holds a table's load, as the cell file gives it. Where that is silent, `ROTDEF` says where it stands.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Load {
+    /// The middle of its foot.
+    pub center: Option<Point3<f64>>,
+    /// The way it rises.
+    pub axis: Option<Vector3<f64>>,
+    /// 0 for no load.
+    pub radius: f64,
+    /// Its height.
+    pub height: f64,
+}
