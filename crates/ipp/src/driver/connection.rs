@@ -328,6 +328,12 @@ fn senseless(line: impl ToString, reason: impl std::fmt::Display) -> Trouble {
     Trouble(format!("sent `{:.120}`, which makes no sense: {reason}", line.to_string()))
 }
 
+/// A controller need not know how its tool is aligned, so an answer to that which is no direction counts as none.
+fn no_alignment(line: &[u8]) -> Option<Reply> {
+    let (tag, text) = Tag::split(line).ok()?;
+    text.starts_with("# Tool.Alignment(").then(|| Reply { tag, body: Body::Data(vec![]) })
+}
+
 fn lost(cause: io::Error) -> Trouble {
     Trouble(format!("lost the connection: {cause}"))
 }
@@ -351,7 +357,8 @@ fn read(mut stream: TcpStream, arrivals: &Sender<Arrival>) {
                 line.map_err(|malformed| Trouble(format!("broke the protocol: {malformed}"))).and_then(|line| {
                     let text = String::from_utf8_lossy(&line).replace(char::is_control, "?");
                     tracing::debug!("< {text}");
-                    Reply::parse(&line).map_err(|malformed| senseless(text, malformed))
+                    Reply::parse(&line)
+                        .or_else(|malformed| no_alignment(&line).ok_or_else(|| senseless(text, malformed)))
                 });
             if arrivals.send(reply.map(|reply| (reply, Instant::now()))).is_err() {
                 return;

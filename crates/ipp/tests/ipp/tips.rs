@@ -93,5 +93,8 @@ fn a_first_selection_swings_from_where_the_controller_says_that_the_stylus_point
         run("SNSLCT/S(X),'DOWN',SW(H),'B',0,'A',0\n", controller.cell(&format!("ipp.aligns_fully = true\n{post}")))
             .state
     };
-    assert_eq!(["-1, 0, 0", "0, 0, 1"].map(state_after), [JobState::Failed, JobState::Completed]);
+    assert_eq!(
+        ["-1, 0, 0", "0, 0, 1", "0"].map(state_after),
+        [JobState::Failed, JobState::Completed, JobState::Completed]
+    );
 }
