@@ -16,6 +16,8 @@ use crate::{Case, Condition, Form, Measured, Reading, Standard, Tier, across, tu
 const LEAST_IN_A_ROW: usize = 3;
 /// Points whose width is under this share of their length are one row.
 const ONE_ROW: f64 = 0.02;
+/// The cosine of 45 degrees.
+const ALONG_THE_AXIS: f64 = 0.7;
 
 const NO_ROWS: Error =
     Error::Degenerate("straightness needs rows of three hits, three sections, or a dozen hits that go round twice");
@@ -124,7 +126,10 @@ fn of_axis(feature: &Measured, axis: &Element, across_zone: Option<Direction>, t
     let (round, way) = (Round::of(feature).ok_or(NO_POINTS)?, feature.actual.direction);
     let (centers, points) = (round.median_line(), feature.all_points());
     let median = if centers.len() >= LEAST_IN_A_ROW { Some(row(&centers, &way, across_zone, tier)?) } else { None };
-    if median.is_some() && round.is_in_rings {
+    // A grid has both rings and generators. The order of its hits tells which were meant.
+    let goes_along = |pair: &&[Point]| (pair[1] - pair[0]).normalize().dot(&way).abs() > ALONG_THE_AXIS;
+    let is_by_generators = tier.condition.is_none() && 2 * points.windows(2).filter(goes_along).count() > points.len();
+    if median.is_some() && round.is_in_rings && !is_by_generators {
         return median.ok_or(NO_ROWS);
     }
     // Angles count from beside the first hit, so that no generator is cut in two.

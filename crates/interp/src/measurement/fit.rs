@@ -6,7 +6,7 @@ use tandem_metrology::{self as metrology, Algorithm, Error, Primitive};
 use tandem_record::{Code, Name};
 
 use super::Fitting;
-use super::sideways::{NOTABLE_TILT, Taken, solve_as_taken};
+use super::sideways::{NOTABLE_TILT, Taken, narrow_strip, solve_as_taken};
 use super::solve::solve;
 use super::touch::OFF_THE_WALL;
 use crate::engine::{Context, Fault, Outcome};
@@ -41,6 +41,14 @@ pub(crate) async fn fit(
             Code::Value,
             format!("F({label}) was not touched at one height, which tilts it and stretches its size"),
         );
+    }
+    if taken == Taken::ByProgram
+        && let Some(width) = narrow_strip(&made.geometry, &made.hits)
+    {
+        let message = format!(
+            "F({label}) is touched in a strip of only {width:.2} mm, so its lean is unsure, and may hide or add errors"
+        );
+        cx.warn_of(Fault::new(Code::Assumed, message).help("spread the touches, or measure a line or a circle"));
     }
     Ok(made)
 }

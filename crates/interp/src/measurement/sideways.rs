@@ -1,7 +1,8 @@
 //! What a feature's touches fix, and keeping the rest out of its fit.
 //!
 //! A line, an outline or two walls may be touched from the side, so that how deep a hit lies says nothing of the part. Left
-//! in the fit, that depth would tilt the feature and stretch its sizes. The hits themselves stay where they were taken.
+//! in the fit, that depth would tilt the feature and stretch its sizes. The hits themselves stay where they were taken,
+//! unless their wall slopes.
 
 use nalgebra::{Point3, Vector3};
 use tandem_metrology::{Error, Spread, extremes};
@@ -22,6 +23,11 @@ const SCATTER: (f64, f64) = (1.0, 0.2);
 /// Taught targets are never quite in a row. They are meant to be if they are spread by less than this, in the same terms.
 const TAUGHT: (f64, f64) = (0.1, 0.01);
 
+/// The sine of the half degree by which a taught vector may miss the axis that it is meant to lie along.
+const TAUGHT_TILT: f64 = 0.009;
+/// The sine of the slope from which a wall is too nearly a face to tell a size by.
+const ALMOST_LEVEL: f64 = 0.95;
+
 /// How a fit's points came about.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Taken {
@@ -38,10 +44,13 @@ type Solver<'a> = &'a dyn Fn(&Geometry, Vec<Hit>) -> Result<Made, Error>;
 pub(super) fn solve_as_taken(
     start: &Geometry,
     drawn: Option<&Geometry>,
-    hits: Vec<Hit>,
+    mut hits: Vec<Hit>,
     taken: Taken,
     solve: Solver,
 ) -> Result<Made, Error> {
+    if let Some(drawn) = drawn.filter(|drawn| taken == Taken::ByProgram && drawn.form.is_outline()) {
+        level_on_slope(drawn, &mut hits);
+    }
     if taken == Taken::ByProgram
         && let Some(up) = unfixed_lean(start, &hits)?
     {
@@ -88,7 +97,7 @@ fn depth_direction(drawn: &Geometry, hits: &[Hit], taken: Taken) -> Option<Vecto
         (Form::Line { .. }, Taken::AsCentres(up)) => {
             (up? - drawn.direction * drawn.direction.dot(&up?)).try_normalize(0.7)?
         }
-        (Form::Line { .. }, _) => drawn.direction.cross(&probed_side(hits)?).try_normalize(0.5)?,
+        (Form::Line { .. }, _) => as_meant(drawn, drawn.direction.cross(&probed_side(hits)?).try_normalize(0.5)?),
         (form, _) if form.is_outline() || matches!(form, Form::Curve { .. }) => drawn.direction,
         _ => return None,
     };
@@ -98,6 +107,48 @@ fn depth_direction(drawn: &Geometry, hits: &[Hit], taken: Taken) -> Option<Vecto
         _ => !hits.is_empty() && hits.iter().all(is_sideways),
     };
     is_depth.then_some(up)
+}
+
+/// The direction up a wall, for which taught vectors give `up`. They are never quite true, and their error would count with
+/// the whole way to a feature at another depth. So an axis of the system or the line's nominal stands in where it agrees.
+fn as_meant(line: &Geometry, up: Vector3<f64>) -> Vector3<f64> {
+    let of_nominal = [line.secondary, line.direction.cross(&line.secondary)];
+    let candidates =
+        [(Vector3::ith(up.iamax(), 1.0), TAUGHT_TILT), (of_nominal[0], SIDEWAYS), (of_nominal[1], SIDEWAYS)];
+    let agrees = |&(way, slack): &(Vector3<f64>, f64)| way.norm() > 0.5 && way.normalize().cross(&up).norm() < slack;
+    let meant = candidates.into_iter().find(agrees).map_or(up, |(way, _)| way * way.dot(&up).signum());
+    across(&line.direction, &meant)
+}
+
+/// Slides the hits of an outline on a sloping wall, such as a circle on a cone, along that wall to their mean depth. They
+/// always differ a little in depth, which would otherwise count as an error of size, form and place.
+fn level_on_slope(drawn: &Geometry, hits: &mut [Hit]) {
+    let up = drawn.direction;
+    let middles = [centroid(hits.iter().map(|hit| hit.center)), centroid(hits.iter().map(|hit| hit.target.point))];
+    let rises = |hit: &Hit| [up.dot(&(hit.center - middles[0])), up.dot(&(hit.target.point - middles[1]))];
+    let slopes = |hit: &Hit| (SIDEWAYS..ALMOST_LEVEL).contains(&up.dot(&hit.target.normal).abs());
+    if !hits.iter().all(|hit| slopes(hit) && rises(hit).iter().all(|rise| rise.abs() < SCATTER.0 / 2.0)) {
+        return;
+    }
+    for hit in hits {
+        let up_the_wall = across(&hit.target.normal, &up);
+        let [own, aimed] = rises(hit).map(|rise| up_the_wall * (-rise / up_the_wall.dot(&up)));
+        (hit.center, hit.surface, hit.target.point) = (hit.center + own, hit.surface + own, hit.target.point + aimed);
+    }
+}
+
+/// The width of the strip that holds the targets of a plane or a surface of revolution, if that hardly fixes how it leans.
+pub(super) fn narrow_strip(fitted: &Geometry, hits: &[Hit]) -> Option<f64> {
+    let targets = || hits.iter().map(|hit| hit.target.point);
+    let spread = Spread::of(targets());
+    let across_strip = match fitted.form {
+        Form::Plane => spread.axes[1],
+        Form::Cylinder { .. } | Form::Cone { .. } => spread.axes[2],
+        _ => return None,
+    };
+    let (low, high) = extremes(targets().map(|target| across_strip.dot(&target.coords)));
+    let is_one_ring = fitted.form == Form::Plane || across_strip.dot(&fitted.direction).abs() > OWN_SLOPE;
+    Some(high - low).filter(|&width| is_one_ring && width < SCATTER.0.min(SCATTER.1 * spread.reach()))
 }
 
 /// A fit in the hits' own plane, as NIST's references are made; but in the nominal's where depth is what tilts that.

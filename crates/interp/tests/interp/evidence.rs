@@ -385,3 +385,60 @@ fn a_plane_that_was_taught_along_one_line_is_refused() {
     let run = Workpiece::aligned().measure("WALL", "PLANE,CART,50,44,-3,0,-1,0", &spots, |at| at).run();
     assert!(run.document.diagnostics.iter().any(|fault| fault.message.contains("on one line")));
 }
+
+#[test]
+fn a_plane_in_a_narrow_strip_gets_a_warning() {
+    let spots: Vec<Spot> = [(20.0, 0.2), (40.0, -0.1), (60.0, 0.15), (80.0, -0.2)]
+        .map(|(x, z)| ([x, 44.0, z - 3.0], [0.0, -1.0, 0.0]))
+        .into();
+    let run = Workpiece::aligned().measure("WALL", "PLANE,CART,50,44,-3,0,-1,0", &spots, |at| at).run();
+    assert!(run.document.diagnostics.iter().any(|warning| warning.message.contains("its lean is unsure")));
+}
+
+#[test]
+fn the_tilt_of_taught_vectors_does_not_count_with_the_depth_between_two_lines() {
+    let wall = |part: Workpiece, label: &str, [y, z]: [f64; 2], out: f64| {
+        let spots: Vec<Spot> = [10.0, 50.0, 90.0].map(|x| ([x, y, z], [0.0, -0.999_995_5, 0.003])).into();
+        part.measure(label, &format!("LINE,BND,CART,10,{y},{z},90,{y},{z},0,0,1"), &spots, shifted([0.0, -out, 0.0]))
+    };
+    wall(wall(Workpiece::aligned(), "L1", [0.0, -3.0], 0.0), "L2", [-20.0, -23.0], 0.06)
+        .then("T(D)=TOL/DISTB,NOMINL,20,-0.03,0.03,PT2PT\nOUTPUT/FA(L1),FA(L2),TA(D)")
+        .run()
+        .reads("D", 20.06, 1e-4);
+}
+
+#[test]
+fn a_circle_on_a_taper_is_round_though_its_targets_differ_in_depth() {
+    let spots: Vec<Spot> = (0..6)
+        .zip([0.1, -0.08, 0.02, -0.1, 0.09, -0.03])
+        .map(|(step, rise)| {
+            let ((sin, cos), radius) = ((TAU * f64::from(step) / 6.0).sin_cos(), 15.0 + rise * 0.75);
+            ([50.0 + radius * cos, 40.0 + radius * sin, rise - 5.0], [-0.8 * cos, -0.8 * sin, 0.6])
+        })
+        .collect();
+    Workpiece::aligned()
+        .measure("SEAT", "CIRCLE,INNER,CART,50,40,-5,0,0,1,30", &spots, |at| at)
+        .then("T(R)=TOL/CIRLTY,0.01\nOUTPUT/FA(SEAT),TA(R)")
+        .run()
+        .reads("R", 0.0, 1e-4);
+}
+
+#[test]
+fn a_barrel_that_is_touched_generator_by_generator_is_not_straight() {
+    let spot = |(sin, cos): (f64, f64), z: f64| ([50.0 + 10.0 * cos, 40.0 + 10.0 * sin, z], [cos, sin, 0.0]);
+    let generator = |step: u32| [2.0, 6.0, 10.0, 14.0, 18.0].map(|z| spot((TAU * f64::from(step) / 4.0).sin_cos(), z));
+    let barrel = |[x, y, z]: Xyz| {
+        let grown = 1.0 + 0.004 * (1.0 - ((z - 10.0) / 8.0).powi(2));
+        [50.0 + (x - 50.0) * grown, 40.0 + (y - 40.0) * grown, z]
+    };
+    Workpiece::aligned()
+        .measure(
+            "PIN",
+            "CYLNDR,OUTER,CART,50,40,0,0,0,1,20,20",
+            &(0..4).flat_map(generator).collect::<Vec<_>>(),
+            barrel,
+        )
+        .then("T(S)=TOL/STRGHT,0.03\nOUTPUT/FA(PIN),TA(S)")
+        .run()
+        .reads("S", 0.04, 1e-4);
+}
