@@ -53,6 +53,13 @@ impl Interpreter {
         self
     }
 
+    /// Tells it the way that each carriage's ram points, where that is known.
+    #[doc(hidden)]
+    pub fn with_rams(self, rams: Vec<Option<nalgebra::Vector3<f64>>>) -> Self {
+        self.job.rams.replace(rams);
+        self
+    }
+
     /// More about the latest commands for `carriage`.
     #[doc(hidden)]
     pub fn aside(&self, carriage: CarriageId) -> std::cell::Ref<'_, crate::Aside> {

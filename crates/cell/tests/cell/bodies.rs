@@ -174,3 +174,16 @@ fn a_tilt_of_nothing_hangs_down_whichever_way_the_mount_is_given() {
         assert_eq!(tip(run.spans("ARM1", SpanKind::Change)[0].to).map(f64::round), [300.0, 500.0, 300.0]);
     }
 }
+
+#[test]
+fn a_probe_hangs_from_the_ram_that_the_cell_file_gives_however_the_program_names_its_socket() {
+    let machine = cell(&[100.0]) + "ram = [0, 1, 0]\n" + &zone([300.0, 350.0, 90.0], [310.0, 400.0, 110.0]);
+    let machine = machine.replace("ram = ", "ram_radius = 1\nram_length = 1\nram = ");
+    let mount = "SNSMNT/XVEC,1,0,0,ZVEC,0,-1,0,MNTLEN,0,0,0\n";
+    for (before, probe) in
+        [("", "INDEX,POL,0,0,0,0,1,200"), ("", "FIXED,CART,0,200,0,0,-1,0"), (mount, "INDEX,POL,0,0,0,-1,0,200")]
+    {
+        let text = program(&format!("{before}S(P)=SNSDEF/PROBE,{probe},3\nSNSLCT/S(P)\nGOTO/500,500,100\n"));
+        assert!(!is_safe(&text, &machine), "{probe}");
+    }
+}

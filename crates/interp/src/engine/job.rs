@@ -48,6 +48,8 @@ pub(crate) struct Job {
     pub(crate) asides: RefCell<Vec<crate::Aside>>,
     /// By table, as far as the cell has told them.
     pub(crate) loads: RefCell<Vec<crate::Load>>,
+    /// By carriage, where the cell file states them.
+    pub(crate) rams: RefCell<Vec<Option<nalgebra::Vector3<f64>>>>,
     /// Whether the program defines several carriages, so that each needs a lane.
     pub(super) has_lanes: bool,
     /// How often each label was measured before the present phase.
@@ -77,6 +79,7 @@ impl Job {
             attached: RefCell::default(),
             asides: RefCell::new(vec![crate::Aside::default(); setup.carriages.len().max(1)]),
             loads: RefCell::default(),
+            rams: RefCell::default(),
             interest: program.statements().iter().fold(Interest::default(), |interest, statement| {
                 match &statement.kind {
                     Kind::Report(report) => interest.including(report),

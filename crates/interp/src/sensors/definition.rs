@@ -195,13 +195,16 @@ fn probe(cx: &Context, name: &Name, mounting: Mounting, location: &ProbeLocation
 
 /// A sensor with one tip. An indexable one gets a head that turns about the ram's axis and then tilts.
 fn on_head(cx: &Context, name: &Name, mounting: Mounting, place: Place, socket: &dmis::Direction) -> Outcome<Sensor> {
-    // Without SNSMNT, vectors are the machine's and tilt counts from the ram, which programs give with either sign.
-    let ram = vector(cx, socket)?.map_or(-Vector3::z(), |socket| if socket.z > 0.5 { -socket } else { socket });
+    // Without SNSMNT, vectors are the machine's and tilt counts from the ram. Programs give that with either sign, or as Z
+    // whatever their machine is, so the cell's and the CRGDEF's count first.
+    let given = vector(cx, socket)?.map_or(-Vector3::z(), |socket| if socket.z > 0.5 { -socket } else { socket });
+    let ram = cx.job.rams.borrow().get(cx.carriage.0).copied().flatten();
+    let ram = ram.or(cx.aside(cx.carriage).ram).unwrap_or(given);
     let mount = cx.modal.probing.sensor_mount;
     let head = mount.unwrap_or_else(|| Geometry::new(Form::Point, Default::default(), ram).pose());
     let polar = |along: Vector3<f64>, length| {
-        // No stylus points back into its ram, so such a vector counts along the ram.
-        let is_the_heads = mount.is_some() || ram.dot(&along) < -0.99;
+        // No stylus points straight up into its ram, so such a vector counts along the ram.
+        let is_the_heads = mount.is_some() || along.z > 0.99 && ram.dot(&along) < -0.99;
         let along = if is_the_heads { along } else { head.inverse_transform_vector(&along) };
         (along.xy().norm().atan2(along.z), along.y.atan2(along.x), length)
     };

@@ -13,6 +13,7 @@ use tandem_interp::Sensor;
 use tandem_motion::{Bounds, Figure, Point, Profile, Rate, Solid, Sweep, Vector};
 
 use super::settings::is_alike;
+use super::way::{Way, path_time};
 
 /// Heights and positions that differ by less than this are the same.
 pub(super) const NEAR: f64 = 1e-3;
@@ -54,16 +55,6 @@ pub(super) struct Arm<'a> {
     envelope: Option<Solid>,
     /// The protection zones that stand still, each with its height.
     zones: Vec<(Solid, f64)>,
-}
-
-/// How to get from one point to another.
-#[derive(Clone, Copy)]
-pub(super) struct Way {
-    /// The two corners between them; either may be one of the ends.
-    pub(super) via: [Point; 2],
-    /// Where a selection at the first corner leaves the tip.
-    pub(super) selected: Point,
-    pub(super) seconds: f64,
 }
 
 impl<'a> Arm<'a> {
@@ -213,7 +204,8 @@ impl<'a> Arm<'a> {
 
     /// Whether this sensor can hang from the ram, rather than point back into it.
     pub(super) fn carries(&self, sensor: Option<&Arc<Sensor>>) -> bool {
-        self.stylus(sensor).is_none_or(|direction| direction.dot(&self.anatomy.ram) >= -GRAZING)
+        let along_offset = sensor.and_then(|sensor| sensor.offset.try_normalize(NEAR));
+        self.stylus(sensor).or(along_offset).is_none_or(|direction| direction.dot(&self.anatomy.ram) >= -GRAZING)
     }
 
     /// Whether drawing back from here is known to be safe. A straight stylus leaves by the space that it stands in; a
@@ -242,8 +234,8 @@ impl<'a> Arm<'a> {
         from.zip(to).filter(|_| !is_alike(from, to)).map_or(0.0, |(old, new)| self.config.selection_time(old, new))
     }
 
-    /// The way between two points that crosses no lower than `floor` or either of them, with a change of sensors at its
-    /// first corner if they differ. `None` if it would leave the travel, or the stylus may be under something at either end.
+    /// The way between two points that crosses no lower than `floor` or either of them, with a change of sensors if they
+    /// differ. `None` if it would leave the travel, or the stylus may be under something at either end.
     pub(super) fn way(
         &self,
         [from, to]: [&Point; 2],
@@ -254,52 +246,89 @@ impl<'a> Arm<'a> {
         if (to - from).norm() > NEAR && !(self.may_lift(from, sensors[0]) && self.may_lift(to, sensors[1])) {
             return None;
         }
-        let changes = sensors.iter().all(Option::is_some) && !is_alike(sensors[0], sensors[1]);
-        let is_direct = !changes
-            && (self.sideways(from, to) < NEAR
+        let floor = if self.is_home(from) || self.is_home(to) { self.heights.ceiling } else { floor };
+        let change = sensors[0].zip(sensors[1]).filter(|_| !is_alike(sensors[0], sensors[1]));
+        let Some((old, new)) = change else {
+            let is_direct = self.sideways(from, to) < NEAR
                 || self.envelope.as_ref().is_some_and(|envelope| {
                     self.is_outside(envelope, from, to, sensors[1]) && self.misses_zones(from, to, sensors[1])
-                }));
-        let change = sensors[0].zip(sensors[1]).filter(|_| changes).map(<[_; 2]>::from);
-        let shift = change.map_or(Vector::zeros(), |[old, new]| new.offset - old.offset);
-        let mut via = [*from, *to];
-        if !is_direct {
-            let (radius, overhang) = (self.body_radius(sensors[1]), self.overhang(sensors[1]));
-            let floor = if self.is_home(from) || self.is_home(to) { self.heights.ceiling } else { floor };
-            // The ball may be larger than the clearance.
-            let over = |floor: f64| self.envelope_top().map_or(floor, |top| floor.max(top + radius + 1.0));
-            let level = (over(floor) + overhang).max(self.height(from)).max(self.height(to));
-            via = [self.lifted(from, level), self.lifted(to, level)];
-            let room = radius.max(self.clearance - self.config.stylus_length) + 1.0;
-            if let Some(change) = change {
-                // The head stays and the probe swings, perhaps to where the input never went: all of that must be in the free.
-                let is_in_place =
-                    shift.cross(&self.anatomy.ram).norm() < NEAR && change[0].direction == change[1].direction;
-                let free = over(if is_in_place { floor } else { self.heights.ceiling });
-                via[0] = self.lifted(&via[0], self.heights.change.max(free + self.dip(change)));
-                for (zone, top) in &self.zones {
-                    if !self
-                        .misses(zone, self.selection(change, via[0]).into_iter().filter(|sweep| !sweep.is_into_box()))
-                    {
-                        via[0] = self.lifted(&via[0], top + room + self.dip(change));
-                    }
-                }
-                if self.dip(change) > NEAR && self.height(&self.with_margin(&via[0])) < self.height(&via[0]) - NEAR {
-                    return None;
-                }
-            }
-            for (zone, top) in self.zones.iter().filter(|(_, top)| top + room + overhang > over(floor)) {
-                if !self.misses(zone, self.body(sensors[1]).sweep(via[0] + shift, via[1])) {
-                    let dip = change.map_or(overhang, |change| self.dip(change));
-                    via = [self.lifted(&via[0], top + room + dip), self.lifted(&via[1], top + room + overhang)];
-                }
+                });
+            let via = if is_direct { [*from, *to] } else { self.crossing([from, to], floor, sensors[1]) };
+            let way = Way::new([from, to], &via[..1], (via[0], 0.0), &via[1..], rate);
+            return via.iter().all(|corner| self.reaches(corner)).then_some(way);
+        };
+        let [first, place] = self.place_to_select([from, to], floor, [old, new])?;
+        let selected = place + (new.offset - old.offset);
+        // The selection is at a height that is free all the way, so it need not be left first.
+        let floor = if place == first { floor } else { self.heights.ceiling };
+        let last = self.lifted(to, self.lowest_crossing(floor, sensors[1]).max(self.height(from)));
+        let after = match self.misses_zones(&selected, &last, sensors[1]) {
+            true => [selected, last],
+            false => self.crossing([&selected, to], floor, sensors[1]),
+        };
+        let way =
+            Way::new([from, to], &[first, place], (selected, self.change_time(Some(old), Some(new))), &after, rate);
+        [first, place, after[1]].iter().all(|corner| self.reaches(corner)).then_some(way)
+    }
+
+    /// The least height of the ball at which all of the probe is above `floor` and the envelope.
+    fn lowest_crossing(&self, floor: f64, sensor: Option<&Arc<Sensor>>) -> f64 {
+        // The ball may be larger than the clearance.
+        let over_envelope = self.envelope_top().map_or(floor, |top| floor.max(top + self.body_radius(sensor) + 1.0));
+        over_envelope + self.overhang(sensor)
+    }
+
+    /// How far above a zone a ball must pass for its ram to keep the clearance.
+    fn room_over_zones(&self, sensor: Option<&Arc<Sensor>>) -> f64 {
+        self.body_radius(sensor).max(self.clearance - self.config.stylus_length) + 1.0
+    }
+
+    /// The two corners of a crossing that is no lower than `floor` or its ends, and that passes over the zones.
+    fn crossing(&self, ends: [&Point; 2], floor: f64, sensor: Option<&Arc<Sensor>>) -> [Point; 2] {
+        let lowest = self.lowest_crossing(floor, sensor);
+        let level = lowest.max(self.height(ends[0])).max(self.height(ends[1]));
+        let (mut via, room) =
+            (ends.map(|end| self.lifted(end, level)), self.room_over_zones(sensor) + self.overhang(sensor));
+        for (zone, top) in self.zones.iter().filter(|(_, top)| top + room > lowest) {
+            if !self.misses(zone, self.body(sensor).sweep(via[0], via[1])) {
+                via = via.map(|corner| self.lifted(&corner, top + room));
             }
         }
-        let selected = via[0] + shift;
-        let seconds = path_time([*from, via[0]], rate)
-            + self.change_time(sensors[0], sensors[1])
-            + path_time([selected, via[1], *to], rate);
-        via.iter().all(|corner| self.reaches(corner)).then_some(Way { via, selected, seconds })
+        via
+    }
+
+    /// The corner above the first end, and the place where the sensor is selected: the same, or one above the rack.
+    ///
+    /// The head stays and the probe swings, perhaps to where the input never went. All of that must be in the free.
+    fn place_to_select(&self, [from, to]: [&Point; 2], floor: f64, change: [&Arc<Sensor>; 2]) -> Option<[Point; 2]> {
+        let ([old, new], dip) = (change, self.dip(change));
+        let above_rack = self.above_rack(change, from);
+        let is_in_place = (new.offset - old.offset).cross(&self.anatomy.ram).norm() < NEAR
+            && old.direction == new.direction
+            && above_rack.is_none();
+        let free = self.lowest_crossing(if is_in_place { floor } else { self.heights.ceiling }, Some(new));
+        let level = (free + dip).max(self.heights.change).max(self.height(to));
+        let mut corners = match above_rack {
+            Some(rack) => self.crossing([from, &rack], level, Some(old)),
+            None => [self.lifted(from, level); 2],
+        };
+        for (zone, top) in &self.zones {
+            let in_place = self.selection(change, corners[1]).into_iter().filter(|sweep| !sweep.is_into_box());
+            if !self.misses(zone, in_place) {
+                corners = corners.map(|corner| self.lifted(&corner, top + self.room_over_zones(Some(new)) + dip));
+            }
+        }
+        let is_out_of_travel =
+            dip > NEAR && self.height(&self.with_margin(&corners[1])) < self.height(&corners[1]) - NEAR;
+        (!is_out_of_travel).then_some(corners)
+    }
+
+    /// The point at the height of `from` from which the way to the rack runs along the ram, if `change` takes that way.
+    fn above_rack(&self, change: [&Arc<Sensor>; 2], from: &Point) -> Option<Point> {
+        let rack = self.config.rack?;
+        let [old, new] = change.map(|sensor| self.probes.of(sensor));
+        let middle = self.well_inside(&Point::from(rack.min).lerp(&rack.max.into(), 0.5));
+        Anatomy::is_change(&old, &new).then(|| middle + self.anatomy.ram * (self.height(&middle) - self.height(from)))
     }
 
     fn body_radius(&self, sensor: Option<&Arc<Sensor>>) -> f64 {
@@ -324,14 +353,6 @@ impl<'a> Arm<'a> {
 
 pub(super) fn faces(direction: &Vector, normal: &Vector) -> bool {
     direction.dot(normal) <= GRAZING
-}
-
-/// With a stop at every point.
-pub(super) fn path_time(points: impl IntoIterator<Item = Point>, rate: Rate) -> f64 {
-    let mut points = points.into_iter();
-    let Some(mut at) = points.next() else { return 0.0 };
-    let lengths = points.map(|next| (next - std::mem::replace(&mut at, next)).norm());
-    lengths.filter(|&length| length > NEAR).map(|length| Profile::new(length, rate).duration()).sum()
 }
 
 /// Where a motion's first straight move ends: a touch's approach point.

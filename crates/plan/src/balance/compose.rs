@@ -88,7 +88,7 @@ impl Composer<'_> {
         for wave in waves {
             self.writer.join();
             for (own, way, goal) in wave {
-                let (from, points) = (self.stands[own].at, [way.via[0], way.via[1], goal]);
+                let (from, points) = (self.stands[own].at, way.points_to(goal));
                 self.writer.travel(own, from, &points, exact.get(own));
                 self.stands[own] = self.stands[own].moved_to(goal);
             }
@@ -211,7 +211,7 @@ impl Composer<'_> {
             for &place in route {
                 let task = &self.outline.tasks[round.tasks[place]];
                 match round.approach(own, &self.stands[own], place).map(|(approach, _)| approach) {
-                    Some(Approach::New(way)) => self.writer.approach(own, self.stands[own].at, way, task),
+                    Some(Approach::New(way)) => self.writer.approach(own, self.stands[own].at, &way, task),
                     Some(Approach::Own(lines)) => lines.iter().for_each(|&line| self.writer.moved(line, own)),
                     None => return Err(format!("there is no way to line {}", self.lines[task.anchor].number)),
                 }
@@ -219,7 +219,7 @@ impl Composer<'_> {
                 self.stands[own] = round.stand_after(place);
             }
             if let Some((way, at)) = schedule.parks[own] {
-                self.writer.travel(own, self.stands[own].at, &[way.via[0], way.via[1], at], None);
+                self.writer.travel(own, self.stands[own].at, &way.points_to(at), None);
                 self.stands[own] = self.stands[own].moved_to(at);
             }
         }

@@ -11,6 +11,7 @@ mod proof;
 mod read;
 mod search;
 mod settings;
+mod way;
 mod write;
 
 use std::sync::Arc;

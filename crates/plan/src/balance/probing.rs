@@ -4,11 +4,14 @@
 use std::collections::{HashMap, HashSet};
 
 use tandem_cell::{Act, Deed, Motion, NominalRun, Operation};
-use tandem_interp::Sensor;
-use tandem_motion::Vector;
+use tandem_interp::{CarriageId, Sensor};
+use tandem_motion::{Sweep, Vector};
 use tandem_record::Name;
 
 use super::arm::NEAR;
+
+/// How far beside the middle of its rack a carriage may start for it, in millimetres: it keeps off the ends of its travel.
+const ABOVE_RACK: f64 = 10.0;
 
 /// A vector in hundredths of a millimetre.
 type Rounded = [i64; 3];
@@ -22,8 +25,8 @@ fn rounded(vector: &Vector) -> Rounded {
 pub(super) struct Holds {
     /// The offsets with which each target of each feature is touched.
     touches: HashMap<(Name, Rounded), Vec<Rounded>>,
-    /// Where the tip is before and after each selection.
-    selections: HashSet<[Rounded; 2]>,
+    /// Where the tip is before and after each selection, and the carriage if that goes to its rack meanwhile.
+    selections: HashSet<([Rounded; 2], Option<CarriageId>)>,
 }
 
 /// Each motion, with the sensor that its carriage has before it.
@@ -44,24 +47,26 @@ fn target_of(motion: &Motion) -> Option<(Name, Rounded)> {
     Some((touch.subject.label.clone(), rounded(&touch.target.coords)))
 }
 
-fn ends_of(motion: &Motion) -> [Rounded; 2] {
-    [motion.from, motion.rest.from()].map(|tip| rounded(&tip.coords))
+fn selection_of(act: &Act, motion: &Motion) -> ([Rounded; 2], Option<CarriageId>) {
+    let ends = [motion.from, motion.rest.from()].map(|tip| rounded(&tip.coords));
+    (ends, motion.sweeps.iter().any(Sweep::is_into_box).then_some(act.carriage))
 }
 
 impl Holds {
     pub(super) fn of(run: &NominalRun) -> Self {
         let mut holds = Self::default();
-        for (_, motion, sensor) in motions(run) {
+        for (act, motion, sensor) in motions(run) {
             if let (Some(target), Some(sensor)) = (target_of(motion), sensor) {
                 holds.touches.entry(target).or_default().push(rounded(&sensor.offset));
             } else if matches!(motion.operation, Operation::Select { .. }) {
-                holds.selections.insert(ends_of(motion));
+                holds.selections.insert(selection_of(act, motion));
             }
         }
         holds
     }
 
-    /// Whether `plan` touches with the same probes, and swings them only where the input does or above all its touches.
+    /// Whether `plan` touches with the same probes, and selects only where the input does, or else above all its touches and
+    /// its rack.
     pub(super) fn are_kept_by(&self, plan: &NominalRun) -> bool {
         let ram = |act: &Act| plan.arms[act.carriage.0].0.ram;
         // Depths are along the ram, so the highest touch has the least.
@@ -76,12 +81,19 @@ impl Holds {
             if let Some(offsets) = target_of(motion).and_then(|target| self.touches.get(&target)) {
                 return offsets.contains(&rounded(&sensor.offset));
             }
-            let swings = matches!(motion.operation, Operation::Select { .. })
-                && (motion.rest.from() - motion.from).cross(&ram(act)).norm() > NEAR;
-            let mut in_place = motion.sweeps.iter().filter(|sweep| !sweep.is_into_box());
-            !swings
-                || self.selections.contains(&ends_of(motion))
-                || in_place.all(|sweep| sweep.probe_reach(&ram(act)) - sensor.radius <= highest[act.carriage.0] + NEAR)
+            if !matches!(motion.operation, Operation::Select { .. })
+                || self.selections.contains(&selection_of(act, motion))
+            {
+                return true;
+            }
+            let is_along_ram = |way: Vector, slack: f64| way.cross(&ram(act)).norm() <= slack;
+            let is_high =
+                |sweep: &&Sweep| sweep.probe_reach(&ram(act)) - sensor.radius <= highest[act.carriage.0] + NEAR;
+            let (to_rack, in_place): (Vec<&Sweep>, Vec<&Sweep>) =
+                motion.sweeps.iter().partition(|own| own.is_into_box());
+            let is_above_rack = to_rack.first().is_none_or(|sweep| is_along_ram(sweep.to() - sweep.from(), ABOVE_RACK));
+            (is_above_rack || to_rack.iter().all(is_high))
+                && (is_along_ram(motion.rest.from() - motion.from, NEAR) || in_place.iter().all(is_high))
         })
     }
 }

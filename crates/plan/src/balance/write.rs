@@ -7,9 +7,10 @@ use tandem_dmis::{Kind, Major};
 use tandem_interp::CarriageMode;
 use tandem_motion::{Point, Vector};
 
-use super::arm::{NEAR, Way};
+use super::arm::NEAR;
 use super::read::{Frame, Kept, Line, Outline, Role, Task, role};
 use super::settings::{Doubt, Kit, Setting, Settings, State, replace};
+use super::way::Way;
 
 pub(super) struct Writer<'a> {
     outline: &'a Outline<'a>,
@@ -199,18 +200,18 @@ impl<'a> Writer<'a> {
         self.ready(own, &self.lines[at]);
     }
 
-    /// The new way to a task. Sensors are changed at its first corner.
-    pub(super) fn approach(&mut self, own: usize, from: Point, Way { via, selected, .. }: Way, task: &Task) {
+    /// The new way to a task. Sensors are changed where it says.
+    pub(super) fn approach(&mut self, own: usize, from: Point, way: &Way, task: &Task) {
         let mut lines = task.lines.iter().map(|&line| &self.lines[line]);
         let first = lines.find(|line| role(line.kind) != Role::Definition).unwrap_or(&self.lines[task.anchor]);
         self.enter(Some(own));
         self.set_for(own, first);
-        self.travel(own, from, &via[..1], None);
+        self.travel(own, from, way.before(), None);
         task.follows.iter().flat_map(|(_, skipped)| skipped).for_each(|&line| self.comments_of(line));
         self.ready(own, first);
-        if (via[1] - task.entry).norm() > NEAR {
-            self.travel(own, selected, &via[1..], None);
-        }
+        // The task's own first move leads to its entry.
+        let corners = way.after().iter().take_while(|corner| (*corner - task.entry).norm() > NEAR).count();
+        self.travel(own, way.selected, &way.after()[..corners], None);
     }
 
     /// New moves through these points. All but `exact` keep a margin from the ends of the travel.

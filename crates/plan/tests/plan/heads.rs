@@ -58,3 +58,32 @@ fn a_definition_that_is_moved_does_not_bring_its_sensor() {
     let (_, run) = balanced(&format!("SNSLCT/S(L),SW(H),'A',90\n{}{}", wall(), (0..6).map(bore).collect::<String>()));
     assert!(swings(&run).iter().all(|(_, lowest)| *lowest > 100.0), "{:?}", swings(&run));
 }
+
+#[test]
+fn a_ledge_stays_with_the_arm_from_whose_side_it_is_reached() {
+    let ledge = |number: u32| {
+        let (x, at) = (100 * number, format!("CART,{},0,800,0,0,1", 100 * number));
+        let touch = format!("F(P{number})=FEAT/POINT,{at}\nMEAS/POINT,F(P{number}),1\nPTMEAS/{at}\nENDMES\n");
+        format!("GOTO/{x},-50,810\nGOTO/{x},0,810\n{touch}GOTO/{x},0,810\nGOTO/{x},-50,810\n")
+    };
+    let probe = "S(P)=SNSDEF/PROBE,FIXED,CART,0,0,0,0,1,0,3\nSNSLCT/S(P)\n";
+    let text = format!("{HEAD}{probe}{}ENDFIL\n", (0..16).map(ledge).collect::<String>());
+    let (_, run) = promised(&text, &opposing_arms(1, 2000.0), &opposing_arms(1, 2000.0));
+    assert!(run.timeline.iter().all(|span| &*span.device == "A1" || span.kind == SpanKind::Wait));
+}
+
+#[test]
+fn a_probe_is_changed_above_the_rack() {
+    let rack =
+        |x: f64| format!("rack = {{ min = [{}, 1000, 0], max = [{}, 1020, 20] }}\nhome = [{x:?}", x - 10.0, x + 10.0);
+    let with_racks = |count| {
+        [0.0, 2000.0].iter().fold(gantry(count, 2000.0), |cell, x| cell.replace(&format!("home = [{x:?}"), &rack(*x)))
+    };
+    let change = "GOTO/0,1010,120\nS(FINE)=SNSDEF/PROBE,FIXED,CART,0,0,-60,0,0,-1,2\nSNSLCT/S(FINE)\n";
+    let text = format!("{HEAD}{DOWN}{}{change}{}ENDFIL\n", row("A", 20), row("B", 20));
+    let (result, run) = promised(&text, &with_racks(2), &with_racks(1));
+    assert_gain(&result, 1.2);
+    for span in run.timeline.iter().filter(|span| span.kind == SpanKind::Change) {
+        assert!(matches!(span.from, Position::Tip([_, y, _]) if (y - 1010.0).abs() < 1e-6), "{span:?}");
+    }
+}

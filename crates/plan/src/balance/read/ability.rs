@@ -64,10 +64,18 @@ impl<'a> Crew<'a> {
         let touches = || {
             motions(lines, work).flat_map(|(line, motion)| probed(motion).map(move |touch| (sensor_of(line), touch)))
         };
-        let by_ram = |arm: &Arm| {
+        let is_in_front = |arm: &Arm, points: &[Point]| {
             let lowest = touches().map(|(_, (ball, _))| arm.height(&ball)).fold(f64::INFINITY, f64::min);
-            touches().all(|(_, (_, normal))| arm.faces(&normal))
-                && coming.get(travel_begins(arm, coming)).is_none_or(|gate| arm.height(gate) >= lowest - BEHIND)
+            points.iter().all(|point| arm.height(point) >= lowest - BEHIND)
+        };
+        let could_face = |arm: &Arm| {
+            let gate = coming.get(travel_begins(arm, coming)).map_or(&[][..], std::slice::from_ref);
+            touches().all(|(_, (_, normal))| arm.faces(&normal)) && is_in_front(arm, gate)
+        };
+        // Opposed rams both graze a ledge. It is on the side where the whole way to it runs.
+        let by_ram = |arm: &Arm| {
+            let is_its_side = |other: &Arm| could_face(other) && is_in_front(other, coming);
+            could_face(arm) && (is_in_front(arm, coming) || !self.arms.iter().any(is_its_side))
         };
         let carries = |arm: &Arm| touches().all(|(sensor, _)| arm.carries(sensor));
         let by_stylus =

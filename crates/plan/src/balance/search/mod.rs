@@ -19,8 +19,8 @@ use tandem_motion::{Point, Sweep};
 pub(super) use self::reposition::{Wave, reposition};
 pub(super) use self::schedule::Schedule;
 use super::Watch;
-use super::arm::{Way, path_time};
 use super::read::{Departure, Outline, Task, motions};
+use super::way::{Way, path_time};
 
 /// The cost of a way that does not exist. It is finite so that sums can still be compared.
 const IMPOSSIBLE: f64 = 1e7;

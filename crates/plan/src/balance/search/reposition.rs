@@ -3,8 +3,9 @@
 use tandem_motion::{Point, Sweep};
 
 use super::Stand;
-use crate::balance::arm::{Arm, NEAR, Way};
+use crate::balance::arm::{Arm, NEAR};
 use crate::balance::read::Outline;
+use crate::balance::way::Way;
 
 /// Moves that carriages make at the same time, each with its way and its goal.
 pub(crate) type Wave = Vec<(usize, Way, Point)>;
@@ -62,7 +63,7 @@ pub(super) fn directly(outline: &Outline, stands: &[Stand], goals: &[Point]) -> 
             let way = arm
                 .way([&stand.at, &goals[own]], arm.heights.high, [stand.sensor.as_ref(); 2], arm.top_rate())
                 .filter(|_| arm.reaches(&goals[own]))?;
-            let space = sweeps_along(arm, stand, [way.via[0], way.via[1], goals[own]]);
+            let space = sweeps_along(arm, stand, way.points_to(goals[own]));
             let mut others = spaces.iter().enumerate().filter(|(other, _)| *other != own).flat_map(|(_, space)| space);
             if others.all(|theirs| space.iter().all(|sweep| sweep.is_clear_of(theirs, outline.cell.clearance))) {
                 spaces[own] = space;

@@ -1,16 +1,16 @@
 //! Makes routes safe: where each carriage stands before and after, and how long the zones make it wait.
 
 use std::collections::HashMap;
-
 use std::sync::Arc;
 
-use crate::balance::settings::is_alike;
 use tandem_interp::Sensor;
 use tandem_motion::{Point, Sweep};
 
 use super::reposition::{self, Wave, places_aside, sweeps_along};
 use super::{Approach, Round, Routes, Stand};
-use crate::balance::arm::{Arm, Way};
+use crate::balance::arm::Arm;
+use crate::balance::settings::is_alike;
+use crate::balance::way::Way;
 use crate::conflicts::{self, Claim, Index, Search};
 
 /// Room left round a parked carriage, because an alignment moves the real paths a little.
@@ -129,24 +129,24 @@ impl Course {
             course.end = round.stand_after(task);
         }
         if let Some((way, at)) = park {
-            course.travel(arm, [way.via[0], way.via[1], at], way.seconds);
+            course.travel(arm, way.points_to(at), way.seconds);
             course.end = course.end.moved_to(at);
         }
         Some(course)
     }
 
-    /// Goes to the first corner of `way` and selects `sensor` there, if that is another. Gives the corners that are left.
+    /// Goes along `way` to where it selects `sensor`, if that is another. Gives the corners that are left.
     fn select(&mut self, arm: &Arm, way: &Way, sensor: Option<&Arc<Sensor>>) -> Vec<Point> {
         let held = self.end.sensor.clone();
         let Some((old, new)) = held.as_ref().zip(sensor).filter(|_| !is_alike(held.as_ref(), sensor)) else {
-            return way.via.into();
+            return [way.before(), way.after()].concat();
         };
-        self.travel(arm, [way.via[0]], 0.0);
-        self.legs.push((arm.selection([old, new], way.via[0]), 0.0));
+        self.travel(arm, way.before().iter().copied(), 0.0);
+        self.legs.push((arm.selection([old, new], way.selected - (new.offset - old.offset)), 0.0));
         self.tasks.push(None);
         self.end = self.end.moved_to(way.selected);
         self.end.sensor = Some(new.clone());
-        vec![way.via[1]]
+        way.after().to_vec()
     }
 
     fn travel(&mut self, arm: &Arm, points: impl IntoIterator<Item = Point>, seconds: f64) {
