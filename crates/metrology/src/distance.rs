@@ -99,7 +99,7 @@ impl Form {
 
 /// The length and direction of (x, y); X stands in for the direction of the origin.
 #[inline]
-fn polar(x: f64, y: f64) -> (f64, Vector) {
+pub(crate) fn polar(x: f64, y: f64) -> (f64, Vector) {
     let length = (x * x + y * y).sqrt();
     (length, if length > 0.0 { Vector::new(x / length, y / length, 0.0) } else { Vector::x() })
 }

@@ -66,10 +66,10 @@ fn long_program(hits: usize, written_out: bool) -> String {
 
 /// The least seconds of the loop with this binary and with `earlier`. They take turns, so that both meet the same load.
 fn beside(folder: &Path, earlier: &OsStr) -> [f64; 2] {
-    // Each has the cell file of its own `init`.
+    // Both have the cell file of the earlier release's `init`, so that they do the same work.
     let other = folder.join("earlier");
     std::fs::create_dir_all(&other).expect("the scratch folder is writable");
-    let binaries = [(OsStr::new(env!("CARGO_BIN_EXE_tandem")), folder), (earlier, &other)];
+    let binaries = [(OsStr::new(env!("CARGO_BIN_EXE_tandem")), &*other), (earlier, &other)];
     let timed = |(binary, folder): (&OsStr, &Path), args: &[&str]| {
         let started = Instant::now();
         let status = Command::new(binary).args(args).current_dir(folder).stdout(Stdio::null()).status();

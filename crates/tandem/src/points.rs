@@ -3,6 +3,9 @@
 use tandem_metrology::Point;
 use tandem_record::{Code, Diagnostic};
 
+/// From so many bytes on, a second thread saves more than it costs.
+const LARGE_FILE: usize = 1 << 20;
+
 /// The points of a file, and the count that it gave before them, if any.
 #[derive(Debug, Default, PartialEq)]
 pub(crate) struct PointFile {
@@ -18,6 +21,12 @@ pub(crate) fn read(name: &str, text: &str) -> Result<PointFile, Box<Diagnostic>>
     let line_end = if text.contains('\n') { '\n' } else { '\r' };
     let mut rest = text;
     for number in 1.. {
+        if let Some(columns) = columns.filter(|_| file.points.len() == 1 && rest.len() >= LARGE_FILE)
+            && let Some(points) = in_two_halves(&file.points, rest, columns)
+        {
+            file.points = points;
+            break;
+        }
         if let Some((point, after)) = columns.and_then(|columns| plain_line(rest, columns)) {
             file.points.push(point);
             rest = after;
@@ -104,6 +113,30 @@ impl Named {
 
 fn not_a_number(field: &str) -> String {
     if field.is_empty() { "a number is missing".into() } else { format!("{field:.40?} is not a number") }
+}
+
+/// `first` and then the points of `text`, read on two threads, if all its lines are plain.
+fn in_two_halves(first: &[Point], text: &str, columns: usize) -> Option<Vec<Point>> {
+    let lines = |mut text: &str, mut points: Vec<Point>| {
+        while !text.is_empty() {
+            let (point, after) = plain_line(text, columns)?;
+            points.push(point);
+            text = after;
+        }
+        Some(points)
+    };
+    let middle = text.len() / 2 + text.as_bytes()[text.len() / 2..].iter().position(|&byte| byte == b'\n')?;
+    let (front, back) = text.split_at(middle + 1);
+    // Growing a list copies it, so each is given room by the length of one line.
+    let expected = text.len() / back.find('\n')?.max(2 * columns) * 5 / 4;
+    let mut points = Vec::with_capacity(expected);
+    points.extend(first);
+    std::thread::scope(|scope| {
+        let other = std::thread::Builder::new().spawn_scoped(scope, || lines(back, Vec::with_capacity(expected / 2)));
+        let mut points = lines(front, points)?;
+        points.extend(other.ok()?.join().ok()??);
+        Some(points)
+    })
 }
 
 /// Reads the next line in one pass if it is nothing but numbers with one kind of separator, as nearly every line of a

@@ -34,7 +34,7 @@ pub(super) struct Ring {
     pub samples: Vec<Sample>,
     pub height: f64,
     pub widest_gap: f64,
-    /// The constant, and then the cosine and sine of each wave.
+    /// The share of each of the [`terms`].
     waves: OnceCell<DVector<f64>>,
 }
 
@@ -66,16 +66,13 @@ impl Ring {
         if count < 2 {
             return 0.0;
         }
-        let term = |angle: f64, k: usize| {
-            let phase = k.div_ceil(2) as f64 * angle;
-            if k.is_multiple_of(2) { phase.cos() } else { phase.sin() }
-        };
         let waves = self.waves.get_or_init(|| {
-            let terms = DMatrix::from_fn(self.samples.len(), 2 * count + 1, |row, k| term(self.samples[row].angle, k));
+            let rows: Vec<_> = self.samples.iter().map(|sample| terms(sample.angle)).collect();
+            let terms = DMatrix::from_fn(rows.len(), 2 * count + 1, |row, k| rows[row][k]);
             let outs = DVector::from_fn(self.samples.len(), |row, _| self.samples[row].out);
             terms.tr_mul(&terms).cholesky().map_or(DVector::zeros(0), |normal| normal.solve(&terms.tr_mul(&outs)))
         });
-        waves.iter().enumerate().map(|(k, share)| share * term(angle, k)).sum()
+        waves.iter().zip(terms(angle)).map(|(share, term)| share * term).sum()
     }
 
     /// The hits before and after `angle`, each with its distance from there.
@@ -100,4 +97,15 @@ impl Ring {
         let is_known = since.min(until) <= BESIDE || since + until <= DENSE || self.wave_count() >= LOBES_TOLD_APART;
         is_known.then(|| self.out_at(angle))
     }
+}
+
+/// The constant, and then the sine and cosine of each multiple of `angle`.
+fn terms(angle: f64) -> [f64; 2 * MOST_WAVES + 1] {
+    let (sin, cos) = angle.sin_cos();
+    let (mut terms, mut wave) = ([1.0; 2 * MOST_WAVES + 1], [0.0, 1.0]);
+    for pair in terms[1..].as_chunks_mut::<2>().0 {
+        wave = [wave[0] * cos + wave[1] * sin, wave[1] * cos - wave[0] * sin];
+        *pair = wave;
+    }
+    terms
 }

@@ -2,9 +2,12 @@
 
 use nalgebra::{Matrix3, UnitQuaternion};
 
-use crate::distance::FIRST_SIZE;
-use crate::solve::{MAX_UNKNOWNS, Model, Unknowns};
+use crate::distance::{FIRST_SIZE, polar};
+use crate::solve::{Linearised, MAX_UNKNOWNS, Model, Unknowns};
 use crate::{Form, Hit, Shape, Side, Vector};
+
+/// From so many hits on, a second thread saves more than it costs.
+const MANY_HITS: usize = 50_000;
 
 /// Each residual is the distance from the shape to a ball's centre, less that ball's radius.
 #[derive(Clone, Copy)]
@@ -40,6 +43,19 @@ impl Model for Surface<'_> {
         let to_local: Matrix3<f64> = self.shape.frame.rotation.inverse().to_rotation_matrix().into_inner();
         let (origin, units, sign) = (self.shape.point(), self.units(), self.side.sign());
         let mut row = [0.0; MAX_UNKNOWNS];
+        // Most long scans are of bores, and written out their rows take half the time.
+        if let Form::Cylinder { radius } = self.shape.form
+            && self.free == self.shape.form.unknowns()
+        {
+            for hit in self.hits {
+                let p = to_local * (hit.center - origin);
+                let (rho, outward) = polar(p.x, p.y);
+                let lever = p.z * units[3];
+                row[..5].copy_from_slice(&[-outward.x, -outward.y, outward.y * lever, -outward.x * lever, -1.0]);
+                visit(rho - radius - sign * hit.radius, &row);
+            }
+            return;
+        }
         let mut emit = |value: f64, p: &Vector, normal: &Vector, size: [f64; 3]| {
             let turn = normal.cross(p);
             let all = [-normal.x, -normal.y, -normal.z, turn.x, turn.y, turn.z, size[0], size[1], size[2]];
@@ -57,6 +73,14 @@ impl Model for Surface<'_> {
                 emit(distance.value - sign * hit.radius, &p, &distance.normal, distance.by_size);
             }
         }
+    }
+
+    fn linearised(&self) -> Option<Linearised> {
+        if self.hits.len() < MANY_HITS {
+            return Linearised::at(self);
+        }
+        let halves: [_; 2] = self.hits.split_at(self.hits.len() / 2).into();
+        Linearised::of_halves(&halves.map(|hits| Self { hits, ..*self }))
     }
 
     fn stepped(&self, step: &Unknowns) -> Self {

@@ -24,6 +24,12 @@ impl Triangle {
         Self { columns: vec![[0.0; BLOCK]; unknowns + 1], filled: 0 }
     }
 
+    fn of(model: &impl Model) -> Self {
+        let mut triangle = Self::new(model.unknowns());
+        model.residuals(|residual, derivatives| triangle.push(residual, derivatives));
+        triangle
+    }
+
     #[inline]
     fn push(&mut self, residual: f64, derivatives: &[f64]) {
         let unknowns = self.columns.len() - 1;
@@ -95,9 +101,22 @@ pub(crate) struct Linearised {
 impl Linearised {
     /// `None` if a residual is not finite. The model must have an unknown.
     pub(crate) fn at(model: &impl Model) -> Option<Self> {
-        let mut triangle = Triangle::new(model.unknowns());
-        model.residuals(|residual, derivatives| triangle.push(residual, derivatives));
-        triangle.decompose()
+        Triangle::of(model).decompose()
+    }
+
+    /// The same for a problem in two halves, each on a thread of its own.
+    pub(crate) fn of_halves<M: Model + Sync>([first, second]: &[M; 2]) -> Option<Self> {
+        let (mut whole, mut other) = std::thread::scope(|scope| {
+            let thread = std::thread::Builder::new().spawn_scoped(scope, || Triangle::of(second));
+            let own = Triangle::of(first);
+            (own, thread.ok().and_then(|thread| thread.join().ok()).unwrap_or_else(|| Triangle::of(second)))
+        });
+        other.reduce();
+        for row in 0..other.filled {
+            let values: Vec<f64> = other.columns.iter().map(|column| column[row]).collect();
+            whole.push(values[first.unknowns()], &values);
+        }
+        whole.decompose()
     }
 
     /// The least singular value as a share of the greatest.
@@ -151,7 +170,7 @@ pub(crate) fn sum_of_squares(model: &impl Model) -> f64 {
 ///
 /// Directions that the residuals do not depend on keep their starting values.
 pub(crate) fn least_squares<M: Model>(mut model: M) -> Result<(M, Linearised), Error> {
-    let mut here = Linearised::at(&model).ok_or(Error::NoConvergence)?;
+    let mut here = model.linearised().ok_or(Error::NoConvergence)?;
     let mut damping = 0.0;
     let mut last_move = f64::INFINITY;
     for _ in 0..MAX_ITERATIONS {
@@ -168,7 +187,7 @@ pub(crate) fn least_squares<M: Model>(mut model: M) -> Result<(M, Linearised), E
         if flat && is_short && damping == 0.0 && last_move.is_finite() && moved * (moved / last_move) <= rounding {
             return Ok((candidate, here));
         }
-        match Linearised::at(&candidate).filter(|there| flat || there.cost < here.cost) {
+        match candidate.linearised().filter(|there| flat || there.cost < here.cost) {
             Some(there) => {
                 let gain = (here.cost - there.cost) / (moved * moved);
                 damping = if flat || gain > 0.25 { damping / 5.0 } else { more_damping(damping, &here) };

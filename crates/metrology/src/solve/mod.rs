@@ -7,7 +7,7 @@ mod simplex;
 
 pub(crate) use constrained::constrained_least_squares;
 pub use least_squares::linear_least_squares;
-pub(crate) use least_squares::{least_squares, sum_of_squares};
+pub(crate) use least_squares::{Linearised, least_squares, sum_of_squares};
 pub(crate) use minimax::{Goal, minimax, towards_minimax};
 
 /// The most unknowns that a problem may have.
@@ -34,4 +34,9 @@ pub(crate) trait Model: Sized {
 
     /// The candidate that lies `step` away.
     fn stepped(&self, step: &Unknowns) -> Self;
+
+    /// The problem made linear where it is.
+    fn linearised(&self) -> Option<Linearised> {
+        Linearised::at(self)
+    }
 }

@@ -80,3 +80,19 @@ fn a_header_says_which_columns_are_the_axes() {
         assert_eq!(ran.errors(), [("syntax".into(), Some(line))], "{file}");
     }
 }
+
+#[test]
+fn a_file_that_is_read_and_fitted_in_two_halves_counts_whole() {
+    // The second half of the bore is 0.02 wider, so each half alone has another diameter than the whole.
+    let line = |k: u32| {
+        let (radius, angle) =
+            (if k < 30_000 { 10.0 } else { 10.01 }, f64::from(k % 100) * std::f64::consts::TAU / 100.0);
+        format!("{:.7},{:.7},{}\n", radius * angle.cos(), radius * angle.sin(), k / 100 % 300)
+    };
+    let (bench, text) = (Bench::new(), (0..60_000).map(line).collect::<String>());
+    bench.write("bore.csv", &text);
+    let found = bench.tandem(&["fit", "cylinder", "bore.csv", "--json"]).exits(0).json();
+    assert!(found["points"] == 60_000 && (found["diameter"].as_f64().unwrap() - 20.01).abs() < 1e-6, "{found}");
+    bench.write("bad.csv", text + "1,2,x\n");
+    assert!(bench.tandem(&["fit", "cylinder", "bad.csv"]).exits(2).stderr.contains("60001"));
+}
