@@ -124,6 +124,8 @@ pub struct Launch {
     pub inputs: Vec<String>,
     /// The job's own choice, which outranks the program's and the cell file's.
     pub standard: Option<Standard>,
+    /// The part and its fixture.
+    pub model: Option<Arc<tandem_model::Model>>,
     /// See [`PartFile::scatter`].
     pub(crate) scatter: f64,
 }
@@ -131,7 +133,7 @@ pub struct Launch {
 impl Launch {
     /// A job with no journal and no raised input.
     pub fn new(spec: JobSpec) -> Self {
-        Self { spec, journal: None, inputs: vec![], standard: None, scatter: 0.0 }
+        Self { spec, journal: None, inputs: vec![], standard: None, model: None, scatter: 0.0 }
     }
 
     /// Lets the cell's simulated carriages measure this part.

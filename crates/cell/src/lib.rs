@@ -19,6 +19,7 @@ mod host;
 mod job;
 mod journal;
 mod layout;
+mod navigator;
 mod nominal;
 mod preparation;
 mod rehearsal;
@@ -44,6 +45,8 @@ pub use job::{Launch, Receipt, launch};
 pub use journal::{Journal, Past, Unjournaled};
 #[doc(hidden)]
 pub use layout::sweeps_of;
+#[doc(hidden)]
+pub use navigator::{Limits, Navigator};
 pub use nominal::{Act, Deed, Executed, Motion, NominalRun, Stage, nominal_run};
 #[doc(hidden)]
 pub use preparation::lack_of;

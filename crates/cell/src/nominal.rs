@@ -15,7 +15,8 @@ use crate::course;
 use crate::driver::{Device, Operation, Outcome};
 use crate::drivers::Simulator;
 use crate::files::{CellConfig, SIMULATED};
-use crate::layout::{Layout, error_at};
+use crate::layout::Layout;
+use crate::navigator::Navigator;
 use crate::rehearsal::{Cast, Stop, on_deep_stack, rehearse};
 use crate::routines::Interrupter;
 
@@ -46,6 +47,12 @@ pub struct NominalRun {
     /// What its sensors are built from.
     #[doc(hidden)]
     pub probes: Probes,
+    /// Where each body of the model lies at last with every table at 0, and its table; `None` if it never had a place.
+    #[doc(hidden)]
+    pub places: Vec<Option<(tandem_motion::Pose, Option<TableId>)>>,
+    /// Whether there is a model, and every target lies on it.
+    #[doc(hidden)]
+    pub is_on_model: bool,
     /// Each carriage's body and travel, once the program's `CRGDEF` has spoken.
     #[doc(hidden)]
     pub arms: Vec<(Anatomy, Bounds)>,
@@ -133,6 +140,12 @@ pub struct Motion {
     pub sweeps: Vec<Sweep>,
     /// The space that its ram takes up afterwards, and a straight probe with it.
     pub rest: Sweep,
+    /// Where the model's bodies are meanwhile.
+    #[doc(hidden)]
+    pub scene: Option<Arc<tandem_model::Scene>>,
+    /// What could find it another way, if there is a model and it cannot be made as it is.
+    #[doc(hidden)]
+    pub navigator: Option<Box<Navigator>>,
     /// That of its whole body, where that is more.
     more_rest: Vec<Sweep>,
     /// How long it takes, stopping at its end.
@@ -171,7 +184,10 @@ pub fn nominal_run(program: &Arc<Program>, cell: &Arc<CellConfig>, setup: &Setup
         let first = layout();
         observer.run.carriages = first.arms.iter().map(|arm| arm.name.clone()).collect();
         observer.reshape(&first);
-        let ending = rehearse(program, setup, first, None, true, &mut observer);
+        let ending = match cell.check_model(program) {
+            Ok(()) => rehearse(program, setup, first, None, true, &mut observer),
+            Err(message) => Err(Stop::Fault(Diagnostic::error(Code::Input, message).into())),
+        };
         observer.run.completed = ending.is_ok();
         if let Err(Stop::Fault(fault) | Stop::Question(fault)) = ending {
             observer.run.diagnostics.push(*fault);
@@ -260,15 +276,9 @@ impl Observer {
         let before = std::mem::take(&mut self.flown_from[carriage.0]);
         let (Operation::Move { to, .. }, Some(radius)) = (operation, arm.fly) else { return vec![] };
         self.flown_from[carriage.0] = Some(arm.position);
-        let rounding = before.map_or(vec![], |before| layout.rounding(carriage, [before, arm.position, *to], radius));
-        if let Some(zone) = rounding.iter().find_map(|sweep| layout.zone_hit(carriage, sweep)) {
-            let message = format!(
-                "{} could enter protection zone {} in flying round the corner before this",
-                arm.name, zone.name
-            );
-            let fault = error_at(Code::Collision, origin, message).with_help("give FLY a smaller radius here");
-            self.report(Err(fault.with_place(&arm.name, arm.position.into()).into()), origin);
-        }
+        let Some(before) = before else { return vec![] };
+        let (rounding, checked) = layout.rounding(carriage, [before, arm.position, *to], radius, origin);
+        self.report(checked, origin);
         rounding
     }
 
@@ -294,8 +304,11 @@ impl Cast for Observer {
     ) -> Result<Outcome, Stop> {
         let (from, outcome) = (layout.place_of(device), Simulator::default().simulate(operation));
         let mut sweeps = layout.sweeps(device, from.tip(), operation);
+        let mut is_refused = false;
         if self.violations.len() < MOST_VIOLATIONS {
-            self.report(layout.check(device, operation, &sweeps, origin), origin);
+            let checked = layout.check(device, operation, &sweeps, origin);
+            is_refused = checked.is_err();
+            self.report(checked, origin);
         }
         let legs = course::legs(from, 0.0, operation, &outcome);
         let duration = course::duration(&legs);
@@ -327,6 +340,8 @@ impl Cast for Observer {
                     sweeps,
                     rest,
                     more_rest,
+                    scene: layout.obstacles.as_ref().map(|obstacles| obstacles.scene.clone()),
+                    navigator: is_refused.then(|| layout.navigator(carriage)).flatten().map(Box::new),
                     duration,
                     contact,
                 };
@@ -334,6 +349,12 @@ impl Cast for Observer {
             }
         }
         Ok(outcome)
+    }
+
+    fn conclude(&mut self, layout: &Layout) {
+        if let Some(obstacles) = &layout.obstacles {
+            (self.run.places, self.run.is_on_model) = (obstacles.places(), obstacles.has_all_targets());
+        }
     }
 
     fn reshape(&mut self, layout: &Layout) {

@@ -55,6 +55,9 @@ pub(crate) trait Cast {
     /// The interpreter has warned of something.
     fn remark(&mut self, _diagnostic: Diagnostic) {}
 
+    /// The program has ended, or stopped.
+    fn conclude(&mut self, _layout: &Layout) {}
+
     /// What the rehearsal would have added to its journal.
     fn note(&mut self, _news: Vec<Told>) {}
 
@@ -141,6 +144,11 @@ pub(crate) fn rehearse(
     interpreter.set_stepping(stepping);
     let mut rehearsal = Rehearsal { interpreter, layout, cast, carriage: CarriageId(0) };
     let ending = rehearsal.run(Lane::Common);
+    if ending.is_ok() {
+        rehearsal.layout.conclude_model(&rehearsal.interpreter);
+    }
+    rehearsal.layout.take_warnings().into_iter().for_each(|warning| rehearsal.cast.remark(warning));
+    rehearsal.cast.conclude(&rehearsal.layout);
     rehearsal.cast.note(rehearsal.interpreter.take_news());
     ending
 }

@@ -6,7 +6,8 @@
 use std::collections::{BTreeSet, HashSet};
 
 use tandem_interp::{CarriageId, Command, Extension, Inspection, Lane, Order, Origin, Routine};
-use tandem_motion::{Point, Sweep, chords};
+use tandem_model::Meeting;
+use tandem_motion::{Figure, Point, Sweep, chords};
 use tandem_record::{Code, Diagnostic};
 
 use crate::driver::{Device, Operation, Outcome};
@@ -45,8 +46,8 @@ impl Interrupter {
     }
 
     /// Adds what `routine` sweeps if it comes anywhere on a straight way. `paths` are its own from the two ends of that.
-    fn cover(&mut self, layout: &Layout, carriage: CarriageId, paths: [&[Point]; 2], slack: f64) {
-        let figure = &layout.arms[carriage.0].figure;
+    /// Gives where that meets the model.
+    fn cover(&mut self, layout: &Layout, carriage: CarriageId, paths: [&[Point]; 2], slack: f64) -> Option<Meeting> {
         let legs = |path: &[Point]| path.windows(2).map(|leg| [leg[0], leg[1]]).collect::<Vec<_>>();
         let [first, second] = paths.map(legs);
         // A routine that decides by where it is has no one shape between the two.
@@ -54,9 +55,12 @@ impl Interrupter {
             true => first.iter().zip(&second).collect(),
             false => first.iter().chain(&second).map(|leg| (leg, leg)).collect(),
         };
-        for ([from, to], others) in pairs {
-            self.pending.extend(figure.sweep_among(*from, *to, *others).map(|sweep| sweep.widened(slack)));
-        }
+        let sweep = |figure: &Figure| {
+            let each = pairs.iter().flat_map(|([from, to], others)| figure.sweep_among(*from, *to, **others));
+            each.map(|sweep| sweep.widened(slack)).collect::<Vec<_>>()
+        };
+        self.pending.extend(sweep(&layout.arms[carriage.0].figure));
+        layout.meeting_in(carriage, sweep)
     }
 }
 
@@ -84,23 +88,35 @@ impl Cast for Interrupter {
         let carriage = interruption.carriage;
         let (ways, slack) = corners(interruption.layout.arms[carriage.0].position, operation);
         for (routine, _) in self.bound[carriage.0].clone().iter().filter(|(_, is_enabled)| *is_enabled) {
-            let earlier = self.pending.len();
+            let (earlier, mut meeting) = (self.pending.len(), None);
             for way in &ways {
                 self.is_interrupted = true;
                 let paths: Result<Vec<_>, _> = way.iter().map(|&at| interruption.path_of(routine, at, self)).collect();
                 self.is_interrupted = false;
                 for pair in paths?.windows(2) {
-                    self.cover(interruption.layout, carriage, [&pair[0], &pair[1]], slack);
+                    meeting = meeting.or(self.cover(interruption.layout, carriage, [&pair[0], &pair[1]], slack));
                 }
             }
             let layout = &*interruption.layout;
             let zone = self.pending[earlier..].iter().find_map(|sweep| layout.zone_hit(carriage, sweep));
-            if let Some(zone) = zone.filter(|_| self.reported.insert(origin.clone())) {
-                let (name, Routine { input, name: called, .. }) = (&layout.arms[carriage.0].name, routine);
-                let message =
-                    format!("if input {input} comes here, {called} takes {name} into protection zone {}", zone.name);
-                let help = format!("give the routine a way round it, or DISABLE({input}) over this stretch");
-                self.violations.push(error_at(Code::Collision, origin, message).with_help(help));
+            let (name, Routine { input, name: called, .. }) = (&layout.arms[carriage.0].name, routine);
+            let fault = match (zone, meeting) {
+                (Some(zone), _) => {
+                    let message = format!(
+                        "if input {input} comes here, {called} takes {name} into protection zone {}",
+                        zone.name
+                    );
+                    error_at(Code::Collision, origin, message)
+                }
+                (None, Some(meeting)) => {
+                    layout.fault_of(carriage, &meeting, &format!(", if input {input} starts {called} here,"), origin)
+                }
+                (None, None) => continue,
+            };
+            if self.reported.insert(origin.clone()) {
+                self.violations.push(
+                    fault.with_help(format!("give the routine a way round it, or DISABLE({input}) over this stretch")),
+                );
             }
         }
         Ok(())

@@ -42,7 +42,7 @@ const fn refused(major: Major, words: &'static [&'static str], reason: &'static 
 
 const CHARTS: &str = "charts and statistics are in the dashboard and the HTML report";
 const HEAD: &str = "a probe head indexes at its own pace, and takes no touch by turning";
-const NO_CAD: &str = "it needs a CAD model, and Tandem works from the program's nominals";
+const NEEDS_MODEL: &str = "the job must have a model";
 const NO_DML: &str = "DML has been superseded by QIF, which `tandem export` writes";
 const NO_SPLINE: &str = "a free form is judged at its own points, and no spline is laid through them";
 const ONE_ATTITUDE: &str = "the angles must be the same all along, as a wrist does not turn during a scan";
@@ -58,16 +58,16 @@ pub(crate) const ROWS: &[Row] = &[
     recorded(Major::Algdef, &[], VIDEO),
     refused(Major::Call, &["EXTERN", "DME"], "the routine is in one controller's own language; write it as a macro"),
     partly(Major::Call, &["EXTERN", "SYS"], "only the commands that the cell file lists are run"),
-    refused(Major::Const, &["GEOM"], NO_CAD),
+    partly(Major::Const, &["GEOM"], NEEDS_MODEL),
     recorded(Major::Croscl, &[], "it is meant for machines with only two linear axes"),
     partly(Major::Device, &["COMM"], "what is written becomes a file of the job; no port is opened or read"),
     recorded(Major::Disply, &[], "a job's DMIS output is always kept whole"),
     recorded(Major::Dmehw, &["JOINTCONFIG"], "it is meant for articulated arms"),
     partly(Major::Dmesw, &["COMAND"], "Tandem's own commands are run; any other text gets a warning"),
-    refused(Major::Equate, &["CADCS"], NO_CAD),
+    partly(Major::Equate, &["CADCS"], NEEDS_MODEL),
     recorded(Major::Extfil, &["DME"], "only calling one of its routines would need the file"),
     recorded(Major::Extfil, &["SYS"], "the cell file says which commands may run"),
-    refused(Major::Feat, &["GEOM"], NO_CAD),
+    partly(Major::Feat, &["GEOM"], NEEDS_MODEL),
     recorded(Major::Fedrat, &["HEDMESVEL"], HEAD),
     recorded(Major::Fedrat, &["HEDROTVEL"], HEAD),
     recorded(Major::Fedrat, &["HEDSCNVEL"], HEAD),
@@ -77,14 +77,14 @@ pub(crate) const ROWS: &[Row] = &[
     recorded(Major::Geoalg, &["BSPLIN"], NO_SPLINE),
     recorded(Major::Geoalg, &["NURBS"], NO_SPLINE),
     refused(Major::Geoalg, &["EXTERN"], "an outside routine cannot be given the hits; use a built-in fit"),
-    refused(Major::Geom, &["DID()"], NO_CAD),
-    refused(Major::Geom, &["ENTITY"], NO_CAD),
-    refused(Major::Geom, &["OFFSET"], NO_CAD),
+    partly(Major::Geom, &["DID()"], NEEDS_MODEL),
+    partly(Major::Geom, &["ENTITY"], NEEDS_MODEL),
+    partly(Major::Geom, &["OFFSET"], NEEDS_MODEL),
     refused(Major::Includ, &["DME"], "the file is in one controller's own language"),
     recorded(Major::Litdef, &[], VIDEO),
-    refused(Major::Matdef, &["G()"], NO_CAD),
-    refused(Major::Meas, &["COMP", "FEAT", "G()"], NO_CAD),
-    refused(Major::Open, &["CAD"], NO_CAD),
+    partly(Major::Matdef, &["G()"], NEEDS_MODEL),
+    partly(Major::Meas, &["COMP", "FEAT", "G()"], NEEDS_MODEL),
+    partly(Major::Open, &["CAD"], NEEDS_MODEL),
     refused(Major::Open, &["DML"], NO_DML),
     refused(Major::Pameas, &["SELFCENTER"], "no driver can steer by the probing force"),
     partly(Major::Path, &["HEADCS"], ONE_ATTITUDE),

@@ -13,6 +13,9 @@ pub struct Aside {
     pub ram: Option<Vector3<f64>>,
     /// What its last touch or scan is aimed at stands on.
     pub stand: Stand,
+    /// Its last `Locate` asks not where it is, but for the next corner of a free way to this point. The answer is that point
+    /// at last, or where it is if there is no way. A journal keeps it like any position, so that a replay goes the same way.
+    pub goal: Option<Point3<f64>>,
 }
 
 /// What a feature or a coordinate system rides.

@@ -60,6 +60,20 @@ impl Interpreter {
         self
     }
 
+    /// Gives it the part and its fixture. A cell whose carriages have bodies can also find ways round them.
+    #[doc(hidden)]
+    pub fn with_model(self, model: Option<Arc<tandem_model::Model>>, has_bodies: bool) -> Self {
+        self.job.has_routes.set(model.is_some() && has_bodies);
+        self.job.model.replace(model);
+        self
+    }
+
+    /// Where the systems lie in the machine that have a body in them and were made since the last call.
+    #[doc(hidden)]
+    pub fn take_placed_systems(&self) -> Vec<(Name, nalgebra::Isometry3<f64>)> {
+        self.job.placed_systems.take()
+    }
+
     /// More about the latest commands for `carriage`.
     #[doc(hidden)]
     pub fn aside(&self, carriage: CarriageId) -> std::cell::Ref<'_, crate::Aside> {

@@ -6,6 +6,7 @@
 //! Start with [`Interpreter`] and [`Command`]. Inside, `engine/dispatch.rs` leads from each statement to its handler.
 
 mod aside;
+mod cad;
 mod command;
 mod construction;
 mod derived;

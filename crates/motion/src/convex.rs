@@ -25,14 +25,16 @@ impl Gap {
 }
 
 /// A convex core and the thickness of the skin around it.
-pub(crate) trait Convex {
+pub trait Convex {
     /// The point of the core that lies farthest along `direction`.
     fn support(&self, direction: Vector) -> Point;
 
+    /// How far its surface lies from the core.
     fn skin(&self) -> f64 {
         0.0
     }
 
+    /// The box around it, skin included.
     fn bounds(&self) -> Bounds {
         let reach = |sign: f64| Point::from([0, 1, 2].map(|axis| self.support(Vector::ith(axis, sign))[axis]));
         Bounds { min: reach(-1.0), max: reach(1.0) }.grown(self.skin())
@@ -86,7 +88,7 @@ impl<T: Convex> SupportMap for Core<'_, T> {
 ///
 /// GJK supplies only the direction. The distance is the width of the empty slice across that direction, which holds
 /// however well the iteration converged.
-pub(crate) fn gap(a: &impl Convex, b: &impl Convex) -> Gap {
+pub fn gap(a: &impl Convex, b: &impl Convex) -> Gap {
     let (first, second, pose) = (Core(a), Core(b), ParryPose::IDENTITY);
     let mut simplex = VoronoiSimplex::new();
     simplex.reset(CsoPoint::from_shapes(&pose, &first, &second, ParryVector::X));

@@ -21,9 +21,11 @@ pub use body::LEAST_STYLUS_RADIUS;
 pub use bounds::Bounds;
 pub use convex::Gap;
 #[doc(hidden)]
+pub use convex::{Convex, gap};
+#[doc(hidden)]
 pub use figure::Figure;
 #[doc(hidden)]
-pub use part::{Part, Role};
+pub use part::{Moving, Part, Role};
 #[doc(hidden)]
 pub use path::{chords, distance_to_chord};
 pub use path::{path_length, point_along};

@@ -10,6 +10,10 @@ pub enum Role {
     Stylus,
     /// A head or an extension. It only must not meet anything.
     Probe,
+    /// Only against a model does a ball count apart from its stem, or a head from its probe.
+    Ball,
+    /// See [`Self::Ball`].
+    Head,
     /// It keeps the clearance.
     Ram,
     /// A box such as a column, from `near` along the diagonal `along`. It keeps the clearance.
@@ -17,6 +21,13 @@ pub enum Role {
     /// The stretch of the rail with this number that lies within `radius` of `near`, in the direction `along`. It keeps the
     /// clearance from the others on that rail, and is nothing to anything else.
     Rail(usize),
+}
+
+impl Role {
+    /// Whether it is a ball or a stem, which are meant to come to the part.
+    pub fn is_tip(self) -> bool {
+        matches!(self, Self::Ball | Self::Stylus)
+    }
 }
 
 /// A capsule, unless its role says otherwise.
@@ -93,6 +104,15 @@ impl Way {
         }
     }
 
+    /// The first `share` of it.
+    pub(crate) fn until(&self, share: f64) -> Self {
+        match *self {
+            Self::Among(places) => Self::Among(places.map(|place| place * share)),
+            Self::IntoBox { center, half } => Self::IntoBox { center: center * share, half: half * share },
+            Self::Swing { tip, near, far } => Self::Swing { tip: tip * share, near: near * share, far: far * share },
+        }
+    }
+
     /// The least and the greatest displacement along each axis.
     fn range(&self) -> [Vector; 2] {
         let [a, b, c] = match *self {
@@ -106,13 +126,18 @@ impl Way {
 }
 
 /// A part on a way.
-pub(crate) struct Moving<'a> {
+pub struct Moving<'a> {
     pub(crate) part: &'a Part,
     pub(crate) tip: &'a Point,
     pub(crate) way: &'a Way,
 }
 
 impl Moving<'_> {
+    /// What its part is.
+    pub fn role(&self) -> Role {
+        self.part.role
+    }
+
     fn start(&self) -> Point {
         (self.part.near + self.part.followed(&self.tip.coords)).into()
     }

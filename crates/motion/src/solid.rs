@@ -31,7 +31,9 @@ impl Axis {
         Self { point: pose * self.point, direction: pose * self.direction }
     }
 
-    fn distance_to(&self, point: &Point) -> f64 {
+    /// How far a point is from it.
+    #[doc(hidden)]
+    pub fn distance_to(&self, point: &Point) -> f64 {
         (point - self.point).cross(&self.direction).norm()
     }
 }

@@ -34,8 +34,16 @@ impl Sweep {
             .then(|| Self::new([Some(*before), None], tips[0], Way::Swing { tip, near, far }))
     }
 
-    fn moving(&self) -> impl Iterator<Item = Moving<'_>> {
+    /// Each of its parts on its way.
+    #[doc(hidden)]
+    pub fn moving(&self) -> impl Iterator<Item = Moving<'_>> {
         self.parts.iter().flatten().map(|part| Moving { part, tip: &self.tip, way: &self.way })
+    }
+
+    /// The first `share` of its way.
+    #[doc(hidden)]
+    pub fn until(&self, share: f64) -> Self {
+        Self { search: self.search, ..Self::new(self.parts, self.tip, self.way.until(share)) }
     }
 
     /// The same space as search travel beyond the nominal surface, which does not count against another stylus.

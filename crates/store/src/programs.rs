@@ -16,6 +16,25 @@ pub struct SourceFile {
     pub bytes: Vec<u8>,
 }
 
+/// What the name of a model's file begins with among a version's files. No name that a program reads has a colon.
+const MODEL_MARK: &str = "model:";
+
+impl SourceFile {
+    /// One that belongs to a version's model.
+    #[doc(hidden)]
+    pub fn of_model(name: &str, bytes: Vec<u8>) -> Self {
+        Self { name: format!("{MODEL_MARK}{name}"), bytes }
+    }
+}
+
+impl FileEntry {
+    /// Its name in the version's model, if it belongs to that.
+    #[doc(hidden)]
+    pub fn in_model(&self) -> Option<&str> {
+        self.name.strip_prefix(MODEL_MARK)
+    }
+}
+
 /// A program to store.
 #[derive(Clone, Debug, Default)]
 pub struct NewProgram {
@@ -50,7 +69,7 @@ pub struct ProgramVersion {
     pub version: u32,
     /// The digest of the main file's bytes.
     pub sha256: String,
-    /// The main file, then its includes and modules.
+    /// The main file, then its includes and modules, and then the files of its model, each with `model:` before its name.
     pub files: Vec<FileEntry>,
     /// What checking it and verifying it against the cell found when it was uploaded.
     pub diagnostics: Vec<Diagnostic>,
@@ -141,12 +160,24 @@ impl Store {
         })
     }
 
-    /// The content of a version's files, the main one first.
+    /// Keeps a file under its digest, for a later version to carry, and gives that.
+    #[doc(hidden)]
+    pub fn add_file(&self, bytes: Vec<u8>) -> Result<String> {
+        self.write(move |db| blobs::put(db, &bytes))
+    }
+
+    /// The file with this digest.
+    #[doc(hidden)]
+    pub fn file_by_digest(&self, sha256: &str) -> Result<Vec<u8>> {
+        self.read(|db| blobs::get(db, sha256))
+    }
+
+    /// The content of a version's files, the main one first. Those of its model are left out.
     pub fn program_files(&self, program: &ProgramVersion) -> Result<Vec<SourceFile>> {
         self.read(|db| {
             let load =
                 |file: &FileEntry| Ok(SourceFile { name: file.name.clone(), bytes: blobs::get(db, &file.sha256)? });
-            program.files.iter().map(load).collect()
+            program.files.iter().filter(|file| file.in_model().is_none()).map(load).collect()
         })
     }
 

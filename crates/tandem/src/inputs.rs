@@ -81,10 +81,14 @@ pub(crate) fn resolved(path: &Path) -> PathBuf {
 }
 
 /// A rewritten program may replace its own main file, but nothing else that it was made from.
-pub(crate) fn keep_inputs(output: &Path, cell: &Path, program: &Program) -> Result<(), Failure> {
-    let mut inputs = program.files()[1..].iter().map(|file| Path::new(&file.name)).chain([cell]);
+pub(crate) fn keep_inputs(output: &Path, cell: &Path, model: &[PathBuf], program: &Program) -> Result<(), Failure> {
+    let mut inputs = program.files()[1..]
+        .iter()
+        .map(|file| Path::new(&file.name))
+        .chain([cell])
+        .chain(model.iter().map(PathBuf::as_path));
     if inputs.any(|input| resolved(input) == resolved(output)) {
-        return Err(Failure::file("write", output, "it is the cell file, or a file that the program uses"));
+        return Err(Failure::file("write", output, "it is the cell file, a model, or a file that the program uses"));
     }
     Ok(())
 }

@@ -5,6 +5,7 @@ mod console;
 mod exit;
 mod inputs;
 mod log;
+mod model;
 mod points;
 mod snippet;
 

@@ -10,7 +10,7 @@ use tandem_motion::{Bounds, Figure, LEAST_STYLUS_RADIUS, Part, Role, Vector};
 use tandem_record::{BodyPart, PartKind, same_name};
 
 pub use self::probes::Probes;
-use crate::files::{CarriageConfig, CellConfig};
+use crate::files::{CarriageConfig, CellConfig, SensorConfig};
 
 /// All of a carriage that no sensor changes.
 #[derive(Clone, Debug)]
@@ -20,7 +20,14 @@ pub struct Anatomy {
     pub ram: Vector,
     /// The number of its rail.
     rail: Option<usize>,
+    /// See [`Self::slim`].
+    is_slim: bool,
 }
+
+/// A stem's thickness as a share of its ball's, unless the cell file gives it.
+const STEM_SHARE: f64 = 0.6;
+/// The radius of a sensor that has no ball, against a model.
+const LEAST_BALL: f64 = 0.01;
 
 impl Anatomy {
     /// That of one of the carriages of `cell`.
@@ -30,7 +37,30 @@ impl Anatomy {
             ram: Vector::from(config.ram).normalize(),
             rail: cell.carriages.iter().position(shares_rail),
             config: config.clone(),
+            is_slim: false,
         }
+    }
+
+    /// The same as it counts against a model, where a stem is thinner than its ball and may pass a wall that the ball touches.
+    pub fn slim(&self) -> Self {
+        Self { is_slim: true, ..self.clone() }
+    }
+
+    pub(crate) fn ram_radius(&self) -> f64 {
+        self.config.ram_radius
+    }
+
+    fn listed(&self, probe: &Assembly) -> Option<&SensorConfig> {
+        self.config.sensors.iter().find(|listed| same_name(&listed.name, probe.name()))
+    }
+
+    /// The radius of the stylus that leads to a ball.
+    fn stem_radius(&self, probe: &Assembly, ball: f64) -> f64 {
+        if !self.is_slim {
+            return ball.max(LEAST_STYLUS_RADIUS);
+        }
+        let given = self.listed(probe).and_then(|listed| listed.stem_diameter).or(self.config.stem_diameter);
+        given.map_or(STEM_SHARE * ball, |diameter| (diameter / 2.0).min(ball)).max(LEAST_BALL)
     }
 
     /// What it is taken to hold before a sensor is selected: a ball at the mount.
@@ -60,12 +90,18 @@ impl Anatomy {
         let setback = (config.stylus_length - probe.length()).max(0.0);
         let front = mount - self.ram * (setback + config.ram_radius);
         let mut parts = vec![Part::rod(Role::Ram, front, front - self.ram * config.ram_length, config.ram_radius)];
-        let thin = probe.radius().max(LEAST_STYLUS_RADIUS);
+        let thin = self.stem_radius(probe, probe.radius());
         if setback > 0.0 {
             parts.push(Part::rod(Role::Stylus, mount - self.ram * setback, mount, thin));
         }
         for (limb, ends) in probe.limbs() {
             self.add_limb(&mut parts, probe, limb, ends.map(|end| mount + end));
+        }
+        if self.is_slim {
+            let ball = |(center, radius): (Vector, f64)| {
+                Part::rod(Role::Ball, mount + center, mount + center, radius.max(LEAST_BALL))
+            };
+            parts.extend(probe.balls().map(ball));
         }
         for solid in &config.solids {
             let along = Vector::from(solid.max) - Vector::from(solid.min);
@@ -81,15 +117,21 @@ impl Anatomy {
 
     /// What the cell file gives no size is as thin as the ball.
     fn add_limb(&self, parts: &mut Vec<Part>, probe: &Assembly, limb: Limb, [from, to]: [Vector; 2]) {
-        let listed = self.config.sensors.iter().find(|listed| same_name(&listed.name, probe.name()));
+        let listed = self.listed(probe);
         let thickness = listed.and_then(|listed| listed.probe_radius).unwrap_or(self.config.probe_radius);
         let stem = listed.and_then(|listed| listed.stem_length).unwrap_or(self.config.stem_length);
         let rod = |from, to, thickness: f64, ball: f64| match thickness > ball {
             true => Part::rod(Role::Probe, from, to, thickness),
-            false => Part::rod(Role::Stylus, from, to, ball.max(LEAST_STYLUS_RADIUS)),
+            false => Part::rod(Role::Stylus, from, to, self.stem_radius(probe, ball)),
         };
+        let head = self.config.head_radius.max(thickness);
         match limb {
-            Limb::Head => parts.push(rod(from, to, self.config.head_radius.max(thickness), probe.radius())),
+            Limb::Head if self.is_slim => parts.push(Part::rod(Role::Head, from, to, head.max(probe.radius()))),
+            Limb::Extension if self.is_slim => {
+                parts.push(Part::rod(Role::Probe, from, to, thickness.max(probe.radius())))
+            }
+            Limb::Rim(radius) if self.is_slim => parts.push(Part::rod(Role::Ball, from, to, radius)),
+            Limb::Head => parts.push(rod(from, to, head, probe.radius())),
             Limb::Extension => parts.push(rod(from, to, thickness, probe.radius())),
             Limb::Rim(radius) => parts.push(rod(from, to, 0.0, radius)),
             Limb::Stylus(ball, beyond) => {
@@ -125,8 +167,8 @@ impl Anatomy {
 pub(crate) fn shown(figure: &Figure) -> Vec<BodyPart> {
     let shown = |part: &Part| BodyPart {
         kind: match part.role {
-            Role::Stylus => PartKind::Stylus,
-            Role::Probe => PartKind::Probe,
+            Role::Stylus | Role::Ball => PartKind::Stylus,
+            Role::Probe | Role::Head => PartKind::Probe,
             Role::Ram => PartKind::Ram,
             Role::Solid => PartKind::Solid,
             Role::Rail(_) => PartKind::Rail,

@@ -56,6 +56,10 @@ pub struct CellConfig {
     /// The temperature sensors.
     #[serde(default, rename = "thermometer")]
     pub thermometers: Vec<ThermometerConfig>,
+    /// The part and the fixture that stand in it for one job. No cell file has them.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub model: Option<std::sync::Arc<tandem_model::Model>>,
 }
 
 fn default_clearance() -> f64 {
@@ -166,6 +170,7 @@ impl CellConfig {
             zones: vec![],
             inputs: vec![],
             thermometers: vec![],
+            model: None,
         }
     }
 

@@ -40,6 +40,8 @@ pub struct CarriageConfig {
     pub probe_radius: f64,
     /// How much of a probe, from the ball's centre, is as thin as the ball.
     pub stem_length: f64,
+    /// How thick that part is against a model; 60 % of the ball if absent.
+    pub stem_diameter: Option<f64>,
     /// The name of a rail that it shares with others.
     pub rail: Option<String>,
     /// How much of that it takes, centred on its ram.
@@ -91,6 +93,7 @@ impl Default for CarriageConfig {
             head_radius: 0.0,
             probe_radius: 0.0,
             stem_length: 20.0,
+            stem_diameter: None,
             rail: None,
             width: 0.0,
             along: [1.0, 0.0, 0.0],
@@ -185,6 +188,7 @@ impl CarriageConfig {
         checks.not_negative("head_radius", self.head_radius);
         checks.not_negative("probe_radius", self.probe_radius);
         checks.not_negative("stem_length", self.stem_length);
+        checks.not_negative("stem_diameter", self.stem_diameter.unwrap_or_default());
         checks.not_negative("width", self.width);
         checks.require("width", self.rail.is_some() || self.width == 0.0, "means nothing without a `rail`");
         checks.require(
@@ -225,6 +229,8 @@ pub struct SensorConfig {
     pub probe_radius: Option<f64>,
     /// Its own, if that is not the carriage's.
     pub stem_length: Option<f64>,
+    /// Likewise.
+    pub stem_diameter: Option<f64>,
     /// The controller's tools for its other tips, and for settings of its head.
     #[serde(rename = "variant")]
     pub variants: Vec<VariantConfig>,
@@ -239,6 +245,7 @@ impl Default for SensorConfig {
             tool: None,
             probe_radius: None,
             stem_length: None,
+            stem_diameter: None,
             variants: vec![],
         }
     }
@@ -250,6 +257,7 @@ impl SensorConfig {
         checks.numbers("offset", &sensor.offset);
         checks.not_negative("probe_radius", sensor.probe_radius.unwrap_or_default());
         checks.not_negative("stem_length", sensor.stem_length.unwrap_or_default());
+        checks.not_negative("stem_diameter", sensor.stem_diameter.unwrap_or_default());
         checks.list("variant", &sensor.variants, VariantConfig::check);
     }
 }

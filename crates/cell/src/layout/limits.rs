@@ -19,21 +19,39 @@ impl Layout {
     pub(crate) fn sweeps(&self, device: Device, from: Point, operation: &Operation) -> Vec<Sweep> {
         let (Device::Carriage(carriage), true) = (device, self.guarded) else { return vec![] };
         match operation {
-            Operation::Select { sensor, .. } => self.selection_sweeps(carriage, sensor, from),
+            Operation::Select { sensor, .. } => {
+                self.selection_sweeps(carriage, &self.arms[carriage.0].anatomy, sensor, from)
+            }
             _ => sweeps_of(&self.arms[carriage.0].figure, from, operation),
         }
     }
 
-    /// What a carriage may sweep beside its two moves when it flies round the `corner` between them.
-    pub(crate) fn rounding(&self, carriage: CarriageId, [from, corner, to]: [Point; 3], radius: f64) -> Vec<Sweep> {
-        let (before, after) = (corner - from, to - corner);
+    /// What a carriage may sweep beside its two moves when it flies round the `corner` between them, and what is wrong
+    /// with that. `origin` is the second move's.
+    pub(crate) fn rounding(
+        &self,
+        carriage: CarriageId,
+        [from, corner, to]: [Point; 3],
+        radius: f64,
+        origin: &Origin,
+    ) -> (Vec<Sweep>, Result<(), Box<Diagnostic>>) {
+        let (before, after, arm) = (corner - from, to - corner, &self.arms[carriage.0]);
         let cut = radius.min(before.norm() / 2.0).min(after.norm() / 2.0);
         let [leaves, joins] = [-before, after].map(|way| corner + way.cap_magnitude(cut));
-        let figure = &self.arms[carriage.0].figure;
-        if self.guarded { figure.sweep_among(leaves, joins, [corner; 2]).collect() } else { vec![] }
+        let sweep = |figure: &Figure| figure.sweep_among(leaves, joins, [corner; 2]).collect();
+        let sweeps: Vec<Sweep> = if self.guarded { sweep(&arm.figure) } else { vec![] };
+        let when = " in flying round the corner before this";
+        let fault = match sweeps.iter().find_map(|sweep| self.zone_hit(carriage, sweep)) {
+            Some(zone) => {
+                let message = format!("{} could enter protection zone {}{when}", arm.name, zone.name);
+                Some(error_at(Code::Collision, origin, message).with_place(&arm.name, corner.into()))
+            }
+            None => self.meeting_in(carriage, sweep).map(|meeting| self.fault_of(carriage, &meeting, when, origin)),
+        };
+        (sweeps, fault.map_or(Ok(()), |fault| Err(fault.with_help("give FLY a smaller radius here").into())))
     }
 
-    /// Checks an operation, given its sweeps, against travel, protection zones and what a turning table sweeps.
+    /// Checks an operation, given its sweeps, against travel, protection zones, the model and what a turning table sweeps.
     pub(crate) fn check(
         &mut self,
         device: Device,
@@ -68,6 +86,9 @@ impl Layout {
                 let fault = error_at(Code::Collision, origin, message).with_help(help);
                 return Err(fault.with_place(name, sweep.to().into()).into());
             }
+        }
+        if self.guarded {
+            self.check_model(device, sweeps.first().map_or(Point::origin(), Sweep::from), operation, origin)?;
         }
         match turn_of(device, operation) {
             Some((table, by)) if self.guarded => self.check_turn(table, by, device, sweeps, origin),

@@ -4,13 +4,14 @@
 //! scheduler and the rehearsal of a program share it.
 
 mod limits;
+mod model;
 mod operations;
 mod selection;
 mod tables;
 mod turns;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use tandem_interp::{Assembly, CarriageId, CarriageSetup, Origin, Reply, Sensor, Setup, Standards, TableId};
 use tandem_motion::{Bounds, Figure, Point, Solid, Vector};
@@ -38,6 +39,8 @@ pub(crate) struct Arm {
     pub(crate) probe: Arc<Assembly>,
     /// Its body with that probe.
     pub(crate) figure: Arc<Figure>,
+    /// The same as it counts against a model.
+    slim: OnceLock<Arc<Figure>>,
     /// The probe that each tool of its controller has stood for.
     tools: HashMap<String, Arc<Assembly>>,
     /// The way a real carriage's stylus points, until the job has set its head.
@@ -55,6 +58,11 @@ pub(crate) struct Arm {
 impl Arm {
     pub(crate) fn hold(&mut self, probe: Arc<Assembly>) {
         (self.figure, self.probe) = (Arc::new(self.anatomy.figure(&probe)), probe);
+        self.slim.take();
+    }
+
+    fn slim(&self) -> &Arc<Figure> {
+        self.slim.get_or_init(|| Arc::new(self.anatomy.slim().figure(&self.probe)))
     }
 
     /// Where a routine that is to `retract` first takes its tip from `at`: back along the stylus, as far as its travel allows.
@@ -84,6 +92,7 @@ pub(crate) struct Layout {
     pub(crate) tables: Tables,
     pub(crate) zones: Vec<Zone>,
     pub(crate) probes: Probes,
+    pub(crate) obstacles: Option<model::Obstacles>,
     hindrances: turns::Hindrances,
     /// The features that the part file changes and no touch has come to yet.
     untouched: BTreeSet<Name>,
@@ -111,6 +120,7 @@ impl Layout {
                 probe: anatomy.bare().into(),
                 figure: anatomy.figure(&anatomy.bare()).into(),
                 anatomy,
+                slim: OnceLock::new(),
                 tools: HashMap::new(),
                 found_pointing: None,
                 fly: None,
@@ -123,7 +133,8 @@ impl Layout {
         let (arms, tables) = (arms.collect(), Tables::new(&config, part));
         let untouched = part.iter().flat_map(|part| part.features.keys()).map(|label| upper(label)).collect();
         let standards = Standards { job: None, cell: config.standard };
-        Self {
+        let mut layout = Self {
+            obstacles: model::Obstacles::of(&config),
             config,
             guarded,
             standards,
@@ -135,7 +146,9 @@ impl Layout {
             untouched,
             warnings: vec![],
             warned: HashSet::new(),
-        }
+        };
+        layout.place_bodies();
+        layout
     }
 
     /// Tells an interpreter's setup about the devices.
@@ -187,7 +200,7 @@ impl Layout {
             Device::Carriage(carriage) => self.arms[carriage.0].position = place.tip(),
             Device::Table(table) => {
                 self.tables.turn_to(table, place.angle());
-                self.place_zones();
+                self.place_riders();
             }
         }
     }
@@ -269,7 +282,9 @@ impl Layout {
         }
     }
 
-    fn place_zones(&mut self) {
+    /// Puts all that rides the tables where they now have it.
+    fn place_riders(&mut self) {
+        self.place_bodies();
         for zone in &mut self.zones {
             if let Some((table, shape)) = &zone.rides {
                 zone.solid = Arc::new(shape.placed(&self.tables.pose(*table)));

@@ -72,6 +72,10 @@ impl Layout {
         origin: &Origin,
         command: Command,
     ) -> Result<Resolved, Box<Diagnostic>> {
+        self.follow_systems(interpreter);
+        if let (Command::Locate, Some(goal)) = (&command, interpreter.aside(carriage).goal) {
+            return Ok(Resolved::Done(Reply::At(self.next_corner(carriage, goal))));
+        }
         let turned = match &command {
             Command::Rotate { table, .. } => Some(*table),
             Command::Scan(scan) => scan.turn.map(|(table, _)| table),
@@ -149,7 +153,7 @@ impl Layout {
                     let message = format!("this is not the axis that the cell file gives table {name}");
                     self.warn(Code::Assumed, origin, message + "; loads and zones turn about the cell file's");
                 }
-                self.place_zones();
+                self.place_riders();
             }
             Command::Extension(Extension::Protect { zone, on }) => self.protect(lane, origin, &zone, on)?,
             other => {

@@ -73,8 +73,14 @@ impl Layout {
     }
 
     /// What a selection sweeps where the carriage stands, and then on the way to its rack.
-    pub(super) fn selection_sweeps(&self, carriage: CarriageId, sensor: &Arc<Sensor>, tip: Point) -> Vec<Sweep> {
-        let (anatomy, new) = (&self.arms[carriage.0].anatomy, self.probes.of(sensor));
+    pub(super) fn selection_sweeps(
+        &self,
+        carriage: CarriageId,
+        anatomy: &Anatomy,
+        sensor: &Arc<Sensor>,
+        tip: Point,
+    ) -> Vec<Sweep> {
+        let new = self.probes.of(sensor);
         match self.held_before(carriage, &new) {
             Some(old) => [anatomy.sweep_selection(&old, &new, tip), anatomy.sweep_rack(&old, &new, tip)].concat(),
             None => anatomy.figure(&new).at(tip).collect(),

@@ -93,10 +93,28 @@ impl Tables {
         self.part_poses = self.poses_on(id);
     }
 
-    /// The part rides the last table of the cascade.
+    pub(super) fn are_at_zero(&self) -> bool {
+        self.tables.iter().all(|table| table.angle == 0.0)
+    }
+
+    /// The table that a part rides whose system has its origin here: the one whose load holds that, else the nearest.
+    pub(super) fn under(&self, origin: &Point) -> Option<TableId> {
+        let remoteness = |id: &TableId| {
+            let (axis, config) = (self[*id].axis().placed(&self.pose(*id)), &self[*id].config);
+            let is_held = axis.distance_to(origin) < config.load_radius
+                && (0.0..=config.load_height).contains(&axis.direction.dot(&(origin - axis.point)));
+            if is_held { 0.0 } else { (origin - axis.point).norm() }
+        };
+        self.ids().min_by(|a, b| remoteness(a).total_cmp(&remoteness(b))).map(|id| self.last_on(id))
+    }
+
+    /// The part rides the last table of a cascade.
+    fn last_on(&self, id: TableId) -> TableId {
+        self.ids().filter(|&other| self.carries(id, other)).max_by_key(|&other| self.chain(other).count()).unwrap_or(id)
+    }
+
     fn poses_on(&self, id: TableId) -> (Pose, Pose) {
-        let last = self.ids().filter(|&other| self.carries(id, other)).max_by_key(|&other| self.chain(other).count());
-        let last = last.unwrap_or(id);
+        let last = self.last_on(id);
         (self.compose(last, |table| table.defined), self.compose(last, Table::real_axis))
     }
 

@@ -35,7 +35,7 @@ pub(crate) struct Preparation {
 impl Preparation {
     pub(crate) fn new(launch: &Launch) -> Result<Self, Vec<Diagnostic>> {
         let (spec, journal) = (&launch.spec, launch.journal.as_ref());
-        let config = cell_for(spec);
+        let config = cell_for(launch);
         let part = if let Source::Drivers(part) = &spec.source { part.clone() } else { None };
         check(spec, &config, part.as_deref()).map_err(|message| vec![Diagnostic::error(Code::Input, message)])?;
         let playing = if matches!(spec.source, Source::Stored(_)) { Playing::Closed } else { Playing::Live };
@@ -66,7 +66,7 @@ impl Preparation {
         let bodiless = spec.cell.is_none().then(|| {
             let message = "without a cell file the carriages have no bodies, so nothing was checked for collisions";
             Diagnostic::new(
-                if config.carriages.len() > 1 { Severity::Warning } else { Severity::Note },
+                if config.carriages.len() > 1 || config.model.is_some() { Severity::Warning } else { Severity::Note },
                 Code::Assumed,
                 message,
             )
@@ -80,20 +80,24 @@ pub fn lack_of(launch: &Launch) -> Option<Diagnostic> {
     let (spec, journal) = (&launch.spec, launch.journal.as_ref()?);
     let Source::Stored(hits) = &spec.source else { return None };
     let tape = Tape::load(journal.past.as_ref(), Playing::Closed).ok().filter(Tape::is_unjournaled)?;
-    let config = cell_for(spec);
+    let config = cell_for(launch);
     let record = Record::new(spec, Some(journal), &config, hits, Some(&tape)).ok()?;
     let layout = layout_at(launch, &config, None, None);
     on_deep_stack(|| record.lack(layout))
 }
 
-fn cell_for(spec: &JobSpec) -> Arc<CellConfig> {
-    spec.cell.clone().unwrap_or_else(|| Arc::new(cell_of(&Setup::for_program(&spec.program))))
+fn cell_for(Launch { spec, model, .. }: &Launch) -> Arc<CellConfig> {
+    let cell = spec.cell.clone().unwrap_or_else(|| Arc::new(cell_of(&Setup::for_program(&spec.program))));
+    cell.with_model(model.clone())
 }
 
 /// The cell with its real devices where the job's first run found them.
 fn layout_at(launch: &Launch, config: &Arc<CellConfig>, part: Option<&Part>, start: Option<&Start>) -> Layout {
     let mut layout = Layout::new(config.clone(), launch.spec.cell.is_some(), part);
     layout.standards = launch.standards();
+    if let Some(obstacles) = &mut layout.obstacles {
+        obstacles.is_checked = matches!(launch.spec.source, Source::Drivers(_));
+    }
     let Some(start) = start else { return layout };
     for (name, tip) in &start.tips {
         if let Some(place) = config.carriage_named(name) {
@@ -131,6 +135,7 @@ fn check(spec: &JobSpec, config: &CellConfig, part: Option<&Part>) -> Result<(),
     if !spec.is_simulated() && !spec.resume.is_empty() && !spec.attended {
         return Err("resuming on a real machine needs an operator to confirm the way back".into());
     }
+    config.check_model(&spec.program)?;
     let Some(part) = part else { return Ok(()) };
     if !spec.is_simulated() {
         return Err("a part file describes a simulated part, but this cell has real drivers".into());

@@ -37,6 +37,7 @@ impl Scheduler {
             Step::Finished if track == COMMON => {
                 self.check_leftovers()?;
                 self.layout.warn_of_untouched();
+                self.layout.conclude_model(&self.interpreter);
                 self.collect_warnings();
                 self.end(JobState::Completed);
                 Ok(Progress::Later)

@@ -171,10 +171,8 @@ impl Scheduler {
         if first.purpose != Purpose::Plain || second.device != first.device || self.replay.is_returning() {
             return None;
         }
-        let rounding = self.layout.rounding(carriage, [from, corner, to], radius);
-        if rounding.iter().any(|sweep| self.layout.zone_hit(carriage, sweep).is_some()) {
-            return None;
-        }
+        let (rounding, checked) = self.layout.rounding(carriage, [from, corner, to], radius, &second.origin);
+        checked.ok()?;
         let mut sweeps = self.layout.sweeps(second.device, corner, &second.operation);
         self.layout.check(second.device, &second.operation, &sweeps, &second.origin).ok()?;
         sweeps.extend(rounding);

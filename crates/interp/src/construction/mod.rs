@@ -38,6 +38,9 @@ struct Goal {
 }
 
 pub(crate) async fn construct(cx: &mut Context, shape: FeatureType, label: &Label, method: &Construction) -> Outcome {
+    if let Construction::NearestPoint(from) = method {
+        return crate::cad::construct(cx, label, from);
+    }
     let goal = Goal::read(cx, label)?;
     features::expect_type(&goal.name, &goal.nominal, shape.word())?;
     let mut members = vec![];
@@ -57,7 +60,6 @@ pub(crate) async fn construct(cx: &mut Context, shape: FeatureType, label: &Labe
             members = groups::members(cx, &goal)?;
             groups::build(cx, &goal, &members)?
         }
-        Construction::NearestPoint(_) => return Err(features::needs_cad("CONST/GEOM")),
         method => {
             let geometry = exactly(cx, &goal, method).map_err(|fault| goal.blame(fault))?;
             Made { evidence: evidence::of_exact(cx, method, &geometry)?, ..Made::exactly(geometry) }

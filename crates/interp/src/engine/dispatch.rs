@@ -64,7 +64,7 @@ pub(super) async fn execute(cx: &mut Context, kind: &Kind) -> Outcome {
 
         // Features
         Kind::Feat(feat) => features::define(cx, feat),
-        Kind::Geom(geom) => features::geom(cx, geom),
+        Kind::Geom(geom) => crate::cad::geom(cx, geom),
         Kind::Bound { subject, planes } if subject.kind == tandem_dmis::LabelKind::F => {
             features::bound(cx, subject, planes)
         }

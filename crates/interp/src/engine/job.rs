@@ -50,6 +50,11 @@ pub(crate) struct Job {
     pub(crate) loads: RefCell<Vec<crate::Load>>,
     /// By carriage, where the cell file states them.
     pub(crate) rams: RefCell<Vec<Option<nalgebra::Vector3<f64>>>>,
+    pub(crate) model: RefCell<Option<Arc<tandem_model::Model>>>,
+    /// Whether the cell finds ways round that.
+    pub(crate) has_routes: Cell<bool>,
+    /// The systems that bodies lie in and that the cell has not heard of yet, each with its place in the machine.
+    pub(crate) placed_systems: RefCell<Vec<(Name, nalgebra::Isometry3<f64>)>>,
     /// Whether the program defines several carriages, so that each needs a lane.
     pub(super) has_lanes: bool,
     /// How often each label was measured before the present phase.
@@ -80,6 +85,9 @@ impl Job {
             asides: RefCell::new(vec![crate::Aside::default(); setup.carriages.len().max(1)]),
             loads: RefCell::default(),
             rams: RefCell::default(),
+            model: RefCell::default(),
+            has_routes: Cell::new(false),
+            placed_systems: RefCell::default(),
             interest: program.statements().iter().fold(Interest::default(), |interest, statement| {
                 match &statement.kind {
                     Kind::Report(report) => interest.including(report),

@@ -20,7 +20,8 @@ pub(crate) fn define(cx: &mut Context, statement: &dmis::Feat) -> Outcome {
     let name = cx.name(&statement.label)?;
     let mut reader = Reader { cx, notation: Notation::default(), blank: false };
     let geometry = reader.shape(&statement.shape)?;
-    let given = Rc::new(Nominal { notation: reader.notation, blank: reader.blank, ..Nominal::plain(geometry) });
+    let geom = if let Shape::Geometry { geometry, .. } = &statement.shape { Some(cx.name(geometry)?) } else { None };
+    let given = Rc::new(Nominal { notation: reader.notation, blank: reader.blank, geom, ..Nominal::plain(geometry) });
     if statement.label.kind == LabelKind::F {
         return cx.define::<Nominal>(&name, given);
     }
@@ -43,15 +44,6 @@ pub(crate) fn bound(cx: &mut Context, subject: &Label, planes: &[tandem_dmis::la
         nominal.bound_by.push(key.1);
     }
     cx.define::<Nominal>(&name, nominal)
-}
-
-/// `G()=GEOM/NONE`, or a copy of one: a name under which features are grouped, with no geometry of its own.
-pub(crate) fn geom(cx: &Context, statement: &dmis::Geom) -> Outcome {
-    if !matches!(statement.source, dmis::GeometrySource::None | dmis::GeometrySource::Copy { offset: None, .. }) {
-        return Err(super::needs_cad("this GEOM"));
-    }
-    cx.define_as_written(&statement.label)?;
-    cx.echo()
 }
 
 /// Evaluates a statement's numbers, noting how they were written.
@@ -219,7 +211,10 @@ impl Reader<'_> {
                 let parameters = parameters.iter().map(printed).collect::<Outcome<_>>()?;
                 Ok(Geometry::new(Form::Object { parameters }, Point3::origin(), Vector3::z()))
             }
-            Shape::Geometry { .. } => Err(super::needs_cad("FEAT/GEOM")),
+            Shape::Geometry { geometry, system } => {
+                self.notation.polar = *system == dmis::System::Polar;
+                crate::cad::any_point(cx, geometry)
+            }
         }
     }
 

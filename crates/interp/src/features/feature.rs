@@ -35,6 +35,8 @@ pub(crate) struct Nominal {
     pub bounds: Vec<SurfacePoint>,
     /// The labels of those planes.
     pub bound_by: Vec<Name>,
+    /// The `G()` of a `FEAT/GEOM`, which is otherwise a point.
+    pub geom: Option<Name>,
 }
 
 /// One contact, in part space.
@@ -98,7 +100,7 @@ pub(crate) struct Made {
 impl Nominal {
     /// One that has no bounds, in the usual notation.
     pub(crate) fn plain(geometry: Geometry) -> Self {
-        Self { geometry, notation: Notation::default(), blank: false, bounds: vec![], bound_by: vec![] }
+        Self { geometry, notation: Notation::default(), blank: false, bounds: vec![], bound_by: vec![], geom: None }
     }
 }
 

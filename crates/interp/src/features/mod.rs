@@ -15,7 +15,7 @@ pub(crate) use tandem_gdt::{
 pub(crate) use tandem_metrology::{Ends, Side, centroid};
 use tandem_record::Name;
 
-pub(crate) use define::{bound, define, geom, vector};
+pub(crate) use define::{bound, define, vector};
 pub(crate) use document::{numbers, placement};
 pub(crate) use feature::{Feature, Hit, Made, Nominal, Notation};
 use operand::hit_range;
@@ -30,10 +30,4 @@ use crate::engine::{Fault, Outcome};
 pub(crate) fn expect_type(name: &Name, nominal: &Nominal, word: &str) -> Outcome {
     let defined = nominal.geometry.form.word();
     if defined == word { Ok(()) } else { Err(Fault::wrong_type(format!("F({name}) is a {defined}, not a {word}"))) }
-}
-
-/// The fault of a statement that cannot be executed without a CAD model.
-pub(crate) fn needs_cad(what: &str) -> Fault {
-    Fault::unsupported(format!("{what} needs a CAD model, and Tandem reads none"))
-        .help("give the points with FEAT/POINT, FEAT/GCURVE or FEAT/GSURF")
 }

@@ -18,7 +18,7 @@ impl Labelled for Nominal {
 
 impl Definition for Nominal {
     fn statement(&self, name: &Name, cx: &Context) -> Outcome<Line> {
-        Ok(Writer::new(cx, "F", name, self.notation).geometry(&self.geometry).line)
+        Ok(Writer::new(cx, "F", name, self.notation).feature(self, &self.geometry).line)
     }
 }
 
@@ -35,7 +35,7 @@ impl Definition for Feature {
     fn statement(&self, name: &Name, cx: &Context) -> Outcome<Line> {
         let actual = self.seen(cx).as_ref().unwrap_or(self).actual.transformed(&cx.frames().actual.inverse());
         let long = self.nominal.notation.long && !matches!(actual.form, Form::Sphere { .. });
-        Ok(Writer::new(cx, "FA", name, Notation { long, ..self.nominal.notation }).geometry(&actual).line)
+        Ok(Writer::new(cx, "FA", name, Notation { long, ..self.nominal.notation }).feature(&self.nominal, &actual).line)
     }
 }
 
@@ -179,6 +179,14 @@ impl Writer {
             writer.point(g.point + g.direction * sign * width / 2.0).direction(outward * g.side.map_or(1.0, Side::sign))
         };
         face(face(self.at(g.point), 1.0), -1.0).lengths([width])
+    }
+
+    /// `g`, which is `nominal` or its actual.
+    fn feature(self, nominal: &Nominal, g: &Geometry) -> Self {
+        match &nominal.geom {
+            Some(geom) => self.word("GEOM").with(|line| line.label("G", geom)).at(g.point).direction(g.direction),
+            None => self.geometry(g),
+        }
     }
 
     fn geometry(self, g: &Geometry) -> Self {

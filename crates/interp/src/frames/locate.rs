@@ -1,5 +1,7 @@
 //! `LOCATE` and `MATDEF`: best-fit alignments.
 
+use std::rc::Rc;
+
 use tandem_dmis::LabelKind;
 use tandem_dmis::statement::{
     Locate, Matdef, MaterialCondition, MatingBonus, MatingMethod, Pairing, Rotations, Translations,
@@ -9,19 +11,24 @@ use tandem_metrology::{DatumFrame, Element, Error, Frame, Freedom, Point, Zone, 
 use tandem_record::{Code, Name};
 
 use super::{Frames, degenerate, shifts, turns};
-use crate::engine::{Context, Definition, Fault, Labelled, Outcome};
+use crate::cad::{Ball, Draft};
+use crate::engine::{Context, Definition, Labelled, Outcome};
 use crate::features::{Form, Geometry};
 use crate::output::Line;
 use crate::tolerances;
 
 /// Rounds of pairing and fitting. A mating's point of contact moves less in each by a factor of the misalignment.
 const ROUNDS: usize = 6;
+/// A nominal that slides on a curved surface settles more slowly.
+const ROUNDS_ON_GEOMETRY: usize = 30;
 /// By how much a fit zone may be missed before that is more than rounding.
 const SLACK: f64 = 1e-6;
 
 /// `MA()`
 struct Mating {
     nominal: Name,
+    /// Whether that names a `G()`.
+    is_geometry: bool,
     actuals: Vec<Name>,
     terms: Option<Terms>,
     bonus: Option<(MaterialCondition, Name)>,
@@ -36,6 +43,13 @@ struct Terms {
     band: [f64; 2],
 }
 
+impl Terms {
+    fn weight(&self) -> f64 {
+        let width = self.band[1] - self.band[0];
+        if width > 0.0 { width.recip() } else { 1.0 }
+    }
+}
+
 impl Labelled for Mating {
     const KIND: &'static str = "MA";
 }
@@ -47,9 +61,6 @@ impl Definition for Mating {
 }
 
 pub(crate) fn matdef(cx: &Context, statement: &Matdef) -> Outcome {
-    if statement.nominal.kind == LabelKind::G {
-        return Err(Fault::unsupported("MATDEF with G() needs a CAD model, and Tandem reads none"));
-    }
     let (mut terms, mut bonus) = (None, None);
     if let Some(mating) = &statement.mating {
         let zone = cx.length(&mating.zone)?;
@@ -64,7 +75,14 @@ pub(crate) fn matdef(cx: &Context, statement: &Matdef) -> Outcome {
         };
     }
     let actuals = statement.actuals.iter().map(|label| cx.name(label)).collect::<Outcome<_>>()?;
-    let mating = Mating { nominal: cx.name(&statement.nominal)?, actuals, terms, bonus, line: cx.evaluated()? };
+    let mating = Mating {
+        nominal: cx.name(&statement.nominal)?,
+        is_geometry: statement.nominal.kind == LabelKind::G,
+        actuals,
+        terms,
+        bonus,
+        line: cx.evaluated()?,
+    };
     cx.define(&cx.name(&statement.label)?, mating)?;
     cx.echo()
 }
@@ -73,6 +91,8 @@ pub(crate) fn matdef(cx: &Context, statement: &Matdef) -> Outcome {
 struct Pair {
     feature: Measured,
     terms: Option<Terms>,
+    /// The geometry on which its nominal slides to wherever is nearest.
+    slides: Option<(Rc<Draft>, Ball)>,
 }
 
 impl Pair {
@@ -83,7 +103,16 @@ impl Pair {
 
     /// What ties the two together while the drawing lies at `motion`.
     fn ties(&self, motion: &Frame) -> Result<Vec<Zone>, Error> {
-        let Some(Terms { pairing, band, .. }) = self.terms else { return self.feature.ties() };
+        if let Some((draft, ball)) = &self.slides {
+            let (foot, touched) = ball.on(draft, motion).ok_or(Error::Degenerate("the geometry has no surface"))?;
+            let plane = Zone::around(Element::Plane(foot.point, unit(foot.normal)), 0.0, vec![touched]);
+            return Ok(vec![self.terms.map_or(plane.clone(), |terms| Zone {
+                band: terms.band,
+                weight: terms.weight(),
+                ..plane
+            })]);
+        }
+        let Some(terms @ Terms { pairing, band, .. }) = self.terms else { return self.feature.ties() };
         let (drawn, actual) = (&self.feature.drawn, &self.feature.actual);
         let axis = |g: &Geometry| {
             g.as_line().map_or(Element::Line(g.point, unit(g.direction)), |(p, d)| Element::Line(p, unit(d)))
@@ -120,14 +149,13 @@ impl Pair {
         let width = band[1] - band[0];
         let band =
             if matches!(element, Element::Plane(..)) { band.map(|x| x + apart) } else { [-width / 2.0, width / 2.0] };
-        let weight = if width > 0.0 { width.recip() } else { 1.0 };
-        Ok(vec![Zone { band, weight, ..Zone::around(element, 0.0, vec![point]) }])
+        Ok(vec![Zone { band, weight: terms.weight(), ..Zone::around(element, 0.0, vec![point]) }])
     }
 
     /// Centre to centre, for whatever freedom the true ties leave.
     fn loose_tie(&self) -> Option<Zone> {
         let (drawn, actual) = (self.feature.drawn.as_point()?, self.feature.actual.as_point()?);
-        Some(Zone::around(Element::Point(drawn), 0.0, vec![actual]))
+        self.slides.is_none().then(|| Zone::around(Element::Point(drawn), 0.0, vec![actual]))
     }
 }
 
@@ -140,15 +168,19 @@ struct Fixture {
 
 impl Fixture {
     fn add_mating(&mut self, cx: &Context, mating: &Mating) -> Outcome {
-        let drawn = cx.measured_by_name(LabelKind::F, &mating.nominal)?.drawn;
+        let draft = if mating.is_geometry { Draft::unless_none(cx, &mating.nominal)? } else { None };
         for name in &mating.actuals {
             let feature = cx.measured_by_name(LabelKind::Fa, name)?;
+            // With a geometry, each actual has its own nominal to start from.
+            let drawn =
+                cx.measured_by_name(LabelKind::F, if mating.is_geometry { name } else { &mating.nominal })?.drawn;
+            let slides = draft.clone().map(|draft| Outcome::Ok((draft, Ball::of(cx, name)?))).transpose()?;
             let mut terms = mating.terms;
             if let (Some(terms), Some((condition, size))) = (&mut terms, &mating.bonus) {
                 let half = tolerances::bonus_under(cx, &feature, *condition, size)? / 2.0;
                 terms.band = [terms.band[0] - half, terms.band[1] + half];
             }
-            self.pairs.push(Pair { feature: Measured { drawn: drawn.clone(), ..feature }, terms });
+            self.pairs.push(Pair { feature: Measured { drawn, ..feature }, terms, slides });
         }
         Ok(())
     }
@@ -162,7 +194,8 @@ impl Fixture {
     fn align(&self, freedom: &Freedom) -> Result<(Frame, usize), Error> {
         let loose: Vec<Zone> = self.pairs.iter().filter_map(Pair::loose_tie).collect();
         let mut frame = DatumFrame::new(Frame::identity(), freedom.clone());
-        let plain = self.datums.is_empty() && self.pairs.iter().all(|pair| pair.terms.is_none());
+        let slides = self.pairs.iter().any(|pair| pair.slides.is_some());
+        let plain = self.datums.is_empty() && !slides && self.pairs.iter().all(|pair| pair.terms.is_none());
         if plain && loose.len() > 2 {
             frame.rough_fit(&loose);
         }
@@ -172,7 +205,7 @@ impl Fixture {
             frame.best_fit(&loose)?;
             return Ok((frame.motion, frame.freedom().count()));
         }
-        for _ in 0..ROUNDS {
+        for _ in 0..if slides { ROUNDS_ON_GEOMETRY } else { ROUNDS } {
             frame = DatumFrame::new(frame.motion, freedom.clone());
             hold_all(&self.datums, &mut frame)?;
             frame.best_fit(&self.ties(&frame.motion, Pair::is_held)?)?;
@@ -212,7 +245,7 @@ pub(crate) fn locate(cx: &mut Context, statement: &Locate) -> Outcome {
         match label.kind {
             LabelKind::Ma => fixture.add_mating(cx, &*cx.get(&cx.name(label)?)?)?,
             LabelKind::Dat => fixture.datums.push(Reference::fast(as_written(cx.measured(label)?))),
-            _ => fixture.pairs.push(Pair { feature: as_written(cx.measured(label)?), terms: None }),
+            _ => fixture.pairs.push(Pair { feature: as_written(cx.measured(label)?), terms: None, slides: None }),
         }
     }
     let features =

@@ -17,5 +17,5 @@ pub(crate) use iterate::iterat;
 pub(crate) use locate::{locate, matdef};
 pub(crate) use measured::degenerate;
 pub(crate) use simple::{datset, rotate, trans};
-pub(crate) use state::{ActiveFrames, Frames, active_to_machine, named, with_matrix};
+pub(crate) use state::{ActiveFrames, Frames, active_to_machine, named, system_frames, with_matrix, with_numbers};
 pub(crate) use storage::{delete, equate, recall, save};

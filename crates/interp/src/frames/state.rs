@@ -54,6 +54,7 @@ pub(crate) struct ActiveFrames {
     /// `None` until the program has made one.
     pub label: Option<Name>,
     pub(super) iteration: Option<Iteration>,
+    pub equated: crate::cad::Equated,
     /// Where it lay in the machine when it became active, before any table turned it.
     pub began_at: Frame,
 }
@@ -167,11 +168,12 @@ impl Context {
 
     pub(super) fn define_system(&self, name: &Name, system: System) -> Outcome {
         self.job.history.borrow_mut().systems.note(self, name, || system.frames);
-        self.define(name, system)
+        self.define(name, system)?;
+        crate::cad::tell_of_system(self, Some(name))
     }
 
     /// The motion that the twelve numbers of a `TRMATX` stand for.
-    pub(super) fn matrix(&self, matrix: &Matrix) -> Outcome<Frame> {
+    pub(crate) fn matrix(&self, matrix: &Matrix) -> Outcome<Frame> {
         let columns = [self.components(&matrix.a)?, self.components(&matrix.b)?, self.components(&matrix.c)?];
         let mut axes = Matrix3::from_columns(&columns);
         // Programs round the numbers, often to three places.
@@ -199,9 +201,19 @@ pub(crate) fn named(cx: &Context, label: &Label) -> Outcome<Frame> {
     Ok(if label.kind == LabelKind::D { frames.nominal } else { frames.actual })
 }
 
+/// Where the system of this name lies in part space, if it has been made.
+pub(crate) fn system_frames(cx: &Context, name: &Name) -> Outcome<Option<Frames>> {
+    Ok(cx.find::<System>(name)?.map(|system| system.frames))
+}
+
 /// Appends `TRMATX` and the twelve numbers of `change`, which takes old coordinates to new ones.
 pub(crate) fn with_matrix(line: Line, change: &Frame) -> Line {
+    with_numbers(line.word("TRMATX"), change)
+}
+
+/// Appends those numbers alone.
+pub(crate) fn with_numbers(line: Line, change: &Frame) -> Line {
     let axes = change.rotation.to_rotation_matrix().into_inner();
-    let line = axes.column_iter().fold(line.word("TRMATX"), |line, axis| line.direction(axis.into()));
+    let line = axes.column_iter().fold(line, |line, axis| line.direction(axis.into()));
     line.point(change.translation.vector.into())
 }

@@ -93,7 +93,7 @@ pub(crate) fn delete(cx: &Context, Delete { item, device }: &Delete) -> Outcome 
 /// The part has been moved so that what was `with` is now `frame`. Part space moves with it, which keeps every
 /// earlier feature and coordinate system true.
 pub(crate) fn equate(cx: &mut Context, Equate { frame, with }: &Equate) -> Outcome {
-    let Equated::Frame(earlier) = with else { return Err(features::needs_cad("EQUATE with CADCS")) };
+    let Equated::Frame(earlier) = with else { return crate::cad::equate(cx, frame, with) };
     let name = cx.name(frame)?;
     let (now, before) = (cx.get::<System>(&name)?, cx.get::<System>(&cx.name(earlier)?)?.frames);
     let moved = now.frames * before.inverse();
@@ -105,5 +105,5 @@ pub(crate) fn equate(cx: &mut Context, Equate { frame, with }: &Equate) -> Outco
         tables.change(tables.active, |turned| turned.mount = (turned.mount * moved).renormalized());
         modal.frames.frames = (moved.inverse() * modal.frames.frames).renormalized();
     });
-    Ok(())
+    crate::cad::tell_of_system(cx, None)
 }

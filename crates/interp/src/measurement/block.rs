@@ -74,6 +74,7 @@ pub(crate) enum Compensation {
     AboutAxis(Vector3<f64>),
     AboutOrigin,
     Surface(Rc<Geometry>),
+    Drafted(Rc<crate::cad::Draft>),
 }
 
 impl Compensation {
@@ -89,6 +90,7 @@ impl Compensation {
                 (hit.center - geometry.point).try_normalize(1e-9)
             }
             Self::Surface(geometry) => Wall::of(geometry).foot(&hit.center).map(|foot| foot.normal),
+            Self::Drafted(draft) => draft.foot(&hit.center, None).map(|foot| foot.normal),
         };
         let line = line.ok_or_else(|| Fault::new(Code::Degenerate, "COMP gives no direction at this point"))?;
         Ok(line * line.dot(&hit.normal).signum())
@@ -176,7 +178,7 @@ pub(crate) fn meas(cx: &mut Context, statement: &dmis::Meas) -> Outcome {
         Some(dmis::Compensation::Polar) => Some(Compensation::AboutAxis(cx.modal.plane.axes()[2])),
         Some(dmis::Compensation::Spherical) => Some(Compensation::AboutOrigin),
         Some(dmis::Compensation::Feature(label)) if label.kind == LabelKind::G => {
-            return Err(features::needs_cad("COMP,FEAT,G()"));
+            Some(Compensation::Drafted(crate::cad::Draft::of(cx, &cx.name(label)?)?))
         }
         Some(dmis::Compensation::Feature(label)) => {
             Some(Compensation::Surface(Operand::read(cx, label)?.geometry.into()))

@@ -93,6 +93,8 @@ impl Guide {
             via.extend(self.on_clearance(next));
         }
         self.pass(cx, via).await?;
+        // If there is no way, the guard says what is in it.
+        motion::find_way(cx, Placement::now(cx)?.to_machine * next, cx.modal.probing.paces.travel).await?;
         self.ends_at(&aimed);
         Ok(())
     }
@@ -109,7 +111,11 @@ impl Guide {
 
     async fn pass(&self, cx: &mut Context, via: Vec<Point3<f64>>) -> Outcome {
         for point in via {
-            motion::move_to(cx, Placement::now(cx)?.to_machine * point).await?;
+            // These points only know the feature, and may lie in something else of the model.
+            let point = Placement::now(cx)?.to_machine * point;
+            if motion::find_way(cx, point, cx.modal.probing.paces.travel).await? {
+                motion::move_to(cx, point).await?;
+            }
         }
         Ok(())
     }

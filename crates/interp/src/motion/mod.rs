@@ -6,8 +6,8 @@ mod stands;
 mod tables;
 
 pub(crate) use moves::{
-    Moving, begin_sequence, croscl, end_sequence, finpos, fly, go_home, goto, locate, move_to, rapid, set_home,
-    update_fly,
+    Moving, begin_sequence, croscl, end_sequence, find_way, finpos, fly, go_home, goto, locate, move_to, rapid,
+    set_home, update_fly,
 };
 pub(crate) use rates::{Paces, aclrat, fedrat, speed};
 pub(crate) use stands::{Stands, Tables};

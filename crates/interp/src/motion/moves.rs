@@ -11,6 +11,9 @@ use crate::{measurement, sensors};
 /// How far the chords of a `GOTO/ARC` may stray from the arc.
 const ARC_SAG: f64 = 0.05;
 
+/// How far the last `GOTO` of a `GOTARG` block may end from its point.
+const SAME_END: f64 = 0.01;
+
 /// The settings of moves.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Moving {
@@ -82,7 +85,31 @@ pub(crate) async fn goto(cx: &mut Context, statement: &Goto) -> Outcome {
             return go(cx, to, Command::Follow { path, pace }).await;
         }
     };
+    // In automatic mode the machine is to find its own way through a `GOTARG` block (5.4.6.3). Only its end must be reached.
+    if let Some([end, _]) = cx.modal.probing.moving.sequence
+        && matches!(cx.modal.mode, dmis::Mode::AutoMan | dmis::Mode::AutoProgMan)
+        && !find_way(cx, to, pace).await?
+        && (end - to).norm() > SAME_END
+    {
+        return Ok(());
+    }
     go(cx, to, Command::Move { to, pace }).await
+}
+
+/// Moves round the model to where a straight move to `goal` is free. Says whether there is such a way.
+pub(crate) async fn find_way(cx: &mut Context, goal: Point3<f64>, pace: Pace) -> Outcome<bool> {
+    let mut last = None;
+    while cx.job.has_routes.get() {
+        let corner = ask_position(cx, Some(goal)).await?;
+        if corner == goal {
+            break;
+        }
+        if last.replace(corner) == Some(corner) {
+            return Ok(false);
+        }
+        cx.issue(Command::Move { to: corner, pace }).await?;
+    }
+    Ok(true)
 }
 
 async fn go(cx: &mut Context, to: Point3<f64>, command: Command) -> Outcome {
@@ -93,7 +120,7 @@ async fn go(cx: &mut Context, to: Point3<f64>, command: Command) -> Outcome {
     cx.issue(command).await.map(drop)
 }
 
-/// `GOTARG`. Only the program knows the part, so its `GOTO`s are followed in automatic mode too.
+/// `GOTARG`. The program may know of more than a model does, so its `GOTO`s are followed in automatic mode too.
 pub(crate) fn begin_sequence(cx: &mut Context, target: &dmis::Destination) -> Outcome {
     cx.modal.probing.moving.sequence = Some([measurement::program_to_machine(cx) * cx.point(&target.point)?; 2]);
     Ok(())
@@ -103,7 +130,7 @@ pub(crate) fn end_sequence(cx: &mut Context) -> Outcome {
     let moving = &mut cx.modal.probing.moving;
     moving.rapid = None;
     match moving.sequence.take() {
-        Some([target, reached]) if (target - reached).norm() > 0.01 => Err(Fault::bad_value(format!(
+        Some([target, reached]) if (target - reached).norm() > SAME_END => Err(Fault::bad_value(format!(
             "the last GOTO ends {:.3} mm from the point of its GOTARG",
             (target - reached).norm()
         ))),
@@ -180,6 +207,11 @@ pub(crate) async fn update_fly(cx: &mut Context) -> Outcome {
 
 /// Where the tip's centre is, in machine coordinates.
 pub(crate) async fn locate(cx: &mut Context) -> Outcome<Point3<f64>> {
+    ask_position(cx, None).await
+}
+
+async fn ask_position(cx: &mut Context, goal: Option<Point3<f64>>) -> Outcome<Point3<f64>> {
+    cx.aside(cx.carriage).goal = goal;
     match cx.issue(Command::Locate).await? {
         Reply::At(point) => Ok(point),
         _ => Err(wrong_reply()),

@@ -37,6 +37,8 @@ enum State {
     Feeding(Name),
     /// For `SAVE` and `RECALL`.
     Storing,
+    /// It stands for the body at this place of the model.
+    Cad(usize),
 }
 
 impl Definition for Device {
@@ -96,13 +98,21 @@ pub(crate) fn open(cx: &Context, open: &Open) -> Outcome {
             State::Feeding(file)
         }
         Access::Storage(_) => State::Storing,
-        Access::Cad(_) => return Err(Fault::unsupported("Tandem has no CAD model, so it opens no CAD file")),
+        Access::Cad(_) => State::Cad(crate::cad::body_at(cx, &device.path)?),
         Access::Dml { .. } => {
             return Err(Fault::unsupported("Tandem does not read or write DML").help("export the job as QIF instead"));
         }
     };
     device.state.replace(state);
     Ok(())
+}
+
+/// The body of the model that a device stands for.
+pub(crate) fn cad_body(cx: &Context, label: &Label) -> Outcome<usize> {
+    let name = cx.name(label)?;
+    let device = cx.get::<Device>(&name)?;
+    let State::Cad(body) = *device.state.borrow() else { return Err(not_open(&name, "as a CAD file")) };
+    Ok(body)
 }
 
 /// The text of a file: as this job has written it, else as the host has it.

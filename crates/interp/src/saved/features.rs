@@ -154,6 +154,8 @@ impl From<stored::Nominal> for Nominal {
             blank: nominal.blank,
             bounds: nominal.bounds.iter().map(Into::into).collect(),
             bound_by: nominal.bound_by,
+            // A `G()` does not outlast its job, so what was constructed on one comes back as the point that it is.
+            geom: None,
         }
     }
 }

@@ -69,6 +69,11 @@ impl Assembly {
         (wrist::pose(&self.links) * nalgebra::Point3::from(self.tips[tip].offset)).coords
     }
 
+    /// The centre and the radius of each tip.
+    pub fn balls(&self) -> impl Iterator<Item = (Vector3<f64>, f64)> {
+        self.tips.iter().enumerate().map(|(place, tip)| (self.offset_of(place), tip.radius))
+    }
+
     /// The way that tip's stylus points.
     pub fn direction(&self) -> Vector3<f64> {
         wrist::pose(&self.links) * self.tips[self.tip].direction

@@ -1,4 +1,4 @@
-//! Where a carriage may travel without a model of the part, and how long that takes.
+//! Where a carriage may travel, and how long that takes. With a model of the part, `routes` knows; this is for without.
 //!
 //! *Height* is distance towards the ram's far end. The program's own moves show the [`Heights`] at which nothing is in
 //! the way. A carriage draws back along its ram to one of them, crosses there, and goes in along its ram again.
@@ -9,9 +9,11 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use tandem_cell::{Anatomy, CarriageConfig, CellConfig, Motion, NominalRun, Operation, Probes};
-use tandem_interp::Sensor;
+use tandem_interp::{Assembly, Sensor};
+use tandem_model::Scene;
 use tandem_motion::{Bounds, Figure, Point, Profile, Rate, Solid, Sweep, Vector};
 
+use super::routes::Routes;
 use super::settings::is_alike;
 use super::way::{Way, path_time};
 
@@ -44,7 +46,7 @@ pub(super) struct Heights {
 pub(super) struct Arm<'a> {
     pub(super) config: &'a CarriageConfig,
     pub(super) travel: Bounds,
-    anatomy: &'a Anatomy,
+    pub(super) anatomy: &'a Anatomy,
     probes: &'a Probes,
     /// Its body with each sensor that it has been asked about, by that sensor's address.
     figures: RefCell<HashMap<usize, Rc<Figure>>>,
@@ -55,6 +57,10 @@ pub(super) struct Arm<'a> {
     envelope: Option<Solid>,
     /// The protection zones that stand still, each with its height.
     zones: Vec<(Solid, f64)>,
+    /// Whether the model shows all that the program touches, and so can be trusted to show the part.
+    pub(super) has_model: bool,
+    /// Those among the model's bodies where the present part of the program has them.
+    routes: RefCell<Option<Rc<Routes>>>,
 }
 
 impl<'a> Arm<'a> {
@@ -81,7 +87,38 @@ impl<'a> Arm<'a> {
             heights,
             envelope,
             zones,
+            has_model: run.is_on_model,
+            routes: RefCell::default(),
         }
+    }
+
+    /// From now on its ways lead through this scene. Until all the bodies have a place, they go by heights.
+    pub(super) fn enter(&self, scene: Option<&Arc<Scene>>) {
+        let scene = scene.filter(|scene| self.has_model && scene.is_whole);
+        if self.routes.borrow().as_ref().zip(scene).is_none_or(|(routes, scene)| !Arc::ptr_eq(&routes.scene, scene)) {
+            self.routes.replace(scene.map(|scene| Rc::new(Routes::new(scene.clone()))));
+        }
+    }
+
+    pub(super) fn zones(&self) -> Vec<Arc<Solid>> {
+        self.zones.iter().map(|(zone, _)| Arc::new(zone.clone())).collect()
+    }
+
+    pub(super) fn probe(&self, sensor: Option<&Arc<Sensor>>) -> Arc<Assembly> {
+        sensor.map_or_else(|| self.anatomy.bare().into(), |sensor| self.probes.of(sensor))
+    }
+
+    /// Whether it can stand at a place that the input has not shown.
+    pub(super) fn can_stand(&self, at: &Point, sensor: Option<&Arc<Sensor>>) -> bool {
+        let routes = self.routes.borrow();
+        let is_clear =
+            routes.as_ref().is_none_or(|routes| routes.navigator(self, sensor).is_free(*at, *at, TRAVEL_MARGIN));
+        self.misses_zones(at, at, sensor) && (is_clear || self.is_home(at))
+    }
+
+    pub(super) fn selects_clear_of_zones(&self, change: [&Arc<Sensor>; 2], at: Point) -> bool {
+        let in_place = || self.selection(change, at).into_iter().filter(|sweep| !sweep.is_into_box());
+        self.zones.iter().all(|(zone, _)| self.misses(zone, in_place()))
     }
 
     /// Takes the heights that the input shows. An envelope overrules them: all is free above it, and nothing in it.
@@ -143,8 +180,7 @@ impl<'a> Arm<'a> {
     }
 
     pub(super) fn body(&self, sensor: Option<&Arc<Sensor>>) -> Rc<Figure> {
-        let figure =
-            || self.anatomy.figure(&sensor.map_or_else(|| self.anatomy.bare().into(), |sensor| self.probes.of(sensor)));
+        let figure = || self.anatomy.figure(&self.probe(sensor));
         let key = sensor.map_or(0, |sensor| Arc::as_ptr(sensor).addr());
         self.figures.borrow_mut().entry(key).or_insert_with(|| figure().into()).clone()
     }
@@ -210,11 +246,16 @@ impl<'a> Arm<'a> {
 
     /// Whether drawing back from here is known to be safe. A straight stylus leaves by the space that it stands in; a
     /// cranked one might be under something.
-    pub(super) fn may_lift(&self, point: &Point, sensor: Option<&Arc<Sensor>>) -> bool {
+    fn is_unhooked(&self, point: &Point, sensor: Option<&Arc<Sensor>>) -> bool {
         sensor.is_none_or(|sensor| !self.is_cranked(sensor))
             || self.height(point) >= self.heights.unhooked - NEAR
             || self.is_home(point)
             || self.envelope.as_ref().is_some_and(|envelope| self.is_outside(envelope, point, point, sensor))
+    }
+
+    /// Whether a new way may begin or end here.
+    pub(super) fn may_lift(&self, point: &Point, sensor: Option<&Arc<Sensor>>) -> bool {
+        self.has_model || self.is_unhooked(point, sensor)
     }
 
     fn is_outside(&self, envelope: &Solid, from: &Point, to: &Point, sensor: Option<&Arc<Sensor>>) -> bool {
@@ -243,7 +284,10 @@ impl<'a> Arm<'a> {
         sensors: [Option<&Arc<Sensor>>; 2],
         rate: Rate,
     ) -> Option<Way> {
-        if (to - from).norm() > NEAR && !(self.may_lift(from, sensors[0]) && self.may_lift(to, sensors[1])) {
+        if let Some(routes) = &*self.routes.borrow() {
+            return routes.way(self, [from, to], sensors, rate);
+        }
+        if (to - from).norm() > NEAR && !(self.is_unhooked(from, sensors[0]) && self.is_unhooked(to, sensors[1])) {
             return None;
         }
         let floor = if self.is_home(from) || self.is_home(to) { self.heights.ceiling } else { floor };
@@ -324,7 +368,7 @@ impl<'a> Arm<'a> {
     }
 
     /// The point at the height of `from` from which the way to the rack runs along the ram, if `change` takes that way.
-    fn above_rack(&self, change: [&Arc<Sensor>; 2], from: &Point) -> Option<Point> {
+    pub(super) fn above_rack(&self, change: [&Arc<Sensor>; 2], from: &Point) -> Option<Point> {
         let rack = self.config.rack?;
         let [old, new] = change.map(|sensor| self.probes.of(sensor));
         let middle = self.well_inside(&Point::from(rack.min).lerp(&rack.max.into(), 0.5));

@@ -66,6 +66,7 @@ impl Composer<'_> {
     fn withdraw(&mut self) -> Result<Option<Diagnostic>, String> {
         let last = &self.lines[self.lines.len() - 1];
         self.writer.enter_frame(last);
+        self.enter_scene(last);
         if self.go_to(self.homes(), Goal::Clear, last).is_ok() {
             return Ok(None);
         }
@@ -74,6 +75,11 @@ impl Composer<'_> {
         self.go_to(lifted, Goal::Clear, last).map_err(|_| "the carriages cannot leave the part at its end")?;
         let message = "the carriages have no way home at the end, so they only draw back from the part";
         Ok(Some(Diagnostic::warning(Code::Assumed, message)))
+    }
+
+    /// New ways lead round the model as it lies at `line`.
+    fn enter_scene(&self, line: &Line) {
+        self.outline.crew.arms.iter().for_each(|arm| arm.enter(line.scene.as_ref()));
     }
 
     fn go_to(&mut self, goals: Vec<Point>, kind: Goal, before: &Line) -> Result<(), String> {
@@ -109,6 +115,10 @@ impl Composer<'_> {
     fn barrier(&mut self, barrier: Barrier, own: &[usize]) -> Result<(), String> {
         let first = &self.lines[own[0]];
         self.writer.enter_frame(first);
+        // Before a turn, the table stands as it did for the last round, which the input may have had at another time.
+        if barrier != Barrier::Turn {
+            self.enter_scene(first);
+        }
         match barrier {
             Barrier::Still => {}
             Barrier::Turn => self.clear_table(first)?,
@@ -202,6 +212,7 @@ impl Composer<'_> {
         };
         self.writer.enter_frame(first);
         self.writer.prepare(first);
+        self.enter_scene(first);
         let round = Round::new(self.outline, tasks.iter().map(|&(task, _)| task).collect(), self.stands.clone());
         let (done, all) = (self.done as f64, self.outline.tasks.len() as f64);
         let progress = |share: f64| self.watch.tell(Progress::Planning((done + share * tasks.len() as f64) / all));

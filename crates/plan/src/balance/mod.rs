@@ -9,6 +9,7 @@ mod compose;
 mod probing;
 mod proof;
 mod read;
+mod routes;
 mod search;
 mod settings;
 mod way;
@@ -115,6 +116,12 @@ pub fn balance(source: &Source, search: &Search) -> Result<Balanced, Vec<Diagnos
     let outline = Outline::of(&program, &run, source.cell)?;
     let baseline = Baseline::of(source, &program, &run, outline.shares_a_feature)?;
     let (lower_bound, mut diagnostics) = (outline.lower_bound(), outline.script.remarks.clone());
+
+    if source.cell.model.is_some() && !run.is_on_model {
+        let message =
+            "some targets are off the model, so it may not show the whole part; new ways go by heights instead";
+        diagnostics.push(Diagnostic::warning(Code::Assumed, message).with_help("`tandem verify` lists those targets"));
+    }
 
     let mut warning = None;
     let planned = compose::compose(&outline, &watch).and_then(|(text, own)| {

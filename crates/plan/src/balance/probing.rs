@@ -81,7 +81,10 @@ impl Holds {
             if let Some(offsets) = target_of(motion).and_then(|target| self.touches.get(&target)) {
                 return offsets.contains(&rounded(&sensor.offset));
             }
-            if !matches!(motion.operation, Operation::Select { .. })
+            // Against a model of the whole part, the verifier has checked each selection itself.
+            let is_verified = plan.is_on_model && motion.scene.as_ref().is_some_and(|scene| scene.is_whole);
+            if is_verified
+                || !matches!(motion.operation, Operation::Select { .. })
                 || self.selections.contains(&selection_of(act, motion))
             {
                 return true;

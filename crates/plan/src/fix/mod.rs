@@ -1,5 +1,6 @@
-//! Inserts the collision zones that a program lacks, and changes nothing else.
+//! Inserts the detours and the collision zones that a program lacks, and changes nothing else.
 
+mod detours;
 mod lines;
 mod sites;
 
@@ -24,6 +25,8 @@ pub struct Fixed {
     pub bytes: Vec<u8>,
     /// How many zones were added.
     pub zones: usize,
+    /// How many moves were led round the model.
+    pub detours: usize,
     /// The errors that no zone could remove, with the lines of the new text.
     pub remaining: Vec<Diagnostic>,
     pub(crate) program: Arc<Program>,
@@ -33,15 +36,23 @@ pub struct Fixed {
 /// program has errors of its own.
 pub fn fix(source: &Source) -> Result<Fixed, Vec<Diagnostic>> {
     let program = source.load()?;
+    let run = tandem_cell::nominal_run(&program, source.cell, source.setup, source.cell.model.is_some());
+    let (insertions, detours) = detours::detours(&program, &run);
+    if detours == 0 {
+        return Ok(fix_after(source, &program, &run));
+    }
+    let routed = Source { bytes: &lines::insert(source.bytes, insertions), ..*source };
+    let program = routed.load()?;
     let run = tandem_cell::nominal_run(&program, source.cell, source.setup, false);
-    Ok(fix_after(source, &program, &run))
+    Ok(Fixed { detours, ..fix_after(&routed, &program, &run) })
 }
 
-/// As [`fix`], for a program that has had its nominal run.
+/// Adds only the zones, to a program that has had its nominal run.
 pub(crate) fn fix_after(source: &Source, program: &Arc<Program>, run: &NominalRun) -> Fixed {
     let errors =
         |run: &NominalRun| verify::hazards(run, source.cell).into_iter().filter(Diagnostic::is_error).collect();
-    let mut best = Fixed { bytes: source.bytes.to_vec(), zones: 0, remaining: errors(run), program: program.clone() };
+    let mut best =
+        Fixed { bytes: source.bytes.to_vec(), zones: 0, detours: 0, remaining: errors(run), program: program.clone() };
     // A narrow zone costs the least time, but may deadlock with the zones and markers that are there already.
     for reach in [Reach::Narrow, Reach::AroundLocks, Reach::ClearOfWaits] {
         if best.remaining.is_empty() {
@@ -54,7 +65,7 @@ pub(crate) fn fix_after(source: &Source, program: &Arc<Program>, run: &NominalRu
         let trial = tandem_cell::nominal_run(&program, source.cell, source.setup, false);
         let remaining = errors(&trial);
         if trial.completed == run.completed && is_better(&remaining, &best.remaining) {
-            best = Fixed { bytes, zones, remaining, program };
+            best = Fixed { bytes, zones, detours: 0, remaining, program };
         }
     }
     best

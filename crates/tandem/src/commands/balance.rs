@@ -8,6 +8,7 @@ use tandem_plan::{Balanced, Progress, Search, Source, Timing};
 
 use crate::exit::Exit;
 use crate::inputs::{Answers, CellFile, Surroundings, keep_inputs, read_program};
+use crate::model::ModelOption;
 use crate::{Outcome, console, snippet};
 
 /// Share a program's work among the carriages of a cell
@@ -19,6 +20,8 @@ pub(crate) struct Args {
     /// The cell file
     #[arg(long, value_name = "FILE")]
     cell: PathBuf,
+    #[command(flatten)]
+    model: ModelOption,
     /// Write the new program here
     #[arg(long, value_name = "OUT")]
     output: PathBuf,
@@ -37,9 +40,10 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 pub(super) fn execute(args: Args) -> Outcome {
-    let cell = CellFile::read(&args.cell)?;
+    let (mut cell, model) = (CellFile::read(&args.cell)?, args.model.read()?);
+    cell.config = cell.config.with_model(model.model);
     let surroundings = Surroundings::of(&args.program, Some(&cell), false);
-    keep_inputs(&args.output, &args.cell, &surroundings.load(&args.program)?.0)?;
+    keep_inputs(&args.output, &args.cell, &model.paths, &surroundings.load(&args.program)?.0)?;
     let (name, bytes, setup) =
         (args.program.display().to_string(), read_program(&args.program)?, surroundings.setup(&args.answers));
     let Surroundings { files, options, .. } = &surroundings;

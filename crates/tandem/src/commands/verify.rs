@@ -9,6 +9,7 @@ use tandem_record::{Code, Diagnostic};
 
 use crate::exit::Exit;
 use crate::inputs::{Answers, CellFile, Surroundings, keep_inputs, read_program};
+use crate::model::ModelOption;
 use crate::{Outcome, console, snippet};
 
 /// Find every collision and deadlock that any timing of the carriages could produce
@@ -20,7 +21,9 @@ pub(crate) struct Args {
     /// The cell file
     #[arg(long, value_name = "FILE")]
     cell: PathBuf,
-    /// Write the program here, with the collision zones that it lacks
+    #[command(flatten)]
+    model: ModelOption,
+    /// Write the program here, with the collision zones and the ways round the model that it lacks
     #[arg(long, value_name = "OUT")]
     fix: Option<PathBuf>,
     #[command(flatten)]
@@ -45,14 +48,16 @@ struct Report {
 struct Fix {
     file: String,
     zones: usize,
+    detours: usize,
     remaining: Vec<Diagnostic>,
 }
 
 pub(super) fn execute(args: Args) -> Outcome {
-    let cell = CellFile::read(&args.cell)?;
+    let (mut cell, model) = (CellFile::read(&args.cell)?, args.model.read()?);
+    cell.config = cell.config.with_model(model.model);
     let surroundings = Surroundings::of(&args.program, Some(&cell), false);
     let ((program, warnings), setup) = (surroundings.load(&args.program)?, surroundings.setup(&args.answers));
-    args.fix.iter().try_for_each(|out| keep_inputs(out, &args.cell, &program))?;
+    args.fix.iter().try_for_each(|out| keep_inputs(out, &args.cell, &model.paths, &program))?;
     let mut verification = tandem_plan::verify(&program, &cell.config, &setup);
     verification.diagnostics.splice(0..0, warnings);
     let mut report = Report { verification, fix: None };
@@ -68,7 +73,7 @@ pub(super) fn execute(args: Args) -> Outcome {
             setup: &setup,
         })?;
         console::write(out, &fixed.bytes)?;
-        report.fix = Some(Fix { file, zones: fixed.zones, remaining: fixed.remaining });
+        report.fix = Some(Fix { file, zones: fixed.zones, detours: fixed.detours, remaining: fixed.remaining });
     }
     if args.json {
         console::json(&report)?;
@@ -109,8 +114,12 @@ fn summary(Report { verification, fix }: &Report) -> String {
         (true, true) => " No hazard found\n".to_owned(),
         (true, false) => format!(" Hazards found: {hazards}\n"),
     };
-    if let Some(Fix { file, zones, remaining }) = fix {
-        text += &format!(" Wrote {file}. New zones: {zones}. Hazards that no zone can remove: {}\n", remaining.len());
+    if let Some(Fix { file, zones, detours, remaining }) = fix {
+        let detours = if *detours > 0 { format!(" Moves led round: {detours}.") } else { String::new() };
+        text += &format!(
+            " Wrote {file}.{detours} New zones: {zones}. Hazards that no zone can remove: {}\n",
+            remaining.len()
+        );
     }
     text
 }

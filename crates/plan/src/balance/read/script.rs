@@ -1,11 +1,13 @@
 //! The nominal run as a list of plain statements, with loops and macros unrolled where their course is known.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use nalgebra::Isometry3;
 use tandem_cell::{Act, Deed, Motion, NominalRun, Operation};
 use tandem_dmis::{Kind, Major, Parameter, Placement, Program};
 use tandem_interp::{CarriageMode, Lane};
+use tandem_model::Scene;
 use tandem_motion::Point;
 use tandem_record::{Code, Diagnostic};
 
@@ -39,6 +41,8 @@ pub(crate) struct Line<'a> {
     pub(crate) acts: Vec<&'a Act>,
     pub(crate) labels: Labels,
     pub(crate) frame: Frame,
+    /// Where the model's bodies are for its first motion, or else were for the last before it.
+    pub(crate) scene: Option<Arc<Scene>>,
     /// Where each carriage stands before it, and what is in force there.
     pub(crate) before: Vec<(Point, State)>,
     /// The selection that it leaves in force, if it turns a head or changes a sensor on its way.
@@ -151,6 +155,12 @@ pub(super) fn unroll<'a>(program: &'a Program, run: &'a NominalRun) -> Script<'a
             unit.statements.clone().filter(|&at| !is_executed[at]).for_each(|at| unroller.take_comments(at));
         }
     }
+    let mut scene = None;
+    for line in &mut unroller.script.lines {
+        let first = line.motions().next().map_or(scene, |motion| motion.scene.clone());
+        scene = line.motions().last().map_or(first.clone(), |motion| motion.scene.clone());
+        line.scene = first;
+    }
     let end = units.last().map_or(0, |unit| unit.statements.end() + 1);
     unroller.take_comments(end);
     let trailing = program.statements().get(end).map_or("", |endfil| &program.files()[0].text[endfil.bytes().end..]);
@@ -196,6 +206,7 @@ impl<'a> Unroller<'a> {
             acts: vec![],
             labels: Labels::default(),
             frame: self.frame.clone(),
+            scene: None,
             before: self.now.clone(),
             selects: None,
             kept: None,

@@ -21,7 +21,7 @@ pub(crate) fn reposition(outline: &Outline, stands: &[Stand], goals: &[Point]) -
     };
     directly(outline, stands, goals).or_else(|| {
         let steps = outline.crew.arms.iter().zip(stands).enumerate().flat_map(|(own, (arm, stand))| {
-            let is_free = |place: &Point| arm.misses_zones(place, place, stand.sensor.as_ref());
+            let is_free = |place: &Point| arm.can_stand(place, stand.sensor.as_ref());
             places_aside(arm, &stand.at).filter(is_free).map(move |place| (own, place))
         });
         steps.filter_map(with_step).min_by(|a, b| seconds(a).total_cmp(&seconds(b)))

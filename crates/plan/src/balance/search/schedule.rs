@@ -104,7 +104,7 @@ fn park(
         .into_iter()
         .chain(above_tasks)
         .chain(places_aside(arm, &from.at))
-        .filter(|at| arm.reaches(at) && arm.misses_zones(at, at, sensor));
+        .filter(|at| arm.reaches(at) && arm.can_stand(at, sensor));
     let timed = places.filter_map(|at| {
         let way = arm.way([&from.at, &at], arm.heights.high, [sensor; 2], arm.top_rate())?;
         Some((way.seconds + onward(&from.moved_to(at))?, way, at))

@@ -23,6 +23,7 @@ use self::operator::Operator;
 use self::results::Results;
 use crate::exit::{Exit, Failure};
 use crate::inputs::{Answers, CellFile, Surroundings};
+use crate::model::ModelOption;
 use crate::{Outcome, console, snippet};
 
 /// Run a program on the simulator, on recorded hits or on the machines of a cell
@@ -38,6 +39,8 @@ pub(crate) struct Args {
     /// The cell file; without one the carriages have no bodies and nothing keeps them apart
     #[arg(long, value_name = "FILE")]
     cell: Option<PathBuf>,
+    #[command(flatten)]
+    model: ModelOption,
     /// How the simulated part differs from its drawing
     #[arg(long, value_name = "FILE", conflicts_with = "hits")]
     part: Option<PathBuf>,
@@ -177,7 +180,9 @@ fn prepare(args: &Args) -> Result<Prepared, Failure> {
             return Err(failures.flat_map(|failure| failure.diagnostics).collect::<Vec<_>>().into());
         }
     };
-    let inputs = [&args.cell, &args.part, &args.hits, &args.db].into_iter().flatten().map(PathBuf::as_path);
+    let model = args.model.read()?;
+    let inputs =
+        [&args.cell, &args.part, &args.hits, &args.db].into_iter().flatten().chain(&model.paths).map(PathBuf::as_path);
     let inputs = inputs.chain(program.files().iter().map(|file| Path::new(&file.name)));
     let files = JobFiles::new(args.output.as_deref(), inputs)?;
     surroundings.host.output = Some(files.folder().to_owned());
@@ -193,17 +198,19 @@ fn prepare(args: &Args) -> Result<Prepared, Failure> {
     spec.cell = cell.as_ref().map(|cell| cell.config.clone());
     (spec.source, spec.speed) = (source, args.speed.factor());
     let mut launch = Launch::new(spec);
-    launch.standard = args.standard;
+    (launch.standard, launch.model) = (args.standard, model.model.clone());
     let stored_part = part.as_ref().map(|part| serde_json::json!(part));
     if let Some(part) = part {
         launch.simulate(part);
     }
 
     let store = args.db.as_deref().map(Store::open).transpose().map_err(Diagnostic::from)?;
+    let model_files = if store.is_some() { model.to_store()? } else { vec![] };
+    let version = NewProgram { files: model_files, diagnostics: warnings.clone(), ..NewProgram::default() };
     let is_rehearsal = connect(&mut launch.spec);
     let is_simulated = launch.spec.is_simulated() || is_rehearsal;
     let recorder =
-        store.as_ref().map(|store| begin(store, args, &mut launch.spec, is_simulated, stored_part, cell, &warnings));
+        store.as_ref().map(|store| begin(store, args, &mut launch.spec, is_simulated, stored_part, cell, version));
     let recorder = recorder.transpose().map_err(Diagnostic::from)?;
     Ok(Prepared { launch, is_simulated, warnings, files, recorder, _store: store })
 }
@@ -231,7 +238,7 @@ fn source(args: &Args) -> Result<(Source, Option<PartFile>), Failure> {
     })
 }
 
-/// Stores the program and the job, and gives the job what earlier ones saved.
+/// Stores the program and the job, and gives the job what earlier ones saved. `rest` has the model and the warnings.
 fn begin(
     store: &Store,
     args: &Args,
@@ -239,14 +246,14 @@ fn begin(
     simulated: bool,
     part: Option<serde_json::Value>,
     cell: Option<CellFile>,
-    warnings: &[Diagnostic],
+    rest: NewProgram,
 ) -> Result<Recorder, tandem_store::Error> {
     let name = args.program.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     let files = spec.program.files().iter().enumerate().map(|(index, file)| {
         let main = || args.program.file_name().unwrap_or_default().to_string_lossy().into_owned();
         SourceFile { name: if index == 0 { main() } else { file.path.clone() }, bytes: file.text.clone().into_bytes() }
     });
-    let program = NewProgram { name, files: files.collect(), diagnostics: warnings.to_vec(), ..NewProgram::default() };
+    let program = NewProgram { name, files: files.chain(rest.files).collect(), ..rest };
     let version = store.add_program(program)?;
     let job = NewJob {
         program: version.name,

@@ -1,0 +1,208 @@
+//! Checking an operation against the model.
+//!
+//! Ball and stem are meant to come to the surface. So they do not count from just before the contact, through the search or
+//! the scan, until just after the retract has begun. All the rest of the carriage always counts.
+
+use tandem_interp::{CarriageId, Origin, TableId, Touch};
+use tandem_model::{Meeting, Scene};
+use tandem_motion::{Figure, Point, Role, Sweep, Vector, distance_to_chord};
+use tandem_record::{Code, Diagnostic};
+
+use super::targets::OFF_THE_MODEL;
+use crate::course::{Stations, scan_centers};
+use crate::driver::{Device, Operation, Place};
+use crate::layout::{Layout, error_at, show, sweeps_of, turn_of};
+
+/// How far before its contact a ball ceases to count, as a share of its radius and at least in millimetres. That allows for
+/// a mesh's chords, and for a vector that is not quite the surface's normal.
+const NEAR_CONTACT: (f64, f64) = (0.25, 0.1);
+
+/// Where a ball may be in the model, since it is probing or has just done so.
+#[derive(Clone, Copy)]
+pub(super) struct ProbingLine {
+    /// The point nearest to the surface at which it counts.
+    clear: Point,
+    search_end: Point,
+}
+
+impl ProbingLine {
+    /// From where a move that starts at `from` counts for ball and stem.
+    pub(super) fn clear_start(&self, from: Point) -> Point {
+        let is_beyond = (from - self.clear).dot(&(self.search_end - self.clear)) > 0.0;
+        if is_beyond && distance_to_chord(&from, self.clear, self.search_end) <= OFF_THE_MODEL {
+            self.clear
+        } else {
+            from
+        }
+    }
+}
+
+fn is_all(_: Role) -> bool {
+    true
+}
+
+fn is_above_tip(role: Role) -> bool {
+    !role.is_tip()
+}
+
+fn name_of(role: Role) -> &'static str {
+    match role {
+        Role::Ball => "ball",
+        Role::Stylus => "stem",
+        Role::Probe => "probe",
+        Role::Head => "head",
+        Role::Ram => "ram",
+        Role::Solid | Role::Rail(_) => "frame",
+    }
+}
+
+/// Where the ball and the stem first meet a body on a polyline.
+fn tip_meeting(scene: &Scene, figure: &Figure, path: &[Point]) -> Option<Meeting> {
+    scene.meeting(&figure.sweep_path(path).collect::<Vec<_>>(), Role::is_tip)
+}
+
+impl Layout {
+    /// Checks an operation whose carriage starts at `from`.
+    pub(in crate::layout) fn check_model(
+        &mut self,
+        device: Device,
+        from: Point,
+        operation: &Operation,
+        origin: &Origin,
+    ) -> Result<(), Box<Diagnostic>> {
+        let Some(obstacles) = self.obstacles.as_mut().filter(|obstacles| obstacles.is_checked) else { return Ok(()) };
+        let unplaced = obstacles.anchors.iter_mut().filter(|anchor| anchor.at_zero.is_none());
+        for anchor in unplaced.filter(|_| !matches!(operation, Operation::Select { duration: 0.0, .. })) {
+            anchor.unchecked.get_or_insert_with(|| [origin.clone(), origin.clone()])[1] = origin.clone();
+        }
+        if let Device::Carriage(carriage) = device {
+            if let Place::Tip(to) = operation.destination(Place::Tip(from))
+                && !matches!(operation, Operation::Select { .. })
+            {
+                obstacles.targets.note_place(to);
+            }
+            if let Some(meeting) = self.meeting(carriage, from, operation, origin) {
+                let help = match operation {
+                    Operation::Select { .. } => "move clear first; the head stays, and the probe swings",
+                    _ => "go round it; `tandem verify --fix` adds the moves where it can",
+                };
+                return Err(self.fault_of(carriage, &meeting, "", origin).with_help(help).into());
+            }
+        }
+        let Some((table, by)) = turn_of(device, operation) else { return Ok(()) };
+        for carriage in self.carriages() {
+            let scan = (device == Device::Carriage(carriage)).then_some(operation);
+            if let Some(meeting) = self.meeting_in_turn(carriage, scan, table, by) {
+                let when = format!(" while table {} turns", self.tables[table].name);
+                return Err(self
+                    .fault_of(carriage, &meeting, &when, origin)
+                    .with_help("move the carriage clear first")
+                    .into());
+            }
+        }
+        Ok(())
+    }
+
+    /// The error of a meeting. `when` goes on from the name of the body.
+    pub(crate) fn fault_of(&self, carriage: CarriageId, meeting: &Meeting, when: &str, origin: &Origin) -> Diagnostic {
+        let (name, Meeting { body, role, at, tip }) = (&self.arms[carriage.0].name, meeting);
+        let clearance = self.obstacles.as_ref().map_or(0.0, |obstacles| obstacles.scene.clearance);
+        let meet =
+            if role.is_tip() || clearance == 0.0 { "hit".to_owned() } else { format!("come within {clearance} mm of") };
+        let [at, there] = [at, tip].map(|point| show(point.map(|value| (value * 10.0).round() / 10.0)));
+        let message =
+            format!("the {} of {name} would {meet} {body}{when} at {at}, with its tip at {there}", name_of(*role));
+        error_at(Code::Collision, origin, message).with_place(name, (*tip).into())
+    }
+
+    /// What a carriage meets in the space that `sweep` makes of its body.
+    pub(crate) fn meeting_in(&self, carriage: CarriageId, sweep: impl Fn(&Figure) -> Vec<Sweep>) -> Option<Meeting> {
+        let obstacles = self.obstacles.as_ref().filter(|obstacles| obstacles.is_checked && self.guarded)?;
+        obstacles.scene.meeting(&sweep(self.arms[carriage.0].slim()), is_all)
+    }
+
+    fn meeting(
+        &mut self,
+        carriage: CarriageId,
+        from: Point,
+        operation: &Operation,
+        origin: &Origin,
+    ) -> Option<Meeting> {
+        let (scene, figure) = (self.obstacles.as_ref()?.scene.clone(), self.arms[carriage.0].slim().clone());
+        let start = self.obstacles.as_ref()?.probing_lines[carriage.0].map_or(from, |line| line.clear_start(from));
+        let tips = match (operation, operation.probe().zip(operation.stations())) {
+            (Operation::Select { sensor, .. }, _) => {
+                let slim = self.arms[carriage.0].anatomy.slim();
+                return scene.meeting(&self.selection_sweeps(carriage, &slim, sensor, start), is_all);
+            }
+            (_, Some(((touch, probing), at))) => {
+                let legs = self.probing_legs(carriage, operation, (touch, probing.tip_radius), &at, origin)?;
+                // The operator finds their own way.
+                if touch.manual {
+                    return None;
+                }
+                let mut paths = std::iter::once([start, at.approach]).chain(legs);
+                paths.find_map(|path| tip_meeting(&scene, &figure, &path))
+            }
+            (Operation::Follow { path, .. }, _) => tip_meeting(&scene, &figure, &[&[start], &path[..]].concat()),
+            (Operation::Move { to, .. }, _) => {
+                let line = self.obstacles.as_ref()?.probing_lines[carriage.0];
+                let end = line.filter(|_| start != from).map_or(*to, |line| line.clear_start(*to));
+                tip_meeting(&scene, &figure, &[start, end])
+            }
+            _ => None,
+        };
+        let rest = scene.meeting(&sweeps_of(&figure, from, operation), is_above_tip);
+        [tips, rest].into_iter().flatten().min_by(|a, b| (a.tip - from).norm().total_cmp(&(b.tip - from).norm()))
+    }
+
+    /// The stretches of an approach and a retract on which ball and stem count.
+    fn probing_legs(
+        &mut self,
+        carriage: CarriageId,
+        operation: &Operation,
+        (touch, radius): (&Touch, f64),
+        at: &Stations,
+        origin: &Origin,
+    ) -> Option<Vec<[Point; 2]>> {
+        let [first, last] = self.check_targets(operation, touch, origin)?;
+        // A target that is off the model may be touched anywhere on the way there.
+        let clear_of = |contact: Point, out: Point, off: f64| {
+            let way: Vector = out - contact;
+            let near = off + (NEAR_CONTACT.0 * radius).max(NEAR_CONTACT.1);
+            (off <= OFF_THE_MODEL && way.norm() > near).then(|| contact + way.normalize() * near)
+        };
+        let [arrives, leaves] = [clear_of(at.contact, at.approach, first), clear_of(at.lift_off, at.retract, last)];
+        // After a miss the ball is at the end of its search, and a retract may be too short to leave the surface.
+        let line = match operation {
+            Operation::Scan(..) => ProbingLine { clear: leaves.unwrap_or(at.retract), search_end: at.lift_off },
+            _ => ProbingLine { clear: arrives.unwrap_or(at.approach), search_end: at.search_end },
+        };
+        self.obstacles.as_mut()?.probing_lines[carriage.0] = Some(line);
+        let legs = [arrives.map(|clear| [at.approach, clear]), leaves.map(|clear| [clear, at.retract])];
+        Some(legs.into_iter().flatten().collect())
+    }
+
+    /// What a turn brings against a carriage that stands, or that makes this `scan` meanwhile.
+    fn meeting_in_turn(
+        &self,
+        carriage: CarriageId,
+        scan: Option<&Operation>,
+        table: TableId,
+        by: f64,
+    ) -> Option<Meeting> {
+        let (obstacles, arm) = (self.obstacles.as_ref()?, &self.arms[carriage.0]);
+        let (sweeps, counts): (Vec<Sweep>, fn(Role) -> bool) = match scan {
+            Some(Operation::Scan(scan, probing, _)) => {
+                (arm.slim().sweep_path(&scan_centers(scan, probing.tip_radius)).collect(), is_above_tip)
+            }
+            _ => (arm.slim().at(arm.position).collect(), is_all),
+        };
+        let (scene, axis) = (&obstacles.scene, self.tables.axis(table));
+        let is_carried = |rides: &Option<TableId>| rides.is_some_and(|own| self.tables.carries(table, own));
+        let mut carried = scene.bodies.iter().zip(&obstacles.riders).filter(|(_, rides)| is_carried(rides));
+        carried.find_map(|(body, _)| {
+            sweeps.iter().find_map(|sweep| scene.meeting_in_turn(body, (&axis, by), sweep, counts))
+        })
+    }
+}

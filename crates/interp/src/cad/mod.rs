@@ -1,0 +1,244 @@
+//! The statements that name CAD geometry, executed against the job's model (clauses 6.26, 6.66, 6.84 and 6.108).
+//!
+//! Geometry is drawn, so it lies in the `D()` chain like any nominal: where an `EQUATE` puts it, else where the model does.
+
+mod placing;
+
+use std::ops::Range;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use nalgebra::{Isometry3, Point3, Vector3};
+use tandem_dmis::Label;
+use tandem_dmis::statement::{self as dmis, GeometrySource};
+use tandem_model::{Mesh, Model};
+use tandem_record::{Code, Name};
+
+pub(crate) use self::placing::{Equated, equate, tell_of_system};
+use crate::engine::{Context, Definition, Fault, Labelled, Outcome};
+use crate::features::{Feature, Fixes, Form, Geometry, Made, Nominal, SurfacePoint};
+use crate::output::Line;
+
+/// A point that is further than this from its geometry, in millimetres, was hardly taken on it.
+const FAR_OFF: f64 = 5.0;
+
+/// `G()`
+struct Geom {
+    line: Line,
+    /// `None` for `GEOM/NONE`.
+    faces: Option<Faces>,
+}
+
+/// Some of a body's surface.
+#[derive(Clone)]
+struct Faces {
+    /// Its place in the model.
+    body: usize,
+    /// Ranges of triangles, each with how far out of the material its surface is taken to lie.
+    entities: Vec<(Vec<Range<usize>>, f64)>,
+}
+
+/// The surface of a `G()` in the nominal numbers of one coordinate system.
+pub(crate) struct Draft {
+    mesh: Arc<Mesh>,
+    pose: Isometry3<f64>,
+    entities: Vec<(Vec<Range<usize>>, f64)>,
+}
+
+impl Labelled for Geom {
+    const KIND: &'static str = "G";
+}
+
+impl Definition for Geom {
+    fn statement(&self, _: &Name, _: &Context) -> Outcome<Line> {
+        Ok(self.line.clone())
+    }
+}
+
+fn model(cx: &Context) -> Outcome<Arc<Model>> {
+    let lack = || Fault::unsupported("this needs a CAD model, and the job has none");
+    cx.job.model.borrow().clone().ok_or_else(|| lack().help("give it with --model, or upload it with the program"))
+}
+
+/// The body that a program means by the path of a CAD file. Plants convert their files, so the ending does not count.
+pub(crate) fn body_at(cx: &Context, path: &str) -> Outcome<usize> {
+    let stem = |path: &str| {
+        let name = path.rsplit(['/', '\\', ':']).next().unwrap_or(path).trim();
+        name.rsplit_once('.').map_or(name, |(stem, _)| stem).to_uppercase()
+    };
+    let bodies = &model(cx)?.bodies;
+    let found = bodies.iter().position(|body| [&body.name, &body.file].iter().any(|own| stem(own) == stem(path)));
+    match (found, &bodies[..]) {
+        (Some(place), _) => Ok(place),
+        (None, [only]) => {
+            cx.warn(
+                Code::Assumed,
+                format!("the model has no body named like '{path}', so {} stands for it", only.name),
+            );
+            Ok(0)
+        }
+        (None, _) => Err(Fault::new(Code::Undefined, format!("the model has no body named like '{path}'"))
+            .help(format!("give one `name = \"{}\"` in the model file", stem(path)))),
+    }
+}
+
+/// `GEOM`
+pub(crate) fn geom(cx: &Context, statement: &dmis::Geom) -> Outcome {
+    let offset = |given: &Option<dmis::Length>| given.as_ref().map_or(Ok(0.0), |given| cx.length(given));
+    let faces = match &statement.source {
+        GeometrySource::None => None,
+        GeometrySource::File(device) => {
+            let body = crate::output::devices::cad_body(cx, device)?;
+            let all = 0..model(cx)?.bodies[body].mesh.triangles().len();
+            Some(Faces { body, entities: vec![(vec![all], 0.0)] })
+        }
+        GeometrySource::Copy { of, offset: None } => cx.get::<Geom>(&cx.name(of)?)?.faces.clone(),
+        GeometrySource::Copy { of, offset: by } => {
+            let (mut faces, by) = (faces_of(cx, &cx.name(of)?)?, offset(by)?);
+            faces.entities.iter_mut().for_each(|(_, own)| *own += by);
+            Some(faces)
+        }
+        GeometrySource::Entities { of, entities } => {
+            let (base, mut chosen) = (faces_of(cx, &cx.name(of)?)?, vec![]);
+            for entity in entities {
+                chosen.extend(base.entity(cx, &cx.text(&entity.id)?, offset(&entity.offset)?)?);
+            }
+            Some(Faces { entities: chosen, ..base })
+        }
+    };
+    cx.define(&cx.name(&statement.label)?, Geom { line: cx.evaluated()?, faces })?;
+    cx.echo()
+}
+
+fn faces_of(cx: &Context, name: &Name) -> Outcome<Faces> {
+    let faces = cx.get::<Geom>(name)?.faces.clone();
+    faces.ok_or_else(|| Fault::wrong_type(format!("G({name}) is GEOM/NONE, and has no surface")))
+}
+
+impl Faces {
+    /// Those of its own that have this name, `offset` further out.
+    fn entity(&self, cx: &Context, id: &str, offset: f64) -> Outcome<Vec<(Vec<Range<usize>>, f64)>> {
+        let (model, mut found) = (model(cx)?, vec![]);
+        let named = model.bodies[self.body].mesh.named(id);
+        for (ranges, own) in &self.entities {
+            let is_inside =
+                |part: &&Range<usize>| ranges.iter().any(|range| range.start <= part.start && part.end <= range.end);
+            let inside: Vec<_> = named.iter().filter(is_inside).cloned().collect();
+            found.extend((!inside.is_empty()).then_some((inside, own + offset)));
+        }
+        if found.is_empty() {
+            let fault = Fault::new(
+                Code::Undefined,
+                format!("this geometry of {} has no entity '{id}'", model.bodies[self.body].name),
+            );
+            return Err(fault
+                .help("name a STEP face or solid, or its #number, or an object of an OBJ or 3MF file; STL has none"));
+        }
+        Ok(found)
+    }
+}
+
+impl Draft {
+    /// That of `G(name)` in the active coordinate system; `None` for `GEOM/NONE`.
+    pub(crate) fn unless_none(cx: &Context, name: &Name) -> Outcome<Option<Rc<Self>>> {
+        cx.get::<Geom>(name)?.faces.is_some().then(|| Self::of(cx, name)).transpose()
+    }
+
+    /// That of `G(name)` in the active coordinate system.
+    pub(crate) fn of(cx: &Context, name: &Name) -> Outcome<Rc<Self>> {
+        let (Faces { body: place, entities }, model) = (faces_of(cx, name)?, model(cx)?);
+        let body = &model.bodies[place];
+        if !body.mesh.is_exact() {
+            let message = format!("{} is a mesh, so its chords are in the numbers that come from G({name})", body.name);
+            cx.warn_of(Fault::new(Code::Assumed, message).help("a STEP file has the exact surfaces"));
+        }
+        Ok(Rc::new(Self { mesh: body.mesh.clone(), pose: placing::pose_of(cx, place, body)?, entities }))
+    }
+
+    /// Its point that is nearest to `point`. The normal is on the side that `facing` shows, if that is given, since the
+    /// triangles of a sheet may face either way.
+    pub(crate) fn foot(&self, point: &Point3<f64>, facing: Option<&Vector3<f64>>) -> Option<SurfacePoint> {
+        let own = self.pose.inverse_transform_point(point);
+        let feet = self.entities.iter().filter_map(|(triangles, offset)| {
+            let foot = self.mesh.foot(&own, triangles)?;
+            Some(SurfacePoint { point: foot.point + foot.normal * *offset, normal: foot.normal })
+        });
+        let nearest =
+            feet.min_by(|a, b| (a.point - own).norm().total_cmp(&(b.point - own).norm()))?.transformed(&self.pose);
+        let sign = facing.map_or(1.0, |facing| facing.dot(&nearest.normal).signum());
+        Some(SurfacePoint { normal: nearest.normal * sign, ..nearest })
+    }
+}
+
+pub(crate) fn no_surface() -> Fault {
+    Fault::new(Code::Degenerate, "this geometry has no surface with an area")
+}
+
+fn point_on(surface: &SurfacePoint) -> Geometry {
+    Geometry::new(Form::Point, surface.point, surface.normal)
+}
+
+/// `FEAT/GEOM`. Until it is constructed it is any point of its geometry.
+pub(crate) fn any_point(cx: &Context, label: &Label) -> Outcome<Geometry> {
+    let foot = Draft::of(cx, &cx.name(label)?)?.foot(&Point3::origin(), None);
+    Ok(point_on(&foot.ok_or_else(no_surface)?))
+}
+
+/// A measured point, in the active system.
+///
+/// A touch that was not square to the surface met it beside where its vector says, so its ball's centre tells better.
+#[derive(Clone, Copy)]
+pub(crate) struct Ball {
+    center: Point3<f64>,
+    radius: f64,
+    /// The way out of the material, roughly.
+    way_out: Option<Vector3<f64>>,
+}
+
+impl Ball {
+    /// That of `FA(name)`. Any other feature than a point has only a centre.
+    pub(crate) fn of(cx: &Context, name: &Name) -> Outcome<Self> {
+        let (feature, to_active) = (cx.get::<Feature>(name)?, cx.frames().actual.inverse());
+        if let (Form::Point, [hit]) = (&feature.actual.form, &feature.hits[..]) {
+            let hit = hit.transformed(&to_active);
+            return Ok(Self {
+                center: hit.center,
+                radius: (hit.center - hit.surface).norm(),
+                way_out: Some(hit.normal),
+            });
+        }
+        let center =
+            feature.actual.as_point().ok_or_else(|| Fault::wrong_type(format!("FA({name}) reduces to no point")))?;
+        Ok(Self { center: to_active * center, radius: 0.0, way_out: None })
+    }
+
+    /// Its foot on `draft` if that lies at `motion`, in the draft's own numbers; and the point at which it touched.
+    pub(crate) fn on(&self, draft: &Draft, motion: &Isometry3<f64>) -> Option<(SurfacePoint, Point3<f64>)> {
+        let way_out = self.way_out.map(|way| motion.inverse_transform_vector(&way));
+        let foot = draft.foot(&motion.inverse_transform_point(&self.center), way_out.as_ref())?;
+        Some((foot, self.center - motion * foot.normal * self.radius))
+    }
+}
+
+/// `CONST/GEOM`: the nominal becomes the point of the geometry that is nearest to the measured one, which is the actual.
+pub(crate) fn construct(cx: &mut Context, label: &Label, from: &Label) -> Outcome {
+    let name = cx.name(label)?;
+    let earlier = cx.get::<Nominal>(&name)?;
+    let Some(geom) = &earlier.geom else { return Err(Fault::wrong_type(format!("F({name}) is no FEAT/GEOM"))) };
+    let (ball, draft) = (Ball::of(cx, &cx.name(from)?)?, Draft::of(cx, geom)?);
+    let (foot, touched) = ball.on(&draft, &Isometry3::identity()).ok_or_else(no_surface)?;
+    let actual = SurfacePoint { point: touched, ..foot };
+    let off = (actual.point - foot.point).norm();
+    if off > FAR_OFF {
+        let message = format!("FA({}) is {off:.1} mm from G({geom})", cx.name(from)?);
+        cx.warn_of(
+            Fault::new(Code::Assumed, message).help("give the body its `system` in the model file, or EQUATE it"),
+        );
+    }
+    let nominal = Rc::new(Nominal { geometry: point_on(&foot), ..Nominal::clone(&earlier) });
+    cx.define::<Nominal>(&name, nominal.clone())?;
+    let mut made = Made::exactly(point_on(&actual));
+    made.evidence.fixes = Fixes::Along(foot.normal);
+    Feature::new(cx, name, nominal, made.transformed(&cx.frames().actual)).store(cx)?;
+    cx.echo()
+}
