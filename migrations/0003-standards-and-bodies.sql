@@ -10,3 +10,11 @@ CREATE TABLE bodies (
     body TEXT NOT NULL -- JSON
 ) STRICT;
 CREATE INDEX bodies_by_job ON bodies (job);
+
+-- Where each body of a job's model lay at last.
+CREATE TABLE placings (
+    job     INTEGER NOT NULL,
+    body    TEXT NOT NULL,
+    placing TEXT NOT NULL, -- JSON
+    PRIMARY KEY (job, body)
+) STRICT, WITHOUT ROWID;

@@ -47,9 +47,9 @@ pub struct NominalRun {
     /// What its sensors are built from.
     #[doc(hidden)]
     pub probes: Probes,
-    /// Where each body of the model lies at last with every table at 0, and its table; `None` if it never had a place.
+    /// Where the model's bodies lie at last, as far as they have a place.
     #[doc(hidden)]
-    pub places: Vec<Option<(tandem_motion::Pose, Option<TableId>)>>,
+    pub placings: Vec<tandem_record::Placing>,
     /// Whether there is a model, and every target lies on it.
     #[doc(hidden)]
     pub is_on_model: bool,
@@ -352,9 +352,8 @@ impl Cast for Observer {
     }
 
     fn conclude(&mut self, layout: &Layout) {
-        if let Some(obstacles) = &layout.obstacles {
-            (self.run.places, self.run.is_on_model) = (obstacles.places(), obstacles.has_all_targets());
-        }
+        self.run.placings = layout.placings();
+        self.run.is_on_model = layout.obstacles.as_ref().is_some_and(|obstacles| obstacles.has_all_targets());
     }
 
     fn reshape(&mut self, layout: &Layout) {

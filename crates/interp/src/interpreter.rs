@@ -60,10 +60,10 @@ impl Interpreter {
         self
     }
 
-    /// Gives it the part and its fixture. A cell whose carriages have bodies can also find ways round them.
+    /// Gives it the part and its fixture. With `finds_ways` it asks the cell for ways round them.
     #[doc(hidden)]
-    pub fn with_model(self, model: Option<Arc<tandem_model::Model>>, has_bodies: bool) -> Self {
-        self.job.has_routes.set(model.is_some() && has_bodies);
+    pub fn with_model(self, model: Option<Arc<tandem_model::Model>>, finds_ways: bool) -> Self {
+        self.job.has_routes.set(finds_ways);
         self.job.model.replace(model);
         self
     }

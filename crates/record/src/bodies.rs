@@ -1,9 +1,21 @@
-//! The carriages' bodies as the guard checks them, for drawing.
+//! The carriages' bodies and the model's as the guard checks them, for drawing.
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::{Name, Xyz};
+use crate::{Name, Placement, Xyz};
+
+/// Where a body of the model lies.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Placing {
+    /// The body's name.
+    pub body: String,
+    /// The coordinate system of its file, in machine coordinates with every table at zero.
+    pub frame: Placement,
+    /// The table that it rides.
+    #[schema(value_type = Option<String>)]
+    pub table: Option<Name>,
+}
 
 /// A carriage's body from some time on, until it selects another sensor.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]

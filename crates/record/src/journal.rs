@@ -12,6 +12,8 @@ pub enum Told {
     Standard(Standard),
     /// A carriage has another body than its cell file alone gives it.
     Body(crate::CarriageBody),
+    /// A body of the model has a new place.
+    Placing(crate::Placing),
     /// The hits of one scan, to be stored all or none.
     Scan(Vec<Hit>),
     /// Something that entered the job from outside.
@@ -37,6 +39,7 @@ impl Told {
             Self::Details(details) => Some(Self::Details(details.clone())),
             Self::Standard(standard) => Some(Self::Standard(*standard)),
             Self::Body(body) => Some(Self::Body(body.clone())),
+            Self::Placing(placing) => Some(Self::Placing(placing.clone())),
             Self::Scan(hits) => Some(Self::Scan(hits.clone())),
             Self::Entry(_) | Self::Sync(_) => None,
         }
@@ -47,7 +50,7 @@ impl Told {
         match self {
             Self::Event(event) => take(event),
             Self::Scan(hits) => hits.into_iter().map(Event::Hit).try_for_each(take),
-            Self::Details(_) | Self::Standard(_) | Self::Body(_) | Self::Entry(_) => Ok(()),
+            Self::Details(_) | Self::Standard(_) | Self::Body(_) | Self::Placing(_) | Self::Entry(_) => Ok(()),
             Self::Sync(done) => {
                 done(true);
                 Ok(())

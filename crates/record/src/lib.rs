@@ -21,7 +21,7 @@ mod timeline;
 #[doc(hidden)]
 pub use annex::{Annex, Detailed};
 #[doc(hidden)]
-pub use bodies::{BodyPart, CarriageBody, PartKind};
+pub use bodies::{BodyPart, CarriageBody, PartKind, Placing};
 pub use control::{Alarm, Control, Prompt, PromptKind, Reaction};
 #[doc(hidden)]
 pub use details::{Details, Member};

@@ -119,6 +119,8 @@ impl TryFrom<toml::Value> for Speed {
 pub(crate) struct Limits {
     /// The largest body, in bytes.
     pub body: usize,
+    /// The largest file of a model, in bytes.
+    pub model: usize,
     /// The most jobs in the queue.
     pub queue: u32,
     /// The most items on a page.
@@ -129,7 +131,7 @@ pub(crate) struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { body: 32 << 20, queue: 100_000, page: 1000, events: 100_000 }
+        Self { body: 32 << 20, model: 256 << 20, queue: 100_000, page: 1000, events: 100_000 }
     }
 }
 
@@ -195,8 +197,11 @@ impl Config {
     fn problems(&self) -> Vec<String> {
         let mut problems = vec![];
         let mut require = |holds: bool, otherwise: String| problems.extend((!holds).then_some(otherwise));
-        let Limits { body, queue, page, events } = self.limits;
-        require(body > 0 && queue > 0 && page > 0 && events > 0, "each of the `limits` must be at least 1".into());
+        let Limits { body, model, queue, page, events } = self.limits;
+        require(
+            body > 0 && model > 0 && queue > 0 && page > 0 && events > 0,
+            "each of the `limits` must be at least 1".into(),
+        );
         for Webhook { name, url, secret, .. } in &self.webhooks {
             let is_web = |uri: axum::http::Uri| matches!(uri.scheme_str(), Some("http" | "https"));
             require(

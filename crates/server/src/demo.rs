@@ -13,19 +13,22 @@ use tandem_store::{JobFilter, NewJob, SourceFile, Time};
 
 use crate::app::App;
 use crate::http::problem::Reply;
+use crate::models::ModelFiles;
 use crate::served_cell::ServedCell;
 
 const CELL: &str = include_str!("../../../examples/body-side/cell.toml");
 
-struct Example {
+struct Example<'a> {
     name: &'static str,
     part_id: &'static str,
     serial_prefix: &'static str,
     first_lot: u32,
-    program: &'static str,
+    program: &'a str,
     part: &'static str,
     /// The rules that sort its parts.
     rules: &'static str,
+    /// The names and contents of its model's files.
+    model: [(&'static str, &'static [u8]); 3],
 }
 
 const BODY_SIDE: Example = Example {
@@ -36,6 +39,11 @@ const BODY_SIDE: Example = Example {
     program: include_str!("../../../examples/body-side/program.dmi"),
     part: include_str!("../../../examples/body-side/part.toml"),
     rules: include_str!("../../../examples/body-side/disposition.txt"),
+    model: [
+        ("model.toml", include_bytes!("../../../examples/body-side/model.toml")),
+        ("side.3mf", include_bytes!("../../../examples/body-side/side.3mf")),
+        ("posts.3mf", include_bytes!("../../../examples/body-side/posts.3mf")),
+    ],
 };
 
 const HUB: Example = Example {
@@ -46,6 +54,11 @@ const HUB: Example = Example {
     program: include_str!("../../../examples/rotary-hub/program.dmi"),
     part: include_str!("../../../examples/rotary-hub/part.toml"),
     rules: include_str!("../../../examples/rotary-hub/disposition.txt"),
+    model: [
+        ("model.toml", include_bytes!("../../../examples/rotary-hub/model.toml")),
+        ("hub.3mf", include_bytes!("../../../examples/rotary-hub/hub.3mf")),
+        ("chuck.3mf", include_bytes!("../../../examples/rotary-hub/chuck.3mf")),
+    ],
 };
 
 const SUBMITTER: &str = "demo";
@@ -69,12 +82,12 @@ pub(crate) fn run(app: &App) {
 
 fn supply(app: &App) -> Reply<()> {
     for example in [BODY_SIDE, HUB] {
-        upload(app, example.name, example.program)?;
+        upload(app, &example)?;
         app.store.set_disposition_rules(example.name, &example.rules)?;
     }
     // Never run: it is there for the verifier's findings.
     let unlocked: String = BODY_SIDE.program.split_inclusive('\n').filter(|line| !line.contains("CZSLCT/")).collect();
-    upload(app, "body-side-without-zones", &unlocked)?;
+    upload(app, &Example { name: "body-side-without-zones", program: &unlocked, ..BODY_SIDE })?;
     if let Some(job) = app.store.interrupted()?.filter(|job| job.submitted_by.as_deref() == Some(SUBMITTER)) {
         app.store.cancel(job.id)?;
     }
@@ -95,9 +108,13 @@ fn supply(app: &App) -> Reply<()> {
     Ok(())
 }
 
-fn upload(app: &App, name: &str, text: &str) -> Reply<()> {
-    let files = vec![SourceFile { name: name.into(), bytes: text.into() }];
-    app.library.upload(name.into(), files, SUBMITTER.into()).map(drop)
+fn upload(app: &App, example: &Example) -> Reply<()> {
+    let mut model = ModelFiles::new();
+    for (name, bytes) in example.model {
+        model.insert(name.into(), app.library.models.add(name, bytes.into())?.0);
+    }
+    let files = vec![SourceFile { name: example.name.into(), bytes: example.program.into() }];
+    app.library.upload(example.name.into(), files, Some(model), SUBMITTER.into()).map(drop)
 }
 
 fn write_history(app: &App) -> Reply<u32> {

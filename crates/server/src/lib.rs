@@ -13,6 +13,7 @@ mod export;
 mod http;
 mod library;
 mod metrics;
+mod models;
 mod routes;
 mod served_cell;
 mod server;

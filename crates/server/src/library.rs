@@ -2,16 +2,19 @@
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
-use tandem_cell::{CellConfig, JobSpec};
+use axum::body::Bytes;
+use tandem_cell::{CellConfig, JobSpec, Launch};
 use tandem_dmis::{FileError, Files, Folder, Loaded, Options, Program};
 use tandem_interp::Setup;
+use tandem_model::Model;
 use tandem_record::{Code, Diagnostic, JobState, Severity};
 use tandem_store::{Error, NewProgram, ProgramVersion, SourceFile, Store};
 
 use crate::app::lock;
 use crate::http::problem::Reply;
+use crate::models::{self, ModelFiles, Models};
 use crate::served_cell::{Commands, ServedCell};
 
 /// How many versions stay parsed. A cell alternates between a few programs.
@@ -28,26 +31,45 @@ pub(crate) struct Ready {
     pub files: BTreeMap<String, Vec<u8>>,
     /// What the check found.
     pub warnings: Vec<Diagnostic>,
+    pub model: Option<Arc<Model>>,
+    /// That model as the dashboard gets it, once it has been asked for.
+    pub sketches: OnceLock<Bytes>,
 }
 
 pub(crate) struct Library {
     store: Store,
     cell: Arc<ServedCell>,
+    pub models: Models,
     ready: Mutex<VecDeque<Arc<Ready>>>,
 }
 
 impl Library {
     pub(crate) fn new(store: Store, cell: Arc<ServedCell>) -> Self {
-        Self { store, cell, ready: Mutex::default() }
+        Self { models: Models::new(store.clone()), store, cell, ready: Mutex::default() }
     }
 
     /// Checks a program, whose main file comes first, and stores it with every file that it turned out to need.
-    pub(crate) fn upload(&self, name: String, mut files: Vec<SourceFile>, who: String) -> Reply<ProgramVersion> {
+    ///
+    /// Unless `model` says otherwise it has that of the newest version, so that a corrected text never loses its guard.
+    pub(crate) fn upload(
+        &self,
+        name: String,
+        mut files: Vec<SourceFile>,
+        model: Option<ModelFiles>,
+        who: String,
+    ) -> Reply<ProgramVersion> {
+        let model_files = match (model, self.store.program(&name, None)) {
+            (Some(given), _) => given,
+            (None, Err(Error::NotFound(_))) => ModelFiles::new(),
+            (None, newest) => models::files_of(&newest?),
+        };
         let gathering = Gathering { own: by_name(&files), library: self, found: RefCell::default() };
         let Loaded { program, mut diagnostics } = self.load(&files, &gathering);
         let Some(program) = program else { return Err(diagnostics.into()) };
         files.extend(gathering.found.take().into_iter().map(|(name, bytes)| SourceFile { name, bytes }));
-        let cycle_time = self.try_out(Arc::new(program), by_name(&files), &mut diagnostics)?;
+        let (contents, model) = (self.models.contents(&model_files)?, self.models.model(&model_files)?);
+        let cycle_time = self.try_out(Arc::new(program), by_name(&files), model, &mut diagnostics)?;
+        files.extend(contents);
         let program = NewProgram { name, files, diagnostics: diagnostics.clone(), cycle_time, uploaded_by: Some(who) };
         // The same files may be stored already, with what was found against another cell.
         Ok(ProgramVersion { diagnostics, cycle_time, ..self.store.add_program(program)? })
@@ -58,15 +80,22 @@ impl Library {
         &self,
         program: Arc<Program>,
         files: BTreeMap<String, Vec<u8>>,
+        model: Option<Arc<Model>>,
         found: &mut Vec<Diagnostic>,
     ) -> Reply<Option<f64>> {
-        let mut setup = self.rehearsal(files, BTreeMap::new())?;
-        setup.limits.commands = COMMANDS_TRIED;
+        let setup = self.trial(files)?;
         let Some(cell) = &self.cell.config else {
-            let job = tandem_cell::start(JobSpec { setup, ..JobSpec::new(program) }, |_| Ok(()));
+            let mut launch = Launch::new(JobSpec { setup, ..JobSpec::new(program) });
+            if model.is_some() {
+                let message =
+                    "without a cell file the carriages have no bodies, so nothing is checked against the model";
+                found.push(Diagnostic::warning(Code::Assumed, message).with_help("serve with --cell"));
+            }
+            launch.model = model;
+            let job = tandem_cell::launch(launch, |_| Ok(()));
             return Ok((job.wait() == JobState::Completed).then(|| job.state().time));
         };
-        let verification = tandem_plan::verify(&program, cell, &setup);
+        let verification = tandem_plan::verify(&program, &Arc::clone(cell).with_model(model), &setup);
         found.extend(verification.diagnostics.into_iter().map(|mut finding| {
             // A job has answers and a higher limit, so these two say nothing against the program.
             if finding.is_error() && matches!(finding.code, Code::Input | Code::Limit) {
@@ -89,6 +118,18 @@ impl Library {
         Ok(Setup { answers, host, saved, ..Setup::default() })
     }
 
+    /// The same without answers, and short enough for someone to wait for.
+    pub(crate) fn trial(&self, files: BTreeMap<String, Vec<u8>>) -> Reply<Setup> {
+        let mut setup = self.rehearsal(files, BTreeMap::new())?;
+        setup.limits.commands = COMMANDS_TRIED;
+        Ok(setup)
+    }
+
+    /// The cell with a version's model in it, for a question that needs the carriages' bodies.
+    pub(crate) fn cell_for(&self, ready: &Ready) -> Reply<Arc<CellConfig>> {
+        Ok(Arc::clone(self.cell.described()?).with_model(ready.model.clone()))
+    }
+
     /// A version that a request names.
     pub(crate) fn existing(&self, name: &str, version: u32) -> Reply<Arc<Ready>> {
         self.store.program(name, Some(version))?;
@@ -107,7 +148,9 @@ impl Library {
         let files = by_name(&stored);
         let Loaded { program, diagnostics } = self.load(&stored, &files);
         let Some(program) = program else { return Err(diagnostics) };
-        let ready = Arc::new(Ready { version, program: Arc::new(program), files, warnings: diagnostics });
+        let (program, model) = (Arc::new(program), self.models.model(&models::files_of(&version))?);
+        let ready =
+            Arc::new(Ready { version, program, files, warnings: diagnostics, model, sketches: OnceLock::new() });
         let mut kept = lock(&self.ready);
         kept.push_front(Arc::clone(&ready));
         kept.truncate(KEPT_READY);

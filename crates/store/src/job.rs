@@ -187,6 +187,14 @@ impl Store {
         self.read(|db| db.rows("SELECT body FROM bodies WHERE job = ? ORDER BY id", [id], body))
     }
 
+    /// Where a job last had each body of its model, by name.
+    #[doc(hidden)]
+    pub fn placings(&self, id: JobId) -> Result<Vec<tandem_record::Placing>> {
+        self.job(id)?;
+        let placing = |row: &rusqlite::Row| row.get(0).map(|crate::sql::Json(placing)| placing);
+        self.read(|db| db.rows("SELECT placing FROM placings WHERE job = ? ORDER BY body", [id], placing))
+    }
+
     /// The entries of a job's journal, in order.
     #[doc(hidden)]
     pub fn journal(&self, id: JobId) -> Result<Vec<String>> {

@@ -16,8 +16,8 @@ pub struct SourceFile {
     pub bytes: Vec<u8>,
 }
 
-/// What the name of a model's file begins with among a version's files. No name that a program reads has a colon.
-const MODEL_MARK: &str = "model:";
+/// What the name of a model's file begins with among a version's files. It stands for a folder that no system allows.
+const MODEL_MARK: &str = ":model/";
 
 impl SourceFile {
     /// One that belongs to a version's model.
@@ -69,7 +69,7 @@ pub struct ProgramVersion {
     pub version: u32,
     /// The digest of the main file's bytes.
     pub sha256: String,
-    /// The main file, then its includes and modules, and then the files of its model, each with `model:` before its name.
+    /// The main file, then its includes and modules, and then the files of its model, each with `:model/` before its name.
     pub files: Vec<FileEntry>,
     /// What checking it and verifying it against the cell found when it was uploaded.
     pub diagnostics: Vec<Diagnostic>,

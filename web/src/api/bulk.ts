@@ -1,10 +1,11 @@
-// The large answers about a job. A worker reads them.
+// The large answers about a job and its model. A worker reads them.
 
 import { queryString } from "../state/route";
 import type { Reader } from "../worker/reader";
 import { remote } from "../worker/remote";
 import { send } from "./client";
 import { jobPath, type JobId } from "./jobs";
+import { versionPath } from "./programs";
 import type { SpanKind } from "./record";
 
 const read = remote<Reader>(() => new Worker(new URL("../worker/reader.ts", import.meta.url), { type: "module" }));
@@ -22,4 +23,7 @@ export const bulk = {
     read("timeline", await fetchPart(id, `timeline${queryString({ kind })}`, abort)),
   hits: async (id: JobId, after: number | null, abort: AbortSignal) =>
     read("hits", await fetchPart(id, `hits${queryString({ after })}`, abort)),
+  model: async (name: string, version: number) =>
+    read("model", await (await send(`${versionPath(name, version)}/model`)).blob()),
+  shaded: (triangles: Float32Array[], spots: Float32Array) => read("shaded", triangles, spots),
 };

@@ -51,6 +51,6 @@ export interface ZoneLayout {
 /** A cell file, under its own keys. */
 export interface Layout {
   carriage: CarriageLayout[];
-  table: { name: string; center: Xyz | null; axis: Xyz | null; load_radius: number }[];
+  table: { name: string; center: Xyz | null; axis: Xyz | null; base: string | null; load_radius: number }[];
   zone: ZoneLayout[];
 }

@@ -6,11 +6,15 @@ export interface ProgramVersion {
   name: string;
   version: number;
   sha256: string;
+  files: { name: string; sha256: string }[];
   diagnostics: Diagnostic[];
   cycle_time: number | null;
   uploaded_at: string;
   uploaded_by: string | null;
 }
+
+/** The digest of each file of a model, by its name. */
+export type ModelFiles = Record<string, string>;
 
 export interface SourceText {
   name: string;
@@ -34,6 +38,7 @@ export interface Balance {
 }
 
 const versions = (name: string) => `/programs/${encodeURIComponent(name)}/versions`;
+export const versionPath = (name: string, version: number) => `${versions(name)}/${version}`;
 const disposition = (name: string) => `/programs/${encodeURIComponent(name)}/disposition`;
 const upload = (name: string, body: unknown) => post<ProgramVersion>(`/programs${queryString({ name })}`, body);
 
@@ -41,14 +46,15 @@ export const programs = {
   list: (abort: AbortSignal) => getList<ProgramVersion>("/programs", abort),
   versions: (name: string, abort: AbortSignal) => getList<ProgramVersion>(versions(name), abort),
   source: (name: string, version: number, abort: AbortSignal) =>
-    getList<SourceText>(`${versions(name)}/${version}/source`, abort) as Promise<Sources>,
+    getList<SourceText>(`${versionPath(name, version)}/source`, abort) as Promise<Sources>,
   uploadFile: (name: string, file: Blob) => upload(name, file),
-  uploadTexts: (name: string, [main, ...others]: Sources) =>
-    upload(name, { text: main.text, files: Object.fromEntries(others.map((file) => [file.name, file.text])) }),
+  /** Without `models` it keeps those of the newest version. */
+  uploadTexts: (name: string, [main, ...others]: Sources, models?: ModelFiles) =>
+    upload(name, { text: main.text, files: Object.fromEntries(others.map((file) => [file.name, file.text])), models }),
   rules: async (name: string, abort: AbortSignal) => (await get<{ rules: string }>(disposition(name), abort)).rules,
   setRules: (name: string, rules: string) => send(disposition(name), { method: "PUT", body: { rules } }),
   balance: (name: string, version: number, seconds: number) =>
-    post<Balance>(`${versions(name)}/${version}/balance`, { time_limit: seconds }),
+    post<Balance>(`${versionPath(name, version)}/balance`, { time_limit: seconds }),
 };
 
 /** The file of that name, else the main one. */

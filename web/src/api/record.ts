@@ -51,6 +51,8 @@ export interface Feature {
   hits: number;
   nominal: Geometry;
   actual: Geometry;
+  /** True for a hole, false for a boss. */
+  inner?: boolean;
   frame?: Placement;
   points?: Xyz[];
 }

@@ -22,6 +22,16 @@ export function offsetFrom(feature: Feature, surface: Geometry, point: Xyz): Xyz
   return times(normal, dot(arm, normal));
 }
 
+/** The way out of the material at a point of a feature's nominal surface, where that is known. */
+export function outwardAt(feature: Feature, point: Xyz): Xyz | undefined {
+  const { point: origin, direction } = feature.nominal;
+  if (feature.type === "PLANE" || feature.type === "POINT") return direction;
+  if (!origin || feature.inner === undefined) return undefined;
+  const [arm, sign] = [minus(point, origin), feature.inner ? -1 : 1];
+  if (feature.type === "SPHERE") return times(unit(arm), sign);
+  return direction && isRound(feature) ? times(unit(across(arm, direction)), sign) : undefined;
+}
+
 /** A hit in the plane of its feature, and its distance from the fitted surface: outwards, or along the normal. */
 export interface Residual {
   u: number;

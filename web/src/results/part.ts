@@ -2,9 +2,10 @@
 
 import type { Feature, Status, Xyz } from "../api/record";
 import { boundsOfCloud, bounds, cloud, corners, pack, type Label, type Scene, type Shape } from "../scene/shapes";
-import { across, affine, dot, minus, norm, placed } from "../scene/vector";
-import { isRound, offsetFrom } from "./geometry";
+import { across, affine, along, dot, minus, norm, placed } from "../scene/vector";
+import { isRound, offsetFrom, outwardAt } from "./geometry";
 import { outline, sidesAmong } from "./outline";
+import type { Shading } from "./shading";
 
 /** More whiskers than this would only be fur. Every hit still shows as a dot. */
 const MOST_WHISKERS = 8000;
@@ -31,6 +32,8 @@ export interface Part {
   magnification: number;
   /** Of this many hits in a row, only the farthest from the nominal has a whisker. */
   hitsPerWhisker: number;
+  /** The deviations that can colour a model, as `shading` takes them. */
+  spots: Float32Array;
 }
 
 /** Of each `stride` hits in a row, the one that is farthest from the nominal surface, and its foot on that. */
@@ -78,6 +81,7 @@ export function partOf(features: Feature[], statuses: Map<string, Status>): Part
     0,
   );
   const hitsPerWhisker = Math.max(1, Math.ceil(judgedHits / MOST_WHISKERS));
+  const spots: number[] = [];
   let longest = 0;
   for (const feature of features) {
     const status = statuses.get(feature.label);
@@ -89,6 +93,15 @@ export function partOf(features: Feature[], statuses: Map<string, Status>): Part
     for (const [foot, tip] of status ? whiskers(feature, hitsPerWhisker) : []) {
       into.whiskers.push(place(foot), minus(place(tip), place(foot)));
       longest = Math.max(longest, norm(minus(tip, foot)));
+      // A constructed feature has a centre, and no point of a surface.
+      const outward = feature.hits > 0 ? outwardAt(feature, foot) : undefined;
+      if (outward) {
+        spots.push(
+          ...place(foot),
+          ...minus(place(along(foot, outward, 1)), place(foot)),
+          dot(minus(tip, foot), outward),
+        );
+      }
     }
     if (status && status !== "in") {
       labels.push({ at: anchorOf(feature), text: `${MARKS[status]} ${feature.label}`, color: COLORS[status] });
@@ -106,7 +119,8 @@ export function partOf(features: Feature[], statuses: Map<string, Status>): Part
   const magnification = Math.max(1, Math.min(5000, room / Math.max(longest, 1e-4)));
   const shown = Object.values(gathered).flatMap(({ outlines, hits }) => [outlines, hits]);
   const isLarge = shown.reduce((sum, points) => sum + points.length, 0) > MOST_FITTED;
-  return { groups, labels, extent: isLarge ? corners(min, max) : shown.flat(), magnification, hitsPerWhisker };
+  const extent = isLarge ? corners(min, max) : shown.flat();
+  return { groups, labels, extent, magnification, hitsPerWhisker, spots: new Float32Array(spots) };
 }
 
 export function partScene({ groups, labels, extent, hitsPerWhisker }: Part, magnification: number): Scene {
@@ -121,6 +135,18 @@ export function partScene({ groups, labels, extent, hitsPerWhisker }: Part, magn
   });
   const caption = hitsPerWhisker > 1 ? `Whiskers on the farthest of every ${hitsPerWhisker} hits` : undefined;
   return { shapes, labels, extent, caption };
+}
+
+/** The same scene on a model, in the colours of its deviations. */
+export function withModel(scene: Scene, { bands, plain }: Shading, remark: string | undefined): Scene {
+  const coloured = bands.map((band, index) => cloud("faces", band, `deviation-${index}`, 0));
+  const shapes = [cloud("faces", plain, "model", 0), ...coloured];
+  return {
+    ...scene,
+    shapes: [...shapes, ...scene.shapes],
+    extent: [...scene.extent, ...corners(...bounds(shapes.flatMap((shape) => boundsOfCloud(shape.points))))],
+    caption: [scene.caption, remark].filter(Boolean).join("\n"),
+  };
 }
 
 /** The same scene with one feature picked out. */

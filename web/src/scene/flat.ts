@@ -1,7 +1,8 @@
-// Draws shapes on a plain canvas, unshaded, where there is no WebGL.
+// Draws shapes on a plain canvas, one over the other, where there is no WebGL.
 
 import type { Xyz } from "../api/record";
 import { distinctDots, project, projectCloud, type Camera } from "./camera";
+import { paintFaces } from "./flatFaces";
 import { convexHull, corners, GLASS_OPACITY, isDense, ring, type Cloud, type Shape } from "./shapes";
 import { minus, unit } from "./vector";
 
@@ -18,6 +19,7 @@ export function paintFlat(shapes: Shape[], camera: Camera, pixelRatio: number): 
     for (const [x, y] of convexHull(points.map((point) => project(camera, point)))) context.lineTo(x, y);
     context.fill();
   };
+  const faces = shapes.filter((shape): shape is Shape & Cloud => shape.kind === "faces");
   for (const shape of shapes) {
     context.fillStyle = context.strokeStyle = shape.color;
     context.globalAlpha = shape.kind === "glass" ? GLASS_OPACITY : 1;
@@ -29,6 +31,9 @@ export function paintFlat(shapes: Shape[], camera: Camera, pixelRatio: number): 
       silhouette(ring(shape.at, camera.back, shape.radius));
     } else if (!("points" in shape)) {
       silhouette(corners(shape.min, shape.max));
+    } else if (shape.kind === "faces") {
+      // They hide each other, and so are all painted at once.
+      if (shape === faces[0]) paintFaces(context, faces, camera);
     } else if (shape.kind === "dots") {
       paintDots(context, shape, camera);
     } else {

@@ -3,7 +3,8 @@
 import type { BodyPart, CarriageBody, CarriageLayout } from "../api/layout";
 import type { Xyz } from "../api/record";
 import { bareParts, partShapes } from "./body";
-import { turnsOf, type Pose } from "./pose";
+import type { ShownModel } from "./model";
+import { turnsOf, turnsOfTable, type Pose } from "./pose";
 import { around, boundsOfCloud, boxEdges, cloud, type Cloud, type Scene, type Shape } from "./shapes";
 import { carriageColor, type Stage } from "./stage";
 import { along, basis, turned, unit } from "./vector";
@@ -30,9 +31,9 @@ function carriageShapes(carriage: CarriageLayout, parts: BodyPart[], tip: Xyz, c
 }
 
 function tableShapes({ layout }: Stage, pose: Pose): Shape[] {
-  return layout.table.flatMap((table, index): Shape[] => {
+  return layout.table.flatMap((table): Shape[] => {
     if (!table.center) return [];
-    const turns = turnsOf({ ...layout, table: layout.table.slice(0, index + 1) }, pose);
+    const turns = turnsOfTable(layout, pose, table.name);
     const [axis, radius] = [unit(table.axis ?? [0, 0, 1]), table.load_radius || BARE_TABLE_RADIUS];
     const [face, foot] = [1, TABLE_THICKNESS].map((depth) => turns.reduce(turned, along(table.center!, axis, -depth)));
     const pointer = [table.center, along(table.center, basis(axis)[0], radius)];
@@ -51,9 +52,10 @@ interface Moment {
   activeZones?: string[] | undefined;
   /** The bodies that the carriages have had until now, of which each one's last counts. */
   bodies?: CarriageBody[] | undefined;
+  model?: ShownModel | undefined;
 }
 
-export function machineScene(stage: Stage, { pose, onPart, activeZones, bodies }: Moment): Scene {
+export function machineScene(stage: Stage, { pose, onPart, activeZones, bodies, model }: Moment): Scene {
   const { layout } = stage;
   const turns = turnsOf(layout, pose);
   const carriages = layout.carriage.flatMap((carriage) => {
@@ -66,28 +68,33 @@ export function machineScene(stage: Stage, { pose, onPart, activeZones, bodies }
   const zones = stage.zones.map(({ zone, outline, foot }) => {
     const isOn = activeZones?.some((name) => name.toUpperCase() === zone.name.toUpperCase()) ?? true;
     const color = isOn ? outline.color : "outline";
-    const shapes: Shape[] = [{ ...outline, color, turns: zone.table ? turns : [] }];
+    const own = turnsOfTable(layout, pose, zone.table);
+    const shapes: Shape[] = [{ ...outline, color, turns: own }];
     if (isOn && zone.min && zone.max && !zone.table)
       shapes.push({ kind: "glass", min: zone.min, max: zone.max, color });
-    const at = zone.table ? turns.reduce(turned, foot) : foot;
+    const at = own.reduce(turned, foot);
     return {
       shapes,
       label: { at, below: true, text: isOn ? zone.name : `${zone.name} (off)`, color: isOn ? "warn" : "muted" },
     };
   });
+  const solids = (model?.bodies ?? []).map(({ corners, table }) => ({
+    ...cloud("faces", corners, "model", 0),
+    turns: turnsOfTable(layout, pose, table),
+  }));
+  const onBed = [...solids, ...onPart].flatMap((shape) => boundsOfCloud(shape.points));
   return {
     shapes: [
       ...stage.shapes,
       ...tableShapes(stage, pose),
+      ...solids,
       ...zones.flatMap((zone) => zone.shapes),
       ...onPart.map((shape) => ({ ...shape, turns })),
       ...carriages.flatMap((carriage) => carriage.shapes),
     ],
     labels: [...carriages, ...zones].map((body) => body.label),
     extent: stage.extent,
-    closeUp: around(
-      onPart.flatMap((shape) => boundsOfCloud(shape.points)),
-      CLOSE_UP_ROOM,
-    ),
+    closeUp: around(onBed, CLOSE_UP_ROOM),
+    caption: model?.caption,
   };
 }

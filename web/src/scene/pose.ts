@@ -19,6 +19,17 @@ export function turnsOf(layout: Layout, pose: Pose): Turn[] {
   });
 }
 
+/** Those of one table, and of the tables that it stands on. */
+export function turnsOfTable(layout: Layout, pose: Pose, name: string | null): Turn[] {
+  const table = layout.table.find((own) => own.name.toUpperCase() === name?.toUpperCase());
+  if (!table) return [];
+  const others = layout.table.filter((own) => own !== table);
+  return [
+    ...turnsOf({ ...layout, table: [table] }, pose),
+    ...turnsOfTable({ ...layout, table: others }, pose, table.base),
+  ];
+}
+
 export function poseAt(lanes: Lane[], time: number): Pose {
   return Object.fromEntries(lanes.map((lane) => [lane.device.toUpperCase(), positionAt(lane, time)]));
 }

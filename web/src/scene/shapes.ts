@@ -11,10 +11,10 @@ export type Shape = { color: string } & (
   | Cloud
 );
 
-/** Many points or line segments. The same `points` array is sent to the graphics card only once. */
+/** Many points, line segments or triangles. The same `points` array is sent to the graphics card only once. */
 export interface Cloud {
-  kind: "dots" | "lines";
-  /** x, y, z of each dot, or of both ends of each line. */
+  kind: "dots" | "lines" | "faces";
+  /** x, y, z of each dot, of both ends of each line, or of each corner of each triangle. */
   points: Float32Array;
   /** In pixels. */
   weight: number;

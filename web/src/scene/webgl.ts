@@ -6,6 +6,7 @@ import {
   BufferGeometry,
   CylinderGeometry,
   DirectionalLight,
+  DoubleSide,
   HemisphereLight,
   LineBasicMaterial,
   LineSegments,
@@ -33,6 +34,15 @@ import { along, between, minus, norm, radians, unit } from "./vector";
 
 /** Up to this many dots, drawing them all is quicker than choosing among them. */
 const FEW_DOTS = 5000;
+
+/** A sheet has no inside, and the hits and outlines that lie on a surface are to show. */
+const SURFACE = {
+  side: DoubleSide,
+  flatShading: true,
+  polygonOffset: true,
+  polygonOffsetFactor: 2,
+  polygonOffsetUnits: 2,
+};
 
 const vector = (xyz: Xyz) => new Vector3(...xyz);
 
@@ -116,11 +126,11 @@ export class WebGlPainter {
     this.clouds.set(shape.points, geometry);
     if (shape.kind === "dots") chooseDots(geometry, shape, camera);
     const material = this.material(shape);
-    const object = isWide
-      ? new LineSegments2(geometry as LineSegmentsGeometry, material as LineMaterial)
-      : shape.kind === "dots"
-        ? new Points(geometry, material)
-        : new LineSegments(geometry, material);
+    let object: Object3D;
+    if (isWide) object = new LineSegments2(geometry as LineSegmentsGeometry, material as LineMaterial);
+    else if (shape.kind === "lines") object = new LineSegments(geometry, material);
+    else if (shape.kind === "dots") object = new Points(geometry, material);
+    else object = new Mesh(geometry, material);
     object.frustumCulled = false;
     for (const { center, axis, degrees } of shape.turns ?? []) {
       object.position.sub(vector(center)).applyAxisAngle(vector(axis), radians(degrees)).add(vector(center));
@@ -139,6 +149,7 @@ export class WebGlPainter {
       ball: () => new MeshLambertMaterial(tint),
       block: () => new MeshLambertMaterial(tint),
       glass: () => new MeshBasicMaterial({ ...tint, transparent: true, opacity: GLASS_OPACITY, depthWrite: false }),
+      faces: () => new MeshLambertMaterial({ ...tint, ...SURFACE }),
       dots: () => new PointsMaterial({ ...tint, size: weight, sizeAttenuation: false }),
       lines: () => new LineMaterial({ ...tint, linewidth: weight }),
       hairlines: () => new LineBasicMaterial(tint),

@@ -1,11 +1,14 @@
 // The worker that reads a job's bulk. An answer can be 100 MB of JSON: parsing it would stall the page, and so would
 // receiving it as objects. Each function therefore gives what the views need, mostly as typed arrays.
 
+import type { Sketch } from "../api/models";
 import type { Hit, Results, Span } from "../api/record";
 import { named } from "../results/characteristics";
 import { digest } from "../results/digest";
 import { tracksOf } from "../results/hits";
 import { outlinesOf } from "../results/outline";
+import { shaded } from "../results/shading";
+import { unpacked } from "../scene/model";
 import { timelineOf } from "../timeline/lanes";
 import { handOver, offer } from "./remote";
 
@@ -23,6 +26,11 @@ const reader = {
     const tracks = tracksOf(await items<Hit>(answer));
     return handOver(tracks, buffers(tracks));
   },
+  async model(answer: Blob) {
+    const bodies = (await items<Sketch>(answer)).map(unpacked);
+    return handOver(bodies, buffers(bodies));
+  },
+  shaded,
   async timeline(answer: Blob) {
     const timeline = timelineOf(await items<Span>(answer));
     return handOver(timeline, buffers(timeline.lanes));

@@ -169,7 +169,7 @@ test("a packed span comes back whole", () => {
 });
 
 test("hits are taken back through the turns of a cascade of tables", () => {
-  const table = (name: string, axis: Xyz) => ({ name, center: [10, 0, 0] as const, axis, load_radius: 0 });
+  const table = (name: string, axis: Xyz) => ({ name, center: [10, 0, 0] as const, axis, base: null, load_radius: 0 });
   const layout = { carriage: [], zone: [], table: [table("tilt", [1, 0, 0]), table("spin", [0, 0, 1])] };
   const turn = (device: string, start: number): Span => ({
     device,

@@ -221,8 +221,9 @@ impl Journaled {
 fn start(program: Arc<Program>, setup: Setup, layout: &Layout) -> Interpreter {
     let carriages = layout.config.carriages.iter().zip(&layout.arms);
     let rams = carriages.map(|(config, arm)| (!config.is_silent_on_ram()).then_some(arm.anatomy.ram)).collect();
+    let finds_ways = layout.guarded && layout.obstacles.as_ref().is_some_and(|obstacles| obstacles.finds_ways);
     Interpreter::with_standards(program, setup, layout.standards)
         .with_loads(layout.tables.loads())
         .with_rams(rams)
-        .with_model(layout.config.model.clone(), layout.guarded)
+        .with_model(layout.config.model.clone(), finds_ways)
 }

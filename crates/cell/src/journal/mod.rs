@@ -47,6 +47,8 @@ pub struct Past {
     pub measured_by: Option<(Arc<Program>, Files)>,
     /// The standard that was chosen for that program.
     pub measured_under: Option<Standard>,
+    /// The version that took the hits had no model, so its journal has no ways round one.
+    pub had_no_model: bool,
 }
 
 /// All that release 0.1 stored of a job's outside inputs.

@@ -97,6 +97,8 @@ fn layout_at(launch: &Launch, config: &Arc<CellConfig>, part: Option<&Part>, sta
     layout.standards = launch.standards();
     if let Some(obstacles) = &mut layout.obstacles {
         obstacles.is_checked = matches!(launch.spec.source, Source::Drivers(_));
+        let past = launch.journal.as_ref().and_then(|journal| journal.past.as_ref());
+        obstacles.finds_ways = !past.is_some_and(|past| past.had_no_model);
     }
     let Some(start) = start else { return layout };
     for (name, tip) in &start.tips {

@@ -38,7 +38,7 @@ impl Scheduler {
                 self.check_leftovers()?;
                 self.layout.warn_of_untouched();
                 self.layout.conclude_model(&self.interpreter);
-                self.collect_warnings();
+                self.collect_news();
                 self.end(JobState::Completed);
                 Ok(Progress::Later)
             }
@@ -52,7 +52,7 @@ impl Scheduler {
     fn obey(&mut self, track: usize, order: Order) -> Fallible<Progress> {
         let Order { carriage, origin, command } = order;
         let resolved = self.layout.resolve(&self.interpreter, self.tracks[track].lane, carriage, &origin, command);
-        self.collect_warnings();
+        self.collect_news();
         let command = match resolved? {
             Resolved::Operation(device, operation) => {
                 self.accept(track, Task::new(device, operation, origin))?;
@@ -215,7 +215,7 @@ impl Scheduler {
         } else {
             let message = format!("{} gives up {key}, which it does not hold", self.layout.arms[carriage.0].name);
             self.layout.warn(Code::Assumed, origin, message);
-            self.collect_warnings();
+            self.collect_news();
         }
         None
     }
@@ -266,7 +266,7 @@ impl Scheduler {
         if self.replay.has_no_machine() {
             let message = "recorded hits carry no temperature, so every sensor reads 20 °C";
             self.layout.warn(Code::Assumed, origin, message.into());
-            self.collect_warnings();
+            self.collect_news();
         }
         let readings = self.temperatures.iter().map(|(name, celsius)| (name.clone(), *celsius)).collect();
         self.reply(track, Reply::Temperatures(readings));

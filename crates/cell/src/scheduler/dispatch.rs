@@ -109,7 +109,7 @@ impl Scheduler {
             }
             task.claim = Claim::Reserved(sweeps.len());
         }
-        self.collect_warnings();
+        self.collect_news();
         Ok(None)
     }
 

@@ -428,7 +428,8 @@ impl Scheduler {
         self.emit(Event::Diagnostic(Box::new(diagnostic)));
     }
 
-    fn collect_warnings(&mut self) {
+    fn collect_news(&mut self) {
+        self.events.extend(self.layout.take_placings().into_iter().map(Told::Placing));
         self.layout.take_warnings().into_iter().for_each(|warning| self.remark(warning));
     }
 

@@ -26,7 +26,10 @@ pub(super) async fn log_commands(
         return next.run(request).await;
     }
     let (parts, body) = request.into_parts();
-    let body = read(body, app.config.limits.body).await;
+    let body = match parts.uri.path() {
+        crate::routes::models::UPLOAD => read(body, "model", app.config.limits.model).await,
+        _ => read(body, "body", app.config.limits.body).await,
+    };
     let json = body.as_deref().ok().filter(|bytes| bytes.starts_with(b"{"));
     let detail = json.map(|bytes| String::from_utf8_lossy(&bytes[..bytes.len().min(DETAIL)]).into_owned());
     let target = parts.uri.path_and_query().map_or("", |target| target.as_str());
@@ -41,7 +44,7 @@ pub(super) async fn log_commands(
 
 /// Reads a whole body. One that is too large is read on and dropped, up to a point, since most clients hear the answer
 /// only when they have finished sending.
-async fn read(body: Body, limit: usize) -> Reply<Bytes> {
+async fn read(body: Body, limit_name: &str, limit: usize) -> Reply<Bytes> {
     let (mut chunks, mut bytes, mut length) = (body.into_data_stream(), vec![], 0);
     while length <= limit.saturating_mul(16)
         && let Some(chunk) = chunks.next().await
@@ -54,7 +57,8 @@ async fn read(body: Body, limit: usize) -> Reply<Bytes> {
         }
     }
     if length > limit {
-        let detail = format!("the body is larger than {limit} bytes; `limits.body` in the config file raises that");
+        let detail =
+            format!("the body is larger than {limit} bytes; `limits.{limit_name}` in the config file raises that");
         return Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, detail));
     }
     Ok(bytes.into())

@@ -8,6 +8,7 @@ mod eval;
 mod events;
 mod jobs;
 mod later_fields;
+pub(crate) mod models;
 pub(crate) mod once;
 mod planning;
 mod programs;
@@ -49,6 +50,7 @@ struct Outline;
 pub(crate) fn router() -> Router<Arc<App>> {
     let subjects = [
         programs::routes(),
+        models::routes(),
         planning::routes(),
         jobs::routes(),
         batches::routes(),

@@ -41,7 +41,8 @@ async fn verify_program(
     Body(request): Body<VerifyRequest>,
 ) -> Reply<Json<Verification>> {
     app.computing(move |app| {
-        let (cell, ready) = (app.cell.described()?, app.library.existing(&name, version)?);
+        let ready = app.library.existing(&name, version)?;
+        let cell = &app.library.cell_for(&ready)?;
         let setup = app.library.rehearsal(ready.files.clone(), typed(request.parameters))?;
         Ok(Json(tandem_plan::verify(&ready.program, cell, &setup)))
     })
@@ -74,7 +75,8 @@ async fn balance_program(
 ) -> Reply<Json<Balanced>> {
     let seconds = within("time_limit", request.time_limit.unwrap_or(30.0), 0.0..=600.0)?;
     app.computing(move |app| {
-        let (cell, ready) = (app.cell.described()?, app.library.existing(&name, version)?);
+        let ready = app.library.existing(&name, version)?;
+        let cell = &app.library.cell_for(&ready)?;
         let setup = app.library.rehearsal(ready.files.clone(), typed(request.parameters))?;
         let (name, files, options) = (&ready.version.files[0].name, &ready.files, app.library.options());
         let source = Source { name, bytes: &files[name], files, options: &options, cell, setup: &setup };

@@ -15,6 +15,7 @@ use super::{List, Routes, State};
 use crate::http::access::{May, Program};
 use crate::http::extract::{Body, Path, Query, short, within};
 use crate::http::problem::{Problem, Reply};
+use crate::models::ModelFiles;
 
 const MOST_FILES: usize = 1000;
 
@@ -45,9 +46,11 @@ struct Bundle {
     /// The texts of its includes, modules and data files, by file name.
     #[serde(default)]
     files: BTreeMap<String, String>,
+    /// The files of its model: by name, the digest that `POST /models` gave. By default those of the newest version.
+    models: Option<BTreeMap<String, String>>,
 }
 
-fn check_name(field: &str, name: &str) -> Reply<()> {
+pub(super) fn check_name(field: &str, name: &str) -> Reply<()> {
     if name.trim_matches([' ', '.']).is_empty() || name.contains(|c: char| c.is_control() || c == '/' || c == '\\') {
         return Err(Problem::invalid(
             field,
@@ -57,10 +60,10 @@ fn check_name(field: &str, name: &str) -> Reply<()> {
     short(field, name)
 }
 
-fn files_of(name: &str, headers: &HeaderMap, body: &[u8]) -> Reply<Vec<SourceFile>> {
+fn files_of(name: &str, headers: &HeaderMap, body: &[u8]) -> Reply<(Vec<SourceFile>, Option<ModelFiles>)> {
     let file = |name: &str, bytes: &[u8]| SourceFile { name: name.to_owned(), bytes: bytes.to_vec() };
     if !headers.get(header::CONTENT_TYPE).is_some_and(|kind| kind.as_bytes().starts_with(b"application/json")) {
-        return Ok(vec![file(name, body)]);
+        return Ok((vec![file(name, body)], None));
     }
     let bundle: Bundle = Body::parse(body)?;
     within("files", bundle.files.len(), 0..=MOST_FILES)?;
@@ -72,7 +75,8 @@ fn files_of(name: &str, headers: &HeaderMap, body: &[u8]) -> Reply<Vec<SourceFil
         }
         files.push(file(name, text.as_bytes()));
     }
-    Ok(files)
+    bundle.models.iter().try_for_each(super::models::check_names)?;
+    Ok((files, bundle.models))
 }
 
 /// Upload a program
@@ -81,7 +85,7 @@ fn files_of(name: &str, headers: &HeaderMap, body: &[u8]) -> Reply<Vec<SourceFil
 /// does not carry is taken from the newest uploaded program of that name, and kept with this version for good.
 ///
 /// The program is checked, and refused with 422 and its `diagnostics` if it has errors. It is then verified against the
-/// cell; hazards are reported in `diagnostics` but do not refuse it, since the guard stops a job before any contact.
+/// cell and its model; hazards are reported in `diagnostics` but do not refuse it, since the guard stops a job before any contact.
 /// Uploading the newest version's files again gives that version.
 #[utoipa::path(post, path = "/programs", tag = "programs", params(Naming),
     request_body(content((String = "application/octet-stream"), (Bundle = "application/json"))),
@@ -94,8 +98,8 @@ async fn upload_program(
     body: Bytes,
 ) -> Reply<(StatusCode, Json<ProgramVersion>)> {
     check_name("name", &name)?;
-    let files = files_of(&name, &headers, &body)?;
-    let version = app.computing(move |app| app.library.upload(name, files, caller.name)).await?;
+    let (files, model) = files_of(&name, &headers, &body)?;
+    let version = app.computing(move |app| app.library.upload(name, files, model, caller.name)).await?;
     Ok((StatusCode::CREATED, Json(version)))
 }
 
@@ -148,9 +152,10 @@ async fn get_program_file(
     Path((name, version, file)): Path<(String, u32, String)>,
 ) -> Reply<impl IntoResponse> {
     app.blocking(move |app| {
-        let files = app.store.program_files(&app.store.program(&name, Some(version))?)?;
-        let found = files.into_iter().find(|candidate| candidate.name == file);
-        found.map(|file| file.bytes).ok_or_else(|| Problem::not_found(format!("this version has no file `{file}`")))
+        let files = app.store.program(&name, Some(version))?.files;
+        let found = files.iter().find(|candidate| candidate.name == file);
+        let found = found.ok_or_else(|| Problem::not_found(format!("this version has no file `{file}`")))?;
+        Ok(app.store.file_by_digest(&found.sha256)?)
     })
     .await
 }

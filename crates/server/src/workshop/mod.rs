@@ -119,7 +119,7 @@ fn launch_of(
     if let Some(part) = part_of(inputs)? {
         launch.simulate(part);
     }
-    launch.standard = inputs.standard;
+    (launch.standard, launch.model) = (inputs.standard, ready.model.clone());
     launch.journal = Some(Journal { own_files: ready.files.clone(), past });
     Ok(launch)
 }

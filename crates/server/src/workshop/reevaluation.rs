@@ -38,13 +38,16 @@ pub(crate) fn reevaluate(
     let inputs = store.inputs(measured.id)?;
     let mut past = workshop.past_of(&measured, &inputs)?;
     past.measured_under = store.chosen_standard(measured.id)?;
+    let mut model = ready.model.clone();
     if measured.version != Some(version) || past.measured_under != standard {
         let theirs = workshop.library.ready(&measured.program, measured.version)?;
         past.measured_by = Some((Arc::clone(&theirs.program), theirs.files.clone()));
+        // The moves must be made again as they were: round a model if there was one, and else not.
+        (past.had_no_model, model) = (theirs.model.is_none(), model.or(theirs.model.clone()));
     }
     let cell = ServedCell::recorded(inputs.cell.clone())?;
     let mut launch = launch_of(&original, &inputs, &ready, &cell, Commands::PassOver, Some(past))?;
-    launch.standard = standard;
+    (launch.standard, launch.model) = (standard, model);
     launch.spec.source = tandem_cell::Source::Stored(store.hits(measured.id, None)?);
     if let Some(lack) = tandem_cell::lack_of(&launch) {
         return Err(Problem::conflict(format!("job {id} cannot be re-evaluated: {lack}")));

@@ -88,6 +88,10 @@ impl Ledger {
                     db.run("INSERT INTO bodies (job, body) VALUES (?, ?)", (id, Json(body)))?;
                     continue;
                 }
+                Told::Placing(placing) => {
+                    db.run("INSERT OR REPLACE INTO placings VALUES (?, ?, ?)", (id, &placing.body, Json(&placing)))?;
+                    continue;
+                }
                 Told::Scan(scan) => {
                     hits.extend(scan);
                     continue;

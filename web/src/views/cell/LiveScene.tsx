@@ -3,6 +3,7 @@ import { bulk } from "../../api/bulk";
 import type { CellStatus } from "../../api/cell";
 import { jobs, type Job } from "../../api/jobs";
 import type { Layout } from "../../api/layout";
+import { models } from "../../api/models";
 import { continued, type Track } from "../../results/hits";
 import { machineScene } from "../../scene/machine";
 import { trailOf, type Pose } from "../../scene/pose";
@@ -10,6 +11,7 @@ import { boundsOfCloud, cloud } from "../../scene/shapes";
 import { stageOf } from "../../scene/stage";
 import { Viewport } from "../../scene/Viewport";
 import { useLoad } from "../../state/load";
+import { useModel } from "../../state/model";
 
 /** Seconds. Hits of one instant may be stored apart, so each request reaches back a little. */
 const OVERLAP = 0.001;
@@ -30,15 +32,20 @@ function useHits(job: Job | null): Track[] | undefined {
   return useLoad(fetchNew, [job?.id], job?.hits).data;
 }
 
-/** There is no CAD model, so the last part that this program measured stands in for the one on the cell. */
+/**
+ * The last part that this program measured. It stands in for a model where there is none, and says where the model lies
+ * until this job has found that out.
+ */
 function useLastPart(job: Job | null) {
-  async function fetchOutlines(abort: AbortSignal) {
+  async function fetchLast(abort: AbortSignal) {
     const [last] = job
       ? (await jobs.list({ program: job.program, state: "completed" }, { limit: 1 }, abort)).items
       : [];
-    return cloud("lines", last ? await bulk.outlines(last.id, abort) : [], "outline", 1);
+    const placings = last ? await models.placings(last.id, abort) : [];
+    const outlines = last && placings.length === 0 ? await bulk.outlines(last.id, abort) : [];
+    return { placings, outlines: cloud("lines", outlines, "outline", 1) };
   }
-  return useLoad(fetchOutlines, [job?.program, job?.version]).data;
+  return useLoad(fetchLast, [job?.program, job?.version]).data;
 }
 
 /** When the tables turned, which says where on the part each hit lies. Fetched again after each turn. */
@@ -53,6 +60,9 @@ function useTurns({ job, tables }: CellStatus) {
 
 export function LiveScene({ now, layout }: { now: CellStatus; layout: Layout }) {
   const [hits, lanes, lastPart] = [useHits(now.job), useTurns(now), useLastPart(now.job)];
+  const { job } = now;
+  const placings = useLoad(async (abort) => (job ? models.placings(job.id, abort) : []), [job?.id], job?.hits).data;
+  const model = useModel(job?.program, job?.version, [...(placings ?? []), ...(lastPart?.placings ?? [])]);
   const dots = useMemo(() => (hits ?? []).map((track) => trailOf(layout, track, lanes ?? [])), [layout, hits, lanes]);
   const stage = useMemo(
     () =>
@@ -73,10 +83,11 @@ export function LiveScene({ now, layout }: { now: CellStatus; layout: Layout }) 
       machineScene(stage, {
         pose,
         bodies: now.bodies,
-        onPart: lastPart ? [lastPart, ...dots] : dots,
+        model,
+        onPart: lastPart ? [lastPart.outlines, ...dots] : dots,
         activeZones: now.job ? now.active_zones : undefined,
       }),
-    [stage, dots, lastPart, JSON.stringify([pose, now.active_zones, now.bodies])],
+    [stage, dots, lastPart, model, JSON.stringify([pose, now.active_zones, now.bodies])],
   );
   return <Viewport scene={scene} name="The cell, live" />;
 }

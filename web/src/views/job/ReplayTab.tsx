@@ -8,6 +8,7 @@ import { bareLayout, carriageColor } from "../../scene/stage";
 import { ProgramPanel } from "../../source/ProgramPanel";
 import { stopwatch } from "../../state/format";
 import { useLoad } from "../../state/load";
+import { useJobModel } from "../../state/model";
 import { Gantt, GanttLegend } from "../../timeline/Gantt";
 import { spanAt, type Timeline } from "../../timeline/lanes";
 import { usePlayback } from "../../timeline/playback";
@@ -36,6 +37,7 @@ function Replay({ job, results, cell, timeline }: Props & { timeline: Timeline }
   const [followed, follow] = useState<string>();
   const load = useLoad((abort) => bulk.hits(job.id, null, abort), [job.id], job.hits);
   const bodies = useLoad((abort) => jobs.bodies(job.id, abort), [job.id], job.hits);
+  const model = useJobModel(job);
   const layout = useMemo(
     () => cell ?? bareLayout(lanes.filter((lane) => !lane.isTable).map((lane) => lane.device)),
     [cell, lanes],
@@ -85,6 +87,7 @@ function Replay({ job, results, cell, timeline }: Props & { timeline: Timeline }
               hits={hits}
               bodies={bodies.data}
               part={results.part}
+              model={model}
               lanes={lanes}
               time={time}
             />

@@ -109,7 +109,7 @@ export function ResultsTab({ job, results }: { job: Job; results: Digest }) {
           <Empty title={all.length > 0 ? "No characteristic has that name" : "No tolerance has been evaluated"} />
         )}
       </Panel>
-      <PartView results={results} selected={feature} />
+      <PartView job={job} results={results} selected={feature} />
       {selected && (
         <Detail
           characteristic={selected}

@@ -1,5 +1,6 @@
 import { useMemo, useState } from "preact/hooks";
 import { ApiError } from "../../api/client";
+import { modelFilesOf } from "../../api/models";
 import { programs, type Balance, type ProgramVersion, type Run, type Sources } from "../../api/programs";
 import { Diagnostics } from "../../source/Diagnostics";
 import { Source } from "../../source/Source";
@@ -63,13 +64,14 @@ interface Props {
 }
 
 /** Shares a program out among the carriages. Nothing is stored until the user accepts the result. */
-export function BalanceTab({ program: { name, version }, files, onAccepted }: Props) {
+export function BalanceTab({ program, files, onAccepted }: Props) {
+  const { name, version } = program;
   const [balance, setBalance] = useState<Balance>();
   const [search, accept] = [useAction(), useAction()];
 
   async function store({ text }: Balance) {
     const [main, ...others] = files;
-    const stored = await programs.uploadTexts(name, [{ ...main, text }, ...others]);
+    const stored = await programs.uploadTexts(name, [{ ...main, text }, ...others], modelFilesOf(program));
     onAccepted();
     go(link(["programs", name], { version: stored.version }));
   }

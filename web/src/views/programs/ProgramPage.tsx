@@ -11,6 +11,7 @@ import { Empty, Loaded } from "../../ui/states";
 import { Table, type Column } from "../../ui/Table";
 import { BalanceTab } from "./BalanceTab";
 import { DispositionTab } from "./DispositionTab";
+import { ModelTab } from "./ModelTab";
 import { SourceTab } from "./SourceTab";
 import { SubmitDialog } from "./SubmitDialog";
 
@@ -49,6 +50,7 @@ function Version({ shown, all, onNewVersion }: VersionProps) {
   const source = useLoad((abort) => programs.source(name, version, abort), [name, version]);
   const tabs: Record<string, string> = {
     source: "Source",
+    model: "Model",
     versions: `Versions (${all.length})`,
     disposition: "Disposition",
     ...(may("program") && { balance: "Balance" }),
@@ -79,7 +81,8 @@ function Version({ shown, all, onNewVersion }: VersionProps) {
       <Loaded load={source}>
         {(files) => (
           <>
-            {tab === "source" && <SourceTab files={files} diagnostics={shown.diagnostics} />}
+            {tab === "source" && <SourceTab files={files} diagnostics={shown.diagnostics} stored={shown} />}
+            {tab === "model" && <ModelTab program={shown} onChanged={onNewVersion} />}
             {tab === "versions" && (
               <Panel title="Versions" class="grow">
                 <Table

@@ -27,8 +27,8 @@ function Library({ all, selected }: { all: ProgramVersion[]; selected: string | 
 
 export function ProgramsView({ name }: { name: string | undefined }) {
   const library = useLoad(programs.list, []);
-  const upload = useUpload(library.retry);
   const selected = name ?? library.data?.[0]?.name;
+  const upload = useUpload(library.data ?? [], selected, library.retry);
   const newest = library.data?.find((program) => program.name === selected)?.version;
   useTitle(selected ?? "Programs");
   return (

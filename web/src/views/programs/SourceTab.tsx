@@ -1,5 +1,5 @@
 import { useMemo } from "preact/hooks";
-import { fileNamed, type Sources } from "../../api/programs";
+import { fileNamed, type ProgramVersion, type Sources } from "../../api/programs";
 import type { Diagnostic } from "../../api/record";
 import { machineScene } from "../../scene/machine";
 import { around, cloud } from "../../scene/shapes";
@@ -9,6 +9,7 @@ import { Diagnostics } from "../../source/Diagnostics";
 import type { Findings } from "../../source/remarks";
 import { Source } from "../../source/Source";
 import { status } from "../../state/live";
+import { useModel } from "../../state/model";
 import { amend, linkHere, route } from "../../state/route";
 import { Select } from "../../ui/inputs";
 import { Panel } from "../../ui/layout";
@@ -16,15 +17,16 @@ import { Panel } from "../../ui/layout";
 /** Millimetres around the tips in the close-up of a hazard. */
 const HAZARD_ROOM = 250;
 
-/** The carriages where a hazard arises, in today's cell. */
-function Hazard({ finding }: { finding: Diagnostic }) {
+/** The carriages where a hazard arises, in today's cell and with the version's model. */
+function Hazard({ finding, stored }: { finding: Diagnostic; stored: ProgramVersion | undefined }) {
+  const model = useModel(stored?.name, stored?.version);
   const scene = useMemo(() => {
     const layout = status.peek()?.layout;
     if (!layout) return undefined;
     const places = finding.places ?? [];
     const tips = places.map((place) => place.position);
     const pose = Object.fromEntries(places.map(({ device, position }) => [device.toUpperCase(), position]));
-    const { shapes, labels, extent } = machineScene(stageOf(layout, tips), { pose, onPart: [] });
+    const { shapes, labels, extent, caption } = machineScene(stageOf(layout, tips), { pose, model, onPart: [] });
     const marks = cloud("dots", tips, "bad", 9);
     const label = { at: tips[0]!, text: `✕ ${finding.code}, line ${finding.line}`, color: "bad" };
     return {
@@ -32,17 +34,25 @@ function Hazard({ finding }: { finding: Diagnostic }) {
       labels: [label, ...labels],
       extent: [...extent, ...tips],
       closeUp: around(tips, HAZARD_ROOM),
+      caption: ["Probes are drawn straight, and tables at zero", caption].filter(Boolean).join("\n"),
     };
-  }, [finding]);
+  }, [finding, model]);
   return scene ? (
-    <Panel title="Where it happens" class="grow" tools={<span class="muted">Probes are drawn straight</span>}>
+    <Panel title="Where it happens" class="grow">
       <Viewport scene={scene} name="The carriages at the hazard" />
     </Panel>
   ) : null;
 }
 
+interface Props {
+  files: Sources;
+  diagnostics: Diagnostic[];
+  /** Unless it was refused. */
+  stored?: ProgramVersion;
+}
+
 /** A program's files with what the checker and the verifier found: in the text, as a list, and in the cell. */
-export function SourceTab({ files, diagnostics }: { files: Sources; diagnostics: Diagnostic[] }) {
+export function SourceTab({ files, diagnostics, stored }: Props) {
   const { query } = route.value;
   // Unless the URL names a place, the first error shows, in whichever file it is.
   const firstError = query["line"] ? undefined : diagnostics.find((diagnostic) => diagnostic.severity === "error");
@@ -77,7 +87,7 @@ export function SourceTab({ files, diagnostics }: { files: Sources; diagnostics:
               linkTo={(finding) => linkHere({ file: finding.file ?? undefined, line: String(finding.line) })}
             />
           </Panel>
-          {hazard && <Hazard finding={hazard} />}
+          {hazard && <Hazard finding={hazard} stored={stored} />}
         </div>
       )}
     </div>

@@ -1,6 +1,24 @@
-// From the files that somebody drops to a program's texts.
+// From the files that somebody drops to a program's texts and its model.
 
-import type { Sources, SourceText } from "../../api/programs";
+import type { ModelFiles, Sources, SourceText } from "../../api/programs";
+
+const MODEL_ENDINGS = /\.(stl|obj|3mf|step|stp|p21)$/i;
+
+/** A TOML file belongs to the model if it places bodies. Any other may be a program's data. */
+export async function isOfModel(file: File): Promise<boolean> {
+  if (!/\.toml$/i.test(file.name)) return MODEL_ENDINGS.test(file.name);
+  return /^\s*\[\[\s*body\s*\]\]/m.test((await read(file)).text);
+}
+
+/** Of a version's model, what stays when `dropped` come: all that they do not replace, and that their model file names. */
+export async function remaining(old: ModelFiles, dropped: File[]): Promise<ModelFiles> {
+  const placer = dropped.find((file) => /\.toml$/i.test(file.name));
+  const text = placer && (await read(placer)).text.toLowerCase();
+  const isReplaced = (name: string) => dropped.some((file) => file.name.toLowerCase() === name);
+  const isNamed = (name: string) => text === undefined || (MODEL_ENDINGS.test(name) && text.includes(name));
+  const stays = (name: string) => !isReplaced(name) && isNamed(name);
+  return Object.fromEntries(Object.entries(old).filter(([name]) => stays(name.toLowerCase())));
+}
 
 /** The server decodes a single file itself. This is for several, and for showing one that it refused. */
 export async function read(file: File): Promise<SourceText> {

@@ -7,9 +7,9 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use tandem_interp::{CarriageId, Interpreter, Origin, TableId};
-use tandem_model::{Effort, Model, Placed, Scene};
-use tandem_motion::{Point, Pose};
-use tandem_record::{Code, Diagnostic, Severity};
+use tandem_model::{Body, Effort, Model, Placed, Scene};
+use tandem_motion::{Point, Pose, Vector};
+use tandem_record::{Code, Diagnostic, Placement, Placing, Severity};
 
 use self::contact::ProbingLine;
 use self::targets::Targets;
@@ -31,6 +31,10 @@ pub(crate) struct Obstacles {
     targets: Targets,
     /// Recorded hits move no machine, so nothing is checked for them.
     pub(crate) is_checked: bool,
+    /// Whether the program is given ways round the bodies where it leaves those to the machine.
+    pub(crate) finds_ways: bool,
+    /// Whether a body has a place or a table that nobody has been told of.
+    has_news: bool,
 }
 
 #[derive(Default)]
@@ -60,19 +64,20 @@ impl Obstacles {
             routes: vec![Default::default(); count],
             targets: Targets::default(),
             is_checked: true,
+            finds_ways: true,
+            has_news: true,
             model,
         })
-    }
-
-    /// Each body's place with every table at 0, and its table.
-    pub(crate) fn places(&self) -> Vec<Option<(Pose, Option<TableId>)>> {
-        self.anchors.iter().map(|anchor| Some((anchor.at_zero?, anchor.table))).collect()
     }
 
     /// Whether every target so far lies on a body.
     pub(crate) fn has_all_targets(&self) -> bool {
         self.targets.are_all_on_model()
     }
+}
+
+fn placement_of(pose: &Pose) -> Placement {
+    Placement { origin: pose.translation.vector.into(), x: (pose * Vector::x()).into(), z: (pose * Vector::z()).into() }
 }
 
 impl Layout {
@@ -83,7 +88,8 @@ impl Layout {
         for (body, anchor) in obstacles.model.bodies.iter().zip(&mut obstacles.anchors) {
             // A `ROTDEF` may come after the system, and only then is it known which table that is on.
             if let Some(origin) = anchor.origin.filter(|_| body.table.is_none() && self.tables.are_at_zero()) {
-                anchor.table = self.tables.under(&origin);
+                let earlier = std::mem::replace(&mut anchor.table, self.tables.under(&origin));
+                obstacles.has_news |= earlier != anchor.table;
             }
             let Some(at_zero) = anchor.at_zero else { continue };
             let pose = anchor.table.map_or(at_zero, |table| self.tables.pose(table) * at_zero);
@@ -121,8 +127,25 @@ impl Layout {
             }
         }
         if !systems.is_empty() {
+            obstacles.has_news = true;
             self.place_bodies();
         }
+    }
+
+    /// Where those bodies lie that have a place.
+    pub(crate) fn placings(&self) -> Vec<Placing> {
+        let Some(obstacles) = &self.obstacles else { return vec![] };
+        let placing = |(body, anchor): (&Body, &Anchor)| {
+            let table = anchor.table.map(|table| self.tables[table].name.clone());
+            Some(Placing { body: body.name.clone(), frame: placement_of(&anchor.at_zero?), table })
+        };
+        obstacles.model.bodies.iter().zip(&obstacles.anchors).filter_map(placing).collect()
+    }
+
+    /// The same, if any has changed since the last call.
+    pub(crate) fn take_placings(&mut self) -> Vec<Placing> {
+        let has_news = self.obstacles.as_mut().is_some_and(|obstacles| std::mem::take(&mut obstacles.has_news));
+        if has_news { self.placings() } else { vec![] }
     }
 
     /// At the end of a program: what was never checked, and whether the model has the program's size.
