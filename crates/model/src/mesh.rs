@@ -5,7 +5,8 @@
 use parry3d_f64::bounding_volume::Aabb;
 use parry3d_f64::math::Vector as ParryVector;
 use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy, BvhNode, TraversalAction};
-use tandem_motion::{Bounds, Convex, Gap, Point, Vector, gap};
+use parry3d_f64::query::PointQuery;
+use tandem_motion::{Bounds, Convex, Point, Vector, gap};
 
 use crate::surface::Landmarks;
 
@@ -51,8 +52,8 @@ impl Mesh {
         (self.bounds.max - self.bounds.min).norm()
     }
 
-    /// The gap to some triangle that is nearer to `shape` than `distance`, if there is one.
-    pub(crate) fn near(&self, shape: &impl Convex, distance: f64) -> Option<Gap> {
+    /// A place on some triangle that is nearer to `shape` than `distance`, if there is one.
+    pub(crate) fn near(&self, shape: &impl Convex, distance: f64) -> Option<Point> {
         let (around, mut found) = (shape.bounds(), None);
         self.tree.traverse(|node| {
             let own = bounds_of(node);
@@ -60,9 +61,11 @@ impl Mesh {
                 return TraversalAction::Prune;
             }
             if let Some(leaf) = node.leaf_data() {
-                let gap = gap(shape, &Corners(&self.triangles[leaf as usize]));
+                let corners = &self.triangles[leaf as usize];
+                let gap = gap(shape, &Corners(corners));
                 if gap.distance < distance {
-                    found = Some(gap);
+                    // Where the two cross, the gap has only a place near both.
+                    found = Some(nearest_on(corners, &gap.to));
                     return TraversalAction::EarlyExit;
                 }
             } else if gap(shape, &Cuboid(own)).distance >= distance {
@@ -88,7 +91,14 @@ impl std::fmt::Debug for Mesh {
     }
 }
 
-pub(crate) fn to_parry(point: &Point) -> ParryVector {
+pub(crate) fn nearest_on(corners: &Triangle, point: &Point) -> Point {
+    let [a, b, c] = corners.each_ref().map(to_parry);
+    let foot = parry3d_f64::shape::Triangle::new(a, b, c).project_local_point(to_parry(point), false).point;
+    // A triangle without an area may have no answer.
+    if foot.is_finite() { foot.to_array().into() } else { corners[0] }
+}
+
+fn to_parry(point: &Point) -> ParryVector {
     ParryVector::new(point.x, point.y, point.z)
 }
 

@@ -85,8 +85,8 @@ impl Scene {
     fn meeting_at(&self, body: &Placed, pose: &Pose, sweep: &Sweep, counts: fn(Role) -> bool) -> Option<Meeting> {
         sweep.moving().filter(|moving| counts(moving.role())).find_map(|moving| {
             let role = moving.role();
-            let gap = body.mesh.near(&Seen { shape: &moving, pose }, self.least_gap(role)? - TOLERANCE)?;
-            Some(Meeting { body: body.name.clone(), role, at: pose * gap.to, tip: sweep.to() })
+            let place = body.mesh.near(&Seen { shape: &moving, pose }, self.least_gap(role)? - TOLERANCE)?;
+            Some(Meeting { body: body.name.clone(), role, at: pose * place, tip: sweep.to() })
         })
     }
 

@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use arris_geom::Surface;
-use parry3d_f64::query::PointQuery;
 use tandem_motion::{Point, Pose, Vector};
 
-use crate::mesh::{Mesh, Triangle, bounds_of, to_parry};
+use crate::mesh::{Mesh, Triangle, bounds_of, nearest_on};
 use crate::read::CHORD;
 
 /// What a file names.
@@ -93,9 +92,7 @@ impl Mesh {
             if !counts(leaf as usize) || normal_of(corners).is_none() {
                 return None;
             }
-            let [a, b, c] = corners.each_ref().map(to_parry);
-            let foot = parry3d_f64::shape::Triangle::new(a, b, c).project_local_point(to_parry(point), false).point;
-            let foot = Point::from(foot.to_array());
+            let foot = nearest_on(corners, point);
             Some(((foot - point).norm(), foot))
         };
         let (leaf, (_, foot)) = self.tree.find_best(f64::MAX, to_box, to_triangle)?;

@@ -27,11 +27,27 @@ async function redPixels(page: Page, screenshot: Buffer): Promise<number> {
   }, Array.from(screenshot));
 }
 
+/** A body side covers far more of the picture than its hits and whiskers do. */
+async function showsModelUntilSwitchedOff(page: Page): Promise<void> {
+  const coveredShare = () =>
+    page.locator("[data-renderer] canvas:first-child:not([aria-busy])").evaluate((canvas: HTMLCanvasElement) => {
+      const context = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d")!;
+      context.drawImage(canvas, 0, 0);
+      const { data } = context.getImageData(0, 0, canvas.width, canvas.height);
+      return (4 * data.filter((alpha, at) => at % 4 === 3 && alpha > 0).length) / data.length;
+    });
+  await expect.poll(coveredShare).toBeGreaterThan(0.1);
+  await sees(panel(page, "Part"), /\+[\d.]+ mm material/);
+  await page.getByRole("checkbox", { name: "Model" }).uncheck();
+  await expect.poll(coveredShare).toBeLessThan(0.05);
+}
+
 describe("with WebGL", () => {
   const open = useBrowser({ webgl: true });
 
   test("three.js draws the failing feature, and a lost context falls back to 2D", async () => {
     const page = await open(server, `/jobs/${failed.id}`);
+    await showsModelUntilSwitchedOff(page);
     const solid = page.locator("[data-renderer=webgl] canvas").first();
     await page.getByLabel("The part with its deviations").evaluate((labels) => (labels.style.opacity = "0"));
     await expect.poll(async () => redPixels(page, await solid.screenshot())).toBeGreaterThan(10);
@@ -54,6 +70,7 @@ describe("without WebGL", () => {
     const page = await open(server, `/jobs/${failed.id}`);
     const canvas = page.getByLabel("The part with its deviations");
     await sees(panel(page, "Part"), "2D drawing");
+    await showsModelUntilSwitchedOff(page);
     await expect.poll(async () => redPixels(page, await canvas.screenshot())).toBeGreaterThan(10);
     const before = await picture(page);
     await canvas.press("ArrowLeft");

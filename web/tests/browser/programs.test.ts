@@ -33,6 +33,27 @@ test("a dropped program shows its errors in place, and once corrected becomes a 
   await sees(page.locator(".page-head"), /version 1\s+Go to the newest/);
 });
 
+test("a dropped model guards the open program, shows at its hazard, and can be taken away", async () => {
+  const server = await serve({ cell: CELL });
+  await server.upload("cover", program(PROBE, "GOTO/200,500,30", "GOTO/600,500,30"));
+  const page = await open(server, "/programs/cover?tab=model");
+  await sees(page.getByRole("main"), "This version has no model");
+  await drop(page, { "wall.stl": "solid wall\n" });
+  await sees(page.getByRole("main"), /wall\.stl was not uploaded.*cut off/s);
+
+  await drop(page, { "wall.obj": "v 400 0 0\nv 400 900 0\nv 400 900 60\nv 400 0 60\nf 1 2 3 4\n" });
+  await sees(page.locator(".page-head"), /version 2\s+1 error/);
+  await page.getByRole("link", { name: "Source" }).click();
+  await sees(panel(page, "Findings"), "would hit wall.obj");
+  await panel(page, "Where it happens").getByLabel("The carriages at the hazard").waitFor();
+
+  await drop(page, { "model.toml": "[[body]]\nfile = 'wall.obj'\nshift = [0, 0, -50]\n" });
+  await sees(page.locator(".page-head"), /version 3\s+No findings/);
+  await sees(panel(page, "Model"), "model.toml, wall.obj");
+  await button(page, "Make a version without it").click();
+  await sees(page.getByRole("main"), /version 4.*has no model/s);
+});
+
 test("a collision that the verifier finds shows in the source and in the cell", async () => {
   const server = await serve({ cell: CELL });
   await server.upload("clash", twoBores(980, 1020, false));

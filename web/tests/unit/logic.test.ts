@@ -4,9 +4,10 @@ import { compare, named, used, worstFirst } from "../../src/results/characterist
 import { digest, judgedFeature } from "../../src/results/digest";
 import { offsetFrom, residuals } from "../../src/results/geometry";
 import { continued, tracksOf } from "../../src/results/hits";
+import { shaded } from "../../src/results/shading";
 import { aim, distinctDots, project, projectCloud, VIEWS } from "../../src/scene/camera";
 import { trailOf } from "../../src/scene/pose";
-import { cloud, ring } from "../../src/scene/shapes";
+import { boundsOfCloud, cloud, pack, ring } from "../../src/scene/shapes";
 import { placed, turned } from "../../src/scene/vector";
 import { highlight } from "../../src/source/highlight";
 import { positionAt, spanAt, spanOf, timelineOf } from "../../src/timeline/lanes";
@@ -189,4 +190,42 @@ test("hits are taken back through the turns of a cascade of tables", () => {
   const [track] = tracksOf(centers.map((center, index) => ({ carriage: "A", center, time: 3 * index })));
   const { points } = trailOf(layout, track!, timelineOf([turn("SPIN", 1), turn("TILT", 4)]).lanes);
   expect([...points]).toEqual(near([15, 0, 0, 15, 0, 0, 15, 0, 0]));
+});
+
+test("each side of a thin plate is coloured near its own deviation, and nowhere else", () => {
+  const [a, b, c]: [Xyz, Xyz, Xyz] = [
+    [0, 0, 0],
+    [900, 0, 0],
+    [0, 900, 0],
+  ];
+  const plate = pack([a, c, b, ...[a, b, c].map(([x, y]): Xyz => [x, y, 2])]);
+  const spots = new Float32Array([200, 200, 2, 0, 0, 1, 0.5, 200, 200, 0, 0, 0, -1, -0.5]);
+  const { bands, limit } = shaded([plate], spots);
+  expect([limit, ...bands.map((band) => band.length > 0)]).toEqual([
+    0.5,
+    true,
+    false,
+    false,
+    false,
+    false,
+    false,
+    true,
+  ]);
+  for (const [band, z] of [
+    [bands[0]!, 0],
+    [bands[6]!, 2],
+  ] as const) {
+    const [min, max] = boundsOfCloud(band) as [Xyz, Xyz];
+    expect([min[2], max[2], min[0] > 70 && min[0] < 130, max[0] > 270 && max[0] < 330]).toEqual([z, z, true, true]);
+  }
+});
+
+test("too much material is positive in a bore as on a face", () => {
+  const bore = {
+    ...feature("CIRCLE", { point: [0, 0, 0], direction: [0, 0, 1], diameter: 10 }, [[4.75, 0, 0]]),
+    inner: true,
+  };
+  expect([...digestOf([bore], [characteristic("D", {})]).part.spots].map((value) => value + 0)).toEqual([
+    5, 0, 0, -1, 0, 0, 0.25,
+  ]);
 });

@@ -139,6 +139,5 @@ fn numbers_that_describe_no_feature_are_refused() {
     run("F(A)=FEAT/CIRCLE,INNER,CART,0,0,0,0,0,1,1-6\n").fails(Code::Value, 1);
     run("F(A)=FEAT/CONE,INNER,CART,0,0,0,0,0,1,190\n").fails(Code::Value, 1);
     run("F(A)=FEAT/ELLIPS,INNER,CART,-4,0,0,4,0,0,MAJOR,0,0,1,7\n").fails(Code::Value, 1);
-    let error = run("G(ALL)=GEOM/NONE\nF(A)=FEAT/GEOM,G(ALL),CART\n").fails(Code::Unsupported, 2).clone();
-    assert!(error.message.contains("CAD"), "{error}");
+    run("G(ALL)=GEOM/NONE\nF(A)=FEAT/GEOM,G(ALL),CART\n").fails(Code::Type, 2);
 }

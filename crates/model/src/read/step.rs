@@ -37,10 +37,11 @@ fn solids(bytes: &[u8], reading: &Reading) -> Result<(Vec<Triangle>, Landmarks),
     let names = Names::of(&text)?;
     (reading.progress)("building its solids");
     let mut model = Model::default();
-    let file = step::read(&mut model, &text, &ReadOptions::default(), &control).map_err(|cause| match cause {
+    let mut file = step::read(&mut model, &text, &ReadOptions::default(), &control).map_err(|cause| match cause {
         _ if is_late() => too_slow.clone(),
         cause => ReadError::Malformed(cause.to_string()),
     })?;
+    file.solids.retain(|solid| !names.aids.contains(&solid.entity.id));
     let count = file.solids.len();
     let refusals: Vec<_> = file.solids.iter().filter_map(|solid| solid.result.as_ref().err()).collect();
     if let Some(first) = refusals.first() {

@@ -1,6 +1,7 @@
-//! The names that a STEP file gives its faces, solids and coordinate systems. The library reads only their shapes.
+//! The names that a STEP file gives its faces, solids and coordinate systems, and which are only aids to
+//! drawing. The library reads only their shapes.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use arris_io::step::part21::{self, Instance, Param};
 use nalgebra::{Rotation3, Translation3, UnitQuaternion};
@@ -11,9 +12,14 @@ use super::ReadError;
 const SHAPES: [&str; 5] =
     ["ADVANCED_FACE", "FACE_SURFACE", "MANIFOLD_SOLID_BREP", "BREP_WITH_VOIDS", "SHELL_BASED_SURFACE_MODEL"];
 
+const MATERIAL: [&str; 3] =
+    ["ADVANCED_BREP_SHAPE_REPRESENTATION", "MANIFOLD_SURFACE_SHAPE_REPRESENTATION", "SHAPE_REPRESENTATION"];
+
 pub(super) struct Names {
     of_shapes: HashMap<u64, String>,
     pub(super) systems: Vec<(String, Option<Pose>)>,
+    /// Supplemental geometry, such as a designer's planes. It is no material.
+    pub(super) aids: HashSet<u64>,
 }
 
 impl Names {
@@ -26,7 +32,11 @@ impl Names {
         });
         let shapes = SHAPES.iter().flat_map(|kind| file.all(kind));
         let of_shapes = shapes.filter_map(|(id, params)| Some((id, name_in(params)?.to_owned()))).collect();
-        Ok(Self { systems: systems.collect(), of_shapes })
+        let mut aids = file.items_of(&["CONSTRUCTIVE_GEOMETRY_REPRESENTATION"]);
+        for material in file.items_of(&MATERIAL) {
+            aids.remove(&material);
+        }
+        Ok(Self { systems: systems.collect(), of_shapes, aids })
     }
 
     /// What a program may call an entity: its number, with or without `#`, and its name.
@@ -54,6 +64,16 @@ struct Entities(BTreeMap<u64, Instance>);
 impl Entities {
     fn all(&self, kind: &str) -> impl Iterator<Item = (u64, &[Param])> {
         self.0.iter().filter_map(move |(id, instance)| Some((*id, &instance.record(kind)?.params[..])))
+    }
+
+    /// All that representations of these kinds hold.
+    fn items_of(&self, kinds: &[&str]) -> HashSet<u64> {
+        let mut found = HashSet::new();
+        for (_, params) in kinds.iter().flat_map(|kind| self.all(kind)) {
+            let Some(Param::List(items)) = params.get(1) else { continue };
+            found.extend(items.iter().filter_map(|item| if let Param::Ref(id) = item { Some(*id) } else { None }));
+        }
+        found
     }
 
     fn at(&self, reference: &Param) -> Option<&Instance> {

@@ -1,5 +1,6 @@
 //! Drives the real binary as its users do. One module a topic.
 
+mod cad;
 mod calibration;
 mod cases;
 mod eval;
@@ -9,6 +10,7 @@ mod help;
 mod ipp;
 mod language;
 mod log;
+mod model;
 mod run;
 mod service;
 mod support;

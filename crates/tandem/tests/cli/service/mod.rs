@@ -13,6 +13,7 @@ mod journal;
 mod library;
 mod machine;
 mod manual;
+mod models;
 mod programs;
 mod reference;
 mod served;
