@@ -1,7 +1,7 @@
 // The measured part as a 3D scene: feature outlines, hits, and whiskers that magnify each deviation.
 
 import type { Feature, Status, Xyz } from "../api/record";
-import { boundsOfCloud, bounds, cloud, corners, pack, type Label, type Scene, type Shape } from "../scene/shapes";
+import { boundsOfCloud, bounds, cloud, corners, pack, sampled, type Label, type Scene, type Shape } from "../scene/shapes";
 import { across, affine, along, dot, minus, norm, placed } from "../scene/vector";
 import { isRound, offsetFrom, outwardAt } from "./geometry";
 import { outline, sidesAmong } from "./outline";
@@ -144,7 +144,7 @@ export function withModel(scene: Scene, { bands, plain }: Shading, remark: strin
   return {
     ...scene,
     shapes: [...shapes, ...scene.shapes],
-    extent: [...scene.extent, ...corners(...bounds(shapes.flatMap((shape) => boundsOfCloud(shape.points))))],
+    extent: [...scene.extent, ...sampled(shapes)],
     caption: [scene.caption, remark].filter(Boolean).join("\n"),
   };
 }

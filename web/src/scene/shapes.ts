@@ -106,6 +106,17 @@ export function boundsOfCloud(points: Float32Array): Xyz[] {
   return cloudBounds.get(points) ?? [];
 }
 
+/** So many points of a surface are enough to fit a view to. */
+const MOST_SAMPLED = 3000;
+
+/** Some of the points of each cloud, and all of a small one's. */
+export function sampled(clouds: Cloud[]): Xyz[] {
+  return clouds.flatMap(({ points }) => {
+    const stride = Math.ceil(points.length / 3 / MOST_SAMPLED);
+    return Array.from({ length: points.length / 3 / stride }, (_, index) => pointOf(points, index * stride));
+  });
+}
+
 export function pointOf(points: Float32Array, index: number): Xyz {
   return [points[3 * index]!, points[3 * index + 1]!, points[3 * index + 2]!];
 }

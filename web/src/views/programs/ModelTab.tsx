@@ -1,7 +1,7 @@
 import { useMemo } from "preact/hooks";
 import { modelFilesOf, models } from "../../api/models";
 import type { ProgramVersion } from "../../api/programs";
-import { bounds, boundsOfCloud, cloud, corners, type Scene } from "../../scene/shapes";
+import { cloud, sampled, type Scene } from "../../scene/shapes";
 import { Viewport } from "../../scene/Viewport";
 import { may } from "../../state/live";
 import { useAction } from "../../state/load";
@@ -17,8 +17,7 @@ export function ModelTab({ program, onChanged }: { program: ProgramVersion; onCh
   const removal = useAction();
   const scene = useMemo((): Scene => {
     const shapes = (model?.bodies ?? []).map((body) => cloud("faces", body.corners, "model", 0));
-    const extent = corners(...bounds(shapes.flatMap((shape) => boundsOfCloud(shape.points))));
-    return { shapes, labels: [], extent, caption: model?.caption };
+    return { shapes, labels: [], extent: sampled(shapes), caption: model?.caption };
   }, [model]);
   if (names.length === 0) {
     return (
