@@ -25,10 +25,17 @@ pub(super) struct Routes {
     pub(super) scene: Arc<Scene>,
     /// By the sensor's address.
     navigators: RefCell<HashMap<usize, Rc<Navigator>>>,
-    corners: RefCell<HashMap<([u64; 6], usize), Option<Rc<[Point]>>>>,
+    corners: RefCell<HashMap<MoveKey, Option<Corners>>>,
     /// From a point, where one sensor can be changed for another.
-    places: RefCell<HashMap<([u64; 3], [usize; 2]), Option<Point>>>,
+    places: RefCell<HashMap<ChangeKey, Option<Point>>>,
 }
+
+/// The points of a way between its ends.
+type Corners = Rc<[Point]>;
+/// The bits of a move's two ends, and its sensor's address.
+type MoveKey = ([u64; 6], usize);
+/// The bits of a point, and the addresses of the old and the new sensor.
+type ChangeKey = ([u64; 3], [usize; 2]);
 
 fn address(sensor: Option<&Arc<Sensor>>) -> usize {
     sensor.map_or(0, |sensor| Arc::as_ptr(sensor).addr())
@@ -51,7 +58,7 @@ impl Routes {
         self.navigators.borrow_mut().entry(address(sensor)).or_insert_with(new).clone()
     }
 
-    fn corners(&self, arm: &Arm, [from, to]: [&Point; 2], sensor: Option<&Arc<Sensor>>) -> Option<Rc<[Point]>> {
+    fn corners(&self, arm: &Arm, [from, to]: [&Point; 2], sensor: Option<&Arc<Sensor>>) -> Option<Corners> {
         if (to - from).norm() <= NEAR {
             return Some([].into());
         }

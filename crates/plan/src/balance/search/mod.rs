@@ -44,6 +44,10 @@ impl Stand {
 }
 
 /// How a carriage comes to a task.
+#[expect(
+    clippy::large_enum_variant,
+    reason = "the search makes one for each way that it weighs: a box would allocate each time"
+)]
 pub(super) enum Approach<'a> {
     /// By these lines of the input.
     Own(&'a [usize]),
