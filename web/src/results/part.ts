@@ -1,7 +1,17 @@
 // The measured part as a 3D scene: feature outlines, hits, and whiskers that magnify each deviation.
 
 import type { Feature, Status, Xyz } from "../api/record";
-import { boundsOfCloud, bounds, cloud, corners, pack, sampled, type Label, type Scene, type Shape } from "../scene/shapes";
+import {
+  boundsOfCloud,
+  bounds,
+  cloud,
+  corners,
+  pack,
+  sampled,
+  type Label,
+  type Scene,
+  type Shape,
+} from "../scene/shapes";
 import { across, affine, along, dot, minus, norm, placed } from "../scene/vector";
 import { isRound, offsetFrom, outwardAt } from "./geometry";
 import { outline, sidesAmong } from "./outline";
