@@ -340,7 +340,7 @@ impl Cast for Observer {
                     sweeps,
                     rest,
                     more_rest,
-                    scene: layout.obstacles.as_ref().map(|obstacles| obstacles.scene.clone()),
+                    scene: layout.obstacles.as_ref().map(|obstacles| obstacles.scene(carriage).clone()),
                     navigator: is_refused.then(|| layout.navigator(carriage)).flatten().map(Box::new),
                     duration,
                     contact,

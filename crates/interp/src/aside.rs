@@ -1,14 +1,17 @@
 //! What the interpreter and our own cell tell each other beside the commands, whose released types cannot grow.
 
-use nalgebra::{Point3, Vector3};
+use nalgebra::{Isometry3, Point3, Vector3};
+use tandem_record::Name;
 
-use crate::{Assembly, TableId};
+use crate::{Assembly, Lane, Origin, TableId};
 
 /// More about the latest commands for one carriage.
 #[derive(Clone, Debug, Default)]
 pub struct Aside {
     /// What the sensor of its last `SelectSensor` is built from.
     pub assembly: Option<Assembly>,
+    /// A tip that was added to that star afterwards, and its `SNSDEF`.
+    pub late_tip: Option<(Name, Origin)>,
     /// The way its ram points by its last `DefineVolume`.
     pub ram: Option<Vector3<f64>>,
     /// What its last touch or scan is aimed at stands on.
@@ -16,6 +19,17 @@ pub struct Aside {
     /// Its last `Locate` asks not where it is, but for the next corner of a free way to this point. The answer is that point
     /// at last, or where it is if there is no way. A journal keeps it like any position, so that a replay goes the same way.
     pub goal: Option<Point3<f64>>,
+}
+
+/// A coordinate system in which a body of the model lies, as it was just made or recalled.
+#[derive(Clone, Debug)]
+pub struct PlacedSystem {
+    /// Its label.
+    pub name: Name,
+    /// Who made it.
+    pub lane: Lane,
+    /// From it to the machine.
+    pub pose: Isometry3<f64>,
 }
 
 /// What a feature or a coordinate system rides.

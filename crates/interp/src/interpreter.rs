@@ -70,7 +70,7 @@ impl Interpreter {
 
     /// Where the systems lie in the machine that have a body in them and were made since the last call.
     #[doc(hidden)]
-    pub fn take_placed_systems(&self) -> Vec<(Name, nalgebra::Isometry3<f64>)> {
+    pub fn take_placed_systems(&self) -> Vec<crate::PlacedSystem> {
         self.job.placed_systems.take()
     }
 

@@ -30,7 +30,7 @@ mod setup;
 mod tolerances;
 
 #[doc(hidden)]
-pub use aside::{Aside, Load, Stand};
+pub use aside::{Aside, Load, PlacedSystem, Stand};
 pub use command::*;
 pub use extension::{Extension, Routine};
 pub use host::{Host, HostError, MemoryHost};

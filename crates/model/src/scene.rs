@@ -48,6 +48,11 @@ pub struct Meeting {
 }
 
 impl Placed {
+    /// How far a point of the machine is from its surface.
+    pub fn distance_to(&self, point: &Point) -> f64 {
+        self.mesh.distance_to(&self.pose.inverse_transform_point(point))
+    }
+
     /// Those of the box around its mesh.
     fn corners(&self) -> impl Iterator<Item = Point> {
         let Bounds { min, max } = *self.mesh.bounds();
@@ -147,7 +152,6 @@ impl Scene {
 
     /// How far a point is from the nearest body.
     pub fn distance_to(&self, point: &Point) -> f64 {
-        let each = self.bodies.iter().map(|body| body.mesh.distance_to(&body.pose.inverse_transform_point(point)));
-        each.fold(f64::INFINITY, f64::min)
+        self.bodies.iter().map(|body| body.distance_to(point)).fold(f64::INFINITY, f64::min)
     }
 }

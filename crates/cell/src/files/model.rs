@@ -136,7 +136,7 @@ impl CellConfig {
     pub(crate) fn check_model(&self, program: &Program) -> Result<(), String> {
         let is_named = |name: &str| program.files().iter().any(|file| file.text.to_uppercase().contains(name));
         for Body { name, table, system, .. } in self.model.iter().flat_map(|model| &model.bodies) {
-            if let Some(table) = table.as_ref().filter(|table| self.table_named(table).is_none()) {
+            if let Some(table) = table.as_ref().filter(|table| !table.is_empty() && self.table_named(table).is_none()) {
                 return Err(format!("the model puts {name} on table {table}, which the cell does not have"));
             }
             if let Some(system) = system.as_ref().filter(|system| !is_named(system)) {

@@ -76,6 +76,15 @@ impl Layout {
         if let (Command::Locate, Some(goal)) = (&command, interpreter.aside(carriage).goal) {
             return Ok(Resolved::Done(Reply::At(self.next_corner(carriage, goal))));
         }
+        let is_travel = matches!(command, Command::Move { .. } | Command::Home(_) | Command::Follow { .. });
+        if self.guarded
+            && (is_travel || matches!(command, Command::Touch(_) | Command::Scan(_)))
+            && let Some((tip, defined)) = &interpreter.aside(carriage).late_tip
+        {
+            let message =
+                format!("S({tip}) is added to a star that is selected, so that tip is not checked for collisions");
+            self.warn(Code::Assumed, defined, message + " until the next SNSLCT; define it before the first");
+        }
         let turned = match &command {
             Command::Rotate { table, .. } => Some(*table),
             Command::Scan(scan) => scan.turn.map(|(table, _)| table),

@@ -97,15 +97,23 @@ impl Tables {
         self.tables.iter().all(|table| table.angle == 0.0)
     }
 
-    /// The table that a part rides whose system has its origin here: the one whose load holds that, else the nearest.
-    pub(super) fn under(&self, origin: &Point) -> Option<TableId> {
-        let remoteness = |id: &TableId| {
-            let (axis, config) = (self[*id].axis().placed(&self.pose(*id)), &self[*id].config);
-            let is_held = axis.distance_to(origin) < config.load_radius
-                && (0.0..=config.load_height).contains(&axis.direction.dot(&(origin - axis.point)));
-            if is_held { 0.0 } else { (origin - axis.point).norm() }
-        };
-        self.ids().min_by(|a, b| remoteness(a).total_cmp(&remoteness(b))).map(|id| self.last_on(id))
+    /// The nearest table over which `point` lies, within the radius of its load.
+    pub(super) fn holding(&self, point: &Point) -> Option<TableId> {
+        let holds =
+            |id: TableId| self[id].axis().placed(&self.pose(id)).distance_to(point) < self[id].config.load_radius;
+        self.nearest(point, holds)
+    }
+
+    /// The table that a body rides whose middle is here: the one that holds that, else the nearest of those whose load
+    /// is not given.
+    pub(super) fn under(&self, middle: &Point) -> Option<TableId> {
+        let is_unsized = |id: TableId| self.chain(self.last_on(id)).all(|own| self[own].config.load_radius == 0.0);
+        self.holding(middle).or_else(|| self.nearest(middle, is_unsized)).map(|id| self.last_on(id))
+    }
+
+    fn nearest(&self, point: &Point, counts: impl Fn(TableId) -> bool) -> Option<TableId> {
+        let distance = |id: &TableId| (point - self.pose(*id) * self[*id].axis().point).norm();
+        self.ids().filter(|&id| counts(id)).min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
     /// The part rides the last table of a cascade.

@@ -11,16 +11,18 @@ use std::sync::Arc;
 use nalgebra::{Isometry3, Point3, Vector3};
 use tandem_dmis::Label;
 use tandem_dmis::statement::{self as dmis, GeometrySource};
-use tandem_model::{Mesh, Model};
+use tandem_model::{Foot, Mesh, Model};
 use tandem_record::{Code, Name};
 
-pub(crate) use self::placing::{Equated, equate, tell_of_system};
+pub(crate) use self::placing::{Equated, equate, tell_of_place, tell_of_system};
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome};
 use crate::features::{Feature, Fixes, Form, Geometry, Made, Nominal, SurfacePoint};
 use crate::output::Line;
 
 /// A point that is further than this from its geometry, in millimetres, was hardly taken on it.
 const FAR_OFF: f64 = 5.0;
+/// A point that is further than this from the normal at its foot, in millimetres, has that foot on an edge.
+const BESIDE_NORMAL: f64 = 1e-4;
 
 /// `G()`
 struct Geom {
@@ -159,15 +161,27 @@ impl Draft {
     /// triangles of a sheet may face either way.
     pub(crate) fn foot(&self, point: &Point3<f64>, facing: Option<&Vector3<f64>>) -> Option<SurfacePoint> {
         let own = self.pose.inverse_transform_point(point);
+        let facing = facing.map(|facing| self.pose.inverse_transform_vector(facing));
         let feet = self.entities.iter().filter_map(|(triangles, offset)| {
             let foot = self.mesh.foot(&own, triangles)?;
-            Some(SurfacePoint { point: foot.point + foot.normal * *offset, normal: foot.normal })
+            let normal = normal_towards(&own, &foot);
+            let faced = normal * facing.map_or(1.0, |facing| facing.dot(&normal).signum());
+            // Only STEP can be trusted to know where the material is.
+            let outwards = if self.mesh.is_exact() { normal } else { faced };
+            Some(SurfacePoint { point: foot.point + outwards * *offset, normal: faced })
         });
-        let nearest =
-            feet.min_by(|a, b| (a.point - own).norm().total_cmp(&(b.point - own).norm()))?.transformed(&self.pose);
-        let sign = facing.map_or(1.0, |facing| facing.dot(&nearest.normal).signum());
-        Some(SurfacePoint { normal: nearest.normal * sign, ..nearest })
+        Some(feet.min_by(|a, b| (a.point - own).norm().total_cmp(&(b.point - own).norm()))?.transformed(&self.pose))
     }
+}
+
+/// The normal at the foot of `point`. An edge or a corner has many, and there it is the one whose line goes through `point`.
+fn normal_towards(point: &Point3<f64>, foot: &Foot) -> Vector3<f64> {
+    let away = point - foot.point;
+    if away.cross(&foot.normal).norm() <= BESIDE_NORMAL {
+        return foot.normal;
+    }
+    let is_in_material = away.dot(&foot.normal) < -BESIDE_NORMAL;
+    if is_in_material { -away.normalize() } else { away.normalize() }
 }
 
 pub(crate) fn no_surface() -> Fault {
@@ -209,7 +223,8 @@ impl Ball {
         }
         let center =
             feature.actual.as_point().ok_or_else(|| Fault::wrong_type(format!("FA({name}) reduces to no point")))?;
-        Ok(Self { center: to_active * center, radius: 0.0, way_out: None })
+        let way_out = matches!(feature.actual.form, Form::Point).then(|| to_active * feature.actual.direction);
+        Ok(Self { center: to_active * center, radius: 0.0, way_out })
     }
 
     /// Its foot on `draft` if that lies at `motion`, in the draft's own numbers; and the point at which it touched.

@@ -8,6 +8,7 @@ use tandem_dmis::statement as dmis;
 use tandem_model::Body;
 use tandem_record::{Code, Name};
 
+use crate::PlacedSystem;
 use crate::engine::{Context, Fault, Outcome};
 use crate::frames::{system_frames, with_numbers};
 use crate::output::Line;
@@ -58,10 +59,17 @@ pub(crate) fn tell_of_system(cx: &Context, name: Option<&Name>) -> Outcome {
     let systems = model.bodies.iter().filter_map(|body| body.system.as_deref());
     for system in systems.filter(|system| name.is_none_or(|name| **name == **system)).map(Name::from) {
         if let Some(frames) = system_frames(cx, &system)? {
-            let mut placed = cx.job.placed_systems.borrow_mut();
-            placed.retain(|(other, _)| *other != system);
-            placed.push((system, cx.tables().mount().actual * frames.actual));
+            tell_of_place(cx, &system, &frames.actual);
         }
     }
     Ok(())
+}
+
+/// Tells the cell that this lane has `DA(name)` at `frame` in part space.
+pub(crate) fn tell_of_place(cx: &Context, name: &Name, frame: &Isometry3<f64>) {
+    if cx.job.model.borrow().is_some() {
+        let mut placed = cx.job.placed_systems.borrow_mut();
+        placed.retain(|other| (&other.name, other.lane) != (name, cx.lane));
+        placed.push(PlacedSystem { name: name.clone(), lane: cx.lane, pose: cx.tables().mount().actual * frame });
+    }
 }

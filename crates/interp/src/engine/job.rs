@@ -54,7 +54,7 @@ pub(crate) struct Job {
     /// Whether the cell finds ways round that.
     pub(crate) has_routes: Cell<bool>,
     /// The systems that bodies lie in and that the cell has not heard of yet, each with its place in the machine.
-    pub(crate) placed_systems: RefCell<Vec<(Name, nalgebra::Isometry3<f64>)>>,
+    pub(crate) placed_systems: RefCell<Vec<crate::PlacedSystem>>,
     /// Whether the program defines several carriages, so that each needs a lane.
     pub(super) has_lanes: bool,
     /// How often each label was measured before the present phase.

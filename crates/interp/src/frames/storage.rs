@@ -64,7 +64,10 @@ pub(crate) fn recall(cx: &mut Context, statement: &Stored) -> Outcome {
     cx.echo()?;
     let line = cx.activate(&name, frames)?;
     // Several carriages may recall one system at once, so it is defined only where it is new.
-    if made.is_some() {
+    if let Some(made) = made {
+        if made.actual != frames.actual {
+            crate::cad::tell_of_place(cx, &name, &cx.frames().actual);
+        }
         return Ok(());
     }
     let system = System::new(cx, cx.frames(), line);

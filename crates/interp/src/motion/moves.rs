@@ -98,18 +98,26 @@ pub(crate) async fn goto(cx: &mut Context, statement: &Goto) -> Outcome {
 
 /// Moves round the model to where a straight move to `goal` is free. Says whether there is such a way.
 pub(crate) async fn find_way(cx: &mut Context, goal: Point3<f64>, pace: Pace) -> Outcome<bool> {
-    let mut last = None;
+    let (mut last, mut is_found) = (None, true);
     while cx.job.has_routes.get() {
         let corner = ask_position(cx, Some(goal)).await?;
         if corner == goal {
             break;
         }
         if last.replace(corner) == Some(corner) {
-            return Ok(false);
+            is_found = false;
+            break;
+        }
+        // The way is free only with its corners sharp.
+        if cx.modal.probing.moving.flown.take().is_some() {
+            cx.issue(Command::Fly(None)).await?;
         }
         cx.issue(Command::Move { to: corner, pace }).await?;
     }
-    Ok(true)
+    if last.is_some() {
+        update_fly(cx).await?;
+    }
+    Ok(is_found)
 }
 
 async fn go(cx: &mut Context, to: Point3<f64>, command: Command) -> Outcome {

@@ -39,7 +39,7 @@ pub enum Limb {
     Extension,
     /// It leads to a ball of this radius, and ends so far before that.
     Stylus(f64, f64),
-    /// It is the far half of a cylindrical tip of this radius.
+    /// It is a cylindrical tip of this radius.
     Rim(f64),
 }
 
@@ -126,7 +126,8 @@ impl Assembly {
                 limbs.push((Limb::Stylus(tip.radius, 0.0), ends(knuckle, tip.offset)));
             }
             if tip.overhang > 0.0 {
-                limbs.push((Limb::Rim(tip.radius), ends(tip.offset, tip.offset + tip.direction * tip.overhang)));
+                let half = tip.direction * tip.overhang;
+                limbs.push((Limb::Rim(tip.radius), ends(tip.offset - half, tip.offset + half)));
             }
         }
         limbs

@@ -23,6 +23,10 @@ impl Clusters {
         members.extend(first.map(|first| (name.clone(), first)));
     }
 
+    pub(super) fn are_one_star(&self, one: &Name, other: &Name) -> bool {
+        self.master_of(one) == self.master_of(other)
+    }
+
     fn master_of<'a>(&'a self, name: &'a Name) -> &'a Name {
         self.0.iter().find(|(member, _)| member == name).map_or(name, |(_, master)| master)
     }

@@ -156,7 +156,15 @@ pub(crate) fn snsdef(cx: &mut Context, statement: &dmis::Snsdef) -> Outcome {
         } => Some(cx.name(sensor)?),
         _ => None,
     };
+    let is_held = |cx: &Context| {
+        let probing = &cx.modal.probing;
+        probing.sensor.as_ref().is_some_and(|held| probing.clusters.are_one_star(&held.name, &name))
+    };
+    let was_held = is_held(cx);
     cx.set_modal(|modal| modal.probing.clusters.define(&name, master.as_ref()));
+    if is_held(cx) && !was_held {
+        cx.aside(cx.carriage).late_tip = Some((name.clone(), cx.origin()));
+    }
     cx.define(&name, Sensor { written: Some(cx.evaluated()?), ..sensor })
 }
 

@@ -295,6 +295,7 @@ pub(super) async fn select(cx: &mut Context, mut choice: Selected) -> Outcome {
         command::Sensor { name: choice.name.clone(), radius: choice.radius(), offset: choice.offset(), direction };
     let assembly = cluster::assembly(cx, &choice)?;
     cx.aside(cx.carriage).assembly = Some(assembly);
+    cx.aside(cx.carriage).late_tip = None;
     cx.issue(Command::SelectSensor(Box::new(sensor))).await?;
     if cx.modal.probing.sensor.is_none() {
         cx.modal.probing.mapping = Mapping::recalled(cx)?;

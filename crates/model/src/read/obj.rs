@@ -15,16 +15,22 @@ pub(super) fn read(bytes: &[u8]) -> Result<(Vec<Triangle>, Landmarks), ReadError
     for line in text.lines() {
         let line = line.split('#').next().unwrap_or_default();
         let mut words = line.split_whitespace();
-        match words.next() {
+        let keyword = words.next().map(str::to_ascii_lowercase);
+        match keyword.as_deref() {
             Some("surf") => return Err(ReadError::Partial("it has free-form surfaces".into())),
             // The library would take it for a line, and leave it out.
-            Some("f") if words.count() < 3 => return Err(ReadError::CutOff(format!("`{line:.40}` is no whole face"))),
+            Some("f") if words.clone().count() < 3 => {
+                return Err(ReadError::CutOff(format!("`{line:.40}` is no whole face")));
+            }
             // A colour may follow, which the library would want of every corner.
             Some("v") => {
-                line.split_whitespace().take(4).for_each(|word| shapes.extend([word, " "]));
+                shapes.push('v');
+                words.take(3).for_each(|word| shapes.extend([" ", word]));
                 shapes.push('\n');
             }
-            Some("vt" | "vn" | "f" | "o" | "g") => shapes.extend([line, "\n"]),
+            Some(keyword @ ("vt" | "vn" | "f" | "o" | "g")) => {
+                shapes.extend([keyword, &line.trim_start()[keyword.len()..], "\n"]);
+            }
             _ => {}
         }
     }

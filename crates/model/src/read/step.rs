@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use arris_io::step::{self, ReadBody, ReadOptions};
 use arris_math::Control;
-use arris_topo::{Model, Origin, Role};
+use arris_topo::{Model, Orientation, Origin, Role, Shape};
 
 use super::step_names::Names;
 use super::{CHORD, ReadError, Reading, check_count, lines};
@@ -73,14 +73,13 @@ fn add_faces(
     of_solid: &[String],
     names: &Names,
 ) {
-    let handles = model.faces(body.body).unwrap_or_default();
     for face in mesh.faces() {
         let first = triangles.len();
         let own = mesh.triangles()[face.triangles.clone()].iter();
         triangles.extend(own.map(|corners| corners.map(|corner| mesh.positions()[corner as usize].into())));
-        let handle = handles.iter().find(|handle| handle.id == face.face);
         let mut labels = of_solid.to_vec();
-        for (_, origin) in handle.map_or(vec![], |handle| body.provenance.origins(*handle)) {
+        // The record is of the face itself, whichever way round its shell uses it.
+        for (_, origin) in body.provenance.origins(Shape::new(face.face, Orientation::Forward)) {
             if let Origin::Role(Role::File(entity)) = origin {
                 labels.extend(names.labels(entity.id));
             }

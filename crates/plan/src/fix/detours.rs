@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use tandem_cell::{Deed, NominalRun};
-use tandem_dmis::statement::Goto;
+use tandem_dmis::statement::{Fly, Goto, Switch};
 use tandem_dmis::{Kind, Program};
+use tandem_interp::Lane;
 use tandem_model::Effort;
 use tandem_motion::Sweep;
 
@@ -34,12 +35,53 @@ pub(super) fn detours(program: &Program, run: &NominalRun) -> (Vec<Insertion>, u
         };
         let goal = motion.sweeps.first().map_or(motion.from, Sweep::to);
         let corners = navigator.route(motion.from, goal, Effort::Thorough).unwrap_or_default();
-        count += usize::from(!corners.is_empty());
+        if corners.is_empty() {
+            continue;
+        }
+        count += 1;
+        let settings = Settings::before(program, run, act.step);
+        let mut lines = vec![];
         for corner in corners {
             let local = values.frame.inverse_transform_point(&corner) / values.unit;
             let [x, y, z] = [local.x, local.y, local.z].map(|value| (value * DECIMALS).round() / DECIMALS + 0.0);
-            insertions.push(Insertion::before(program, statement, format!("GOTO/{x},{y},{z}")));
+            lines.push(format!("GOTO/{x},{y},{z}"));
+            lines.extend(settings.rapid.clone());
         }
+        // The way is free only with its corners sharp.
+        if settings.flies {
+            lines.insert(0, "FINPOS/ON".into());
+            lines.push("FINPOS/OFF".into());
+        }
+        insertions.extend(lines.into_iter().map(|line| Insertion::before(program, statement, line)));
     }
     (insertions, count)
+}
+
+/// What is in force for a move, and must be written round its detour.
+#[derive(Default)]
+struct Settings {
+    /// A `RAPID` that no move has used up. Each new one would.
+    rapid: Option<String>,
+    /// Whether corners are rounded.
+    flies: bool,
+}
+
+impl Settings {
+    fn before(program: &Program, run: &NominalRun, step: usize) -> Self {
+        let lanes = [run.steps[step].lane, Lane::Common];
+        let (mut rapid, mut flies, mut is_fine, mut is_in_block) = (None, false, false, false);
+        for earlier in run.steps[..step].iter().filter(|earlier| lanes.contains(&earlier.lane)) {
+            match &program.statements()[earlier.statement].kind {
+                Kind::Rapid(_) => rapid = earlier.values.as_ref().and_then(|values| values.text.as_ref()),
+                Kind::Goto(_) | Kind::Gohome => rapid = None,
+                Kind::Fly(fly) => flies = matches!(fly, Fly::Radius(_)),
+                Kind::Finpos(switch) => is_fine = *switch == Switch::On,
+                Kind::Gotarg(_) => is_in_block = true,
+                Kind::Endgo => is_in_block = false,
+                _ => {}
+            }
+        }
+        // A `GOTARG` block takes nothing but `GOTO`s, and its `RAPID` lasts to its end.
+        if is_in_block { Self::default() } else { Self { rapid: rapid.cloned(), flies: flies && !is_fine } }
+    }
 }

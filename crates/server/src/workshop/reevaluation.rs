@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tandem_record::Standard;
+use tandem_record::{Code, Diagnostic, Event, Standard};
 use tandem_store::{JobId, JobWithStandard, NewJob, Source, Submission};
 
 use super::{Workshop, launch_of, record_warnings};
@@ -47,6 +47,7 @@ pub(crate) fn reevaluate(
     }
     let cell = ServedCell::recorded(inputs.cell.clone())?;
     let mut launch = launch_of(&original, &inputs, &ready, &cell, Commands::PassOver, Some(past))?;
+    let borrows_model = ready.model.is_none() && model.is_some();
     (launch.standard, launch.model) = (standard, model);
     launch.spec.source = tandem_cell::Source::Stored(store.hits(measured.id, None)?);
     if let Some(lack) = tandem_cell::lack_of(&launch) {
@@ -64,6 +65,10 @@ pub(crate) fn reevaluate(
     };
     let recorder = store.begin_on(Submission { job, standard }, inputs.cell, cell.standard())?;
     record_warnings(&recorder, &ready)?;
+    if borrows_model {
+        let message = format!("version {version} has no model, so that of job {} is used", measured.id);
+        recorder.record(Event::Diagnostic(Diagnostic::warning(Code::Assumed, message).into()))?;
+    }
     workshop.run_unattended(&recorder, launch)?;
     Ok(store.with_standard(store.job(recorder.job().id)?)?)
 }

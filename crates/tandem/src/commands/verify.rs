@@ -116,10 +116,7 @@ fn summary(Report { verification, fix }: &Report) -> String {
     };
     if let Some(Fix { file, zones, detours, remaining }) = fix {
         let detours = if *detours > 0 { format!(" Moves led round: {detours}.") } else { String::new() };
-        text += &format!(
-            " Wrote {file}.{detours} New zones: {zones}. Hazards that no zone can remove: {}\n",
-            remaining.len()
-        );
+        text += &format!(" Wrote {file}.{detours} New zones: {zones}. Hazards that remain: {}\n", remaining.len());
     }
     text
 }

@@ -1,13 +1,15 @@
 //! Checking an operation against the model.
 //!
 //! Ball and stem are meant to come to the surface. So they do not count from just before the contact, through the search or
-//! the scan, until just after the retract has begun. All the rest of the carriage always counts.
+//! the scan, until just after the retract has begun; except against bodies that a scan neither begins nor ends on. All the
+//! rest of the carriage always counts.
 
-use tandem_interp::{CarriageId, Origin, TableId, Touch};
-use tandem_model::{Meeting, Scene};
+use tandem_interp::{CarriageId, Origin, TableId};
+use tandem_model::{Meeting, Placed, Scene};
 use tandem_motion::{Figure, Point, Role, Sweep, Vector, distance_to_chord};
 use tandem_record::{Code, Diagnostic};
 
+use super::placing::View;
 use super::targets::OFF_THE_MODEL;
 use crate::course::{Stations, scan_centers};
 use crate::driver::{Device, Operation, Place};
@@ -61,6 +63,26 @@ fn tip_meeting(scene: &Scene, figure: &Figure, path: &[Point]) -> Option<Meeting
     scene.meeting(&figure.sweep_path(path).collect::<Vec<_>>(), Role::is_tip)
 }
 
+fn near_contact(radius: f64) -> f64 {
+    (NEAR_CONTACT.0 * radius).max(NEAR_CONTACT.1)
+}
+
+/// Where a scan takes the ball or the stem into a body that it neither begins nor ends on, such as a clamp. Its two ends are
+/// so far off their surface.
+fn meeting_in_scan(scene: &Scene, figure: &Figure, operation: &Operation, offs: [f64; 2]) -> Option<Meeting> {
+    let Operation::Scan(scan, probing, _) = operation else { return None };
+    if scan.turn.is_some() {
+        return None;
+    }
+    let ends = [scan.start.target, scan.path.last()?.target];
+    let is_scanned =
+        |body: &Placed| ends.iter().zip(offs).any(|(end, off)| body.distance_to(end) <= off.max(OFF_THE_MODEL));
+    let others = Scene { bodies: scene.bodies.iter().filter(|body| !is_scanned(body)).cloned().collect(), ..*scene };
+    // A little off the surface, since the scan may cross a body that is flush with it.
+    let path = scan_centers(scan, probing.tip_radius + near_contact(probing.tip_radius));
+    tip_meeting(&others, figure, &path)
+}
+
 impl Layout {
     /// Checks an operation whose carriage starts at `from`.
     pub(in crate::layout) fn check_model(
@@ -71,9 +93,12 @@ impl Layout {
         origin: &Origin,
     ) -> Result<(), Box<Diagnostic>> {
         let Some(obstacles) = self.obstacles.as_mut().filter(|obstacles| obstacles.is_checked) else { return Ok(()) };
-        let unplaced = obstacles.anchors.iter_mut().filter(|anchor| anchor.at_zero.is_none());
-        for anchor in unplaced.filter(|_| !matches!(operation, Operation::Select { duration: 0.0, .. })) {
-            anchor.unchecked.get_or_insert_with(|| [origin.clone(), origin.clone()])[1] = origin.clone();
+        let is_motion = !matches!(operation, Operation::Select { duration: 0.0, .. });
+        // A body has a place for all carriages, or for none.
+        for (anchor, unchecked) in obstacles.views[0].anchors.iter().zip(&mut obstacles.unchecked) {
+            if is_motion && anchor.at_zero.is_none() {
+                unchecked.get_or_insert_with(|| [origin.clone(), origin.clone()])[1] = origin.clone();
+            }
         }
         if let Device::Carriage(carriage) = device {
             if let Place::Tip(to) = operation.destination(Place::Tip(from))
@@ -90,6 +115,7 @@ impl Layout {
             }
         }
         let Some((table, by)) = turn_of(device, operation) else { return Ok(()) };
+        self.warn_of_guessed_tables(origin);
         for carriage in self.carriages() {
             let scan = (device == Device::Carriage(carriage)).then_some(operation);
             if let Some(meeting) = self.meeting_in_turn(carriage, scan, table, by) {
@@ -106,7 +132,7 @@ impl Layout {
     /// The error of a meeting. `when` goes on from the name of the body.
     pub(crate) fn fault_of(&self, carriage: CarriageId, meeting: &Meeting, when: &str, origin: &Origin) -> Diagnostic {
         let (name, Meeting { body, role, at, tip }) = (&self.arms[carriage.0].name, meeting);
-        let clearance = self.obstacles.as_ref().map_or(0.0, |obstacles| obstacles.scene.clearance);
+        let clearance = self.obstacles.as_ref().map_or(0.0, |obstacles| obstacles.model.clearance);
         let meet =
             if role.is_tip() || clearance == 0.0 { "hit".to_owned() } else { format!("come within {clearance} mm of") };
         let [at, there] = [at, tip].map(|point| show(point.map(|value| (value * 10.0).round() / 10.0)));
@@ -118,7 +144,7 @@ impl Layout {
     /// What a carriage meets in the space that `sweep` makes of its body.
     pub(crate) fn meeting_in(&self, carriage: CarriageId, sweep: impl Fn(&Figure) -> Vec<Sweep>) -> Option<Meeting> {
         let obstacles = self.obstacles.as_ref().filter(|obstacles| obstacles.is_checked && self.guarded)?;
-        obstacles.scene.meeting(&sweep(self.arms[carriage.0].slim()), is_all)
+        obstacles.scene(carriage).meeting(&sweep(self.arms[carriage.0].slim()), is_all)
     }
 
     fn meeting(
@@ -128,7 +154,7 @@ impl Layout {
         operation: &Operation,
         origin: &Origin,
     ) -> Option<Meeting> {
-        let (scene, figure) = (self.obstacles.as_ref()?.scene.clone(), self.arms[carriage.0].slim().clone());
+        let (scene, figure) = (self.obstacles.as_ref()?.scene(carriage).clone(), self.arms[carriage.0].slim().clone());
         let start = self.obstacles.as_ref()?.probing_lines[carriage.0].map_or(from, |line| line.clear_start(from));
         let tips = match (operation, operation.probe().zip(operation.stations())) {
             (Operation::Select { sensor, .. }, _) => {
@@ -136,13 +162,17 @@ impl Layout {
                 return scene.meeting(&self.selection_sweeps(carriage, &slim, sensor, start), is_all);
             }
             (_, Some(((touch, probing), at))) => {
-                let legs = self.probing_legs(carriage, operation, (touch, probing.tip_radius), &at, origin)?;
+                let offs = self.check_targets(&scene, operation, touch, origin)?;
+                let [arrival, departure] = self.probing_legs(carriage, operation, probing.tip_radius, &at, offs)?;
                 // The operator finds their own way.
                 if touch.manual {
                     return None;
                 }
-                let mut paths = std::iter::once([start, at.approach]).chain(legs);
-                paths.find_map(|path| tip_meeting(&scene, &figure, &path))
+                let on = |leg: Option<[Point; 2]>| tip_meeting(&scene, &figure, &leg?);
+                on(Some([start, at.approach]))
+                    .or_else(|| on(arrival))
+                    .or_else(|| meeting_in_scan(&scene, &figure, operation, offs))
+                    .or_else(|| on(departure))
             }
             (Operation::Follow { path, .. }, _) => tip_meeting(&scene, &figure, &[&[start], &path[..]].concat()),
             (Operation::Move { to, .. }, _) => {
@@ -156,21 +186,22 @@ impl Layout {
         [tips, rest].into_iter().flatten().min_by(|a, b| (a.tip - from).norm().total_cmp(&(b.tip - from).norm()))
     }
 
-    /// The stretches of an approach and a retract on which ball and stem count.
+    /// The stretches of an approach and a retract on which ball and stem count. The first and the last target are so far
+    /// off their surface.
     fn probing_legs(
         &mut self,
         carriage: CarriageId,
         operation: &Operation,
-        (touch, radius): (&Touch, f64),
+        radius: f64,
         at: &Stations,
-        origin: &Origin,
-    ) -> Option<Vec<[Point; 2]>> {
-        let [first, last] = self.check_targets(operation, touch, origin)?;
-        // A target that is off the model may be touched anywhere on the way there.
+        [first, last]: [f64; 2],
+    ) -> Option<[Option<[Point; 2]>; 2]> {
+        let approach = (at.approach - at.contact).norm();
         let clear_of = |contact: Point, out: Point, off: f64| {
             let way: Vector = out - contact;
-            let near = off + (NEAR_CONTACT.0 * radius).max(NEAR_CONTACT.1);
-            (off <= OFF_THE_MODEL && way.norm() > near).then(|| contact + way.normalize() * near)
+            // A target that is off the model may be touched anywhere on its approach.
+            let near = if off > OFF_THE_MODEL { approach } else { off + near_contact(radius) };
+            (way.norm() > near).then(|| contact + way.normalize() * near)
         };
         let [arrives, leaves] = [clear_of(at.contact, at.approach, first), clear_of(at.lift_off, at.retract, last)];
         // After a miss the ball is at the end of its search, and a retract may be too short to leave the surface.
@@ -179,8 +210,7 @@ impl Layout {
             _ => ProbingLine { clear: arrives.unwrap_or(at.approach), search_end: at.search_end },
         };
         self.obstacles.as_mut()?.probing_lines[carriage.0] = Some(line);
-        let legs = [arrives.map(|clear| [at.approach, clear]), leaves.map(|clear| [clear, at.retract])];
-        Some(legs.into_iter().flatten().collect())
+        Some([arrives.map(|clear| [at.approach, clear]), leaves.map(|clear| [clear, at.retract])])
     }
 
     /// What a turn brings against a carriage that stands, or that makes this `scan` meanwhile.
@@ -198,9 +228,9 @@ impl Layout {
             }
             _ => (arm.slim().at(arm.position).collect(), is_all),
         };
-        let (scene, axis) = (&obstacles.scene, self.tables.axis(table));
+        let (View { scene, riders, .. }, axis) = (&obstacles.views[carriage.0], self.tables.axis(table));
         let is_carried = |rides: &Option<TableId>| rides.is_some_and(|own| self.tables.carries(table, own));
-        let mut carried = scene.bodies.iter().zip(&obstacles.riders).filter(|(_, rides)| is_carried(rides));
+        let mut carried = scene.bodies.iter().zip(riders).filter(|(_, rides)| is_carried(rides));
         carried.find_map(|(body, _)| {
             sweeps.iter().find_map(|sweep| scene.meeting_in_turn(body, (&axis, by), sweep, counts))
         })

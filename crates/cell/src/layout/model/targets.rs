@@ -76,15 +76,26 @@ fn distances(scene: &Scene, operation: &Operation, touch: &Touch) -> Vec<(Point,
 }
 
 impl Layout {
-    /// Warns of a target that is off the model. Gives how far off the first and the last are.
-    pub(super) fn check_targets(&mut self, operation: &Operation, touch: &Touch, origin: &Origin) -> Option<[f64; 2]> {
+    /// Warns of a target that is off the model. Gives how far the first and the last are from the surface that they mean.
+    pub(super) fn check_targets(
+        &mut self,
+        scene: &Scene,
+        operation: &Operation,
+        touch: &Touch,
+        origin: &Origin,
+    ) -> Option<[f64; 2]> {
         let obstacles = self.obstacles.as_mut()?;
-        let found = distances(&obstacles.scene, operation, touch);
+        let found = distances(scene, operation, touch);
         let turns = matches!(operation, Operation::Scan(scan, ..) if scan.turn.is_some());
         let ends = [found.first()?.1, if turns { f64::INFINITY } else { found.last()?.1 }];
-        // A calibration's sphere is no part of the model, and an operator touches the part wherever it is.
-        if touch.subject.artefact || touch.manual || !obstacles.scene.is_whole {
+        // An operator touches the part wherever it is.
+        if touch.manual {
             return Some(ends);
+        }
+        // Here a target that is on no body means a calibration's sphere or a body without a place, and all others count in full.
+        if touch.subject.artefact || !scene.is_whole {
+            let of_meant = |off: f64| if off > OFF_THE_MODEL { 0.0 } else { off };
+            return Some([of_meant(ends[0]), if turns { ends[1] } else { of_meant(ends[1]) }]);
         }
         let (target, off) = found.into_iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
         let targets = &mut obstacles.targets;
@@ -97,7 +108,7 @@ impl Layout {
             targets.warnings += 1;
             let last = if targets.warnings == MOST_WARNINGS { "; further ones are not listed" } else { "" };
             let message = format!(
-                "the target of F({}) at {} is {off:.1} mm off the model{last}",
+                "the target of F({}) at {} is {off:.1} mm off the model, so ball and stem are not checked on its approach{last}",
                 touch.subject.label,
                 show(target)
             );

@@ -1,5 +1,6 @@
 //! What each statement means for the order of a program.
 
+use tandem_dmis::statement::Compensation;
 use tandem_dmis::statement::{Audience, Dmesw, Goto};
 use tandem_dmis::{Kind, Label, LabelKind, Major, Parameter};
 
@@ -100,7 +101,11 @@ impl Labels {
         let used: Vec<&Label> = kind.parameters().into_iter().filter_map(label).collect();
         let made = match kind.major() {
             Major::Meas | Major::Rmeas | Major::Const | Major::Xtract => {
-                used.first().and_then(|own| named(LabelKind::Fa, own))
+                // The label of a `COMP,FEAT` comes before the feature's own.
+                let skipped = usize::from(
+                    matches!(kind, Kind::Meas(meas) if matches!(meas.compensation, Some(Compensation::Feature(_)))),
+                );
+                used.get(skipped).and_then(|own| named(LabelKind::Fa, own))
             }
             Major::Datdef | Major::Dattrgdef => used.last().and_then(|own| named(own.kind, own)),
             Major::Bound => used.first().and_then(|own| named(own.kind, own)),
