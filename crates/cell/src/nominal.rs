@@ -50,6 +50,9 @@ pub struct NominalRun {
     /// Where the model's bodies lie at last, as far as they have a place.
     #[doc(hidden)]
     pub placings: Vec<tandem_record::Placing>,
+    /// Each table's axis, with all of them at 0.
+    #[doc(hidden)]
+    pub axes: Vec<tandem_motion::Axis>,
     /// Whether there is a model, and every target lies on it.
     #[doc(hidden)]
     pub is_on_model: bool,
@@ -353,6 +356,7 @@ impl Cast for Observer {
 
     fn conclude(&mut self, layout: &Layout) {
         self.run.placings = layout.placings();
+        self.run.axes = layout.tables.axes_at_zero();
         self.run.is_on_model = layout.obstacles.as_ref().is_some_and(|obstacles| obstacles.has_all_targets());
     }
 

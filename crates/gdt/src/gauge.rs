@@ -4,7 +4,7 @@ use tandem_metrology::{Conformance, DatumFrame, Element, Error, Frame, Ideal, Po
 
 use crate::derived::{Derived, Piece, gauged_hull};
 use crate::size::{Allowance, departure};
-use crate::{Caveat, Measured, Reading, Tier};
+use crate::{Caveat, Fixes, Measured, Reading, Tier};
 
 /// Points that lie within this share of their length from one line fix no lean across it.
 const IN_A_ROW: f64 = 0.1;
@@ -15,6 +15,8 @@ pub(crate) struct Demand {
     pub member: usize,
     pub zones: Vec<Zone>,
     pub caveats: Vec<Caveat>,
+    /// For one touch, its zone only in the direction that the touch shows.
+    shown: Option<Zone>,
     /// `None` for a profile, whose zones are read as signed deviations.
     centred: Option<Centred>,
 }
@@ -30,7 +32,7 @@ struct Centred {
 impl Demand {
     /// That the surface lies in `zones`.
     pub(crate) fn profile(member: usize, zones: Vec<Zone>) -> Self {
-        Self { member, zones, caveats: vec![], centred: None }
+        Self { member, zones, caveats: vec![], shown: None, centred: None }
     }
 
     /// That `piece` of `feature` lies in a zone about `ideal`, when the drawing lies at about `motion`.
@@ -58,6 +60,7 @@ impl Demand {
             member,
             zones: vec![Zone::around(ideal, room.max(0.0), piece.points.clone())],
             caveats: derived.caveats.clone(),
+            shown: shown_by_touch(feature, &ideal, &piece),
             centred: Some(Centred { piece, allowance, boundary }),
         }
     }
@@ -112,6 +115,13 @@ impl Demand {
     }
 }
 
+fn shown_by_touch(feature: &Measured, ideal: &Element, piece: &Piece) -> Option<Zone> {
+    let Fixes::Along(normal) = feature.evidence.fixes else { return None };
+    let across = ideal.offset(&(ideal.point() + feature.expected.inverse_transform_vector(&normal)));
+    let plane = Element::Plane(ideal.point(), tandem_metrology::direction(across)?);
+    Some(Zone::around(plane, 0.0, piece.points.clone()))
+}
+
 impl Centred {
     fn allows(&self, width: f64) -> bool {
         Conformance::of(width, None, self.allowance.upper, 0.0) == Conformance::Proven
@@ -151,7 +161,9 @@ impl Placed {
     pub(crate) fn find(frame: &DatumFrame, demands: &[Demand], has_datums: bool) -> Result<Self, Error> {
         let zones: Vec<Zone> = demands.iter().flat_map(|demand| demand.zones.iter().cloned()).collect();
         let mut caveat = None;
-        if frame.absorbs(&zones) {
+        // Along its surface a touch is wherever the probe was sent, so it is no use that the datums hold it there.
+        let shown: Option<Vec<Zone>> = demands.iter().map(|demand| demand.shown.clone()).collect();
+        if frame.absorbs(&zones) || shown.is_some_and(|shown| frame.absorbs(&shown)) {
             if has_datums {
                 return Ok(Self { motion: frame.motion, caveat: Some(Caveat::NotHeld) });
             }

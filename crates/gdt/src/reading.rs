@@ -55,6 +55,8 @@ pub enum Caveat {
     Unopposed(Name),
     /// The same for the distance between two walls.
     UnopposedWalls,
+    /// The arcs or walls of this feature would break its limits of size if they went on as they were touched.
+    SeemsTapered(Name),
     /// This feature's form could take the middles of opposed points out of the zone, but it has too few such points.
     NoMedians(Name),
     /// Some hits lie in no unit length or area that has enough of them.
@@ -98,6 +100,10 @@ impl fmt::Display for Caveat {
             Self::Unopposed(feature) => write!(
                 f,
                 "hits of {feature} lie beyond its limits of size, and have none opposite to prove its size there"
+            ),
+            Self::SeemsTapered(feature) => write!(
+                f,
+                "hits of {feature} suggest a taper beyond its limits of size, and have none opposite to prove its size"
             ),
             Self::NoMedians(feature) => write!(
                 f,

@@ -125,6 +125,7 @@ impl Layout {
                     .assembly
                     .iter()
                     .for_each(|assembly| self.probes.add(&sensor, assembly.clone()));
+                self.note_moves_without(carriage, &sensor);
                 self.selection(carriage, sensor)
             }
             Command::DefineVolume { carriage, corners: [a, b] } => {

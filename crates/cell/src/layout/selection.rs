@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use tandem_interp::{Assembly, CarriageId, Origin, Sensor};
 use tandem_motion::{Point, Sweep, Vector};
-use tandem_record::{Code, Diagnostic, same_name};
+use tandem_record::{Code, Diagnostic, Severity, same_name};
 
 use super::{Layout, error_at};
 use crate::anatomy::Anatomy;
@@ -31,6 +31,21 @@ impl Layout {
         let own = listed.map_or(&*sensor.name, |listed| listed.tool.as_ref().unwrap_or(&listed.name));
         let tool = self.variant(carriage, &probe).map_or(own, |variant| &variant.tool).to_owned();
         Operation::Select { sensor, tool, duration }
+    }
+
+    /// A carriage that moves before its first `SNSLCT` is guarded with a straight stylus, and may hold more than that.
+    pub(super) fn note_moves_without(&mut self, carriage: CarriageId, sensor: &Arc<Sensor>) {
+        let (config, arm) = (&self.config.carriages[carriage.0], &self.arms[carriage.0]);
+        let Some(last) = arm.last_motion.as_ref().filter(|_| self.guarded && arm.sensor.is_none()) else { return };
+        let probe = self.probes.of(sensor);
+        let is_aside = |(center, radius): (Vector, f64)| center.cross(&arm.anatomy.ram).norm() > radius;
+        if probe.balls().any(is_aside) || probe.length() > config.stylus_length {
+            let message = format!(
+                "{} moves up to here before its first SNSLCT, so that was checked with a straight stylus and not with S({})",
+                arm.name, sensor.name
+            );
+            self.warnings.push(Diagnostic::new(Severity::Note, Code::Assumed, message).at(&*last.file, last.line));
+        }
     }
 
     fn listed(&self, carriage: CarriageId, probe: &Assembly) -> Option<&SensorConfig> {

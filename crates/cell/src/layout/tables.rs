@@ -93,6 +93,10 @@ impl Tables {
         self.part_poses = self.poses_on(id);
     }
 
+    pub(crate) fn axes_at_zero(&self) -> Vec<Axis> {
+        self.tables.iter().map(Table::axis).collect()
+    }
+
     pub(super) fn are_at_zero(&self) -> bool {
         self.tables.iter().all(|table| table.angle == 0.0)
     }

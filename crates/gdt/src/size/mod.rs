@@ -95,6 +95,15 @@ pub(crate) fn opposed(feature: &Measured, dimension: Dimension) -> Vec<Opposed> 
     }
 }
 
+/// The sizes that the shape of its hits hints at, where they have none opposite.
+fn hinted(feature: &Measured, size: Size, dimension: Dimension) -> Vec<f64> {
+    let excesses = match dimension.across {
+        Some(across) => Walls::of_size(feature, across, dimension.value).map(|walls| walls.excesses_of_planes()),
+        None => Round::of(feature).map(|round| round.excesses_of_arcs()),
+    };
+    excesses.into_iter().flatten().map(|excess| dimension.value + excess * size.rate() / 2.0).collect()
+}
+
 /// The size that each point would give if the whole surface lay as far out as it does.
 fn by_each_point(feature: &Measured, size: Size, dimension: Dimension) -> Vec<f64> {
     let sized = feature.as_sized();
@@ -143,9 +152,16 @@ pub(crate) fn judge(
     let spread = (!sizes.is_empty()).then(|| extremes(sizes.into_iter().chain([fitted.value])).into());
     let reading = Reading { spread, ..reading };
     let single = if feature.surface().is_empty() { vec![] } else { by_each_point(feature, size, fitted) };
-    let is_unproven = pairs.iter().filter(|pair| pair.is_local).count() < single.len()
-        && reading.is_within_limits()
-        && !Reading { spread: Some(extremes(single).into()), ..reading.clone() }.is_within_limits();
-    Ok(Reading { value: reading.shown(), ..reading }
-        .noting(is_unproven.then(|| Caveat::Unopposed(feature.feature.clone()))))
+    let lacks_opposites = pairs.iter().filter(|pair| pair.is_local).count() < single.len();
+    let would_fail = |sizes: Vec<f64>| {
+        !sizes.is_empty() && !Reading { spread: Some(extremes(sizes).into()), ..reading.clone() }.is_within_limits()
+    };
+    let caveat = if !lacks_opposites || !reading.is_within_limits() {
+        None
+    } else if would_fail(single) {
+        Some(Caveat::Unopposed(feature.feature.clone()))
+    } else {
+        would_fail(hinted(feature, size, fitted)).then(|| Caveat::SeemsTapered(feature.feature.clone()))
+    };
+    Ok(Reading { value: reading.shown(), ..reading }.noting(caveat))
 }

@@ -131,6 +131,18 @@ impl Round {
         pairs
     }
 
+    /// By how much the own diameter of each section that goes less than half way round exceeds the fitted one. The fit takes
+    /// most of such a surface's taper for a lean, but so short an arc is no proof of a size either.
+    pub(crate) fn excesses_of_arcs(&self) -> Vec<f64> {
+        let is_arc = |ring: &&Ring| ring.widest_gap >= PI && ring.samples.len() >= LEAST_IN_A_SECTION;
+        self.sections
+            .iter()
+            .filter(is_arc)
+            .map(|ring| 2.0 * ring.circle().1)
+            .filter(|excess| excess.is_finite())
+            .collect()
+    }
+
     /// Its hits, with points between them all round each section, and the outermost sections again at `ends`.
     ///
     /// A gauge that met only the hits could slip into the gaps between them. `None` if it has no sections.

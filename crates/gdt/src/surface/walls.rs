@@ -163,6 +163,14 @@ impl Walls {
         relief
     }
 
+    /// By how much the two walls' planes are further apart than the fitted width at each hit, if they go on as they were
+    /// touched.
+    pub(crate) fn excesses_of_planes(&self) -> Vec<f64> {
+        let reliefs = [0, 1].map(|wall| self.relief(wall));
+        let excess = |point: &Point| reliefs.iter().map(|relief| relief.smooth(&self.place(point))).sum();
+        self.points.iter().flatten().map(excess).collect()
+    }
+
     /// Each hit with the other wall beside it.
     ///
     /// Where that wall has no hit nearby, only the two walls' planes say how far apart they are, and what the hit has

@@ -147,6 +147,15 @@ fn a_point_that_its_datums_do_not_locate_can_still_fail() {
 }
 
 #[test]
+fn a_touch_whose_normal_the_datums_leave_free_can_still_fail_its_position() {
+    let point = Workpiece::aligned().point("P", ([100.0, 30.0, -9.0], [1.0, 0.0, 0.0]), [0.3, 0.0, 0.0]);
+    for datums in ["DAT(A),DAT(B)", "DAT(B)", "DAT(A)"] {
+        let run = point.clone().then(&format!("T(PP)=TOL/POS,3D,0.1,RFS,{datums}\nOUTPUT/FA(P),TA(PP)")).run();
+        assert!(run.measures("PP", &[(0.6, Out)]).warns("do not locate"), "{datums}");
+    }
+}
+
+#[test]
 fn a_pattern_at_maximum_material_gives_the_play_of_its_tightest_hole() {
     let run = Workpiece::block()
         .hole("H1", [20.0, 40.0], [0.0; 2], 0.04)

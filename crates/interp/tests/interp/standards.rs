@@ -318,3 +318,24 @@ fn an_arc_beside_a_port_leaves_the_whole_rings_their_size_and_form() {
     let [_, iso, _] = by_each(&part, statements);
     iso.reads("D", 20.06, 1e-4).reads("C", 0.0, 1e-4).reads("R", 0.0, 1e-4);
 }
+
+#[test]
+fn a_taper_that_short_arcs_or_staggered_walls_hint_at_gets_a_warning() {
+    let half_bore = |slope: f64| {
+        let mut spots = bore([50.0, 40.0], 20.0, 24, &[-2.0, -10.0, -18.0]);
+        spots.retain(|(at, _)| at[1] > 44.9);
+        let part = Workpiece::aligned().by("iso").measure("H", BORE, &spots, widened(move |_, z| slope * (z + 10.0)));
+        part.then("T(D)=TOL/DIAM,-0.03,0.03\nOUTPUT/FA(H),TA(D)").run()
+    };
+    let wedge = |slope: f64| {
+        let wall = |x: f64, ys: [f64; 2], way: f64| ys.map(|y| [-3.0, -17.0].map(|z| ([x, y, z], [way, 0.0, 0.0])));
+        let spots: Vec<Spot> = [wall(45.0, [10.0, 35.0], 1.0), wall(55.0, [45.0, 70.0], -1.0)].concat().concat();
+        let flaw = move |[x, y, z]: Xyz| [if x > 50.0 { x - slope * (y - 40.0) } else { x }, y, z];
+        let slot = "PARPLN,INNER,CART,50,40,-10,45,40,-10,1,0,0,55,40,-10,-1,0,0,10";
+        let part = Workpiece::aligned().by("iso").measure("S", slot, &spots, flaw);
+        part.then("T(D)=TOL/WIDTH,-0.03,0.03\nOUTPUT/FA(S),TA(D)").run()
+    };
+    let found = [half_bore(0.003), half_bore(0.001), wedge(0.002), wedge(0.0005)]
+        .map(|run| (run.results("D")[0].status, run.warns("none opposite")));
+    assert_eq!(found, [(In, true), (In, false), (In, true), (In, false)]);
+}

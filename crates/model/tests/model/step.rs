@@ -23,6 +23,8 @@ fn feet_lie_on_the_exact_surface_and_within_their_face() {
         assert!((foot(4.0).normal.x - cos).abs() < 1e-9 && (foot(14.0).point.z - 10.0).abs() < 1e-9, "{degrees}");
     }
     assert_eq!(puck.named("#57"), puck.named("RIM"));
+    // Its shell uses this one the other way round.
+    assert_eq!(puck.foot(&Point::new(1.0, 2.0, 9.0), &puck.named("BOTTOM")).unwrap().normal.z, -1.0);
     assert_eq!(puck.system("on_top").unwrap() * Point::origin(), Point::new(0.0, 0.0, 10.0));
 }
 

@@ -11,8 +11,9 @@ use std::sync::Arc;
 use tandem_cell::{Anatomy, CarriageConfig, CellConfig, Motion, NominalRun, Operation, Probes};
 use tandem_interp::{Assembly, Sensor};
 use tandem_model::Scene;
-use tandem_motion::{Bounds, Figure, Point, Profile, Rate, Solid, Sweep, Vector};
+use tandem_motion::{Axis, Bounds, Figure, Point, Profile, Rate, Solid, Sweep, Vector};
 
+use super::envelope::swept_envelope;
 use super::routes::Routes;
 use super::settings::is_alike;
 use super::way::{Way, path_time};
@@ -22,6 +23,9 @@ pub(super) const NEAR: f64 = 1e-3;
 
 /// The sine of how far past square a ram or stylus may still face a surface.
 const GRAZING: f64 = 0.35;
+
+/// The cosine of half a degree.
+const ALONG_AXIS: f64 = 0.99996;
 
 /// How far a new point stays from the ends of the travel, because an alignment moves it with the part.
 const TRAVEL_MARGIN: f64 = 5.0;
@@ -54,6 +58,8 @@ pub(super) struct Arm<'a> {
     dips: RefCell<HashMap<[usize; 2], f64>>,
     pub(super) clearance: f64,
     pub(super) heights: Heights,
+    /// Each table's.
+    axes: &'a [Axis],
     envelope: Option<Solid>,
     /// The protection zones that stand still, each with its height.
     zones: Vec<(Solid, f64)>,
@@ -74,7 +80,7 @@ impl<'a> Arm<'a> {
         });
         let mut zones: Vec<_> = zones.collect();
         zones.sort_by(|a, b| a.1.total_cmp(&b.1));
-        let envelope = cell.envelope.map(|envelope| Solid::cuboid(envelope.min.into(), envelope.max.into()));
+        let envelope = swept_envelope(cell, run).map(|around| Solid::cuboid(around.min, around.max));
         let (figures, dips, heights) = Default::default();
         Self {
             config,
@@ -85,6 +91,7 @@ impl<'a> Arm<'a> {
             dips,
             clearance: cell.clearance,
             heights,
+            axes: &run.axes,
             envelope,
             zones,
             has_model: run.is_on_model,
@@ -163,6 +170,11 @@ impl<'a> Arm<'a> {
 
     pub(super) fn height(&self, point: &Point) -> f64 {
         -self.anatomy.ram.dot(&point.coords)
+    }
+
+    /// Whether a turn of this table leaves everything at its height.
+    pub(super) fn is_along_axis(&self, table: usize) -> bool {
+        self.axes[table].direction.dot(&self.anatomy.ram).abs() > ALONG_AXIS
     }
 
     /// The length of a move, seen along the ram.
@@ -316,7 +328,7 @@ impl<'a> Arm<'a> {
     }
 
     /// The least height of the ball at which all of the probe is above `floor` and the envelope.
-    fn lowest_crossing(&self, floor: f64, sensor: Option<&Arc<Sensor>>) -> f64 {
+    pub(super) fn lowest_crossing(&self, floor: f64, sensor: Option<&Arc<Sensor>>) -> f64 {
         // The ball may be larger than the clearance.
         let over_envelope = self.envelope_top().map_or(floor, |top| floor.max(top + self.body_radius(sensor) + 1.0));
         over_envelope + self.overhang(sensor)

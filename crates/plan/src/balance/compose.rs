@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use tandem_cell::Deed;
 use tandem_dmis::Placement;
-use tandem_motion::{Point, Vector};
+use tandem_motion::Point;
 use tandem_record::{Code, Diagnostic};
 
 use super::arm::NEAR;
@@ -144,42 +144,46 @@ impl Composer<'_> {
         Ok(())
     }
 
-    /// The input shows one place from which a table may turn. A ram along the table's axis is as safe anywhere at that
-    /// height; any other goes to that very place if it is its own, or else home.
+    /// The input shows one place from which a table may turn, and may have chosen it for being aside rather than high. So a
+    /// carriage that stands elsewhere rises to the height that is free everywhere, if its ram is along the table's axis. Any
+    /// other goes to that very place if it is its own, or else home.
     fn clear_table(&mut self, turn: &Line) -> Result<(), String> {
         let table =
             turn.acts.iter().find_map(|act| if let Deed::Turn { table, .. } = act.deed { Some(table) } else { None });
-        let axis =
-            table.and_then(|table| self.outline.cell.tables[table.0].axis).map(|axis| Vector::from(axis).normalize());
         let goal = |(own, stand): (usize, &Stand)| {
-            let arm = &self.outline.crew.arms[own];
-            let is_moved =
-                |(carriage, at): &(usize, Point)| (at - self.outline.crew.arms[*carriage].config.home()).norm() > NEAR;
-            let shown = turn.before.iter().map(|(at, _)| *at).enumerate().filter(is_moved);
-            let level = shown.map(|(_, at)| arm.height(&at)).reduce(f64::max).filter(|&level| level >= arm.heights.top);
-            let is_along_axis = axis.is_some_and(|axis| axis.dot(&arm.ram()).abs() > 0.99);
-            let lifted =
-                level.filter(|_| is_along_axis && is_moved(&(own, stand.at))).map(|level| arm.lifted(&stand.at, level));
-            lifted.into_iter().chain([turn.before[own].0]).find(|at| arm.reaches(at)).unwrap_or(arm.config.home())
+            let (arm, shown) = (&self.outline.crew.arms[own], turn.before[own].0);
+            let mut places = vec![];
+            if table.is_some_and(|table| arm.is_along_axis(table.0))
+                && !arm.is_home(&stand.at)
+                && (stand.at - shown).norm() > NEAR
+            {
+                places.push(arm.lifted(&stand.at, arm.lowest_crossing(arm.heights.ceiling, stand.sensor.as_ref())));
+            }
+            places.into_iter().chain([shown]).find(|at| arm.reaches(at)).unwrap_or(arm.config.home())
         };
         self.go_to(self.stands.iter().enumerate().map(goal).collect(), Goal::Clear, turn)
     }
 
     fn stretch(&mut self, stretch: &Stretch) -> Result<(), String> {
-        let within_a_turn = |angle: f64| (angle + SAME_ANGLE).rem_euclid(TAU) - SAME_ANGLE;
+        // Where the input keeps to less than a whole turn, a hose or an obstacle may be why. The table then keeps to that too.
+        let angles = || stretch.turns.iter().map(|&(_, angle)| angle);
+        let is_endless = angles().fold(0.0, f64::max) - angles().fold(0.0, f64::min) >= TAU - SAME_ANGLE;
+        let place_of = |angle: f64| if is_endless { (angle + SAME_ANGLE).rem_euclid(TAU) - SAME_ANGLE } else { angle };
+        let way_of = |by: f64| if is_endless { (by + PI).rem_euclid(TAU) - PI } else { by };
         let mut tasks = stretch.tasks.clone();
         let visits = tasks.chunk_by(|a, b| a.1 == b.1).count();
-        let mut sorted: Vec<_> = tasks.iter().map(|&(task, angle)| (task, within_a_turn(angle))).collect();
-        sorted.sort_by(|a, b| a.1.total_cmp(&b.1));
-        let is_same = |a: &(usize, f64), b: &(usize, f64)| (a.1 - b.1).abs() < 2.0 * SAME_ANGLE;
+        let mut sorted: Vec<_> = tasks.iter().map(|&(task, angle)| (task, place_of(angle))).collect();
+        let is_turned = |angle: f64| angle.abs() >= 2.0 * SAME_ANGLE;
+        sorted.sort_by(|a, b| is_turned(a.1).cmp(&is_turned(b.1)).then(a.1.total_cmp(&b.1)));
+        let is_same = |a: &(usize, f64), b: &(usize, f64)| !is_turned(a.1 - b.1);
         if sorted.chunk_by(is_same).count() < visits {
-            // The input comes back to an angle, so each is visited once instead, in one sweep round.
+            // The input comes back to an angle, so each is visited once instead, in one sweep.
             let (mut angle, last) = (0.0, stretch.turns.last().copied().unwrap_or_default());
             for group in sorted.chunk_by(is_same) {
-                self.turn(stretch, group[0].1 - std::mem::replace(&mut angle, group[0].1))?;
+                self.turn(stretch, way_of(group[0].1 - std::mem::replace(&mut angle, group[0].1)))?;
                 self.round(group)?;
             }
-            self.turn(stretch, last.1 - angle)?;
+            self.turn(stretch, way_of(last.1 - angle))?;
             stretch.turns.iter().for_each(|&(line, _)| self.writer.comments_of(line));
         } else {
             for &(turn, _) in &stretch.turns {
@@ -193,9 +197,8 @@ impl Composer<'_> {
         Ok(())
     }
 
-    /// Turns a stretch's table the short way, from a place as safe as at the highest of the stretch's own turns.
+    /// Turns a stretch's table, from a place as safe as at the highest of the stretch's own turns.
     fn turn(&mut self, stretch: &Stretch, by: f64) -> Result<(), String> {
-        let by = (by + PI).rem_euclid(TAU) - PI;
         let height = |line: &&Line| self.outline.crew.arms[line.carriage].height(&line.before[line.carriage].0);
         let own =
             stretch.turns.iter().map(|&(line, _)| &self.lines[line]).max_by(|a, b| height(a).total_cmp(&height(b)));

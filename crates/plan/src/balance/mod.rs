@@ -6,6 +6,7 @@
 
 mod arm;
 mod compose;
+mod envelope;
 mod probing;
 mod proof;
 mod read;

@@ -202,3 +202,9 @@ fn an_input_that_only_gets_zones_is_not_said_to_be_left_as_it_is() {
     assert!(result.text.contains("KEEP_APART_1"), "{}", result.text);
     assert!(said.iter().any(|message| message.starts_with("the program only gets the collision zones")), "{said:?}");
 }
+
+#[test]
+fn the_feature_of_a_compensation_is_not_the_one_that_is_measured() {
+    let compensated = row("P", 8).replace("MEAS/POINT,", "MEAS/POINT,COMP,FEAT,F(SKIN),");
+    assert_gain(&on_gantry(&format!("F(SKIN)=FEAT/PLANE,CART,0,0,0,0,0,1\n{compensated}")).0, 1.5);
+}

@@ -57,3 +57,16 @@ fn a_tip_that_a_controller_cannot_be_told_is_found() {
     let real = verify(&text, &gantry(1, 2000.0).replace("ram_radius", "driver = 'ipp://127.0.0.1:9'\nram_radius"));
     assert_eq!((codes(&real), real.diagnostics[0].line), (vec![Unsupported], Some(line_of(&text, "SNSLCT"))));
 }
+
+#[test]
+fn a_probe_that_is_named_too_late_to_be_checked_is_pointed_out() {
+    let (master, select) = ("S(P)=SNSDEF/PROBE,FIXED,CART,0,80,-90,0,0,-1,4\n", "SNSLCT/S(P)\n");
+    let (tip, travel) = ("S(Q)=SNSDEF/PROBE,FIXED,S(P),CART,30,0,0,4\n", "GOTO/100,100,100\n");
+    let said = |lines: [&str; 4]| {
+        let found = verify(&format!("{HEAD}{}ENDFIL\n", lines.concat()), &gantry(1, 2000.0)).diagnostics;
+        found.into_iter().map(|remark| remark.message).collect::<String>()
+    };
+    assert_eq!(said([master, tip, select, travel]), "");
+    assert!(said([master, tip, travel, select]).contains("before its first SNSLCT"));
+    assert!(said([master, select, tip, travel]).contains("S(Q) is added to a star"));
+}

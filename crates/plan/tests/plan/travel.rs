@@ -1,6 +1,6 @@
 //! The balancer's new moves, against obstacles that only the input's own moves show.
 
-use tandem_record::JobState;
+use tandem_record::{JobState, Position, SpanKind};
 
 use crate::parts::*;
 use crate::promises::*;
@@ -179,4 +179,60 @@ fn carriages_that_end_in_each_others_way_still_go_home() {
     let far = lane("F", [[1500.0, 900.0], [900.0, 900.0], [500.0, 530.0]]);
     let (result, run) = promised(&format!("{HEAD}{DOWN}{near}{far}GOHOME\nENDFIL\n"), &cell, &gantry(1, 2000.0));
     assert!([0.0, 2000.0].iter().all(|&x| moves(&run).any(|(_, to)| to == [x, 500.0, 120.0])), "{}", result.text);
+}
+
+/// A bar on the table, drawn with that at 0.
+const BAR: [Xyz; 2] = [[550.0, 400.0, -50.0], [1450.0, 600.0, 60.0]];
+
+fn on_table(body: &str, more: &str) -> tandem_record::Document {
+    let text = format!("{HEAD}RT(T1)=ROTDEF/1000,500,0,0,0,1\n{DOWN}{body}ENDFIL\n");
+    let (result, run) = promised(&text, &(gantry(2, 2000.0) + TABLE + more), &(gantry(1, 2000.0) + TABLE));
+    assert_gain(&result, 1.1);
+    run
+}
+
+#[test]
+fn a_table_turns_with_no_tip_beside_a_part_that_the_input_only_backs_away_from() {
+    let side = |name: &str| {
+        let row = [600.0, 1400.0, 700.0, 1300.0].map(|x| point(&format!("{name}{x}"), [x, 400.0, 30.0], FRONT));
+        format!("GOTO/400,375,30\n{}GOTO/400,375,30\n", row.concat())
+    };
+    let body = format!("{}ROTAB/RT(T1),ABSL,CCW,ROTNUL,180\n{}", side("A"), side("B"));
+    for more in [String::new(), envelope(BAR)] {
+        let run = on_table(&body, &more);
+        let turn = run.timeline.iter().find(|span| span.kind == SpanKind::Rotate).unwrap();
+        for carriage in ["A1", "A2"] {
+            let last = run.timeline.iter().rfind(|span| &*span.device == carriage && span.end <= turn.start + 1e-9);
+            let Position::Tip([x, y, z]) = last.unwrap().to else { panic!() };
+            assert!(z > BAR[1][2] || (x - 1000.0).hypot(y - 500.0) > 461.0, "{carriage} at {x}, {y}, {z}");
+        }
+    }
+}
+
+#[test]
+fn an_envelope_turns_with_the_table() {
+    let face = |x: f64, y: f64| point(&format!("P{x}_{y}"), [x, y, 30.0], [(x - 1000.0).signum(), 0.0, 0.0]);
+    let over = |y: f64| {
+        format!(
+            "GOTO/875,{y},200\n{}GOTO/875,{y},200\nGOTO/1125,{y},200\n{}GOTO/1125,{y},200\n",
+            face(900.0, y),
+            face(1100.0, y)
+        )
+    };
+    let body = format!("ROTAB/RT(T1),ABSL,CCW,ROTNUL,90\n{}", [900.0, 100.0, 880.0, 120.0].map(over).concat());
+    assert_misses(moves(&on_table(&body, &envelope(BAR))), [[900.1, 50.0, -50.0], [1099.9, 950.0, 60.0]]);
+}
+
+#[test]
+fn a_table_keeps_to_the_angles_that_the_input_sweeps() {
+    let turns = ["CCW,ROTNUL,200", "CW,ROTNUL,0", "CCW,ROTNUL,200", "CW,ROTNUL,0"].into_iter().enumerate();
+    let stations =
+        turns.map(|(station, turn)| format!("{}ROTAB/RT(T1),ABSL,{turn}\n", row(&format!("S{station}_"), 4)));
+    let run = on_table(&stations.collect::<String>(), "");
+    let turned =
+        run.timeline.iter().filter(|span| span.kind == SpanKind::Rotate).map(|span| match (span.from, span.to) {
+            (Position::Angle(from), Position::Angle(to)) => (to - from).round(),
+            other => panic!("{other:?}"),
+        });
+    assert_eq!(turned.collect::<Vec<_>>(), [200.0, -200.0]);
 }

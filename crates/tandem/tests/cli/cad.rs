@@ -82,3 +82,19 @@ fn what_the_model_does_not_have_is_an_error_on_its_line() {
     bench.write("p.dmi", program(OPEN));
     assert!(bench.tandem(&["run", "p.dmi"]).exits(3).stderr.contains("--model"));
 }
+
+#[test]
+fn a_ball_on_an_edge_touches_that_edge_and_one_beside_a_face_is_off_it() {
+    let measured = |ran: Ran| ran.json()["characteristics"][0]["measured"].as_f64().unwrap();
+    let on_edge = format!("G(ON)=GEOM/G(ALL)\n{}", nearest("20,3,10,0.6,0,0.8"));
+    assert!(measured(run(&on_edge, "puck.obj", "").exits(0)).abs() < 1e-9);
+    // The ball's centre is 1.5 aside of the edge and 2 above it.
+    let beside = format!("G(ON)=GEOM/G(ALL),ENTITY,'TOP'\n{}", nearest("21.5,3,10,0,0,1"));
+    assert!((measured(run(&beside, "puck.obj", "").exits(1)) - 0.5).abs() < 1e-9);
+}
+
+#[test]
+fn an_offset_of_a_mesh_is_towards_the_probe_whichever_way_its_triangles_face() {
+    let under_the_top = format!("G(ON)=GEOM/G(ALL),ENTITY,'TOP',OFFSET,0.8\n{}", nearest("1,3,9.2,0,0,-1"));
+    assert_at(&last_feature(&run(&under_the_top, "puck.obj", "").exits(0))["nominal"]["point"], [1.0, 3.0, 9.2]);
+}

@@ -82,6 +82,107 @@ fn a_body_follows_the_real_alignment_and_earlier_moves_are_said_to_be_unchecked(
     );
 }
 
+/// Adds a second body, in machine coordinates.
+fn with_clamp(body: &str, placing: &str, [min, max]: [[f64; 3]; 2]) -> Bench {
+    let bench = bench(body, &format!("{placing}[[body]]\nname = 'CLAMP'\nfile = 'clamp.obj'\n"));
+    bench.write("clamp.obj", block(min, max));
+    bench
+}
+
+/// The lines on which both `verify` and a job find a collision.
+#[track_caller]
+fn collisions(bench: &Bench) -> Vec<u64> {
+    let [verified, run] = ["verify", "run"].map(|command| with_model(bench, &[command, "p.dmi"]).errors());
+    assert!(
+        verified.first() == run.first() && verified.iter().all(|(code, _)| code == "collision"),
+        "{verified:?} {run:?}"
+    );
+    verified.into_iter().filter_map(|(_, line)| line).take(1).collect()
+}
+
+#[test]
+fn a_retract_counts_though_its_target_is_off_the_model_or_on_a_body_without_a_place() {
+    let sheet = [[80.0, -9.0, 0.0], [80.5, 9.0, 40.0]];
+    for (x, placing) in [(100.0, "system = 'PART'\n"), (101.5, ""), (97.0, "")] {
+        let touch = |retract: u32| {
+            let before = format!("SNSET/APPRCH,3\nSNSET/RETRCT,{retract}\nGOTO/90,0,99\nGOTO/90,0,30\n");
+            before + &point("P", &format!("{x},0,30,-1,0,0")) + "D(PART)=TRANS/XORIG,0\n"
+        };
+        let found = [5, 25].map(|retract| collisions(&with_clamp(&touch(retract), placing, sheet)));
+        assert_eq!(found, [vec![], vec![12]], "{x}");
+    }
+}
+
+#[test]
+fn a_scan_may_cross_a_body_that_is_flush_but_not_one_that_stands_on_its_path() {
+    let scan = "GOTO/110,0,99\nF(L)=FEAT/GCURVE,CART,110,0,60,0,1,0\n\
+        P(L)=PATH/LINE,BND,CART,START,110,0,60,END,190,0,60,VEC,0,0,1\nMEAS/GCURVE,F(L),10\nPAMEAS/DISTANCE,5,P(L),0,0,1\nENDMES\n";
+    let found = [60.0, 62.0].map(|top| collisions(&with_clamp(scan, "", [[140.0, -9.0, 50.0], [160.0, 9.0, top]])));
+    assert_eq!(found, [vec![], vec![10]]);
+}
+
+#[test]
+fn a_cylindrical_tip_is_as_thick_above_its_centre_as_below() {
+    let body =
+        "S(PIN)=SNSDEF/PROBE,FIXED,CART,0,0,-150,0,0,-1,10,CYLNDR,30\nSNSLCT/S(PIN)\nGOTO/0,0,30\nGOTO/50,0,30\n";
+    let ledge = |z: f64| collisions(&with_clamp(body, "", [[54.0, -9.0, z], [70.0, 9.0, z + 1.0]]));
+    assert_eq!([21.0, 38.0, 46.0].map(ledge), [vec![9], vec![9], vec![]]);
+}
+
+#[test]
+fn a_body_goes_with_a_saved_system_that_is_recalled() {
+    let body = "D(PART)=TRANS/XORIG,0\nSAVE/DA(PART)\nD(B)=TRANS/XORIG,400\nEQUATE/DA(B),DA(PART)\nRECALL/DA(PART)\n\
+        GOTO/0,0,30\nGOTO/300,0,30\n";
+    assert_eq!(collisions(&bench(body, "system = 'PART'\n")), [12]);
+}
+
+#[test]
+fn each_carriage_has_a_body_where_its_own_section_has_aligned_it() {
+    let sections = "CRSLCT/CR(CMM)\nD(PART)=TRANS/XORIG,-100\nGOTO/0,0,30\nGOTO/300,0,30\n\
+        CRSLCT/CR(FAR)\nD(PART)=TRANS/XORIG,600\nGOTO/150,0,200\nCRSLCT/ALL\n";
+    let bench = bench("", "system = 'PART'\n");
+    let head = "DMISMN/'test',05.2\nUNITS/MM,ANGDEC\nCR(CMM)=CRGDEF\nCR(FAR)=CRGDEF\nCRMODE/SIMUL\n";
+    bench.write("p.dmi", format!("{head}{sections}ENDFIL\n"));
+    let far = "[[carriage]]\nname = 'FAR'\nmin = [0, -500, 0]\nmax = [900, 500, 500]\nhome = [800, 0, 300]\n";
+    bench.write("cell.toml", CELL.to_owned() + far);
+    assert_eq!(collisions(&bench), [9]);
+}
+
+#[test]
+fn a_body_in_a_system_rides_only_a_table_that_may_hold_it() {
+    let body = "RT(T1)=ROTDEF/0,0,0,0,0,1\nD(PART)=TRANS/XORIG,0\nROTAB/RT(T1),INCR,CW,ROTNUL,180\nGOTO/150,0,99\nGOTO/150,0,30\n";
+    let load = |radius: u32| format!("load_radius = {radius}\nload_height = 70\n");
+    for (load, table, stays, guess) in [
+        (load(250), "", false, None),
+        (load(50), "", true, Some("stand on the bed")),
+        (String::new(), "", false, Some("ride the nearest table")),
+        (String::new(), "table = ''\n", true, None),
+    ] {
+        let bench = bench(body, &format!("system = 'PART'\n{table}"));
+        bench.write("cell.toml", format!("{CELL}[[table]]\nname = 'T1'\n{load}"));
+        assert_eq!(collisions(&bench) == [10], stays, "{load}");
+        let warning =
+            said(&with_model(&bench, &["verify", "p.dmi"])).into_iter().find(|line| line.contains("is taken to"));
+        assert_eq!(warning.is_some(), guess.is_some());
+        assert!(warning.zip(guess).is_none_or(|(warning, guess)| warning.contains(guess)));
+    }
+}
+
+#[test]
+fn a_way_round_is_not_flown_and_keeps_the_speed_of_its_move() {
+    let bench = bench("FLY/40\nGOTO/50,0,30\nRAPID/0.2\nGOTO/250,0,30\n", "");
+    with_model(&bench, &["verify", "p.dmi", "--fix", "fixed.dmi"]).exits(1);
+    with_model(&bench, &["verify", "fixed.dmi"]).exits(0);
+    let fixed = bench.read("fixed.dmi");
+    assert_eq!(fixed.matches("RAPID/0.2").count(), fixed.matches("GOTO").count() - 1, "{fixed}");
+
+    bench.write(
+        "p.dmi",
+        program(&format!("MODE/AUTO,PROG,MAN\nFLY/40\nGOTO/50,0,30\n{}", point("P", "200,0,30,1,0,0"))),
+    );
+    with_model(&bench, &["verify", "p.dmi"]).exits(0);
+}
+
 #[test]
 fn a_body_that_could_never_be_met_is_refused() {
     for (placing, word) in

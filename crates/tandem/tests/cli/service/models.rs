@@ -98,5 +98,7 @@ fn a_job_is_re_evaluated_whether_it_or_the_other_version_has_a_model() {
         let again = server.post(&format!("/jobs/{}/reevaluate", job["id"]), json!({ "version": other })).is(201);
         let features = |job: &Value| server.results(job["id"].as_i64().unwrap())["features"].clone();
         assert_eq!((&again["state"], features(&again)), (&json!("completed"), features(&job)), "{measured} {other}");
+        let said = server.results(again["id"].as_i64().unwrap())["diagnostics"].to_string();
+        assert_eq!(said.contains("has no model"), (measured, other) == (2, 1), "{said}");
     }
 }
