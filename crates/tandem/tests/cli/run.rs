@@ -46,7 +46,8 @@ fn the_table_shows_a_bore_that_is_out() {
 
 #[test]
 fn every_example_passes_verifies_and_is_standard() {
-    for example in std::fs::read_dir(repository().join("examples")).unwrap().map(|entry| entry.unwrap().path()) {
+    let entries = std::fs::read_dir(repository().join("examples")).unwrap().map(|entry| entry.unwrap().path());
+    for example in entries.filter(|entry| entry.is_dir()) {
         let [program, cell, part] =
             ["program.dmi", "cell.toml", "part.toml"].map(|name| example.join(name).display().to_string());
         let bench = Bench::new();
