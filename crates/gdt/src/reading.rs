@@ -43,6 +43,8 @@ pub enum Caveat {
     NotHeld,
     /// The same, for a surface that has points enough to show its form.
     OnlyForm,
+    /// The same, for an axis or a plane whose lean they do hold.
+    OnlyOrientation,
     /// This datum takes no freedom that the earlier ones left.
     IdleDatum(Name),
     /// This datum feature does not go on its gauge. By a standard, that leaves the tolerance unproven.
@@ -61,6 +63,8 @@ pub enum Caveat {
     NoMedians(Name),
     /// Some hits lie in no unit length or area that has enough of them.
     SparseUnits,
+    /// Some hits lie in no ring that has enough of them, and would fail if they were judged with the others.
+    LoneHits,
     /// A distance holds beside the smaller feature, but not over the whole of this one.
     OnlyBeside(Name),
     /// This elongated cylinder is further off along its length than its zone would allow, if it were round.
@@ -84,6 +88,10 @@ impl fmt::Display for Caveat {
                 write!(f, "the datums do not locate it, so the coordinate system it was measured in stands in")
             }
             Self::OnlyForm => write!(f, "the datums do not hold its zone in any way, so only its form is judged"),
+            Self::OnlyOrientation => {
+                write!(f, "the datums leave its zone free to shift, so only its orientation is judged")
+            }
+            Self::LoneHits => write!(f, "some hits are too far from the others for any ring to judge them"),
             Self::IdleDatum(datum) => {
                 write!(f, "the datum {datum} holds nothing that the datums before it have left free")
             }

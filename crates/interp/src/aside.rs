@@ -28,6 +28,8 @@ pub struct PlacedSystem {
     pub name: Name,
     /// Who made it.
     pub lane: Lane,
+    /// Where.
+    pub origin: Origin,
     /// From it to the machine.
     pub pose: Isometry3<f64>,
 }

@@ -8,6 +8,9 @@ use tandem_motion::{Point, Pose, Vector};
 use crate::mesh::{Mesh, Triangle, bounds_of, nearest_on};
 use crate::read::CHORD;
 
+/// The sine of 10 degrees. A face that is nearer than that to lying along a probing direction is not the one that was meant.
+const GRAZING: f64 = 0.17;
+
 /// What a file names.
 #[derive(Default)]
 pub(crate) struct Landmarks {
@@ -59,8 +62,19 @@ impl Mesh {
 
     /// The foot of `point` on the triangles in `among`. `None` if none of them has an area.
     pub fn foot(&self, point: &Point, among: &[Range<usize>]) -> Option<Foot> {
-        let counts = |triangle: usize| among.iter().any(|range| range.contains(&triangle));
-        let (triangle, on_chord) = self.nearest_among(point, &counts)?;
+        self.foot_among(point, &|triangle| among.iter().any(|range| range.contains(&triangle)))
+    }
+
+    /// The same, on those that a ball can touch if it comes along `way`: they do not run beside it.
+    pub fn foot_across(&self, point: &Point, among: &[Range<usize>], way: &Vector) -> Option<Foot> {
+        self.foot_among(point, &|triangle| {
+            among.iter().any(|range| range.contains(&triangle))
+                && normal_of(&self.triangles[triangle]).is_some_and(|normal| normal.dot(way).abs() > GRAZING)
+        })
+    }
+
+    fn foot_among(&self, point: &Point, counts: &dyn Fn(usize) -> bool) -> Option<Foot> {
+        let (triangle, on_chord) = self.nearest_among(point, counts)?;
         let rough = Foot { point: on_chord, normal: normal_of(&self.triangles[triangle])? };
         let patches = &self.landmarks.patches;
         let patch = patches.get(patches.partition_point(|patch| patch.triangles.end <= triangle));

@@ -143,6 +143,12 @@ impl Sweep {
         parts.fold(self.no_gap(), |least, own| least.least(solid.gap(&own)))
     }
 
+    /// Whether one of the carriage's own solids reaches into `space`.
+    #[doc(hidden)]
+    pub fn has_solid_in(&self, space: &Solid) -> bool {
+        self.moving().any(|own| own.role() == crate::Role::Solid && space.gap(&own).distance <= 0.0)
+    }
+
     /// How much nearer the solid could come before it is too near.
     pub(crate) fn margin_to(&self, solid: &Solid, clearance: f64) -> f64 {
         let margin = |own: Moving| own.part.least_gap_to_solid(clearance).map(|least| solid.gap(&own).distance - least);

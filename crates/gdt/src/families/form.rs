@@ -50,7 +50,12 @@ pub(crate) fn circularity(feature: &Measured, tier: &Tier) -> Result<Reading, Er
     for section in &sections {
         worst = worst.max(section_circle(section, unit(actual.direction), Algorithm::MinimumZone)?.form);
     }
-    Ok(tier.read(0.0, worst).noting((!shows_form).then_some(EXACT)))
+    let has_lone_hits = sections.iter().map(Vec::len).sum::<usize>() < feature.point_count();
+    let mut is_unproven = false;
+    if let (Some(shape), true) = (actual.shape(), has_lone_hits && worst <= tier.upper) {
+        is_unproven = !whole(feature, &shape, tier)?.is_within_limits();
+    }
+    Ok(tier.read(0.0, worst).noting((!shows_form).then_some(EXACT)).noting(is_unproven.then_some(Caveat::LoneHits)))
 }
 
 pub(crate) fn cylindricity(feature: &Measured, tier: &Tier) -> Result<Reading, Error> {

@@ -1,11 +1,11 @@
 //! Position and profile: zones that the datums place, and that may use whatever freedom the datums leave.
 
-use tandem_metrology::{DatumFrame, Element, Error, Frame, Freedom};
+use tandem_metrology::{DatumFrame, Element, Error, Frame, Freedom, Zone};
 
 use super::{of_itself, position, profile};
 use crate::datum::{Held, keep_upright, pose};
 use crate::gauge::{Demand, Placed};
-use crate::{Case, Form, Measured, Profile, Reading, Test};
+use crate::{Case, Caveat, Form, Measured, Profile, Reading, Test};
 
 /// Hits are matched to a free form anew this often, while the frame still moves them by more than `REMATCHED` millimetres.
 const MATCHINGS: usize = 3;
@@ -68,6 +68,27 @@ fn place(cases: &[&Case], k: usize, frame: &DatumFrame) -> Result<(Placed, Vec<D
     }
 }
 
+/// The caveat of an axis or a plane whose zone the datums orient, and leave free to go wherever the feature is.
+fn lack_of_location(
+    case: &Case,
+    features: &[&Measured],
+    frame: &DatumFrame,
+    demands: &[Demand],
+) -> Result<Option<Caveat>, Error> {
+    let Some(zone) = demands.first().and_then(|demand| demand.zones.first()) else { return Ok(None) };
+    let one_point = [Zone { points: zone.points.iter().copied().take(1).collect(), ..zone.clone() }];
+    if frame.absorbs(&one_point) {
+        return Ok(Some(Caveat::OnlyOrientation));
+    }
+    if !matches!(case.test, Test::Position { along: Some(_), .. }) {
+        return Ok(None);
+    }
+    // To keep the zone's view, `frame` has given up turns that the datums leave.
+    let mut free = Held::by(&case.tiers[0].datums, features, case.standard)?.frame;
+    keep_upright(&mut free, features);
+    Ok(free.absorbs(&one_point).then_some(Caveat::NotHeld))
+}
+
 pub(crate) fn shared_motion(cases: &[&Case]) -> Result<Frame, Error> {
     let features: Vec<&Measured> = cases.iter().flat_map(|case| case.feature().each()).collect();
     let Some(leader) = cases.iter().find(|case| case.is_absolute()).or(cases.first()) else {
@@ -83,10 +104,13 @@ pub(crate) fn judge(case: &Case, k: usize, shared: Option<&Frame>) -> Result<Rea
         Some(&motion) => (Placed { motion, caveat: None }, demands(&[case], k, &motion, &motion)?),
         None => place(&[case], k, &frame)?,
     };
+    let is_lone_position = k == 0 && features.len() == 1 && matches!(case.test, Test::Position { .. });
+    let mut unlocated = None;
+    if is_lone_position && !tier.datums.is_empty() && shared.is_none() && placed.caveat.is_none() {
+        unlocated = lack_of_location(case, &features, &frame, &demands)?;
+    }
     let reading = match case.test {
-        Test::Profile(Profile::Line(Some(normal)))
-            if shared.is_none() && placed.caveat != Some(crate::Caveat::NotHeld) =>
-        {
+        Test::Profile(Profile::Line(Some(normal))) if shared.is_none() && placed.caveat != Some(Caveat::NotHeld) => {
             profile::read(case, tier, &demands, profile::by_section(&frame, &demands, normal)?)?
         }
         Test::Profile(_) => profile::read(case, tier, &demands, profile::deviations(&demands, &placed.motion))?,
@@ -105,5 +129,5 @@ pub(crate) fn judge(case: &Case, k: usize, shared: Option<&Frame>) -> Result<Rea
         }
     };
     let reading = Reading { frame: Some(pose(&tier.datums, &placed.motion)), ..reading };
-    Ok(reading.noting(caveats).noting(placed.caveat))
+    Ok(reading.noting(caveats).noting(placed.caveat).noting(unlocated))
 }

@@ -51,15 +51,18 @@ pub(crate) fn judge(case: &Case, feature: &Measured, total: bool, along: Option<
         Form::Plane => rings(&points, |point| axis.offset(point).norm(), angle),
         _ => rings(&points, |point| direction.dot(&point.coords), angle),
     };
-    let mut worst: f64 = 0.0;
+    let (low, high) = extremes(points.iter().map(indicated).collect::<Result<Vec<_>, _>>()?);
+    let (mut worst, mut has_lone_hits, over_all) = (0.0f64, false, high - low);
     for circle in circles.map_or(vec![points], tandem_metrology::Rings::all) {
+        has_lone_hits |= circle.len() == 1;
         let (low, high) = extremes(circle.iter().map(indicated).collect::<Result<Vec<_>, _>>()?);
         worst = worst.max(high - low);
     }
     let is_own_datum = tier.datums.iter().any(|datum| datum.feature.feature == feature.feature);
     let fits_exactly = actual.shape().is_some_and(|shape| feature.point_count() <= shape.form.minimum_points());
     let caveat = (is_own_datum && fits_exactly).then_some(Caveat::CannotFail("the feature is its own datum"));
-    Ok(tier.read(0.0, worst).noting(caveats).noting(caveat))
+    let is_unproven = has_lone_hits && worst <= tier.upper && over_all > tier.upper;
+    Ok(tier.read(0.0, worst).noting(caveats).noting(caveat).noting(is_unproven.then_some(Caveat::LoneHits)))
 }
 
 /// Whether `geometry` is a face that is square to `axis`, or goes round it.

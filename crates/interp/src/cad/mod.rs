@@ -2,6 +2,7 @@
 //!
 //! Geometry is drawn, so it lies in the `D()` chain like any nominal: where an `EQUATE` puts it, else where the model does.
 
+mod ball;
 mod placing;
 
 use std::ops::Range;
@@ -14,15 +15,18 @@ use tandem_dmis::statement::{self as dmis, GeometrySource};
 use tandem_model::{Foot, Mesh, Model};
 use tandem_record::{Code, Name};
 
+pub(crate) use self::ball::{Ball, construct};
 pub(crate) use self::placing::{Equated, equate, tell_of_place, tell_of_system};
 use crate::engine::{Context, Definition, Fault, Labelled, Outcome};
-use crate::features::{Feature, Fixes, Form, Geometry, Made, Nominal, SurfacePoint};
+use crate::features::{Form, Geometry, SurfacePoint};
 use crate::output::Line;
 
-/// A point that is further than this from its geometry, in millimetres, was hardly taken on it.
-const FAR_OFF: f64 = 5.0;
+/// A vector whose cosine to a normal is smaller than this says nothing of that normal's sense.
+const SQUARE: f64 = 0.01;
 /// A point that is further than this from the normal at its foot, in millimetres, has that foot on an edge.
 const BESIDE_NORMAL: f64 = 1e-4;
+/// Turns that differ by less than this, in radians, are the same.
+const SAME_ANGLE: f64 = 1e-6;
 
 /// `G()`
 struct Geom {
@@ -45,6 +49,16 @@ pub(crate) struct Draft {
     mesh: Arc<Mesh>,
     pose: Isometry3<f64>,
     entities: Vec<(Vec<Range<usize>>, f64)>,
+}
+
+/// What a point tells of the way out of the material. The triangles of a mesh may face either way.
+#[derive(Clone, Copy)]
+pub(crate) enum Side {
+    Unknown,
+    /// The vector of a constructed point, which may be of no meaning.
+    Hinted(Vector3<f64>),
+    /// The way that the probe came from.
+    Touched(Vector3<f64>),
 }
 
 impl Labelled for Geom {
@@ -154,21 +168,39 @@ impl Draft {
             let message = format!("{} is a mesh, so its chords are in the numbers that come from G({name})", body.name);
             cx.warn_of(Fault::new(Code::Assumed, message).help("a STEP file has the exact surfaces"));
         }
+        let turned = cx.tables().of(cx.tables().active);
+        let is_left_behind = turned.carried.nominal.rotation.angle() > SAME_ANGLE
+            && turned.carried.nominal.rotation.angle_to(&turned.mount.nominal.rotation) > SAME_ANGLE;
+        if is_left_behind && body.table.as_deref() != Some("") {
+            let message = format!("a table has turned with ROTNUL, and G({name}) has stayed behind like any nominal");
+            cx.warn_of(
+                Fault::new(Code::Assumed, message)
+                    .help("turn with ROTTOT, or EQUATE it to a system that is made after the turn"),
+            );
+        }
         Ok(Rc::new(Self { mesh: body.mesh.clone(), pose: placing::pose_of(cx, place, body)?, entities }))
     }
 
-    /// Its point that is nearest to `point`. The normal is on the side that `facing` shows, if that is given, since the
-    /// triangles of a sheet may face either way.
-    pub(crate) fn foot(&self, point: &Point3<f64>, facing: Option<&Vector3<f64>>) -> Option<SurfacePoint> {
+    /// Its point that is nearest to `point`, among the faces that suit `side`.
+    pub(crate) fn foot(&self, point: &Point3<f64>, side: Side) -> Option<SurfacePoint> {
         let own = self.pose.inverse_transform_point(point);
-        let facing = facing.map(|facing| self.pose.inverse_transform_vector(facing));
         let feet = self.entities.iter().filter_map(|(triangles, offset)| {
-            let foot = self.mesh.foot(&own, triangles)?;
+            let nearest = || self.mesh.foot(&own, triangles);
+            let (foot, way_out) = match side {
+                Side::Unknown => (nearest()?, None),
+                Side::Hinted(way) => (nearest()?, Some(self.pose.inverse_transform_vector(&way))),
+                Side::Touched(way) => {
+                    let way = self.pose.inverse_transform_vector(&way);
+                    (self.mesh.foot_across(&own, triangles, &way).or_else(nearest)?, Some(way))
+                }
+            };
             let normal = normal_towards(&own, &foot);
-            let faced = normal * facing.map_or(1.0, |facing| facing.dot(&normal).signum());
-            // Only STEP can be trusted to know where the material is.
+            let is_reversed = way_out.is_some_and(|way| way.dot(&normal) < -SQUARE);
+            let faced = if is_reversed { -normal } else { normal };
+            // Only STEP can be trusted to know where the material is. A touch outranks even that, as on a sheet's back.
             let outwards = if self.mesh.is_exact() { normal } else { faced };
-            Some(SurfacePoint { point: foot.point + outwards * *offset, normal: faced })
+            let normal = if matches!(side, Side::Touched(_)) { faced } else { outwards };
+            Some(SurfacePoint { point: foot.point + outwards * *offset, normal })
         });
         Some(feet.min_by(|a, b| (a.point - own).norm().total_cmp(&(b.point - own).norm()))?.transformed(&self.pose))
     }
@@ -194,66 +226,6 @@ fn point_on(surface: &SurfacePoint) -> Geometry {
 
 /// `FEAT/GEOM`. Until it is constructed it is any point of its geometry.
 pub(crate) fn any_point(cx: &Context, label: &Label) -> Outcome<Geometry> {
-    let foot = Draft::of(cx, &cx.name(label)?)?.foot(&Point3::origin(), None);
+    let foot = Draft::of(cx, &cx.name(label)?)?.foot(&Point3::origin(), Side::Unknown);
     Ok(point_on(&foot.ok_or_else(no_surface)?))
-}
-
-/// A measured point, in the active system.
-///
-/// A touch that was not square to the surface met it beside where its vector says, so its ball's centre tells better.
-#[derive(Clone, Copy)]
-pub(crate) struct Ball {
-    center: Point3<f64>,
-    radius: f64,
-    /// The way out of the material, roughly.
-    way_out: Option<Vector3<f64>>,
-}
-
-impl Ball {
-    /// That of `FA(name)`. Any other feature than a point has only a centre.
-    pub(crate) fn of(cx: &Context, name: &Name) -> Outcome<Self> {
-        let (feature, to_active) = (cx.get::<Feature>(name)?, cx.frames().actual.inverse());
-        if let (Form::Point, [hit]) = (&feature.actual.form, &feature.hits[..]) {
-            let hit = hit.transformed(&to_active);
-            return Ok(Self {
-                center: hit.center,
-                radius: (hit.center - hit.surface).norm(),
-                way_out: Some(hit.normal),
-            });
-        }
-        let center =
-            feature.actual.as_point().ok_or_else(|| Fault::wrong_type(format!("FA({name}) reduces to no point")))?;
-        let way_out = matches!(feature.actual.form, Form::Point).then(|| to_active * feature.actual.direction);
-        Ok(Self { center: to_active * center, radius: 0.0, way_out })
-    }
-
-    /// Its foot on `draft` if that lies at `motion`, in the draft's own numbers; and the point at which it touched.
-    pub(crate) fn on(&self, draft: &Draft, motion: &Isometry3<f64>) -> Option<(SurfacePoint, Point3<f64>)> {
-        let way_out = self.way_out.map(|way| motion.inverse_transform_vector(&way));
-        let foot = draft.foot(&motion.inverse_transform_point(&self.center), way_out.as_ref())?;
-        Some((foot, self.center - motion * foot.normal * self.radius))
-    }
-}
-
-/// `CONST/GEOM`: the nominal becomes the point of the geometry that is nearest to the measured one, which is the actual.
-pub(crate) fn construct(cx: &mut Context, label: &Label, from: &Label) -> Outcome {
-    let name = cx.name(label)?;
-    let earlier = cx.get::<Nominal>(&name)?;
-    let Some(geom) = &earlier.geom else { return Err(Fault::wrong_type(format!("F({name}) is no FEAT/GEOM"))) };
-    let (ball, draft) = (Ball::of(cx, &cx.name(from)?)?, Draft::of(cx, geom)?);
-    let (foot, touched) = ball.on(&draft, &Isometry3::identity()).ok_or_else(no_surface)?;
-    let actual = SurfacePoint { point: touched, ..foot };
-    let off = (actual.point - foot.point).norm();
-    if off > FAR_OFF {
-        let message = format!("FA({}) is {off:.1} mm from G({geom})", cx.name(from)?);
-        cx.warn_of(
-            Fault::new(Code::Assumed, message).help("give the body its `system` in the model file, or EQUATE it"),
-        );
-    }
-    let nominal = Rc::new(Nominal { geometry: point_on(&foot), ..Nominal::clone(&earlier) });
-    cx.define::<Nominal>(&name, nominal.clone())?;
-    let mut made = Made::exactly(point_on(&actual));
-    made.evidence.fixes = Fixes::Along(foot.normal);
-    Feature::new(cx, name, nominal, made.transformed(&cx.frames().actual)).store(cx)?;
-    cx.echo()
 }

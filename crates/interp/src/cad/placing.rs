@@ -70,6 +70,11 @@ pub(crate) fn tell_of_place(cx: &Context, name: &Name, frame: &Isometry3<f64>) {
     if cx.job.model.borrow().is_some() {
         let mut placed = cx.job.placed_systems.borrow_mut();
         placed.retain(|other| (&other.name, other.lane) != (name, cx.lane));
-        placed.push(PlacedSystem { name: name.clone(), lane: cx.lane, pose: cx.tables().mount().actual * frame });
+        placed.push(PlacedSystem {
+            name: name.clone(),
+            lane: cx.lane,
+            origin: cx.origin(),
+            pose: cx.tables().mount().actual * frame,
+        });
     }
 }

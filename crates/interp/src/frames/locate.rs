@@ -175,6 +175,9 @@ impl Fixture {
             let drawn =
                 cx.measured_by_name(LabelKind::F, if mating.is_geometry { name } else { &mating.nominal })?.drawn;
             let slides = draft.clone().map(|draft| Outcome::Ok((draft, Ball::of(cx, name)?))).transpose()?;
+            if let Some((draft, ball)) = &slides {
+                ball.warn_of_doubt(cx, name, draft, &mating.nominal);
+            }
             let mut terms = mating.terms;
             if let (Some(terms), Some((condition, size))) = (&mut terms, &mating.bonus) {
                 let half = tolerances::bonus_under(cx, &feature, *condition, size)? / 2.0;

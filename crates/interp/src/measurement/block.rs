@@ -90,7 +90,9 @@ impl Compensation {
                 (hit.center - geometry.point).try_normalize(1e-9)
             }
             Self::Surface(geometry) => Wall::of(geometry).foot(&hit.center).map(|foot| foot.normal),
-            Self::Drafted(draft) => draft.foot(&hit.center, Some(&hit.normal)).map(|foot| foot.normal),
+            Self::Drafted(draft) => {
+                draft.foot(&hit.center, crate::cad::Side::Touched(hit.normal)).map(|foot| foot.normal)
+            }
         };
         let line = line.ok_or_else(|| Fault::new(Code::Degenerate, "COMP gives no direction at this point"))?;
         Ok(line * line.dot(&hit.normal).signum())

@@ -22,6 +22,8 @@ pub(crate) struct Moving {
     rapid: Option<Rate>,
     /// While a `GOTARG` block is open: its end, and where its last `GOTO` led.
     sequence: Option<[Point3<f64>; 2]>,
+    /// Whether that `GOTO` was left out, as there was no way to it.
+    is_left_out: bool,
     pub fly: Option<f64>,
     /// The radius that the carriage was last given.
     flown: Option<f64>,
@@ -34,7 +36,13 @@ pub(crate) struct Moving {
 impl Moving {
     /// Takes back what `POP/DME` restores.
     pub(crate) fn restore(&mut self, pushed: &Self) {
-        *self = Self { fly: self.fly, flown: self.flown, sequence: self.sequence, ..*pushed };
+        *self = Self {
+            fly: self.fly,
+            flown: self.flown,
+            sequence: self.sequence,
+            is_left_out: self.is_left_out,
+            ..*pushed
+        };
     }
 }
 
@@ -62,10 +70,10 @@ pub(crate) async fn goto(cx: &mut Context, statement: &Goto) -> Outcome {
         }
         Goto::Relative { distance, direction } => {
             let by = to_machine * cx.direction(direction)?.into_inner() * cx.length(distance)?;
-            locate(cx).await? + by
+            last_point(cx).await? + by
         }
         Goto::Axes(targets) => {
-            let mut to = to_machine.inverse() * locate(cx).await?;
+            let mut to = to_machine.inverse() * last_point(cx).await?;
             for target in targets {
                 to[target.axis as usize] = cx.length(&target.to)?;
             }
@@ -91,9 +99,19 @@ pub(crate) async fn goto(cx: &mut Context, statement: &Goto) -> Outcome {
         && !find_way(cx, to, pace).await?
         && (end - to).norm() > SAME_END
     {
+        let moving = &mut cx.modal.probing.moving;
+        (moving.sequence, moving.is_left_out) = (Some([end, to]), true);
         return Ok(());
     }
     go(cx, to, Command::Move { to, pace }).await
+}
+
+/// Where the program has last sent the tip, which a relative move counts from.
+async fn last_point(cx: &mut Context) -> Outcome<Point3<f64>> {
+    match cx.modal.probing.moving {
+        Moving { sequence: Some([_, point]), is_left_out: true, .. } => Ok(point),
+        _ => locate(cx).await,
+    }
 }
 
 /// Moves round the model to where a straight move to `goal` is free. Says whether there is such a way.
@@ -122,6 +140,7 @@ pub(crate) async fn find_way(cx: &mut Context, goal: Point3<f64>, pace: Pace) ->
 
 async fn go(cx: &mut Context, to: Point3<f64>, command: Command) -> Outcome {
     update_fly(cx).await?;
+    cx.modal.probing.moving.is_left_out = false;
     if let Some([_, reached]) = &mut cx.modal.probing.moving.sequence {
         *reached = to;
     }

@@ -339,3 +339,27 @@ fn a_taper_that_short_arcs_or_staggered_walls_hint_at_gets_a_warning() {
         .map(|run| (run.results("D")[0].status, run.warns("none opposite")));
     assert_eq!(found, [(In, true), (In, false), (In, true), (In, false)]);
 }
+
+#[test]
+fn a_position_that_the_datums_only_orient_says_so() {
+    let part =
+        Workpiece::aligned().measure("H", BORE, &bore([50.0, 40.0], 20.0, 8, &[-2.0, -18.0]), shifted([0.0, 0.5, 0.0]));
+    let run = |zone: &str| part.clone().then(&format!("T(P)=TOL/POS,2D,0.05,RFS,{zone}\nOUTPUT/FA(H),TA(P)")).run();
+    assert!(run("DAT(A),DAT(C),YAXIS").measures("P", &[(0.0, In)]).warns("only its orientation"));
+    assert_eq!(run("DAT(A),DAT(B),YAXIS").measures("P", &[(1.0, Out)]).document.diagnostics, []);
+}
+
+#[test]
+fn a_lone_hit_beside_the_rings_that_stands_proud_gets_a_warning() {
+    let spots = [bore([50.0, 40.0], 20.0, 12, &[-2.0, -8.0]), bore([50.0, 40.0], 20.0, 1, &[-18.0])].concat();
+    for (proud, warns) in [(0.2, true), (0.001, false)] {
+        let part = Workpiece::aligned()
+            .measure("AXIS", BORE, &bore([50.0, 40.0], 20.0, 8, &[-2.0, -18.0]), shifted([0.0; 3]))
+            .measure("H", BORE, &spots, widened(move |_, z| if z < -17.0 { proud } else { 0.0 }))
+            .then("DATDEF/FA(AXIS),DAT(D)");
+        for tolerance in ["CRNOUT,0.02,DAT(D)", "CIRLTY,0.02"] {
+            let run = part.clone().then(&format!("T(T)=TOL/{tolerance}\nOUTPUT/FA(H),TA(T)")).run();
+            assert_eq!((run.results("T")[0].status, run.warns("too far from the others")), (In, warns), "{tolerance}");
+        }
+    }
+}

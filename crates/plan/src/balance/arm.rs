@@ -11,9 +11,9 @@ use std::sync::Arc;
 use tandem_cell::{Anatomy, CarriageConfig, CellConfig, Motion, NominalRun, Operation, Probes};
 use tandem_interp::{Assembly, Sensor};
 use tandem_model::Scene;
-use tandem_motion::{Axis, Bounds, Figure, Point, Profile, Rate, Solid, Sweep, Vector};
+use tandem_motion::{Axis, Bounds, Convex, Figure, Point, Profile, Rate, Role, Solid, Sweep, Vector};
 
-use super::envelope::swept_envelope;
+use super::envelope::{reach_from, swept_envelope};
 use super::routes::Routes;
 use super::settings::is_alike;
 use super::way::{Way, path_time};
@@ -26,6 +26,9 @@ const GRAZING: f64 = 0.35;
 
 /// The cosine of half a degree.
 const ALONG_AXIS: f64 = 0.99996;
+
+/// A tip that is further than this beyond all touches, in millimetres from a table's axis, is not merely hovering.
+const STEP_ASIDE: f64 = 50.0;
 
 /// How far a new point stays from the ends of the travel, because an alignment moves it with the part.
 const TRAVEL_MARGIN: f64 = 5.0;
@@ -58,8 +61,8 @@ pub(super) struct Arm<'a> {
     dips: RefCell<HashMap<[usize; 2], f64>>,
     pub(super) clearance: f64,
     pub(super) heights: Heights,
-    /// Each table's.
-    axes: &'a [Axis],
+    /// Each table's axis, and how far from that the program touches the part.
+    tables: Vec<(Axis, f64)>,
     envelope: Option<Solid>,
     /// The protection zones that stand still, each with its height.
     zones: Vec<(Solid, f64)>,
@@ -91,7 +94,7 @@ impl<'a> Arm<'a> {
             dips,
             clearance: cell.clearance,
             heights,
-            axes: &run.axes,
+            tables: run.axes.iter().map(|axis| (*axis, reach_from(axis, run))).collect(),
             envelope,
             zones,
             has_model: run.is_on_model,
@@ -172,9 +175,38 @@ impl<'a> Arm<'a> {
         -self.anatomy.ram.dot(&point.coords)
     }
 
-    /// Whether a turn of this table leaves everything at its height.
-    pub(super) fn is_along_axis(&self, table: usize) -> bool {
-        self.axes[table].direction.dot(&self.anatomy.ram).abs() > ALONG_AXIS
+    /// The place over `at` from which all of it is above whatever `table` carries, if there is one. `shown` are the places
+    /// to which the input has moved carriages for that turn.
+    pub(super) fn over_table(
+        &self,
+        table: usize,
+        at: &Point,
+        sensor: Option<&Arc<Sensor>>,
+        shown: &[Point],
+    ) -> Option<Point> {
+        let (axis, reach) = &self.tables[table];
+        // An input that steps aside may know of something that is too tall to rise over.
+        let steps_aside = shown.iter().any(|place| axis.distance_to(place) > reach + STEP_ASIDE);
+        let knows_height = self.has_model || self.envelope.is_some() || !steps_aside;
+        let place = self.lifted(at, self.lowest_crossing(self.heights.ceiling, sensor));
+        let is_low = |sweep: Sweep| {
+            let mut solids = sweep.moving().filter(|part| part.role() == Role::Solid);
+            solids.any(|solid| -top_of(&solid.bounds(), self.anatomy.ram) < self.heights.ceiling)
+        };
+        let is_along_axis = axis.direction.dot(&self.anatomy.ram).abs() > ALONG_AXIS;
+        (is_along_axis && knows_height && !self.body(sensor).at(place).any(is_low)).then_some(place)
+    }
+
+    /// Where the second sensor has its tip if the carriage is to be as clear as with the first one's `at` this place.
+    pub(super) fn as_clear_as(&self, at: &Point, sensors: [Option<&Arc<Sensor>>; 2]) -> Point {
+        if sensors[1].is_none() || is_alike(sensors[0], sensors[1]) {
+            return *at;
+        }
+        let [shown, own] = sensors.map(|sensor| self.probe(sensor));
+        let is_other_tip = shown.is_built_like(&own) && shown.angles() == own.angles();
+        // Another probe, or the same at other angles, may reach its whole length further any way.
+        let drawn_back = if is_other_tip { 0.0 } else { own.length() };
+        at + (own.offset() - shown.offset()) - self.anatomy.ram * drawn_back
     }
 
     /// The length of a move, seen along the ram.

@@ -144,24 +144,26 @@ impl Composer<'_> {
         Ok(())
     }
 
-    /// The input shows one place from which a table may turn, and may have chosen it for being aside rather than high. So a
-    /// carriage that stands elsewhere rises to the height that is free everywhere, if its ram is along the table's axis. Any
-    /// other goes to that very place if it is its own, or else home.
+    /// The input shows one place from which a table may turn. A carriage that stands elsewhere rises over the table if that is
+    /// known to be free. Any other goes to that very place if it is its own, or else home.
     fn clear_table(&mut self, turn: &Line) -> Result<(), String> {
+        let arms = &self.outline.crew.arms;
         let table =
             turn.acts.iter().find_map(|act| if let Deed::Turn { table, .. } = act.deed { Some(table) } else { None });
-        let goal = |(own, stand): (usize, &Stand)| {
-            let (arm, shown) = (&self.outline.crew.arms[own], turn.before[own].0);
-            let mut places = vec![];
-            if table.is_some_and(|table| arm.is_along_axis(table.0))
-                && !arm.is_home(&stand.at)
-                && (stand.at - shown).norm() > NEAR
-            {
-                places.push(arm.lifted(&stand.at, arm.lowest_crossing(arm.heights.ceiling, stand.sensor.as_ref())));
+        let places = arms.iter().zip(&turn.before);
+        let moved_to: Vec<Point> = places.filter(|(arm, (at, _))| !arm.is_home(at)).map(|(_, (at, _))| *at).collect();
+        let mut goals = vec![];
+        for ((arm, stand), (at, state)) in arms.iter().zip(&self.stands).zip(&turn.before) {
+            let sensor = stand.sensor.as_ref();
+            let shown = if arm.is_home(at) { *at } else { arm.as_clear_as(at, [state.kit.sensor.as_ref(), sensor]) };
+            let mut choices = vec![];
+            if !arm.is_home(&stand.at) && (stand.at - shown).norm() > NEAR {
+                choices.extend(table.and_then(|table| arm.over_table(table.0, &stand.at, sensor, &moved_to)));
             }
-            places.into_iter().chain([shown]).find(|at| arm.reaches(at)).unwrap_or(arm.config.home())
-        };
-        self.go_to(self.stands.iter().enumerate().map(goal).collect(), Goal::Clear, turn)
+            choices.push(shown);
+            goals.push(choices.into_iter().find(|at| arm.reaches(at)).unwrap_or(arm.config.home()));
+        }
+        self.go_to(goals, Goal::Clear, turn)
     }
 
     fn stretch(&mut self, stretch: &Stretch) -> Result<(), String> {

@@ -1,13 +1,42 @@
-//! The box that holds the part and its fixture at every angle of the tables.
+//! Where the part and its fixture may be at any angle of the tables, for want of a model.
 
 use std::collections::BTreeSet;
 
-use tandem_cell::{CellConfig, Deed, NominalRun};
-use tandem_motion::{Axis, Bounds, Point};
+use tandem_cell::{CellConfig, Deed, Motion, NominalRun};
+use tandem_motion::{Axis, Bounds, Point, Solid};
 
 /// The cell file's envelope is drawn with the tables at 0, and any of it may ride one that the program turns.
 pub(super) fn swept_envelope(cell: &CellConfig, run: &NominalRun) -> Option<Bounds> {
-    let mut around = cell.envelope.map(|envelope| Bounds::between(envelope.min.into(), envelope.max.into()))?;
+    cell.envelope.map(|envelope| with_turns(Bounds::between(envelope.min.into(), envelope.max.into()), run))
+}
+
+/// The envelope, or else the box of all that the program touches.
+pub(super) fn space_of_part(cell: &CellConfig, run: &NominalRun) -> Option<Solid> {
+    let touched = targets(run).map(|target| Bounds::between(target, target)).reduce(|all, own| all.union(&own));
+    let around = swept_envelope(cell, run).or(touched.map(|touched| with_turns(touched, run)))?;
+    Some(Solid::cuboid(around.min, around.max))
+}
+
+/// How far from `axis` the program touches the part.
+pub(super) fn reach_from(axis: &Axis, run: &NominalRun) -> f64 {
+    targets(run).map(|target| axis.distance_to(&target)).fold(0.0, f64::max)
+}
+
+/// Whether any move takes one of a carriage's solids, such as a leg of its bridge, into `space`.
+pub(super) fn has_solid_in(space: &Solid, run: &NominalRun) -> bool {
+    motions(run).flat_map(|motion| &motion.sweeps).any(|sweep| sweep.has_solid_in(space))
+}
+
+fn motions(run: &NominalRun) -> impl Iterator<Item = &Motion> {
+    let acts = run.stages.iter().flat_map(|stage| &stage.acts);
+    acts.filter_map(|act| if let Deed::Motion(motion) = &act.deed { Some(&**motion) } else { None })
+}
+
+fn targets(run: &NominalRun) -> impl Iterator<Item = Point> {
+    motions(run).filter_map(|motion| Some(motion.operation.probe()?.0.target))
+}
+
+fn with_turns(mut around: Bounds, run: &NominalRun) -> Bounds {
     let mut turned = BTreeSet::new();
     for act in run.stages.iter().flat_map(|stage| &stage.acts) {
         if let Deed::Turn { table, .. } = act.deed {
@@ -20,7 +49,7 @@ pub(super) fn swept_envelope(cell: &CellConfig, run: &NominalRun) -> Option<Boun
             around = around.union(&swept(&around, &run.axes[table]));
         }
     }
-    Some(around)
+    around
 }
 
 /// A box round the cylinder that `bounds` fills in a whole turn about `axis`.

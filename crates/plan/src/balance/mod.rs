@@ -149,6 +149,10 @@ pub fn balance(source: &Source, search: &Search) -> Result<Balanced, Vec<Diagnos
     let (text, after) = match (planned, input) {
         (Ok(planned), input) if input.as_ref().is_none_or(|input| planned.1.cycle_time < input.timing.cycle_time) => {
             diagnostics.extend(warning);
+            if baseline.has_unchecked_solids {
+                let message = "the carriages' solids come among the part, and were not checked against it on new moves";
+                diagnostics.push(Diagnostic::warning(Code::Assumed, message).with_help("give a --model"));
+            }
             planned
         }
         (planned, Some(Input { text, timing, zones })) => {

@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use tandem_cell::{CellConfig, Deed, NominalRun, Part, PartPose, dry_run};
 use tandem_dmis::{Options, Program};
+use tandem_motion::Solid;
 use tandem_record::{Characteristic, Code, Diagnostic, Document, JobState};
 
 use super::Timing;
+use super::envelope::{has_solid_in, space_of_part};
 use super::probing::Holds;
 use crate::fix::fix_after;
 use crate::source::Source;
@@ -22,6 +24,10 @@ pub(super) struct Baseline {
     part: Option<Part>,
     results: Vec<Characteristic>,
     holds: Holds,
+    /// Where the part is, if no model shows that and the input keeps the carriages' solids out of there.
+    out_of_bounds: Option<Solid>,
+    /// Whether it takes them in there, so that nothing shows where they may go.
+    pub(super) has_unchecked_solids: bool,
 }
 
 impl Baseline {
@@ -49,7 +55,11 @@ impl Baseline {
             JobState::Completed => (Some(part), imperfect.characteristics),
             _ => (None, timed.characteristics.clone()),
         };
-        Ok(Self { timing: timed.into(), part, results, holds: Holds::of(run) })
+        let has_solids = source.cell.carriages.iter().any(|carriage| !carriage.solids.is_empty());
+        let space = if has_solids && !run.is_on_model { space_of_part(source.cell, run) } else { None };
+        let has_unchecked_solids = space.as_ref().is_some_and(|space| has_solid_in(space, run));
+        let out_of_bounds = if has_unchecked_solids { None } else { space };
+        Ok(Self { timing: timed.into(), part, results, holds: Holds::of(run), out_of_bounds, has_unchecked_solids })
     }
 
     /// Adds the zones that a planned program needs, and times it. The error says what is wrong with it.
@@ -63,6 +73,9 @@ impl Baseline {
         let nominal = tandem_cell::nominal_run(&program, source.cell, source.setup, false);
         if !self.holds.are_kept_by(&nominal) {
             return Err("no plan was found that turns its heads clear of the part".into());
+        }
+        if self.out_of_bounds.as_ref().is_some_and(|space| has_solid_in(space, &nominal)) {
+            return Err("no plan was found that keeps the carriages' solids clear of the part".into());
         }
         let fixed = fix_after(&planned, &program, &nominal);
         drop(nominal);

@@ -69,19 +69,23 @@ struct Settings {
 impl Settings {
     fn before(program: &Program, run: &NominalRun, step: usize) -> Self {
         let lanes = [run.steps[step].lane, Lane::Common];
-        let (mut rapid, mut flies, mut is_fine, mut is_in_block) = (None, false, false, false);
+        let (mut rapid, mut flies, mut is_in_block) = (None, false, false);
         for earlier in run.steps[..step].iter().filter(|earlier| lanes.contains(&earlier.lane)) {
             match &program.statements()[earlier.statement].kind {
-                Kind::Rapid(_) => rapid = earlier.values.as_ref().and_then(|values| values.text.as_ref()),
+                kind @ Kind::Rapid(_) => rapid = Some(kind),
                 Kind::Goto(_) | Kind::Gohome => rapid = None,
                 Kind::Fly(fly) => flies = matches!(fly, Fly::Radius(_)),
-                Kind::Finpos(switch) => is_fine = *switch == Switch::On,
                 Kind::Gotarg(_) => is_in_block = true,
                 Kind::Endgo => is_in_block = false,
                 _ => {}
             }
         }
         // A `GOTARG` block takes nothing but `GOTO`s, and its `RAPID` lasts to its end.
-        if is_in_block { Self::default() } else { Self { rapid: rapid.cloned(), flies: flies && !is_fine } }
+        if is_in_block {
+            return Self::default();
+        }
+        // A new `FINPOS/OFF` could undo one of the program's own.
+        let uses_finpos = program.statements().iter().any(|own| matches!(own.kind, Kind::Finpos(Switch::On)));
+        Self { rapid: rapid.map(Kind::to_string), flies: flies && !uses_finpos }
     }
 }

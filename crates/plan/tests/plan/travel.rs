@@ -236,3 +236,53 @@ fn a_table_keeps_to_the_angles_that_the_input_sweeps() {
         });
     assert_eq!(turned.collect::<Vec<_>>(), [200.0, -200.0]);
 }
+
+/// A bridge's leg that follows only X, beside the table.
+const LEG: &str = "[[carriage.solid]]\nmin = [-50, -20, -50]\nmax = [50, 40, 600]\nfollows = \"X\"\n";
+
+/// Where A1 has its tip when the table first turns.
+fn place_at_turn(run: &tandem_record::Document) -> Xyz {
+    let turn = run.timeline.iter().find(|span| span.kind == SpanKind::Rotate).unwrap();
+    let last = run.timeline.iter().rfind(|span| &*span.device == "A1" && span.end <= turn.start + 1e-9).unwrap();
+    let Position::Tip(at) = last.to else { panic!("{last:?}") };
+    at
+}
+
+#[test]
+fn a_carriage_steps_aside_for_a_turn_as_the_input_does_unless_all_of_it_is_known_to_rise_clear() {
+    let top = |name: &str| {
+        [600.0, 1400.0, 700.0, 1300.0].map(|x| point(&format!("{name}{x}"), [x, 500.0, 60.0], UP)).concat()
+    };
+    let body = format!("{}GOTO/300,500,100\nROTAB/RT(T1),ABSL,CCW,ROTNUL,180\n{}", top("A"), top("B"));
+    let text = format!("{HEAD}RT(T1)=ROTDEF/1000,500,0,0,0,1\n{DOWN}{body}ENDFIL\n");
+    let wide = envelope([[550.0, 0.0, -50.0], [1450.0, 1000.0, 60.0]]);
+    for (solid, more, steps_aside) in [("", "", true), ("", &*wide, false), (LEG, &*wide, true)] {
+        let cell = gantry(1, 2000.0) + solid + TABLE + more;
+        let (result, run) = promised(&text, &cell, &cell);
+        assert_gain(&result, 1.1);
+        assert_eq!(place_at_turn(&run)[0] == 300.0, steps_aside, "{solid}{more}");
+    }
+}
+
+#[test]
+fn a_carriage_that_holds_another_tip_for_a_turn_stands_where_the_input_has_its_star() {
+    let star = "S(SIDE)=SNSDEF/PROBE,FIXED,S(DOWN),CART,40,0,0,4\n";
+    let top = |name: &str| {
+        [600.0, 1400.0, 700.0, 1300.0].map(|x| point(&format!("{name}{x}"), [x, 500.0, 60.0], UP)).concat()
+    };
+    let turn = "GOTO/300,500,100\nSNSLCT/S(SIDE)\nGOTO/300,500,100\nROTAB/RT(T1),ABSL,CCW,ROTNUL,180\nSNSLCT/S(DOWN)\n";
+    let down = DOWN.replace("SNSLCT", &format!("{star}SNSLCT"));
+    let text = format!("{HEAD}RT(T1)=ROTDEF/1000,500,0,0,0,1\n{down}{}{turn}{}ENDFIL\n", top("A"), top("B"));
+    let cell = gantry(1, 2000.0) + TABLE;
+    let (result, run) = promised(&text, &cell, &cell);
+    assert_gain(&result, 1.1);
+    assert_eq!(place_at_turn(&run), [260.0, 500.0, 100.0]);
+}
+
+#[test]
+fn a_carriage_whose_solid_would_enter_the_envelope_gets_no_work() {
+    let camera = "[[carriage.solid]]\nmin = [30, -10, 0]\nmax = [60, 10, 80]\nfollows = \"XYZ\"\n";
+    let text = format!("{HEAD}{DOWN}{}ENDFIL\n", row("P", 8));
+    let cell = gantry(2, 2000.0) + camera + &envelope([[0.0, 0.0, -50.0], [2000.0, 1000.0, 90.0]]);
+    assert_says(&attempt(&text, &cell).unwrap(), "solids clear of the part");
+}

@@ -98,3 +98,17 @@ fn an_offset_of_a_mesh_is_towards_the_probe_whichever_way_its_triangles_face() {
     let under_the_top = format!("G(ON)=GEOM/G(ALL),ENTITY,'TOP',OFFSET,0.8\n{}", nearest("1,3,9.2,0,0,-1"));
     assert_at(&last_feature(&run(&under_the_top, "puck.obj", "").exits(0))["nominal"]["point"], [1.0, 3.0, 9.2]);
 }
+
+#[test]
+fn a_touch_means_the_face_across_its_way_and_a_constructed_point_is_warned_of_another() {
+    // The part is so low that the ball's centre is nearer to the wall than to the top.
+    let low = format!("G(ON)=GEOM/G(ALL)\n{}", nearest("19.9,3,7.5,0,0,1"));
+    assert_at(&last_feature(&run(&low, "puck.obj", "").exits(1))["nominal"]["point"], [19.9, 3.0, 10.0]);
+
+    for (x, warns) in [(19.9, true), (10.0, false)] {
+        let ends = point("A", &format!("{x},0,9.7,0,0,1")) + &point("B", &format!("{x},6,9.7,0,0,1"));
+        let middle = "F(M)=FEAT/POINT,CART,0,0,0,0,0,1\nCONST/POINT,F(M),MIDPT,FA(A),FA(B)\n\
+            F(N)=FEAT/GEOM,G(ALL),CART\nCONST/GEOM,F(N),NEARPT,FA(M)\n";
+        assert_eq!(run(&(ends + middle), "puck.obj", "").stdout.contains("another face"), warns, "{x}");
+    }
+}

@@ -119,6 +119,11 @@ fn a_scan_may_cross_a_body_that_is_flush_but_not_one_that_stands_on_its_path() {
         P(L)=PATH/LINE,BND,CART,START,110,0,60,END,190,0,60,VEC,0,0,1\nMEAS/GCURVE,F(L),10\nPAMEAS/DISTANCE,5,P(L),0,0,1\nENDMES\n";
     let found = [60.0, 62.0].map(|top| collisions(&with_clamp(scan, "", [[140.0, -9.0, 50.0], [160.0, 9.0, top]])));
     assert_eq!(found, [vec![], vec![10]]);
+
+    // One body that both lies just under the surface and stands on it, as a fixture does on thin sheet.
+    let bench = with_clamp(scan, "", [[140.0, -9.0, 50.0], [160.0, 9.0, 70.0]]);
+    bench.write("clamp.obj", bench.read("clamp.obj") + "v 100 -9 59.2\nv 100 9 59.2\nv 120 0 59.2\nf -1 -2 -3\n");
+    assert_eq!(collisions(&bench), [10]);
 }
 
 #[test]
@@ -165,6 +170,29 @@ fn a_body_in_a_system_rides_only_a_table_that_may_hold_it() {
             said(&with_model(&bench, &["verify", "p.dmi"])).into_iter().find(|line| line.contains("is taken to"));
         assert_eq!(warning.is_some(), guess.is_some());
         assert!(warning.zip(guess).is_none_or(|(warning, guess)| warning.contains(guess)));
+    }
+}
+
+#[test]
+fn a_system_that_has_not_turned_with_the_table_does_not_turn_its_body_back() {
+    let turn = "RT(T1)=ROTDEF/0,0,0,0,0,1\nD(PART)=TRANS/XORIG,0\nROTAB/RT(T1),INCR,CCW,ROTNUL,90\n";
+    for (again, at) in [("D(PART)=TRANS/ZORIG,0", "0,150"), ("D(PART)=ROTATE/ZAXIS,90", "150,0")] {
+        let bench = bench(&format!("{turn}{again}\nGOTO/{at},99\nGOTO/{at},30\n"), "system = 'PART'\ntable = 'T1'\n");
+        bench.write("cell.toml", format!("{CELL}[[table]]\nname = 'T1'\n"));
+        assert_eq!(collisions(&bench), [11], "{again}");
+    }
+}
+
+#[test]
+fn a_fixture_that_lies_over_a_table_without_riding_it_is_pointed_out() {
+    for (x, placing, warns) in [(150, "", true), (150, "table = ''", false), (-150, "", false)] {
+        let bench = bench(&format!("RT(T1)=ROTDEF/{x},0,0,0,0,1\nROTAB/RT(T1),INCR,CCW,ROTNUL,90\n"), placing);
+        bench.write("cell.toml", format!("{CELL}[[table]]\nname = 'T1'\n"));
+        assert_eq!(
+            said(&with_model(&bench, &["verify", "p.dmi"])).concat().contains("taken to stand still"),
+            warns,
+            "{x}"
+        );
     }
 }
 
@@ -225,7 +253,7 @@ fn a_fix_is_in_the_units_and_the_system_of_its_place_and_says_what_it_cannot_men
 
 #[test]
 fn gotarg_finds_its_own_way_only_in_automatic_mode() {
-    let block = "GOTO/0,0,30\nGOTARG/300,0,30\nGOTO/150,0,30\nGOTO/300,0,30\nENDGO\n";
+    let block = "GOTO/0,0,30\nGOTARG/300,0,30\nGOTO/150,0,30\nGOTO/INCR,150,1,0,0\nENDGO\n";
     with_model(&bench(&format!("MODE/PROG,MAN\n{block}"), ""), &["run", "p.dmi"]).exits(3);
     let document = with_model(&bench(&format!("MODE/AUTO,PROG,MAN\n{block}"), ""), &["run", "p.dmi"]).exits(0).json();
     assert_eq!(document["timeline"].as_array().unwrap().last().unwrap()["to"], serde_json::json!([300.0, 0.0, 30.0]));

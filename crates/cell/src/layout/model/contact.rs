@@ -5,7 +5,7 @@
 //! rest of the carriage always counts.
 
 use tandem_interp::{CarriageId, Origin, TableId};
-use tandem_model::{Meeting, Placed, Scene};
+use tandem_model::{Meeting, Scene};
 use tandem_motion::{Figure, Point, Role, Sweep, Vector, distance_to_chord};
 use tandem_record::{Code, Diagnostic};
 
@@ -74,10 +74,15 @@ fn meeting_in_scan(scene: &Scene, figure: &Figure, operation: &Operation, offs: 
     if scan.turn.is_some() {
         return None;
     }
-    let ends = [scan.start.target, scan.path.last()?.target];
-    let is_scanned =
-        |body: &Placed| ends.iter().zip(offs).any(|(end, off)| body.distance_to(end) <= off.max(OFF_THE_MODEL));
-    let others = Scene { bodies: scene.bodies.iter().filter(|body| !is_scanned(body)).cloned().collect(), ..*scene };
+    let mut others = scene.clone();
+    for (end, off) in [scan.path.first()?, scan.path.last()?].into_iter().zip(offs) {
+        // The ball tells a thin sheet from the pad under it better than the target does.
+        let center = end.target + end.normal.scale(probing.tip_radius);
+        let nearest = scene.bodies.iter().min_by(|a, b| a.distance_to(&center).total_cmp(&b.distance_to(&center)))?;
+        if nearest.distance_to(&end.target) <= off + OFF_THE_MODEL {
+            others.bodies.retain(|body| (&body.mesh, body.pose) != (&nearest.mesh, nearest.pose));
+        }
+    }
     // A little off the surface, since the scan may cross a body that is flush with it.
     let path = scan_centers(scan, probing.tip_radius + near_contact(probing.tip_radius));
     tip_meeting(&others, figure, &path)

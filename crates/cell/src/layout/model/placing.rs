@@ -11,6 +11,9 @@ use crate::files::CellConfig;
 use crate::layout::Layout;
 use crate::layout::tables::Tables;
 
+/// After a smaller turn than these five degrees, a new alignment cannot be told from one that has not turned with its table.
+const LEAST_TURN: f64 = 0.087;
+
 /// The bodies as one carriage has them.
 #[derive(Clone)]
 pub(super) struct View {
@@ -28,6 +31,8 @@ pub(super) struct Anchor {
     table: Option<TableId>,
     /// Whether this carriage's own section made its system. Then another's does not move it.
     is_own: bool,
+    /// How its table stood when its system was last made.
+    aligned_at: Pose,
 }
 
 impl View {
@@ -36,6 +41,7 @@ impl View {
             at_zero: body.system.is_none().then_some(body.pose),
             table: body.table.as_ref().and_then(|name| config.table_named(name)).map(TableId),
             is_own: false,
+            aligned_at: Pose::identity(),
         });
         Self { anchors: anchors.collect(), scene: Arc::default(), riders: vec![] }
     }
@@ -62,6 +68,32 @@ impl Anchor {
     fn pose(&self, tables: &Tables) -> Option<Pose> {
         let at_zero = self.at_zero?;
         Some(self.table.map_or(at_zero, |table| tables.pose(table) * at_zero))
+    }
+
+    /// Whether `pose` would take back a turn of its table. So it is when the system is made from one that has not turned
+    /// with the part, after `ROTNUL` or `ROTORG`.
+    fn would_turn_back(&self, pose: &Pose, tables: &Tables) -> bool {
+        let (Some(at_zero), Some(now)) = (self.at_zero, self.pose(tables)) else { return false };
+        let (turned, unturned) = (now.rotation, (self.aligned_at * at_zero).rotation);
+        turned.angle_to(&unturned) > LEAST_TURN && pose.rotation.angle_to(&unturned) < pose.rotation.angle_to(&turned)
+    }
+
+    /// What is assumed of its body, which has no `table`, if that may be wrong.
+    fn doubt(&self, body: &Body, tables: &Tables) -> Option<String> {
+        let middle = middle_of(body, &self.pose(tables)?);
+        let is_in_load = tables.holding(&middle).is_some();
+        if body.system.is_none() {
+            let is_over_axis =
+                tables.axes_at_zero().iter().any(|axis| axis.distance_to(&middle) < body.mesh.size() / 2.0);
+            return (is_in_load || is_over_axis).then(|| "lies over a table, but is taken to stand still".to_owned());
+        }
+        match self.table {
+            _ if is_in_load => None,
+            Some(table) => {
+                Some(format!("is in no table's load, and is taken to ride the nearest table, {}", tables[table].name))
+            }
+            None => Some("is in no table's load, and is taken to stand on the bed".to_owned()),
+        }
     }
 
     /// Puts its body at `pose`, with the tables as they stand.
@@ -123,16 +155,30 @@ impl Layout {
     pub(in crate::layout) fn follow_systems(&mut self, interpreter: &Interpreter) {
         let Some(obstacles) = &mut self.obstacles else { return };
         let mut has_moved = false;
-        for PlacedSystem { name, lane, pose } in interpreter.take_placed_systems() {
+        for PlacedSystem { name, lane, origin, pose } in interpreter.take_placed_systems() {
             let bodies = obstacles.model.bodies.iter().enumerate();
             for (place, body) in bodies.filter(|(_, body)| body.system.as_deref() == Some(&name)) {
+                let mut is_ignored = false;
                 for (carriage, view) in obstacles.views.iter_mut().enumerate() {
                     let anchor = &mut view.anchors[place];
                     let is_own = matches!(lane, Lane::Carriage(maker) if maker.0 == carriage);
-                    if is_own || lane == Lane::Common || !anchor.is_own {
-                        anchor.put(body, pose * body.pose, &self.tables);
-                        anchor.is_own = is_own;
+                    if anchor.is_own && !is_own && lane != Lane::Common {
+                        continue;
                     }
+                    if anchor.would_turn_back(&(pose * body.pose), &self.tables) {
+                        is_ignored = true;
+                        continue;
+                    }
+                    anchor.put(body, pose * body.pose, &self.tables);
+                    anchor.aligned_at = anchor.table.map_or(Pose::identity(), |table| self.tables.pose(table));
+                    anchor.is_own = is_own;
+                }
+                if is_ignored {
+                    let message = format!(
+                        "this D({name}) has not turned with the table, so {} stays where its earlier alignment has it",
+                        body.name
+                    );
+                    self.warnings.push(Diagnostic::warning(Code::Assumed, message).at(&*origin.file, origin.line));
                 }
                 if let Some(motions) = obstacles.unchecked[place].take() {
                     self.warnings.push(note_of_unchecked(&motions, &name, &body.name));
@@ -146,21 +192,17 @@ impl Layout {
         }
     }
 
-    /// Before a turn: warns of each body of which neither the model nor a table's load says what it rides.
+    /// Before a turn: warns of each body that has no `table`, where that leaves any doubt what it rides.
     pub(super) fn warn_of_guessed_tables(&mut self, origin: &Origin) {
         let Some(obstacles) = &mut self.obstacles else { return };
-        for (place, body) in obstacles.model.bodies.iter().enumerate().filter(|(_, body)| has_guessed_table(body)) {
+        for (place, body) in obstacles.model.bodies.iter().enumerate() {
             let anchor = &obstacles.views[0].anchors[place];
-            let Some(pose) = anchor.pose(&self.tables) else { continue };
-            if self.tables.holding(&middle_of(body, &pose)).is_some() || obstacles.is_guess_told[place] {
+            if body.table.is_some() || obstacles.is_guess_told[place] {
                 continue;
             }
+            let Some(doubt) = anchor.doubt(body, &self.tables) else { continue };
             obstacles.is_guess_told[place] = true;
-            let guess = match anchor.table {
-                Some(table) => format!("ride the nearest table, {}", self.tables[table].name),
-                None => "stand on the bed".to_owned(),
-            };
-            let message = format!("no table's load holds {}, so it is taken to {guess}", body.name);
+            let message = format!("{} {doubt}", body.name);
             let warning = Diagnostic::warning(Code::Assumed, message).at(&*origin.file, origin.line);
             self.warnings.push(warning.with_help("give the body its `table`, or `table = \"\"` for none"));
         }

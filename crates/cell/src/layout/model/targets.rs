@@ -49,6 +49,10 @@ impl Targets {
         if self.on_model > self.off_model || !ratio.is_finite() || ratio < WRONG_SIZE {
             return None;
         }
+        // A few short moves over a large part are no sign of anything.
+        if size > reach && self.off_model == 0 {
+            return None;
+        }
         let (factor, unit) = if ratio < INCH_OR_METRE { (25.4, "inch") } else { (1000.0, "m") };
         let (how, help) = match size < reach {
             true => ("small", format!("if so, give it `unit = \"{unit}\"` in a model file")),
