@@ -6,7 +6,7 @@ use tandem_metrology::{Element, Ends, Error, Frame, Point, Vector};
 use crate::measured::{SCATTER, crossings, is_inside};
 use crate::size::{Envelope, Hull, widths};
 use crate::surface::{Round, Walls};
-use crate::{Caveat, Condition, Form, Geometry, Measured, Standard, unit};
+use crate::{Caveat, Condition, Form, Geometry, Measured, Shared, Standard, unit};
 
 /// A line's drawn end that is further than this beyond its points, in millimetres, is judged as well.
 const BEYOND_THE_POINTS: f64 = 0.5;
@@ -61,6 +61,15 @@ impl Derived {
                 (drawn, plane) => Piece { drawn, points: plane_points(feature, &plane, scope) },
             }],
         };
+        // The common axis or centre is a mean, and each member has its own. A common plane has its members' hits already.
+        if let (Form::Compound { shared: Shared::Axis | Shared::Center, .. }, [whole]) =
+            (&actual.form, &mut derived.pieces[..])
+        {
+            for member in &feature.members {
+                let own = Self::of(member, Scope { bounds: &[], ..scope })?.points();
+                whole.points.extend(own.into_iter().filter(|point| is_inside(scope.bounds, point)));
+            }
+        }
         if derived.pieces.iter().any(|piece| piece.points.is_empty()) {
             return Err(Error::Degenerate("nothing of the feature lies where the zone is"));
         }

@@ -1,6 +1,6 @@
 //! Position and profile: zones that the datums place, and that may use whatever freedom the datums leave.
 
-use tandem_metrology::{DatumFrame, Element, Error, Frame, Freedom, Zone};
+use tandem_metrology::{DatumFrame, Element, Error, Frame, Freedom, Vector, Zone};
 
 use super::{of_itself, position, profile};
 use crate::datum::{Held, keep_upright, pose};
@@ -77,10 +77,14 @@ fn lack_of_location(
 ) -> Result<Option<Caveat>, Error> {
     let Some(zone) = demands.first().and_then(|demand| demand.zones.first()) else { return Ok(None) };
     let one_point = [Zone { points: zone.points.iter().copied().take(1).collect(), ..zone.clone() }];
-    if frame.absorbs(&one_point) {
+    let mut shifting = frame.clone();
+    for axis in [Vector::x(), Vector::y(), Vector::z()] {
+        shifting.keep_view(&axis);
+    }
+    if shifting.absorbs(&one_point) {
         return Ok(Some(Caveat::OnlyOrientation));
     }
-    if !matches!(case.test, Test::Position { along: Some(_), .. }) {
+    if frame.absorbs(&one_point) || !matches!(case.test, Test::Position { along: Some(_), .. }) {
         return Ok(None);
     }
     // To keep the zone's view, `frame` has given up turns that the datums leave.

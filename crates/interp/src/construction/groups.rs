@@ -2,12 +2,16 @@
 
 use std::rc::Rc;
 
-use tandem_record::Name;
+use tandem_dmis::LabelKind;
+use tandem_record::{Code, Name};
 
 use super::Goal;
 use crate::engine::{Context, Fault, Outcome};
 use crate::features::{Feature, Form, Geometry, Hit, InDmis, Made, Nominal, Operand, Shared, SurfacePoint, centroid};
 use crate::measurement::fit_plainly;
+
+/// Nominals that are nearer than this, in millimetres, to one plane or axis are meant to be on it.
+const DRAWN_AS_ONE: f64 = 0.05;
 
 /// The actuals of the features that a pattern's or a compound's nominal lists.
 pub(super) fn members(cx: &Context, goal: &Goal) -> Outcome<Vec<Rc<Feature>>> {
@@ -42,7 +46,27 @@ pub(crate) fn gather_pattern(cx: &Context, name: &Name) -> Outcome {
     Feature { members, ..goal.into_feature(cx, made) }.store(cx)
 }
 
+/// A compound's members are fitted as one, whatever their nominals say.
+fn warn_of_steps(cx: &Context, goal: &Goal, members: &[Rc<Feature>]) -> Outcome {
+    let mut drawn = vec![];
+    for member in members {
+        drawn.extend(cx.measured_by_name(LabelKind::Fa, &member.label)?.drawn.reduced());
+    }
+    let Some(first) = drawn.first().filter(|first| first.direction().is_some()) else { return Ok(()) };
+    let step = drawn.iter().map(|other| first.offset(&other.point()).norm()).fold(0.0, f64::max);
+    if step > DRAWN_AS_ONE {
+        let message = format!("the members of FA({}) are drawn {step:.2} mm apart, but are fitted as one", goal.name);
+        cx.warn_of(
+            Fault::new(Code::Assumed, message).help("use datum targets or a pattern, which keep their drawn places"),
+        );
+    }
+    Ok(())
+}
+
 pub(super) fn build(cx: &Context, goal: &Goal, members: &[Rc<Feature>]) -> Outcome<Made> {
+    if matches!(goal.drawn().form, Form::Compound { .. }) {
+        warn_of_steps(cx, goal, members)?;
+    }
     let (drawn, members) =
         (goal.drawn(), members.iter().map(|member| Operand::actual(cx, member.clone())).collect::<Vec<_>>());
     let (common, points) = match &drawn.form {
@@ -64,7 +88,12 @@ pub(super) fn build(cx: &Context, goal: &Goal, members: &[Rc<Feature>]) -> Outco
     };
     let hits =
         points?.into_iter().flatten().map(|point| Hit::at(SurfacePoint { point, normal: drawn.direction })).collect();
-    let made = fit_plainly(&goal.name, &Geometry { form: common, ..drawn.clone() }, hits)?;
+    let mut made = fit_plainly(&goal.name, &Geometry { form: common, ..drawn.clone() }, hits)?;
+    let is_touched_face = |member: &Operand| {
+        member.geometry.form == Form::Plane && member.feature.as_ref().is_some_and(|own| own.evidence.is_surface)
+    };
+    made.evidence.is_surface =
+        members.iter().all(is_touched_face) && matches!(drawn.form, Form::Compound { shared: Shared::Plane, .. });
     Ok(Made { geometry: Geometry { form: drawn.form.clone(), ..made.geometry }, ..made })
 }
 

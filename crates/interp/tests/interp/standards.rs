@@ -363,3 +363,42 @@ fn a_lone_hit_beside_the_rings_that_stands_proud_gets_a_warning() {
         }
     }
 }
+
+#[test]
+fn each_member_of_a_compound_axis_must_lie_in_its_zone() {
+    let mut part = Workpiece::aligned();
+    for (label, top, off) in [("H1", 0.0, 0.0), ("H2", -20.0, 0.09), ("H3", -40.0, 0.0)] {
+        let spots = bore([50.0, 40.0], 20.0, 8, &[top - 2.0, top - 8.0]);
+        part = part.measure(
+            label,
+            &format!("CYLNDR,INNER,CART,50,40,{top},0,0,-1,20,10"),
+            &spots,
+            shifted([off, 0.0, 0.0]),
+        );
+    }
+    let statements = format!(
+        "F(ALL)=FEAT/COMPOUND,AXIAL,CART,50,40,0,0,0,-1,F(H1),F(H2),F(H3)\nCONST/COMPOUND,F(ALL),BUILD\n\
+         T(P)=TOL/POS,3D,0.1,RFS,{ABC}\nT(O)=TOL/PERP,0.02,RFS,DAT(A)\nOUTPUT/FA(ALL),TA(P),TA(O)"
+    );
+    let runs = by_each(&part, &statements);
+    each_measures(&runs, "P", [(0.18, Out); 3]);
+    each_measures(&runs, "O", [(0.09, Out); 3]);
+}
+
+#[test]
+fn a_compound_plane_has_its_distance_at_its_hits_and_warns_of_a_drawn_step() {
+    let pads = |drawn: f64, high: f64| {
+        let mut part = Workpiece::aligned();
+        for (label, x, z, error) in [("P1", 10.0, 10.0, 0.0), ("P2", 50.0, drawn, high), ("P3", 90.0, 10.0, 0.0)] {
+            let spots = face(&[x - 5.0, x + 5.0], &[30.0, 50.0], z);
+            part = part.measure(label, &format!("PLANE,CART,{x},40,{z},0,0,1"), &spots, shifted([0.0, 0.0, error]));
+        }
+        let under = face(&[0.0, 100.0], &[20.0, 60.0], 0.0);
+        let statements = "F(ALL)=FEAT/COMPOUND,PLANE,CART,50,40,10,0,0,1,F(P1),F(P2),F(P3)\nCONST/COMPOUND,F(ALL),BUILD\n\
+            T(D)=TOL/DISTB,NOMINL,10,-0.05,0.05,PT2PT\nOUTPUT/FA(ALL),FA(BASE),TA(D)";
+        by_each(&part.measure("BASE", "PLANE,CART,50,40,0,0,0,1", &under, shifted([0.0; 3])), statements)
+    };
+    let level = pads(10.0, 0.12);
+    each_measures(&level, "D", [(10.12, Out), (10.12, Out), (10.04, In)]);
+    assert_eq!([&level, &pads(10.5, 0.0)].map(|runs| runs[0].warns("fitted as one")), [false, true]);
+}

@@ -91,3 +91,24 @@ fn a_branch_that_may_move_is_left_by_the_programs_own_move() {
     assert_gain(&result, 1.4);
     assert_eq!(moves(&run).find(|(from, _)| *from == [600.0, 900.0, 10.0]).unwrap().1, [1500.0, 900.0, 25.0]);
 }
+
+#[test]
+fn no_new_move_is_made_until_a_carriage_that_may_have_strayed_is_at_a_known_place() {
+    for between in ["DMEHW/PAUSE\n", "GOTO/INCR,5,0,0,1\nDMEHW/PAUSE\n", "GOTO/INCR,5,0,0,1\nGOTO/INCR,5,0,0,1\n"] {
+        let text = format!(
+            "IF/(RAISED)\nGOTO/600,900,10\nENDIF\n{between}GOTO/ZAXIS,110\nGOTO/1500,900,110\n{}",
+            holes("A", 20)
+        );
+        let (result, run) = either_way(&text);
+        assert_gain(&result, 1.3);
+        let leaves = moves(&run).find(|(from, to)| from[..2] == [600.0, 900.0] && to[..2] != from[..2]);
+        assert_eq!(leaves, Some(([600.0, 900.0, 110.0], [1500.0, 900.0, 110.0])), "{}", result.text);
+    }
+}
+
+#[test]
+fn a_calibration_that_a_branch_may_make_keeps_the_work_from_a_carriage_without_one() {
+    let branch = "F(M)=FEAT/SPHERE,OUTER,CART,100,900,30,25\nIF/(RAISED)\nCALIB/SENS,S(DOWN),F(M),5\nENDMES\nENDIF\n";
+    let (_, run) = either_way(&format!("{branch}{}", holes("A", 12)));
+    assert!(run.features.iter().all(|feature| feature.carriages.iter().all(|carriage| &**carriage == "A1")));
+}

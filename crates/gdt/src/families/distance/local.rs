@@ -5,19 +5,21 @@ use tandem_metrology::{Direction, Element, Point, Vector, extremes};
 use crate::evidence::ALIKE;
 use crate::families::direct::PARALLEL;
 use crate::surface::Walls;
-use crate::{Form, Measured, unit};
+use crate::{Form, Measured, Shared, unit};
+
+fn is_flat(feature: &Measured) -> bool {
+    matches!(feature.actual.form, Form::Plane | Form::Line { .. } | Form::Compound { shared: Shared::Plane, .. })
+}
 
 /// Whether a feature is a face or an edge that was touched along `way`.
 fn faces(feature: &Measured, way: &Vector) -> bool {
     let surface = feature.surface();
-    matches!(feature.actual.form, Form::Plane | Form::Line { .. })
-        && !surface.is_empty()
-        && surface.iter().all(|at| at.normal.dot(way).abs() > ALIKE)
+    is_flat(feature) && !surface.is_empty() && surface.iter().all(|at| at.normal.dot(way).abs() > ALIKE)
 }
 
 /// Whether a standard may find other distances between two features than their fitted elements have.
 pub(crate) fn has_form(feature: &Measured) -> bool {
-    matches!(feature.actual.form, Form::Plane | Form::Line { .. }) && feature.surface().len() > 2
+    is_flat(feature) && feature.surface().len() > 2
 }
 
 /// By how much two features are further apart here and there than their fitted elements.

@@ -53,8 +53,7 @@ impl<'a> Crew<'a> {
         }
         let lists =
             |carriage: usize| self.arms[carriage].config.sensors.iter().any(|s| same_name(&s.name, &sensor.name));
-        let is_calibrated = kit.is_calibrated && kit.selection.as_ref().is_some_and(|s| s.text.contains("SA("));
-        (!is_calibrated && (lists(carriage) || !lists(line.carriage))).then_some(kit)
+        (!kit.is_calibrated && (lists(carriage) || !lists(line.carriage))).then_some(kit)
     }
 
     /// The carriages that can face the work; `coming` are the points that lead to it, the nearest first.

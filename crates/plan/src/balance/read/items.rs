@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use tandem_cell::{Motion, Operation};
+use tandem_dmis::statement::Goto;
 use tandem_dmis::{Kind, Placement};
 use tandem_motion::{Point, Vector};
 
@@ -44,15 +45,17 @@ pub(super) fn items(lines: &[Line]) -> Vec<Item> {
         };
         let length = lines[at..].iter().position(|line| !opens || closes(line)).unwrap_or(0) + 1;
         let block: Vec<_> = (at..at + length).collect();
-        // No new way is safe from an unknown place or with an unknown sensor, and another carriage would have other
-        // settings.
-        let is_tied = may_have_strayed[line.carriage] || block.iter().any(|&at| lines[at].state().is_private());
+        // No new way is safe from an unknown place, past a carriage in one, or with an unknown sensor; and another carriage
+        // would have other settings.
+        let is_astray = may_have_strayed.contains(&true);
+        let is_tied = is_astray || block.iter().any(|&at| lines[at].state().is_private());
         match &line.kept {
             Some(kept) if kept.may_stray && kept.mode.is_some() => may_have_strayed.fill(true),
             Some(kept) => may_have_strayed[line.carriage] |= kept.may_stray,
-            None => may_have_strayed[line.carriage] &= block.iter().all(|&at| lines[at].motions().next().is_none()),
+            None => may_have_strayed[line.carriage] &= !block.iter().any(|&at| ends_at_known_place(&lines[at])),
         }
         match line.role {
+            Role::Barrier(Barrier::Turn | Barrier::Visit) if is_astray => items.push(Item::Bar(Barrier::Pose, block)),
             Role::Barrier(barrier) => items.push(Item::Bar(barrier, block)),
             Role::Move | Role::Measurement if is_tied => items.push(Item::Bar(Barrier::Pose, block)),
             Role::Move => items.push(Item::Move(at)),
@@ -62,6 +65,12 @@ pub(super) fn items(lines: &[Line]) -> Vec<Item> {
         at += length;
     }
     items
+}
+
+/// Whether a line takes its carriage to a place that does not depend on where that was.
+fn ends_at_known_place(line: &Line) -> bool {
+    let is_relative = matches!(line.kind, Kind::Goto(goto) if !matches!(**goto, Goto::To { .. } | Goto::Arc { .. }));
+    !is_relative && line.motions().any(|motion| !matches!(motion.operation, Operation::Select { .. }))
 }
 
 fn measurement(lines: &[Line], block: Vec<usize>) -> Vec<Item> {

@@ -314,6 +314,10 @@ impl<'a> Unroller<'a> {
         if unit.is_unsure {
             self.doubt(unit, &line, moves || has_sections);
         }
+        // The nominal run may have passed it by.
+        if kinds().any(|kind| matches!(kind, Kind::Calib(_))) {
+            self.now[line.carriage].1.kit.is_calibrated = true;
+        }
         let after = self.now.iter().map(|(_, state)| state.clone()).collect();
         let may_stray = unit.is_unsure
             && kinds().any(|kind| matches!(kind.major(), Major::Goto | Major::Gohome | Major::Meas | Major::Rmeas));
