@@ -127,6 +127,28 @@ fn a_scan_may_cross_a_body_that_is_flush_but_not_one_that_stands_on_its_path() {
 }
 
 #[test]
+fn a_scan_into_its_own_body_or_one_that_turns_gets_a_warning() {
+    let warns =
+        |bench: &Bench| said(&with_model(bench, &["verify", "p.dmi"]).exits(0)).concat().contains("may run into");
+    let line = "GOTO/110,0,99\nF(L)=FEAT/GCURVE,CART,110,0,60,0,1,0\n\
+        P(L)=PATH/LINE,BND,CART,START,110,0,60,END,190,0,60,VEC,0,0,1\nMEAS/GCURVE,F(L),10\nPAMEAS/DISTANCE,5,P(L),0,0,1\nENDMES\n";
+    let ribbed = bench(line, "");
+    assert!(!warns(&ribbed));
+    ribbed.write("cad/block.obj", ribbed.read("cad/block.obj") + "v 150 -9 60\nv 150 9 60\nv 150 0 70\nf -1 -2 -3\n");
+    assert!(warns(&ribbed));
+
+    let circle = "RT(T1)=ROTDEF/150,0,0,0,0,1\nGOTO/180,0,99\nF(C)=FEAT/PLANE,CART,150,0,60,0,0,1\n\
+        P(C)=PATH/ARC,CART,150,0,60,0,0,1,30,0,270,1,0,0\nMEAS/PLANE,F(C),10\nPAMEAS/P(C),0,0,1,ROTARY,RT(T1)\nENDMES\n";
+    let found = [60.0, 70.0].map(|top| {
+        let bench = with_clamp(circle, "table = 'T1'\n", [[110.0, -5.0, 50.0], [125.0, 5.0, top]]);
+        bench.write("model.toml", bench.read("model.toml") + "table = 'T1'\n");
+        bench.write("cell.toml", format!("{CELL}[[table]]\nname = 'T1'\n"));
+        warns(&bench)
+    });
+    assert_eq!(found, [false, true]);
+}
+
+#[test]
 fn a_cylindrical_tip_is_as_thick_above_its_centre_as_below() {
     let body =
         "S(PIN)=SNSDEF/PROBE,FIXED,CART,0,0,-150,0,0,-1,10,CYLNDR,30\nSNSLCT/S(PIN)\nGOTO/0,0,30\nGOTO/50,0,30\n";

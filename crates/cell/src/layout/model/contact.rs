@@ -4,7 +4,7 @@
 //! the scan, until just after the retract has begun; except against bodies that a scan neither begins nor ends on. All the
 //! rest of the carriage always counts.
 
-use tandem_interp::{CarriageId, Origin, TableId};
+use tandem_interp::{CarriageId, Origin, Scan, TableId};
 use tandem_model::{Meeting, Scene};
 use tandem_motion::{Figure, Point, Role, Sweep, Vector, distance_to_chord};
 use tandem_record::{Code, Diagnostic};
@@ -58,6 +58,11 @@ fn name_of(role: Role) -> &'static str {
     }
 }
 
+/// To a tenth of a millimetre.
+fn show_roughly(point: &Point) -> String {
+    show(point.map(|value| (value * 10.0).round() / 10.0))
+}
+
 /// Where the ball and the stem first meet a body on a polyline.
 fn tip_meeting(scene: &Scene, figure: &Figure, path: &[Point]) -> Option<Meeting> {
     scene.meeting(&figure.sweep_path(path).collect::<Vec<_>>(), Role::is_tip)
@@ -83,9 +88,12 @@ fn meeting_in_scan(scene: &Scene, figure: &Figure, operation: &Operation, offs: 
             others.bodies.retain(|body| (&body.mesh, body.pose) != (&nearest.mesh, nearest.pose));
         }
     }
-    // A little off the surface, since the scan may cross a body that is flush with it.
-    let path = scan_centers(scan, probing.tip_radius + near_contact(probing.tip_radius));
-    tip_meeting(&others, figure, &path)
+    tip_meeting(&others, figure, &lifted_scan(scan, probing.tip_radius, 0.0))
+}
+
+/// The ball's path in a scan whose targets are so far `off` the model, lifted just clear of the surface that it follows.
+fn lifted_scan(scan: &Scan, radius: f64, off: f64) -> Vec<Point> {
+    scan_centers(scan, radius + near_contact(radius) + off)
 }
 
 impl Layout {
@@ -140,7 +148,7 @@ impl Layout {
         let clearance = self.obstacles.as_ref().map_or(0.0, |obstacles| obstacles.model.clearance);
         let meet =
             if role.is_tip() || clearance == 0.0 { "hit".to_owned() } else { format!("come within {clearance} mm of") };
-        let [at, there] = [at, tip].map(|point| show(point.map(|value| (value * 10.0).round() / 10.0)));
+        let [at, there] = [at, tip].map(show_roughly);
         let message =
             format!("the {} of {name} would {meet} {body}{when} at {at}, with its tip at {there}", name_of(*role));
         error_at(Code::Collision, origin, message).with_place(name, (*tip).into())
@@ -173,6 +181,7 @@ impl Layout {
                 if touch.manual {
                     return None;
                 }
+                self.warn_of_obstacle_in_scan(carriage, operation, offs[0], origin);
                 let on = |leg: Option<[Point; 2]>| tip_meeting(&scene, &figure, &leg?);
                 on(Some([start, at.approach]))
                     .or_else(|| on(arrival))
@@ -218,6 +227,24 @@ impl Layout {
         Some([arrives.map(|clear| [at.approach, clear]), leaves.map(|clear| [clear, at.retract])])
     }
 
+    /// A scan is meant to keep the ball on its body, so it is no error if a rib or another tip of a star is in the way. But
+    /// the model is the only one to know.
+    fn warn_of_obstacle_in_scan(&mut self, carriage: CarriageId, operation: &Operation, off: f64, origin: &Origin) {
+        let (Operation::Scan(scan, probing, _), true) = (operation, off <= OFF_THE_MODEL) else { return };
+        let Some(obstacles) = &self.obstacles else { return };
+        let path = lifted_scan(scan, probing.tip_radius, off);
+        let sweeps: Vec<Sweep> = self.arms[carriage.0].slim().sweep_path(&path).collect();
+        let meeting = match scan.turn {
+            Some(turn) => self.meeting_of_carried(carriage, turn, &sweeps, Role::is_tip),
+            None => obstacles.scene(carriage).meeting(&sweeps, Role::is_tip),
+        };
+        if let Some(Meeting { body, role, at, .. }) = meeting {
+            let (part, name) = (name_of(role), &self.arms[carriage.0].name);
+            let message = format!("in this scan a {part} of {name} may run into {body} at {}", show_roughly(&at));
+            self.warn(Code::Collision, origin, message);
+        }
+    }
+
     /// What a turn brings against a carriage that stands, or that makes this `scan` meanwhile.
     fn meeting_in_turn(
         &self,
@@ -226,13 +253,25 @@ impl Layout {
         table: TableId,
         by: f64,
     ) -> Option<Meeting> {
-        let (obstacles, arm) = (self.obstacles.as_ref()?, &self.arms[carriage.0]);
+        let arm = &self.arms[carriage.0];
         let (sweeps, counts): (Vec<Sweep>, fn(Role) -> bool) = match scan {
             Some(Operation::Scan(scan, probing, _)) => {
                 (arm.slim().sweep_path(&scan_centers(scan, probing.tip_radius)).collect(), is_above_tip)
             }
             _ => (arm.slim().at(arm.position).collect(), is_all),
         };
+        self.meeting_of_carried(carriage, (table, by), &sweeps, counts)
+    }
+
+    /// What the bodies on a table meet of `sweeps` while it turns.
+    fn meeting_of_carried(
+        &self,
+        carriage: CarriageId,
+        (table, by): (TableId, f64),
+        sweeps: &[Sweep],
+        counts: fn(Role) -> bool,
+    ) -> Option<Meeting> {
+        let obstacles = self.obstacles.as_ref()?;
         let (View { scene, riders, .. }, axis) = (&obstacles.views[carriage.0], self.tables.axis(table));
         let is_carried = |rides: &Option<TableId>| rides.is_some_and(|own| self.tables.carries(table, own));
         let mut carried = scene.bodies.iter().zip(riders).filter(|(_, rides)| is_carried(rides));
