@@ -61,6 +61,13 @@ impl Derived {
                 (drawn, plane) => Piece { drawn, points: plane_points(feature, &plane, scope) },
             }],
         };
+        if scope.standard == Standard::Asme
+            && let Some(envelope) = Envelope::of_middle(feature)?
+        {
+            for point in derived.pieces.iter_mut().flat_map(|piece| &mut piece.points) {
+                *point = envelope.motion * *point;
+            }
+        }
         // The common axis or centre is a mean, and each member has its own. A common plane has its members' hits already.
         if let (Form::Compound { shared: Shared::Axis | Shared::Center, .. }, [whole]) =
             (&actual.form, &mut derived.pieces[..])
@@ -133,6 +140,15 @@ impl Derived {
 /// Whether what lies between the walls counts point by point (ISO 1101, extracted median line and surface).
 fn takes_medians(scope: Scope) -> bool {
     scope.standard == Standard::Iso && scope.condition.is_none()
+}
+
+/// The median points of a slot, which its two ends do not show, if the standard asks for them.
+pub(crate) fn slot_medians(feature: &Measured, scope: Scope) -> Option<Piece> {
+    if !takes_medians(scope) || !matches!(feature.actual.form, Form::Slot { .. }) {
+        return None;
+    }
+    let drawn = Element::Plane(feature.drawn.point, unit(feature.drawn.third()));
+    Some(Piece { drawn, points: medians(feature) }).filter(|piece| !piece.points.is_empty())
 }
 
 /// `fitted`, moved onto its envelopes. The first may turn it; the others, such as a slot's ends, only shift it.

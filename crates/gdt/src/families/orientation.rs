@@ -8,7 +8,7 @@ use tandem_metrology::{
 
 use super::{ACROSS, BLIND, of_itself};
 use crate::datum::{Held, as_datum, keep_upright};
-use crate::derived::{Derived, Piece};
+use crate::derived::{Derived, Piece, slot_medians};
 use crate::gauge::{Demand, Placed};
 use crate::{Case, Caveat, Form, Measured, Reading, Standard, ZoneForm, across, unit};
 
@@ -31,7 +31,10 @@ pub(crate) fn judge(
     let drawn = feature.drawn.directed()?;
     let ideal = ideal_direction(feature, &drawn, &references, angle, &frame.motion)?;
     let derived = Derived::of(feature, case.scope(tier, &frame.motion))?;
-    let points = points(case, feature, &derived, form)?;
+    let mut points = points(case, feature, &derived, form)?;
+    if matches!(drawn, Element::Line(..)) && feature.facing().is_some() {
+        points.extend(slot_medians(feature, case.scope(tier, &frame.motion)).map_or(vec![], |piece| piece.points));
+    }
     let middle = frame.motion.inverse_transform_point(&metrology::centroid(points.iter().copied()));
 
     let facing = feature.facing().map(|[facing, _]| facing);

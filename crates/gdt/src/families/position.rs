@@ -2,9 +2,10 @@
 
 use tandem_metrology::{Direction, Element, Error, Frame, Point, Vector, direction};
 
+use super::direct::PARALLEL;
 use super::{ACROSS, BLIND};
 use crate::datum::{Offer, first_axis};
-use crate::derived::{Derived, Piece};
+use crate::derived::{Derived, Piece, slot_medians};
 use crate::evidence::ALIKE;
 use crate::gauge::Demand;
 use crate::size::departure;
@@ -26,6 +27,7 @@ pub(super) fn demands(
     let derived = Derived::of(feature, case.scope(tier, motion))?;
     let demand = |tier: &Tier, piece: Piece, ideal| Demand::centred(member, tier, &derived, piece, ideal, motion);
     let pole = pole(case, tier);
+    let medians = slot_medians(feature, case.scope(tier, motion)).map(|piece| demand(tier, piece.clone(), piece.drawn));
     let Some(way) = zone_direction(feature, along, &pole)? else {
         let mut demands = vec![];
         for piece in &derived.pieces {
@@ -37,6 +39,7 @@ pub(super) fn demands(
                 demands.push(demand(tier, Piece { drawn: ideal, ..piece.clone() }, ideal).noting(caveat));
             }
         }
+        demands.extend(medians);
         // A slot's width gives nothing to its place along its length (Y14.5 5.10.1).
         if let Some((piece, ideal)) = unearned_length(feature, tier, &derived) {
             demands.push(demand(&Tier { upper: tier.upper, ..Tier::default() }, piece, ideal));
@@ -75,7 +78,11 @@ pub(super) fn demands(
         let demand = demand(tier, piece, ideal).noting(is_blind(feature, &ideal)).noting(lengthwise.clone());
         if is_arc { demand.bent_about(pole) } else { demand }
     };
-    Ok(zones.into_iter().map(finished).collect())
+    let mut demands: Vec<Demand> = zones.into_iter().map(finished).collect();
+    if !is_arc && way.cross(&feature.drawn.third()).norm() < PARALLEL {
+        demands.extend(medians);
+    }
+    Ok(demands)
 }
 
 /// The axis of polar zones: the datum axis, or a datum's centre, or else the origin.

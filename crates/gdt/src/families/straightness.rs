@@ -51,7 +51,9 @@ pub(crate) fn judge(
             row(&points, &way, Some(facing), tier)?
         }
         (Element::Line(_, way), _) if matches!(feature.actual.form, Form::Line { .. } | Form::Compound { .. }) => {
-            let points = own_or_medians()?;
+            let mut points = own_or_medians()?;
+            let of_members = feature.members.iter().filter_map(Round::of).flat_map(|round| round.median_line());
+            points.extend(of_members.filter(|point| is_inside(&case.bounds, point)));
             caveat = (points.len() < LEAST_IN_A_ROW).then_some(EXACT);
             row(&points, &way, across_zone, tier)?
         }

@@ -190,11 +190,23 @@ impl Envelope {
             return Ok(None);
         }
         let Some(hull) = Hull::of(feature, dimension).filter(|hull| hull.is_closed) else { return Ok(None) };
+        Self::around(&hull, dimension, condition).map(Some)
+    }
+
+    /// The mating envelope of the two walls that a constructed plane or line is the middle of, if it is that.
+    pub(crate) fn of_middle(feature: &Measured) -> Result<Option<Self>, Error> {
+        let is_constructed = matches!(feature.actual.form, Form::Plane | Form::Line { .. });
+        let Some(walls) = is_constructed.then(|| Walls::around(feature)).flatten() else { return Ok(None) };
+        let dimension = Dimension { value: walls.width, across: Some(*walls.normal) };
+        Self::around(&Hull::between(walls), dimension, Condition::MostMaterial).map(Some)
+    }
+
+    fn around(hull: &Hull, dimension: Dimension, condition: Condition) -> Result<Self, Error> {
         let start = Frame::identity();
         let zones = hull.zones(&hull.middle, &start, hull.size, condition);
         let turns = if hull.rocks() { &[][..] } else { &hull.turns };
         let (motion, offset) = Seat::Mating.lay(&start, &zones, turns, &hull.middle.normals())?;
-        Ok(Some(Self { of: dimension, size: hull.size + 2.0 * hull.loosens(condition) * offset, motion }))
+        Ok(Self { of: dimension, size: hull.size + 2.0 * hull.loosens(condition) * offset, motion })
     }
 
     /// One for each size of `feature` that has one.

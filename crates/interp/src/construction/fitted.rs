@@ -38,10 +38,15 @@ fn points_of(cx: &Context, goal: &Goal, operand: &Operand) -> Outcome<Vec<Hit>> 
         _ => {
             let mut target =
                 SurfacePoint { point: drawn.as_point().unwrap_or(drawn.center()), normal: drawn.direction };
-            // A hole's centre was aimed at as deep as its wall was.
-            if let (true, Ok(hits)) = (drawn.form.is_outline(), operand.hits(cx)) {
-                let aimed = centroid(hits.iter().map(|hit| hit.target.point));
-                target.point += drawn.direction * drawn.direction.dot(&(aimed - target.point));
+            // A hole's centre was aimed at as deep as its wall was, and a point wherever on its surface its touch was.
+            if let Ok(hits) = operand.hits(cx) {
+                let aside = centroid(hits.iter().map(|hit| hit.target.point)) - target.point;
+                let along_normal = drawn.direction * drawn.direction.dot(&aside);
+                if drawn.form.is_outline() {
+                    target.point += along_normal;
+                } else if drawn.form == Form::Point && hits.len() == 1 {
+                    target.point += aside - along_normal;
+                }
             }
             Ok(vec![Hit { target, ..Hit::at(SurfacePoint { point: operand.middle(cx)?, normal: geometry.direction }) }])
         }

@@ -402,3 +402,63 @@ fn a_compound_plane_has_its_distance_at_its_hits_and_warns_of_a_drawn_step() {
     each_measures(&level, "D", [(10.12, Out), (10.12, Out), (10.04, In)]);
     assert_eq!([&level, &pads(10.5, 0.0)].map(|runs| runs[0].warns("fitted as one")), [false, true]);
 }
+
+#[test]
+fn a_large_face_that_leans_over_a_small_one_fails_or_warns_in_either_order() {
+    let part = Workpiece::aligned()
+        .measure("BIG", "PLANE,CART,50,40,10,0,0,1", &face(&[10.0, 90.0], &[10.0, 70.0], 10.0), |[x, y, z]| {
+            [x, y, z + (x - 50.0) / 200.0]
+        })
+        .measure("SMALL", "PLANE,CART,50,40,0,0,0,1", &face(&[45.0, 55.0], &[35.0, 45.0], 0.0), shifted([0.0; 3]));
+    let judged =
+        |pair: &str| by_each(&part, &format!("T(D)=TOL/DISTB,NOMINL,10,-0.05,0.05,PT2PT\nOUTPUT/{pair},TA(D)"));
+    assert!(judged("FA(SMALL),FA(BIG)").iter().all(|run| run.results("D")[0].status == Out));
+    assert!(judged("FA(BIG),FA(SMALL)").iter().all(|run| run.warns("which is askew")));
+}
+
+/// Two rows of five touches in a gap of `width` along X, about Y = 40.
+fn facing_rows(width: f64, z: f64) -> [Vec<Spot>; 2] {
+    [-1.0, 1.0].map(|side| {
+        [30.0, 40.0, 50.0, 60.0, 70.0].map(|x| ([x, 40.0 + side * width / 2.0, z], [0.0, -side, 0.0])).into()
+    })
+}
+
+#[test]
+fn by_iso_a_crooked_slot_is_located_and_oriented_by_its_median_points() {
+    let ends = vec![([15.0, 40.0, -3.0], [1.0, 0.0, 0.0]), ([85.0, 40.0, -3.0], [-1.0, 0.0, 0.0])];
+    let spots = [facing_rows(10.0, -3.0).concat(), ends].concat();
+    let slot = "CPARLN,INNER,FLAT,CART,50,40,-3,0,0,1,1,0,0,70,10";
+    let part = Workpiece::aligned().measure("S", slot, &spots, |[x, y, z]| [x, if x == 50.0 { y + 0.1 } else { y }, z]);
+    let tolerances =
+        format!("T(P)=TOL/POS,2D,0.08,RFS,{ABC}\nT(O)=TOL/PARLEL,0.03,RFS,DAT(B)\nOUTPUT/FA(S),TA(P),TA(O)");
+    let [_, iso, fitted] = by_each(&part, &tolerances);
+    iso.measures("P", &[(0.2, Out)]).measures("O", &[(0.1, Out)]);
+    fitted.measures("P", &[(0.04, In)]);
+}
+
+#[test]
+fn by_asme_a_mid_plane_lies_where_the_jaws_close() {
+    let [near, far] = [0, 1].map(|side| [-3.0, -17.0].map(|z| facing_rows(20.0, z)[side].clone()).concat());
+    let part = Workpiece::aligned()
+        .measure("N", "PLANE,CART,50,30,-10,0,1,0", &near, |[x, y, z]| [x, if x == 50.0 { y + 0.2 } else { y }, z])
+        .measure("F", "PLANE,CART,50,50,-10,0,-1,0", &far, shifted([0.0; 3]));
+    let statements = format!(
+        "F(M)=FEAT/PLANE,CART,50,40,-10,0,1,0\nCONST/PLANE,F(M),MIDPL,FA(N),FA(F)\nT(P)=TOL/POS,3D,0.05,RFS,{ABC}\nOUTPUT/FA(M),TA(P)"
+    );
+    each_measures(&by_each(&part, &statements), "P", [(0.2, Out), (0.2, Out), (0.04, In)]);
+}
+
+#[test]
+fn a_compound_axis_is_no_straighter_than_its_members() {
+    let bowed = |[x, y, z]: Xyz| [if z == -10.0 { x + 0.05 } else { x }, y, z];
+    let part =
+        Workpiece::aligned().measure("H1", BORE, &bore([50.0, 40.0], 20.0, 8, &[-2.0, -10.0, -18.0]), bowed).measure(
+            "H2",
+            "CYLNDR,INNER,CART,50,40,-40,0,0,-1,20,20",
+            &bore([50.0, 40.0], 20.0, 8, &[-42.0, -58.0]),
+            shifted([0.0; 3]),
+        );
+    let statements = "F(ALL)=FEAT/COMPOUND,AXIAL,CART,50,40,0,0,0,-1,F(H1),F(H2)\nCONST/COMPOUND,F(ALL),BUILD\n\
+        T(S)=TOL/STRGHT,0.03,RFS\nOUTPUT/FA(ALL),TA(S)";
+    each_measures(&by_each(&part, statements), "S", [(0.05, Out); 3]);
+}

@@ -135,10 +135,17 @@ pub(crate) fn judge(
     let fails_there = |distance: &f64| {
         !Reading { spread: None, value: value + sign * (distance - middle), ..reading.clone() }.is_within_limits()
     };
+    // Of two alike features either could have been named first. A small one is too short to judge a large one by.
+    let mut from_base = over_base;
+    if !is_swapped && !is_skew && drawn_from.normals().len() == drawn_to.normals().len() && base_ends.len() > 1 {
+        let has_hits = standard != Standard::Fitted && is_plane && has_form(base);
+        let points = if has_hits { base.all_points() } else { base_ends };
+        from_base.extend(points.iter().map(|point| offset(&to, axis_word, point).abs() * middle.signum()));
+    }
     let is_askew = extent != Some(Extent::Average)
         && !keeps_side
         && reading.is_within_limits()
-        && over_base.iter().any(fails_there);
+        && from_base.iter().any(fails_there);
     let is_unopposed = extent.is_none() && reading.is_within_limits() && unproven.iter().any(fails_there);
     let caveats = [
         is_blind.then_some(BLIND),
