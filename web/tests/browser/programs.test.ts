@@ -48,7 +48,7 @@ test("a dropped model guards the open program, shows at its hazard, and can be t
   await panel(page, "Where it happens").getByLabel("The carriages at the hazard").waitFor();
 
   await drop(page, { "model.toml": "[[body]]\nfile = 'wall.obj'\nshift = [0, 0, -50]\n" });
-  await sees(page.locator(".page-head"), /version 3\s+No findings/);
+  await sees(page.locator(".page-head"), /version 3\s+1 note/);
   await sees(panel(page, "Model"), "model.toml, wall.obj");
   await button(page, "Make a version without it").click();
   await sees(page.getByRole("main"), /version 4.*has no model/s);
@@ -113,7 +113,8 @@ test("a balance that makes a colliding program safe can be accepted, though it i
   await button(page, "Balance").click();
   await sees(page.locator(".figures"), /Speed-up\s+1\.00×/);
   await button(page, "Accept as a new version").click();
-  await sees(page.locator(".page-head"), /version 2\s+No findings/);
+  await sees(page.locator(".page-head"), /version 2\s+1 note/);
+  await sees(panel(page, "Findings"), "columns");
 });
 
 test("a program with nothing to share offers nothing to accept", async () => {

@@ -8,7 +8,7 @@ use tandem_record::{Code, Name};
 
 use super::{Draft, Side, no_surface, point_on};
 use crate::engine::{Context, Fault, Outcome};
-use crate::features::{Feature, Fixes, Form, Made, Nominal, SurfacePoint};
+use crate::features::{Feature, Fixes, Form, Hit, Made, Nominal, SurfacePoint};
 
 /// A point that is further than this from its geometry, in millimetres, was hardly taken on it.
 const FAR_OFF: f64 = 5.0;
@@ -28,16 +28,24 @@ pub(crate) struct Ball {
 }
 
 impl Ball {
+    fn of_hit(hit: &Hit) -> Self {
+        Self { center: hit.center, radius: (hit.center - hit.surface).norm(), side: Side::Touched(hit.normal) }
+    }
+
+    /// Those of each hit of a free form, or else the one of `FA(name)`.
+    pub(crate) fn all_of(cx: &Context, name: &Name) -> Outcome<Vec<Self>> {
+        let (feature, to_active) = (cx.get::<Feature>(name)?, cx.frames().actual.inverse());
+        if feature.actual.form.is_free() && !feature.hits.is_empty() {
+            return Ok(feature.hits.iter().map(|hit| Self::of_hit(&hit.transformed(&to_active))).collect());
+        }
+        Ok(vec![Self::of(cx, name)?])
+    }
+
     /// That of `FA(name)`. Any other feature than a point has only a centre.
-    pub(crate) fn of(cx: &Context, name: &Name) -> Outcome<Self> {
+    fn of(cx: &Context, name: &Name) -> Outcome<Self> {
         let (feature, to_active) = (cx.get::<Feature>(name)?, cx.frames().actual.inverse());
         if let (Form::Point, [hit]) = (&feature.actual.form, &feature.hits[..]) {
-            let hit = hit.transformed(&to_active);
-            return Ok(Self {
-                center: hit.center,
-                radius: (hit.center - hit.surface).norm(),
-                side: Side::Touched(hit.normal),
-            });
+            return Ok(Self::of_hit(&hit.transformed(&to_active)));
         }
         let center =
             feature.actual.as_point().ok_or_else(|| Fault::wrong_type(format!("FA({name}) reduces to no point")))?;

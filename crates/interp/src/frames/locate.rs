@@ -92,7 +92,7 @@ struct Pair {
     feature: Measured,
     terms: Option<Terms>,
     /// The geometry on which its nominal slides to wherever is nearest.
-    slides: Option<(Rc<Draft>, Ball)>,
+    slides: Option<(Rc<Draft>, Vec<Ball>)>,
 }
 
 impl Pair {
@@ -103,14 +103,16 @@ impl Pair {
 
     /// What ties the two together while the drawing lies at `motion`.
     fn ties(&self, motion: &Frame) -> Result<Vec<Zone>, Error> {
-        if let Some((draft, ball)) = &self.slides {
-            let (foot, touched) = ball.on(draft, motion).ok_or(Error::Degenerate("the geometry has no surface"))?;
-            let plane = Zone::around(Element::Plane(foot.point, unit(foot.normal)), 0.0, vec![touched]);
-            return Ok(vec![self.terms.map_or(plane.clone(), |terms| Zone {
-                band: terms.band,
-                weight: terms.weight(),
-                ..plane
-            })]);
+        if let Some((draft, balls)) = &self.slides {
+            let tie = |ball: &Ball| {
+                let (foot, touched) = ball.on(draft, motion).ok_or(Error::Degenerate("the geometry has no surface"))?;
+                let plane = Zone::around(Element::Plane(foot.point, unit(foot.normal)), 0.0, vec![touched]);
+                Ok(match self.terms {
+                    Some(terms) => Zone { band: terms.band, weight: terms.weight(), ..plane },
+                    None => plane,
+                })
+            };
+            return balls.iter().map(tie).collect();
         }
         let Some(terms @ Terms { pairing, band, .. }) = self.terms else { return self.feature.ties() };
         let (drawn, actual) = (&self.feature.drawn, &self.feature.actual);
@@ -174,9 +176,9 @@ impl Fixture {
             // With a geometry, each actual has its own nominal to start from.
             let drawn =
                 cx.measured_by_name(LabelKind::F, if mating.is_geometry { name } else { &mating.nominal })?.drawn;
-            let slides = draft.clone().map(|draft| Outcome::Ok((draft, Ball::of(cx, name)?))).transpose()?;
-            if let Some((draft, ball)) = &slides {
-                ball.warn_of_doubt(cx, name, draft, &mating.nominal);
+            let slides = draft.clone().map(|draft| Outcome::Ok((draft, Ball::all_of(cx, name)?))).transpose()?;
+            if let Some((draft, balls)) = &slides {
+                balls[0].warn_of_doubt(cx, name, draft, &mating.nominal);
             }
             let mut terms = mating.terms;
             if let (Some(terms), Some((condition, size))) = (&mut terms, &mating.bonus) {

@@ -112,3 +112,17 @@ fn a_touch_means_the_face_across_its_way_and_a_constructed_point_is_warned_of_an
         assert_eq!(run(&(ends + middle), "puck.obj", "").stdout.contains("another face"), warns, "{x}");
     }
 }
+
+#[test]
+fn every_hit_of_a_free_form_slides_on_the_geometry() {
+    let touches = ["20,0,5,1,0,0", "0,20,5,0,1,0", "-12,-16,5,-0.6,-0.8,0", "5,0,10,0,0,1"]
+        .map(|at| format!("PTMEAS/CART,{at}\n"));
+    let body = format!(
+        "F(S)=FEAT/GSURF\nMEAS/GSURF,F(S),4\n{}ENDMES\nMA(M)=MATDEF/G(ALL),FA(S)\nD(FIT)=LOCATE/XYZDIR,NOROT,MA(M)\n",
+        touches.concat()
+    );
+    let ran =
+        run(&(body + &point("LAST", "0,0,10,0,0,1")), "puck.stp", "[pose]\nshift = [0.02, -0.01, 0.5]\n").exits(0);
+    let origin = last_feature(&ran)["frame"]["origin"].clone();
+    assert!((0..3).all(|k| (origin[k].as_f64().unwrap() - [0.02, -0.01, 0.5][k]).abs() < 5e-5), "{origin}");
+}

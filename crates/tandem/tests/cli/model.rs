@@ -117,8 +117,11 @@ fn a_retract_counts_though_its_target_is_off_the_model_or_on_a_body_without_a_pl
 fn a_scan_may_cross_a_body_that_is_flush_but_not_one_that_stands_on_its_path() {
     let scan = "GOTO/110,0,99\nF(L)=FEAT/GCURVE,CART,110,0,60,0,1,0\n\
         P(L)=PATH/LINE,BND,CART,START,110,0,60,END,190,0,60,VEC,0,0,1\nMEAS/GCURVE,F(L),10\nPAMEAS/DISTANCE,5,P(L),0,0,1\nENDMES\n";
-    let found = [60.0, 62.0].map(|top| collisions(&with_clamp(scan, "", [[140.0, -9.0, 50.0], [160.0, 9.0, top]])));
+    let found = [60.0, 60.3].map(|top| collisions(&with_clamp(scan, "", [[140.0, -9.0, 50.0], [160.0, 9.0, top]])));
     assert_eq!(found, [vec![], vec![10]]);
+
+    let just_over = with_clamp(scan, "", [[140.0, 1.3, 64.2], [160.0, 9.0, 70.0]]);
+    assert_eq!(said(&with_model(&just_over, &["verify", "p.dmi"])), [""; 0]);
 
     // One body that both lies just under the surface and stands on it, as a fixture does on thin sheet.
     let bench = with_clamp(scan, "", [[140.0, -9.0, 50.0], [160.0, 9.0, 70.0]]);

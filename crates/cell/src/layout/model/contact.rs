@@ -19,6 +19,13 @@ use crate::layout::{Layout, error_at, show, sweeps_of, turn_of};
 /// a mesh's chords, and for a vector that is not quite the surface's normal.
 const NEAR_CONTACT: (f64, f64) = (0.25, 0.1);
 
+/// By how much a scanning ball may overlap another body, in millimetres, which is then taken to be flush with the surface.
+const FLUSH: f64 = 0.15;
+/// The same for the scanned body, whose curves both its mesh and the path cut short.
+const FOLLOWED: f64 = 0.3;
+/// The greatest share of a ball's radius that either may be, so that a stem is left some thickness.
+const MOST_THINNING: f64 = 0.5;
+
 /// Where a ball may be in the model, since it is probing or has just done so.
 #[derive(Clone, Copy)]
 pub(super) struct ProbingLine {
@@ -88,12 +95,13 @@ fn meeting_in_scan(scene: &Scene, figure: &Figure, operation: &Operation, offs: 
             others.bodies.retain(|body| (&body.mesh, body.pose) != (&nearest.mesh, nearest.pose));
         }
     }
-    tip_meeting(&others, figure, &lifted_scan(scan, probing.tip_radius, 0.0))
+    others.meeting(&scan_sweeps(figure, scan, probing.tip_radius, FLUSH), Role::is_tip)
 }
 
-/// The ball's path in a scan whose targets are so far `off` the model, lifted just clear of the surface that it follows.
-fn lifted_scan(scan: &Scan, radius: f64, off: f64) -> Vec<Point> {
-    scan_centers(scan, radius + near_contact(radius) + off)
+/// What a carriage sweeps in a scan, made so much thinner that it does not meet a surface which it only follows.
+fn scan_sweeps(figure: &Figure, scan: &Scan, radius: f64, thinner: f64) -> Vec<Sweep> {
+    let thinner = thinner.min(MOST_THINNING * radius);
+    figure.sweep_path(&scan_centers(scan, radius)).map(|sweep| sweep.widened(-thinner)).collect()
 }
 
 impl Layout {
@@ -181,12 +189,12 @@ impl Layout {
                 if touch.manual {
                     return None;
                 }
-                self.warn_of_obstacle_in_scan(carriage, operation, offs[0], origin);
+                let in_scan = meeting_in_scan(&scene, &figure, operation, offs);
+                if in_scan.is_none() {
+                    self.warn_of_obstacle_in_scan(carriage, operation, offs[0], origin);
+                }
                 let on = |leg: Option<[Point; 2]>| tip_meeting(&scene, &figure, &leg?);
-                on(Some([start, at.approach]))
-                    .or_else(|| on(arrival))
-                    .or_else(|| meeting_in_scan(&scene, &figure, operation, offs))
-                    .or_else(|| on(departure))
+                on(Some([start, at.approach])).or_else(|| on(arrival)).or(in_scan).or_else(|| on(departure))
             }
             (Operation::Follow { path, .. }, _) => tip_meeting(&scene, &figure, &[&[start], &path[..]].concat()),
             (Operation::Move { to, .. }, _) => {
@@ -232,8 +240,7 @@ impl Layout {
     fn warn_of_obstacle_in_scan(&mut self, carriage: CarriageId, operation: &Operation, off: f64, origin: &Origin) {
         let (Operation::Scan(scan, probing, _), true) = (operation, off <= OFF_THE_MODEL) else { return };
         let Some(obstacles) = &self.obstacles else { return };
-        let path = lifted_scan(scan, probing.tip_radius, off);
-        let sweeps: Vec<Sweep> = self.arms[carriage.0].slim().sweep_path(&path).collect();
+        let sweeps = scan_sweeps(self.arms[carriage.0].slim(), scan, probing.tip_radius, FOLLOWED + off);
         let meeting = match scan.turn {
             Some(turn) => self.meeting_of_carried(carriage, turn, &sweeps, Role::is_tip),
             None => obstacles.scene(carriage).meeting(&sweeps, Role::is_tip),
