@@ -9,9 +9,11 @@ import { dot } from "./vector";
 type Context = CanvasRenderingContext2D;
 
 const MOST_LABELS = 60;
+/** The upper right corner that the view's buttons cover, in pixels. */
+const BUTTONS = { width: 330, middle: 30 };
 
 export function paintLabels(context: Context, labels: Label[], camera: Camera): void {
-  const taken: { left: number; right: number; y: number }[] = [];
+  const taken = [{ left: camera.width - BUTTONS.width, right: camera.width, y: BUTTONS.middle }];
   const paper = color("surface");
   context.font = canvasFont(600);
   const isInSight = ({ at }: Label) => {
@@ -22,7 +24,8 @@ export function paintLabels(context: Context, labels: Label[], camera: Camera): 
     const [x, anchorY] = project(camera, label.at);
     const width = context.measureText(label.text).width + 12;
     const left = x + 14 + width < camera.width ? x + 14 : x - 14 - width;
-    const isFree = (y: number) => !taken.some((t) => left < t.right && t.left < left + width && Math.abs(t.y - y) < 22);
+    const isFree = (y: number) =>
+      y > 10 && !taken.some((t) => left < t.right && t.left < left + width && Math.abs(t.y - y) < 22);
     const y = [-22, 22, -46].map((rise) => anchorY + (label.below ? -rise : rise)).find(isFree);
     if (y === undefined) continue;
     taken.push({ left, right: left + width, y });

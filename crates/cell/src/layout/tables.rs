@@ -108,6 +108,14 @@ impl Tables {
         self.nearest(point, holds)
     }
 
+    /// Whether something within `reach` of `point` could be in a table's load. Where that is not given, anything could.
+    pub(super) fn may_carry(&self, point: &Point, reach: f64) -> bool {
+        self.ids().any(|id| {
+            let (radius, axis) = (self[id].config.load_radius, self[id].axis().placed(&self.pose(id)));
+            radius == 0.0 || axis.distance_to(point) < radius + reach
+        })
+    }
+
     /// The table that a body rides whose middle is here: the one that holds that, else the nearest of those whose load
     /// is not given.
     pub(super) fn under(&self, middle: &Point) -> Option<TableId> {

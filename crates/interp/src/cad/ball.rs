@@ -12,10 +12,12 @@ use crate::features::{Feature, Fixes, Form, Hit, Made, Nominal, SurfacePoint};
 
 /// A point that is further than this from its geometry, in millimetres, was hardly taken on it.
 const FAR_OFF: f64 = 5.0;
-/// From so far out along a constructed point's vector, in millimetres, its face is seen as a ball would see it.
+/// From so far out along a point's vector, in millimetres, its face is seen as a ball would see it.
 const STAND_OFF: f64 = 2.0;
 /// Deviations that differ by more than this, in millimetres, are from different faces.
 const OTHER_FACE: f64 = 0.02;
+/// The cosine of 60 degrees.
+const FACING: f64 = 0.5;
 
 /// A measured point, in the active system.
 ///
@@ -67,6 +69,23 @@ impl Ball {
         Some((foot, self.center - motion * foot.normal * self.radius))
     }
 
+    /// Whether `foot` is on another face than the one that is seen from a little further out, such as a thin wall's back.
+    fn is_nearest_to_another_face(&self, draft: &Draft, foot: &SurfacePoint) -> Option<bool> {
+        match self.side {
+            Side::Unknown => None,
+            Side::Hinted(way) => {
+                let seen = draft.foot(&(self.center + way * STAND_OFF), self.side)?;
+                let deviation = |foot: &SurfacePoint| foot.normal.dot(&(self.center - foot.point));
+                Some((deviation(&seen) - deviation(foot)).abs() > OTHER_FACE)
+            }
+            // From further out a ball may also be nearest to the far wall of a slot, but that one faces away from it.
+            Side::Touched(way) => {
+                let faces_probe = |from: Point3<f64>| Some(draft.foot(&from, Side::Unknown)?.normal.dot(&way));
+                Some(faces_probe(self.center)? < -FACING && faces_probe(self.center + way * STAND_OFF)? > FACING)
+            }
+        }
+    }
+
     /// Warns if the nearest point of `draft` is hardly the one that `FA(name)` means.
     pub(crate) fn warn_of_doubt(&self, cx: &Context, name: &Name, draft: &Draft, geom: &Name) {
         let Some((foot, touched)) = self.on(draft, &Isometry3::identity()) else { return };
@@ -75,10 +94,7 @@ impl Ball {
             let far = Fault::new(Code::Assumed, format!("FA({name}) is {off:.1} mm from G({geom})"));
             return cx.warn_of(far.help("give the body its `system` in the model file, or EQUATE it"));
         }
-        let Side::Hinted(way) = self.side else { return };
-        let Some(seen) = draft.foot(&(self.center + way * STAND_OFF), self.side) else { return };
-        let deviation = |foot: &SurfacePoint| foot.normal.dot(&(self.center - foot.point));
-        if (deviation(&seen) - deviation(&foot)).abs() > OTHER_FACE {
+        if self.is_nearest_to_another_face(draft, &foot).unwrap_or(false) {
             let message =
                 format!("FA({name}) is nearest to another face of G({geom}) than the one that its vector shows");
             cx.warn_of(Fault::new(Code::Assumed, message).help("name the face with ENTITY"));

@@ -126,3 +126,14 @@ fn every_hit_of_a_free_form_slides_on_the_geometry() {
     let origin = last_feature(&ran)["frame"]["origin"].clone();
     assert!((0..3).all(|k| (origin[k].as_f64().unwrap() - [0.02, -0.01, 0.5][k]).abs() < 5e-5), "{origin}");
 }
+
+#[test]
+fn a_ball_that_is_nearest_to_the_back_of_a_thin_wall_gets_a_warning() {
+    for (top, warns) in [(-2.5, true), (-0.5, false)] {
+        let bench = Bench::new();
+        bench.write("p.dmi", program(&format!("{OPEN}G(ON)=GEOM/G(ALL)\n{}", nearest(&format!("1,3,{top},0,0,1")))));
+        bench.write("puck.obj", block([-20.0, -20.0, -0.8], [20.0, 20.0, 0.0]));
+        let ran = bench.tandem(&["run", "p.dmi", "--model", "puck.obj", "--json"]);
+        assert_eq!(ran.stdout.contains("another face"), warns, "{top}");
+    }
+}

@@ -210,9 +210,12 @@ fn a_system_that_has_not_turned_with_the_table_does_not_turn_its_body_back() {
 
 #[test]
 fn a_fixture_that_lies_over_a_table_without_riding_it_is_pointed_out() {
-    for (x, placing, warns) in [(150, "", true), (150, "table = ''", false), (-150, "", false)] {
+    let load = "load_radius = 100\nload_height = 70\n";
+    for (x, load, placing, warns) in
+        [(20, load, "", true), (20, load, "table = ''", false), (-150, load, "", false), (-150, "", "", true)]
+    {
         let bench = bench(&format!("RT(T1)=ROTDEF/{x},0,0,0,0,1\nROTAB/RT(T1),INCR,CCW,ROTNUL,90\n"), placing);
-        bench.write("cell.toml", format!("{CELL}[[table]]\nname = 'T1'\n"));
+        bench.write("cell.toml", format!("{CELL}[[table]]\nname = 'T1'\n{load}"));
         assert_eq!(
             said(&with_model(&bench, &["verify", "p.dmi"])).concat().contains("taken to stand still"),
             warns,

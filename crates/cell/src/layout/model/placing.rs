@@ -81,12 +81,11 @@ impl Anchor {
     /// What is assumed of its body, which has no `table`, if that may be wrong.
     fn doubt(&self, body: &Body, tables: &Tables) -> Option<String> {
         let middle = middle_of(body, &self.pose(tables)?);
-        let is_in_load = tables.holding(&middle).is_some();
         if body.system.is_none() {
-            let is_over_axis =
-                tables.axes_at_zero().iter().any(|axis| axis.distance_to(&middle) < body.mesh.size() / 2.0);
-            return (is_in_load || is_over_axis).then(|| "lies over a table, but is taken to stand still".to_owned());
+            let may_ride = tables.may_carry(&middle, body.mesh.size() / 2.0);
+            return may_ride.then(|| "may lie on a table, but is taken to stand still".to_owned());
         }
+        let is_in_load = tables.holding(&middle).is_some();
         match self.table {
             _ if is_in_load => None,
             Some(table) => {
