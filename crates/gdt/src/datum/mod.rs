@@ -6,7 +6,7 @@ mod simulator;
 mod ties;
 
 pub(crate) use offer::{Offer, as_datum};
-use tandem_metrology::{DatumFrame, Element, Error, Frame, Freedom, Point, Role, Vector, frame_from_axes};
+use tandem_metrology::{DatumFrame, Element, Error, Frame, Freedom, Point, Role, Vector, extremes, frame_from_axes};
 
 use crate::{Caveat, Condition, Fixes, Form, Measured, Name, Source, Standard, unit};
 
@@ -16,6 +16,8 @@ const GOES_ON: f64 = 1e-7;
 const ROUGH_ROUNDS: usize = 2;
 /// An ellipse that is rounder than this ratio of its axes owes their direction to its form error.
 const CLOCKS: f64 = 0.95;
+/// The sine of 30 degrees. A slot whose normal is nearer than this to an axis does not run across that.
+const SQUARE_TO_AXIS: f64 = 0.5;
 
 /// One datum of a feature control frame.
 #[derive(Clone)]
@@ -54,7 +56,12 @@ impl Reference {
             let surfaces = simulator::of_pattern(&self.feature, rules.standard, &frame.motion)?;
             frame.hold_group(&self.feature.ties_at(&frame.motion)?, &surfaces, !has_play)?;
         } else {
-            let offer = Offer::of(&self.feature)?;
+            let mut offer = Offer::of(&self.feature)?;
+            if offer.role == Role::Width
+                && first_axis(earlier).is_some_and(|axis| straddles(&self.feature, &offer, &axis))
+            {
+                offer.role = Role::Full;
+            }
             let simulated = simulator::simulate(&self.feature, &offer, frame, rules.standard)?;
             frame.hold_about(&offer.datum(simulated.element), &offer.turns, !has_play)?;
             if let Some(apex) = simulated.apex {
@@ -69,6 +76,16 @@ impl Reference {
     }
 }
 
+/// Whether a slot was touched on both sides of the `axis` that the frame swings about. Its middle then has next to no lever,
+/// and only its direction can stop the swing.
+fn straddles(slot: &Measured, offer: &Offer, axis: &Element) -> bool {
+    let Some((normal, up)) = offer.drawn.direction().zip(axis.direction()) else { return false };
+    let Some(along) = normal.cross(&up).try_normalize(SQUARE_TO_AXIS) else { return false };
+    let place = |point: &Point| along.dot(&(slot.expected.inverse_transform_point(point) - axis.point()));
+    let (low, high) = extremes(slot.all_points().iter().map(place));
+    low < 0.0 && 0.0 < high
+}
+
 #[derive(Clone, Copy)]
 struct Rules {
     standard: Standard,
@@ -79,7 +96,10 @@ const AS_FITTED: Rules = Rules { standard: Standard::Fitted, allows_play: false 
 
 /// Lets each of `datums`, as it was fitted, take what it can of the freedom that is left in `frame`.
 pub fn hold_all(datums: &[Reference], frame: &mut DatumFrame) -> Result<(), Error> {
-    datums.iter().try_for_each(|datum| datum.hold(frame, &[], AS_FITTED, &mut vec![]).map(drop))
+    for (place, datum) in datums.iter().enumerate() {
+        datum.hold(frame, &datums[..place], AS_FITTED, &mut vec![])?;
+    }
+    Ok(())
 }
 
 /// The frame that some datums give.

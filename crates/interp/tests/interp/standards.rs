@@ -462,3 +462,15 @@ fn a_compound_axis_is_no_straighter_than_its_members() {
         T(S)=TOL/STRGHT,0.03,RFS\nOUTPUT/FA(ALL),TA(S)";
     each_measures(&by_each(&part, statements), "S", [(0.05, Out); 3]);
 }
+
+#[test]
+fn a_slot_across_the_datum_axis_clocks_the_frame_by_its_direction() {
+    let wall = |x: f64, way: f64| [20.0, 70.0].map(|y| [-3.0, -9.0].map(|z| ([x, y, z], [way, 0.0, 0.0]))).concat();
+    let slot = "PARPLN,INNER,CART,50,40,-6,45,40,-6,1,0,0,55,40,-6,-1,0,0,10";
+    let part = Workpiece::aligned()
+        .measure("BORE", BORE, &bore([50.0, 40.0], 20.0, 8, &[-2.0, -18.0]), shifted([0.0; 3]))
+        .measure("DRIVE", slot, &[wall(45.0, 1.0), wall(55.0, -1.0)].concat(), shifted([0.05, 0.0, 0.0]))
+        .hole("H", [80.0, 40.0], [0.0, -0.3], 0.0);
+    let statements = "DATDEF/FA(BORE),DAT(D)\nDATDEF/FA(DRIVE),DAT(E)\nT(P)=TOL/POS,2D,0.1,RFS,DAT(A),DAT(D),DAT(E)\nOUTPUT/FA(H),TA(P)";
+    each_measures(&by_each(&part, statements), "P", [(0.6, Out); 3]);
+}
