@@ -91,7 +91,10 @@ impl Anatomy {
         let front = mount - self.ram * (setback + config.ram_radius);
         let mut parts = vec![Part::rod(Role::Ram, front, front - self.ram * config.ram_length, config.ram_radius)];
         let thin = self.stem_radius(probe, probe.radius());
-        if setback > 0.0 {
+        // A sensor of the cell file may have a thickness and no offset. Then that stretch is all the probe there is.
+        if probe.length() == 0.0 && self.listed(probe).is_some_and(|listed| listed.probe_radius.is_some()) {
+            self.add_limb(&mut parts, probe, Limb::Stylus(probe.radius(), 0.0), [mount - self.ram * setback, mount]);
+        } else if setback > 0.0 {
             parts.push(Part::rod(Role::Stylus, mount - self.ram * setback, mount, thin));
         }
         for (limb, ends) in probe.limbs() {

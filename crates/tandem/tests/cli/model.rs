@@ -114,6 +114,23 @@ fn a_retract_counts_though_its_target_is_off_the_model_or_on_a_body_without_a_pl
 }
 
 #[test]
+fn after_a_short_retract_a_ball_may_draw_back_but_not_go_on() {
+    let touch = format!("SNSET/RETRCT,0.2\nGOTO/90,0,30\n{}", point("P", "100,0,30,-1,0,0"));
+    let found = [97.7, 90.0, 99.5].map(|x| collisions(&bench(&format!("{touch}GOTO/{x},0,30\n"), "")));
+    assert_eq!(found, [vec![], vec![], vec![12]]);
+}
+
+#[test]
+fn a_sensor_of_the_cell_file_is_as_thick_as_that_says_without_an_offset_too() {
+    let found = ["", "probe_radius = 20\n"].map(|size| {
+        let bench = bench("SNSLCT/SA(K)\nGOTO/85,0,99\nGOTO/85,0,10\n", "");
+        bench.write("cell.toml", format!("{CELL}[[carriage.sensor]]\nname = 'K'\n{size}"));
+        collisions(&bench)
+    });
+    assert_eq!(found, [vec![], vec![8]]);
+}
+
+#[test]
 fn a_scan_may_cross_a_body_that_is_flush_but_not_one_that_stands_on_its_path() {
     let scan = "GOTO/110,0,99\nF(L)=FEAT/GCURVE,CART,110,0,60,0,1,0\n\
         P(L)=PATH/LINE,BND,CART,START,110,0,60,END,190,0,60,VEC,0,0,1\nMEAS/GCURVE,F(L),10\nPAMEAS/DISTANCE,5,P(L),0,0,1\nENDMES\n";

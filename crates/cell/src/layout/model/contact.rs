@@ -6,7 +6,7 @@
 
 use tandem_interp::{CarriageId, Origin, Scan, TableId};
 use tandem_model::{Meeting, Scene};
-use tandem_motion::{Figure, Point, Role, Sweep, Vector, distance_to_chord};
+use tandem_motion::{Figure, Point, Role, Sweep, TOLERANCE, Vector, distance_to_chord};
 use tandem_record::{Code, Diagnostic};
 
 use super::placing::View;
@@ -35,6 +35,11 @@ pub(super) struct ProbingLine {
 }
 
 impl ProbingLine {
+    /// Whether a move goes further towards the surface, and so is no part of drawing back from it.
+    fn leads_in(&self, from: Point, to: Point) -> bool {
+        (to - from).dot(&(self.search_end - self.clear).normalize()) > TOLERANCE
+    }
+
     /// From where a move that starts at `from` counts for ball and stem.
     pub(super) fn clear_start(&self, from: Point) -> Point {
         let is_beyond = (from - self.clear).dot(&(self.search_end - self.clear)) > 0.0;
@@ -198,8 +203,10 @@ impl Layout {
             }
             (Operation::Follow { path, .. }, _) => tip_meeting(&scene, &figure, &[&[start], &path[..]].concat()),
             (Operation::Move { to, .. }, _) => {
-                let line = self.obstacles.as_ref()?.probing_lines[carriage.0];
-                let end = line.filter(|_| start != from).map_or(*to, |line| line.clear_start(*to));
+                let end = match self.obstacles.as_ref()?.probing_lines[carriage.0] {
+                    Some(line) if start != from && !line.leads_in(from, *to) => line.clear_start(*to),
+                    _ => *to,
+                };
                 tip_meeting(&scene, &figure, &[start, end])
             }
             _ => None,
