@@ -311,7 +311,7 @@ fn the_database_of_every_schema_version_still_serves() {
         if version >= 3 {
             assert_eq!(server.job(4)["standard"], "asme", "version {version}");
             assert_eq!(server.get("/jobs/4/bodies")[0]["parts"][0]["kind"], "ram", "version {version}");
-            assert_eq!(server.get("/jobs/4/placings")[0]["body"], "POSTS", "version {version}");
+            assert_eq!(server.get("/jobs/4/placings")["items"][0]["body"], "POSTS", "version {version}");
         }
         server.command(2, "start").is(200);
         assert_eq!(server.finish(2)["verdict"], "pass", "version {version}");
