@@ -474,3 +474,23 @@ fn a_slot_across_the_datum_axis_clocks_the_frame_by_its_direction() {
     let statements = "DATDEF/FA(BORE),DAT(D)\nDATDEF/FA(DRIVE),DAT(E)\nT(P)=TOL/POS,2D,0.1,RFS,DAT(A),DAT(D),DAT(E)\nOUTPUT/FA(H),TA(P)";
     each_measures(&by_each(&part, statements), "P", [(0.6, Out); 3]);
 }
+
+#[test]
+fn a_flat_is_judged_from_its_datum_axis_over_its_own_extent() {
+    let flat = |slope: f64, level_at: f64| {
+        let spots: Vec<Spot> =
+            [-40.0, -60.0].into_iter().flat_map(|z| [36.0, 44.0].map(|y| ([60.0, y, z], [1.0, 0.0, 0.0]))).collect();
+        Workpiece::aligned()
+            .measure("AXIS", BORE, &bore([50.0, 40.0], 20.0, 8, &[-2.0, -18.0]), shifted([0.0; 3]))
+            .measure("FLAT", "PLANE,CART,60,40,-50,1,0,0", &spots, |[x, y, z]| [x + slope * (level_at - z), y, z])
+    };
+    let from_axis = "DATDEF/FA(AXIS),DAT(D)\nT(D)=TOL/DISTWRT,NOMINL,10,-0.05,0.05,DAT(D),PT2PT\nOUTPUT/FA(FLAT),TA(D)";
+    for (level_at, distance, status) in [(-10.0, 10.2, Out), (-50.0, 10.0, In)] {
+        for run in by_each(&flat(0.004, level_at), from_axis) {
+            // It is taken square to the leaning flat, which is 0.08 um shorter.
+            assert_eq!(run.reads("D", distance, 1e-4).results("D")[0].status, status);
+        }
+    }
+    let between = "T(D)=TOL/DISTB,NOMINL,10,-0.05,0.05,PT2PT\nOUTPUT/FA(FLAT),FA(AXIS),TA(D)";
+    assert!(by_each(&flat(0.004, -10.0), between).iter().all(|run| run.warns("which is askew")));
+}

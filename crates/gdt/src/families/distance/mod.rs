@@ -61,7 +61,16 @@ pub(crate) fn judge(
     }
     let Placed { element: to, ends } = other_placed;
     let crossing = if is_skew { to.approach(&from) } else { None };
-    let center = crossing.unwrap_or(to.point());
+    // A plane and an axis that runs beside it each have their own extent. That of the datum is not the one that is toleranced.
+    let runs_beside = directions.is_some_and(|(normal, axis)| normal.dot(&axis).abs() < PARALLEL);
+    let over_plane: Vec<f64> = match (from, to) {
+        (Element::Plane(_, normal), Element::Line(..)) if runs_beside && along.is_none() => {
+            base_ends.iter().map(|end| normal.dot(&(to.nearest(end) - end))).collect()
+        }
+        _ => vec![],
+    };
+    let is_plane_toleranced = keeps_side && is_swapped && !over_plane.is_empty();
+    let center = if is_plane_toleranced { to.nearest(&from.point()) } else { crossing.unwrap_or(to.point()) };
     let middle = offset(&from, along, &center);
     let drawn = offset(&drawn_from, along, &drawn_to.nearest(&other.expected.inverse_transform_point(&center)));
 
@@ -78,7 +87,7 @@ pub(crate) fn judge(
         false => sense * middle.signum(),
     };
     let is_lengthwise = matches!((along, to), (Some(axis), Element::Line(_, own)) if own.cross(&axis).norm() < ACROSS);
-    let ends = if crossing.is_some() || is_lengthwise { vec![] } else { ends };
+    let ends = if crossing.is_some() || is_lengthwise || is_plane_toleranced { vec![] } else { ends };
     let mut distances: Vec<f64> = ends.iter().map(|end| offset(&from, along, end)).chain([middle]).collect();
     let mut unproven = vec![];
     if standard != Standard::Fitted && !is_skew {
@@ -102,7 +111,7 @@ pub(crate) fn judge(
         None => vec![],
     };
     if keeps_side && is_swapped {
-        distances.extend(&over_base);
+        distances.extend(over_base.iter().chain(&over_plane));
     }
     let is_local = distances.len() > 2;
     let (low, high) = extremes(distances.iter().map(|distance| sign * distance));
@@ -136,7 +145,7 @@ pub(crate) fn judge(
         !Reading { spread: None, value: value + sign * (distance - middle), ..reading.clone() }.is_within_limits()
     };
     // Of two alike features either could have been named first. A small one is too short to judge a large one by.
-    let mut from_base = over_base;
+    let mut from_base = [over_base, over_plane].concat();
     if !is_swapped && !is_skew && drawn_from.normals().len() == drawn_to.normals().len() && base_ends.len() > 1 {
         let has_hits = standard != Standard::Fitted && is_plane && has_form(base);
         let points = if has_hits { base.all_points() } else { base_ends };
